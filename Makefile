@@ -18,7 +18,7 @@ test-setup: apt-packages chromium compiled
 # Once, rather than in each of the processes that the tests start.
 compiled: .venv/.requirements-dev.installed
 	$(BIN)/python -m compileall -q db har_engine har_studio
-	$(BIN)/python -m tests.warm_up
+	$(BIN)/python -m tests.support.warm_up
 
 lint: .venv/.requirements-dev.installed lint-js
 	$(BIN)/ruff check .

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from har_studio import server
-from har_studio.access import Action, may
-from har_studio.studio import Studio
-from har_studio.ui import frame
-from har_studio.ui.signed_in import current_studio
+from har_studio.core.access import Action, may
+from har_studio.core.studio import Studio
+from har_studio.ui.common import frame
+from har_studio.ui.common.signed_in import current_studio
 
 
 def pages_for(studio: Studio) -> list[st.Page]:
@@ -46,7 +46,7 @@ def pages_for(studio: Studio) -> list[st.Page]:
 
 if __name__ == "__main__":
     # Streamlit runs this file as a script each time that it draws a page ...
-    frame.dress()
+    frame.configure_page()
     st.navigation(pages_for(current_studio()), position="top").run()
 else:
     # ... and imports it once, to find the web application. It looks for this very assignment.

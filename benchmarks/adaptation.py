@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.common import number, percent, publish, table
 from benchmarks.papers.protocols import corpus
+from benchmarks.support.common import number, percent, publish, table
 from har_engine.metrics import confusion, score
 from har_engine.models.adaptation import personalised
 from har_engine.models.training import FOLDS, Corpus
+from har_engine.recognizers.common.scoring import score_frames
 from har_engine.recognizers.context import Context
-from har_engine.recognizers.scoring import score_frames
 from har_engine.segments import Track
 
 

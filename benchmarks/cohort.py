@@ -6,14 +6,14 @@ from contextlib import contextmanager
 import psutil
 from threadpoolctl import threadpool_limits
 
-from benchmarks.common import publish, table
-from benchmarks.day_file import day_csv
+from benchmarks.support.common import publish, table
+from benchmarks.support.day_file import day_csv
 from har_engine.reading import ReadOptions
-from har_studio.cohort.entries import Entry, import_entry
-from har_studio.file_import import FileDetails
-from har_studio.label_files import LabelChoice
-from har_studio.studio import open_studio
-from tests.postgresql import find_programs, running_server
+from har_studio.core.studio import open_studio
+from har_studio.services.annotation.label_options import LabelChoice
+from har_studio.services.batch_import.entries import Entry, import_entry
+from har_studio.services.batch_import.file_import import FileDetails
+from tests.support.postgresql import find_programs, running_server
 
 MEASURED_DAYS = 0.25
 WARM_UP_DAYS = 0.05

@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from benchmarks.common import publish, table
-from benchmarks.editor_data import LENGTHS_S, cached_database
-from tests.browser.harness import Server, launch_chromium
+from benchmarks.support.common import publish, table
+from benchmarks.support.editor_data import LENGTHS_S, cached_database
+from tests.support.browser.harness import Server, launch_chromium
 
 OPENINGS = 7
 MOVES = 200

@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 from sqlalchemy import select
 
-from benchmarks.common import measure_call, publish, read_csv_s, table
-from benchmarks.day_file import day_csv
+from benchmarks.support.common import measure_call, publish, read_csv_s, table
+from benchmarks.support.day_file import day_csv
 from db.models import JobRow, PredictionRow, now
 from har_engine.methods import default_method, method_names
 from har_engine.reading import read_recording
-from har_studio.annotating import relabel
-from har_studio.importing import import_recording
-from har_studio.jobs import ensure_workers, finish_job, stop_workers
-from har_studio.recordings import get_recording
-from har_studio.signals import signal_view
-from har_studio.studio import DATABASE_FILE, Studio, open_studio
+from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
+from har_studio.services.annotation import relabel
+from har_studio.services.jobs import ensure_workers, finish_job, stop_workers
+from har_studio.services.recordings.importing import import_recording
+from har_studio.services.recordings.recordings import get_recording
+from har_studio.services.samples.signals import signal_view
 
 _SHORT_DAYS = (0.005, 0.006)
 _WARM_UP_DAYS = 0.25  # Long enough to compile the kernels that only long recordings use.

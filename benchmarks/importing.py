@@ -5,11 +5,11 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.common import ROOT, Cost, measure_call, publish, read_csv_s, table
-from benchmarks.day_file import day_csv
+from benchmarks.support.common import ROOT, Cost, measure_call, publish, read_csv_s, table
+from benchmarks.support.day_file import day_csv
 from har_engine.reading import read_recording
-from har_studio.importing import import_recording
-from har_studio.studio import DATABASE_FILE, Studio, open_studio
+from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
+from har_studio.services.recordings.importing import import_recording
 
 _TARGET = 3
 _RUNS = 3

@@ -9,16 +9,16 @@ from hmmlearn.base import BaseHMM
 from hmmlearn.hmm import CategoricalHMM
 from threadpoolctl import threadpool_limits
 
-from benchmarks.common import publish, table
-from benchmarks.day_file import day_csv
+from benchmarks.support.common import publish, table
+from benchmarks.support.day_file import day_csv
+from har_engine.methods.events import Scored
 from har_engine.models.starter import starter_model
 from har_engine.pipeline import analyse
 from har_engine.reading import read_recording
-from har_engine.results import Scored
-from har_engine.rows import as_array, mapped
+from har_engine.sequence.blockwise import best_path
 from har_engine.sequence.learners import ITERATIONS, learn_transitions
 from har_engine.sequence.observations import Observations
-from har_engine.sequence.passes import best_path
+from har_engine.utils.rows import as_array, mapped
 
 _RECOGNIZER = "tree"
 _SETTINGS = {"params": "t", "init_params": "", "n_iter": ITERATIONS, "tol": -np.inf}

@@ -8,22 +8,31 @@ from tempfile import TemporaryDirectory
 
 from sqlalchemy import delete, select
 
-from benchmarks.common import publish, table
-from benchmarks.lists_data import FEW, MANY, build
+from benchmarks.support.common import publish, table
+from benchmarks.support.lists_data import FEW, MANY, build
 from db.models import DigestRow, UserRow
-from har_studio.access import Action, may
-from har_studio.care import list_clinicians
-from har_studio.choices import has_demo, patient_codes, recording_choices, scorable_recordings
-from har_studio.comparison import MOST_RECORDINGS
-from har_studio.flags import list_flags
-from har_studio.intensity import shown_by_level
-from har_studio.label_set import list_labels
-from har_studio.patients import get_patient
-from har_studio.recordings import count_recordings, get_recording, list_recordings
-from har_studio.studio import Studio
-from har_studio.summaries import count_patients, patient_overviews, patient_summary
-from har_studio.teamwork.handover import count_local_work
-from har_studio.teamwork.tasks import my_work
+from har_studio.core.access import Action, may
+from har_studio.core.studio import Studio
+from har_studio.services.annotation.flags import list_flags
+from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.models.method_comparison import MOST_RECORDINGS
+from har_studio.services.patients.clinician_access import list_clinicians
+from har_studio.services.patients.patients import get_patient
+from har_studio.services.recordings.choices import (
+    has_demo,
+    patient_codes,
+    recording_choices,
+    scorable_recordings,
+)
+from har_studio.services.recordings.recordings import (
+    count_recordings,
+    get_recording,
+    list_recordings,
+)
+from har_studio.services.samples.intensity import shown_by_level
+from har_studio.services.summaries import count_patients, patient_overviews, patient_summary
+from har_studio.services.team.handover import count_local_work
+from har_studio.services.team.tasks import my_work
 
 TARGET = 1.5
 FIRSTS, REPEATS = 5, 3

@@ -2,11 +2,11 @@
 
 import argparse
 
-from benchmarks.common import Cost, measure_call, publish, table
-from benchmarks.day_file import day_csv
 from benchmarks.importing import import_file, scratch_folder, studio_in
-from har_studio.analysis import list_methods
-from har_studio.jobs.control import finish_analyses
+from benchmarks.support.common import Cost, measure_call, publish, table
+from benchmarks.support.day_file import day_csv
+from har_studio.services.analysis.predictions import list_methods
+from har_studio.services.jobs.control import finish_analyses
 
 _DAYS = 10
 _TIME_TARGET = "within 11 times"

@@ -4,11 +4,11 @@ import argparse
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from benchmarks.common import data_file, number, percent, publish, table
+from benchmarks.support.common import data_file, number, percent, publish, table
 from har_engine.methods import methods_of
-from har_engine.models.familiarity import is_unfamiliar, with_familiarity
 from har_engine.models.fit_starters import RECIPES, Recipe
 from har_engine.models.model import Model
+from har_engine.models.out_of_distribution import is_out_of_distribution, with_gait_distribution
 from har_engine.models.starter import starter_model
 from har_engine.recognizers import RECOGNIZERS
 from har_engine.recording import Recording, SampleSource, Stream, duration_ms
@@ -57,14 +57,14 @@ def _held_out(recipe: Recipe) -> Iterator[Trial]:
     for fold in range(recipe.folds):
         left_out = recipe.card.subjects[fold :: recipe.folds]
         others = [each for each in recipe.recordings if each.subject not in left_out]
-        model = with_familiarity(replace(_starter(recipe.card.placement), parts={}), others)
+        model = with_gait_distribution(replace(_starter(recipe.card.placement), parts={}), others)
         yield from ((model, each.source) for each in recipe.recordings if each.subject in left_out)
 
 
 def _rates(trials: Sequence[Trial]) -> Iterator[tuple[object, ...]]:
     for form, make in FORMS.items():
         verdicts = [
-            is_unfamiliar(model, Signal.of(recording, ("acc",)))
+            is_out_of_distribution(model, Signal.of(recording, ("acc",)))
             for model, source in trials
             for recording in make(source)
         ]

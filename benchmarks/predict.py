@@ -5,9 +5,9 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmarks import script_baseline
-from benchmarks.common import measure, measure_call, publish, read_csv_s, table
-from benchmarks.day_file import day_csv
+from benchmarks.support import script_baseline
+from benchmarks.support.common import measure, measure_call, publish, read_csv_s, table
+from benchmarks.support.day_file import day_csv
 
 _COMMAND = Path(sys.executable).with_name("har-studio")
 _RUNS = 3

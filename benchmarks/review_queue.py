@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from benchmarks.common import percent, publish, table
-from benchmarks.held_out import held_out
-from har_engine.arrays import Floats
+from benchmarks.support.common import percent, publish, table
+from benchmarks.support.held_out import held_out
 from har_engine.methods import Method, default_method
 from har_engine.review.queue import QueueItem, build_queue, second_opinions
 from har_engine.segments import Segment, Track
 from har_engine.signal.resample import STEP_MS
+from har_engine.utils.arrays import Floats
 
 SHARES = (0.05, 0.1, 0.2)
 

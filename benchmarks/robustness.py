@@ -9,19 +9,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from benchmarks import alterations as alter
-from benchmarks.common import ROOT, number, percent, publish, table
 from benchmarks.papers.protocols import corpus, hapt
+from benchmarks.support import alterations as alter
+from benchmarks.support.common import ROOT, number, percent, publish, table
+from har_engine.methods.events import Predicted
 from har_engine.metrics import score
 from har_engine.models.model import Fitted, Inputs, Model
-from har_engine.models.packing import pack, unpack, unzip_files, zip_files
+from har_engine.models.serialization import pack, unpack, unzip_files, zip_files
 from har_engine.models.starter import starter_model
 from har_engine.models.training import FOLDS
 from har_engine.pipeline import analyse
 from har_engine.recognizers.context import Context
-from har_engine.results import Predicted
 from har_engine.segments import Track
-from har_engine.sequence.body import may_follow
+from har_engine.sequence.posture_constraints import may_follow
 from har_engine.signal.resample import STEP_MS
 
 _NAME, _INPUTS = "context", Inputs.parse("acc+gyro")

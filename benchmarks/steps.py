@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from scipy.signal import periodogram, resample_poly
 
-from benchmarks.common import data_file, percent, publish, table
-from har_engine.arrays import Floats
-from har_engine.clinical.steps import detect_steps
+from benchmarks.support.common import data_file, percent, publish, table
+from har_engine.clinical.movement.steps import detect_steps
 from har_engine.datasets.hapt import load_hapt
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.datasets.motionsense import load_motionsense
 from har_engine.recording import Placement, Recording, SampleSource, Stream
+from har_engine.utils.arrays import Floats
 
 _RATE_HZ = 50
 _PIECE_S = 10

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.common import percent, publish, table
 from benchmarks.papers.protocols import hapt
 from benchmarks.robustness import CASES, labelled
-from har_engine.arrays import Floats
+from benchmarks.support.common import percent, publish, table
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.measures import MEASURES
 from har_engine.clinical.summary import Labelled, Session, summarise
 from har_engine.metrics.alignment import align
 from har_engine.segments import Track
+from har_engine.utils.arrays import Floats
 
 _TIMES = ("sitting", "standing", "lying", "walking", "upstairs", "downstairs")
 _SUMS = ("sedentary_s", "upright_s", "walking_s")

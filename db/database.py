@@ -11,8 +11,8 @@ from sqlalchemy import URL, Connection, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, OperationalError
 from sqlalchemy.orm import Session
 
+from db.fair_lock import BusyError, FairLock
 from db.postgresql import postgresql_engine, take_write_lock
-from db.turns import BusyError, Turns
 
 BUSY_TIMEOUT_S = 60
 _RETRY_MS = 3
@@ -30,7 +30,7 @@ class Database:
         parsed = parse_url(url)
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
         self.file = Path(parsed.database) if self.is_sqlite and parsed.database else None
-        self._turns = Turns()
+        self._turns = FairLock()
         if self.is_sqlite:
             # Parameters can hold patient names, which must stay out of errors and logs.
             self.engine = create_engine(parsed, hide_parameters=True)

@@ -9,8 +9,8 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from db.database import BUSY_TIMEOUT_S, sqlite_code
+from db.fair_lock import BusyError
 from db.models import now
-from db.turns import BusyError
 
 _SIDE_FILES = ("-wal", "-shm", "-journal")
 UNREADABLE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)

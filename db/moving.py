@@ -10,9 +10,9 @@ from sqlalchemy import JSON, Connection, Row, Table, Text, cast, func, inspect, 
 from sqlalchemy.exc import OperationalError
 
 from db.database import Database, sqlite_code
+from db.fair_lock import BusyError
 from db.migrate import REVISIONS, upgrade
 from db.models import Base, UserRow
-from db.turns import BusyError
 
 _ROWS_AT_ONCE = 32  # A row can be a model of many megabytes.
 

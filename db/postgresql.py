@@ -4,7 +4,7 @@ from sqlalchemy import URL, Connection, Engine, create_engine, event
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import DBAPIError
 
-from db.turns import BusyError
+from db.fair_lock import BusyError
 
 DISK_FULL = "53100"
 OUT_OF_RANGE = "22003"

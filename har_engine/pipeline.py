@@ -5,27 +5,30 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from har_engine.ahead import map_ahead
-from har_engine.arrays import Floats
-from har_engine.clinical.non_wear import detect_non_wear
+from har_engine.clinical.movement.non_wear import detect_non_wear
 from har_engine.features.base import FeatureSet
-from har_engine.frames import Frames
 from har_engine.labels import NO_DATA, UNKNOWN
 from har_engine.methods import Method, default_method
-from har_engine.models.familiarity import is_unfamiliar, unfamiliar_warning
+from har_engine.methods.events import Event, Noted, Predicted, Scored, Skipped, Traced
+from har_engine.methods.postprocessing import apply_methods
 from har_engine.models.model import Fitted, Inputs, Model, Sensors
+from har_engine.models.out_of_distribution import (
+    is_out_of_distribution,
+    out_of_distribution_warning,
+)
 from har_engine.recognizers import RECOGNIZERS
-from har_engine.recognizers.scoring import frames_of, score_frames, trace_frames
+from har_engine.recognizers.common.scoring import frames_of, score_frames, trace_frames
 from har_engine.recording import SampleSource, duration_ms
-from har_engine.results import Event, Noted, Predicted, Scored, Skipped, Traced
-from har_engine.rows import BLOCK_ROWS, Rows
 from har_engine.segments import Segment, Track
-from har_engine.sequence.smoothing import apply_methods
 from har_engine.signal.blocks import Signal
-from har_engine.signal.mounting_warnings import mounting_warnings
+from har_engine.signal.frames import Frames
+from har_engine.signal.orientation_warnings import orientation_warnings
 from har_engine.signal.resample import STEP_MS, covered_runs, has_throughout
-from har_engine.spill import Spool
 from har_engine.transitions.derived import with_derived_transitions
+from har_engine.utils.arrays import Floats
+from har_engine.utils.chunked import Spool
+from har_engine.utils.concurrency import prefetch_map
+from har_engine.utils.rows import BLOCK_ROWS, Rows
 
 _EVIDENCE_SHARE = 0.7  # of a recognizer's time, for the progress bar
 _TASKS_AT_ONCE = 2  # Each holds tracks that grow with the recording.
@@ -80,11 +83,11 @@ def analyse(
 
     whole = Signal.of(source, ("acc",))
     if source.has_gravity and len(whole.runs):
-        yield from map(Noted, mounting_warnings(whole.mounting))
+        yield from map(Noted, orientation_warnings(whole.mounting))
     if "gyro" in source.coverage and not has_throughout(source, ("gyro",)):
         yield Noted("The gyroscope covers too little of the recording, so it was not used.")
-    if is_unfamiliar(model, whole):
-        yield Noted(unfamiliar_warning(model))
+    if is_out_of_distribution(model, whole):
+        yield Noted(out_of_distribution_warning(model))
     non_wear = detect_non_wear(source) if non_wear is None else non_wear
     for (features, sensors), tasks in passes.items():
         events = _run_pass(whole.with_sensors(sensors), features, tasks, advance)
@@ -120,7 +123,7 @@ def _run_pass(
     backdrop = _backdrop(signal.source)
     lazy = (_results(task, evidence.pop(0), frames) for task in tasks)
     # A lone task may be the default method, whose first labels should not wait for its others.
-    results = map_ahead(list, lazy, _TASKS_AT_ONCE) if tasks[1:] else lazy
+    results = prefetch_map(list, lazy, _TASKS_AT_ONCE) if tasks[1:] else lazy
     for task, events in zip(tasks, results, strict=True):
         for event in events:
             if isinstance(event, Predicted):
@@ -144,7 +147,7 @@ def _evidence(
     def of_block(x: Floats) -> list[Floats]:
         return [task.fitted.recognizer.evidence(x) for task in tasks]
 
-    for parts in map_ahead(of_block, features.in_blocks(signal)):
+    for parts in prefetch_map(of_block, features.in_blocks(signal)):
         for part, so_far in zip(parts, found, strict=True):
             so_far.append(part)
         advance(_EVIDENCE_SHARE * len(tasks) * len(parts[0]) / frames)

@@ -8,10 +8,9 @@ from typing import Literal, Protocol, get_args
 
 import numpy as np
 
-from har_engine.arrays import Floats
-from har_engine.long_arrays import Long, count, mapped, rows_before, steps_of
 from har_engine.segments import Track
-from har_engine.spill import median
+from har_engine.utils.arrays import Floats
+from har_engine.utils.chunked import AnyArray, count, mapped, median, rows_before, steps_of
 
 Sensor = Literal["acc", "gyro", "mag", "pressure"]
 SENSORS: tuple[Sensor, ...] = get_args(Sensor)
@@ -45,11 +44,11 @@ class Stream:
 
 
 @dataclass(frozen=True, eq=False)
-class LongStream:
+class ChunkedStream:
     """A `Stream` whose arrays may lie in temporary files."""
 
-    time_s: Long
-    values: Long
+    time_s: AnyArray
+    values: AnyArray
 
     def between(self, start_s: float, end_s: float) -> Stream:
         return self.rows(slice(*rows_before(self.time_s, [start_s, end_s]).tolist()))
@@ -58,10 +57,10 @@ class LongStream:
         return Stream(self.time_s[rows], self.values[rows])
 
 
-class LongStreams(Mapping[Sensor, Stream]):
+class ChunkedStreams(Mapping[Sensor, Stream]):
     """The streams of a recording that was read from files. Looking one up loads all of it."""
 
-    def __init__(self, unloaded: Mapping[Sensor, LongStream]) -> None:
+    def __init__(self, unloaded: Mapping[Sensor, ChunkedStream]) -> None:
         self.unloaded = unloaded
 
     def __getitem__(self, sensor: Sensor) -> Stream:
@@ -91,7 +90,7 @@ class Coverage:
     runs_s: Floats
 
     @classmethod
-    def of(cls, time_s: Long) -> "Coverage":
+    def of(cls, time_s: AnyArray) -> "Coverage":
         """Coverage of two or more timestamps."""
         steps, longest_s = steps_of(time_s), GAP_MIN_S
         # The median is slow to find, and only counts at a low rate.
@@ -155,9 +154,9 @@ class Recording:
         return unloaded(self, sensor).between(start_s, end_s)
 
 
-def unloaded(recording: Recording, sensor: Sensor) -> LongStream:
+def unloaded(recording: Recording, sensor: Sensor) -> ChunkedStream:
     """All of a sensor's samples, left where they are."""
-    if isinstance(recording.streams, LongStreams):
+    if isinstance(recording.streams, ChunkedStreams):
         return recording.streams.unloaded[sensor]
     stream = recording.streams[sensor]
-    return LongStream(stream.time_s, stream.values)
+    return ChunkedStream(stream.time_s, stream.values)

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from har_engine.arrays import Bools, Floats, Ints, merged_edges
 from har_engine.labels import NO_DATA, UNKNOWN
+from har_engine.utils.arrays import Bools, Floats, Ints, merged_edges
 
 Origin = Literal["model", "confirmed", "corrected", "imported"]
 ORIGINS: tuple[Origin, ...] = get_args(Origin)

@@ -12,13 +12,13 @@ from starlette.middleware import Middleware
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.web import cli as streamlit_cli
 
-from har_studio.accounts.gate import Gate
-from har_studio.accounts.site import public_origin
-from har_studio.downloads import download_routes
-from har_studio.editor.routes import editor_routes
-from har_studio.jobs import ensure_workers, stop_workers
-from har_studio.studio import open_studio
-from har_studio.ui.messages import show_uncaught
+from har_studio.core.studio import open_studio
+from har_studio.services.jobs import ensure_workers, stop_workers
+from har_studio.ui.common.messages import show_uncaught
+from har_studio.web.auth.auth_middleware import AuthMiddleware
+from har_studio.web.auth.site import public_origin
+from har_studio.web.downloads import download_routes
+from har_studio.web.editor.routes import editor_routes
 
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
@@ -40,7 +40,7 @@ def app_options() -> dict[str, Any]:
     base_path = st.get_option("server.baseUrlPath")
     return {
         "lifespan": _lifespan,
-        "middleware": [Middleware(Gate)],
+        "middleware": [Middleware(AuthMiddleware)],
         "on_script_error": show_uncaught,
         "routes": [*editor_routes(base_path), *download_routes(base_path)],
     }

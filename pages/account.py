@@ -2,12 +2,17 @@
 
 import streamlit as st
 
-from har_studio.accounts.managing import own_account
-from har_studio.accounts.sign_ins import change_password, sign_out
-from har_studio.ui.accounts import PASSWORD_HINT, confirmed, explain_working_alone, password_field
-from har_studio.ui.messages import refusals
-from har_studio.ui.signed_in import current_studio, current_token
-from har_studio.ui.text import plain
+from har_studio.services.accounts.administration import own_account
+from har_studio.services.accounts.sign_ins import change_password, sign_out
+from har_studio.ui.accounts.forms import (
+    PASSWORD_HINT,
+    confirmed,
+    explain_working_alone,
+    password_field,
+)
+from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.signed_in import current_studio, current_token
+from har_studio.ui.common.text import plain
 
 studio = current_studio()
 account = own_account(studio)

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from har_studio.access import Action
-from har_studio.accounts.managing import list_accounts
-from har_studio.ui import accounts as parts
-from har_studio.ui.allowed import studio_for
+from har_studio.core.access import Action
+from har_studio.services.accounts.administration import list_accounts
+from har_studio.ui.accounts import forms as parts
+from har_studio.ui.common.permissions import studio_for
 
 studio = studio_for(Action.MANAGE_ACCOUNTS, "Accounts")
 st.title("Accounts", anchor=False)

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from har_studio.access import Action
-from har_studio.teamwork.adjudication import combine, compare_people
-from har_studio.teamwork.people import standing
-from har_studio.ui import frame
-from har_studio.ui.allowed import studio_for
-from har_studio.ui.current import open_recording
-from har_studio.ui.team.agreement import show_details, show_figures
+from har_studio.core.access import Action
+from har_studio.services.team.adjudication import combine, compare_people
+from har_studio.services.team.people import standing
+from har_studio.ui.agreement.details import show_details, show_figures
+from har_studio.ui.common import frame
+from har_studio.ui.common.current_recording import open_recording
+from har_studio.ui.common.permissions import studio_for
 
 studio = studio_for(Action.COMPARE_ANNOTATORS, "Agreement")
 info = open_recording(studio, "Agreement")

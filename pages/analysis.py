@@ -5,27 +5,33 @@ from typing import get_args
 
 import streamlit as st
 
-from har_engine.clinical.intensity import THRESHOLDS
+from har_engine.clinical.movement.intensity import THRESHOLDS
 from har_engine.segments import Track
-from har_studio.access import Action
-from har_studio.analysis import get_model_use, get_prediction, get_trace, list_methods, list_traced
-from har_studio.annotating import reference_labels
-from har_studio.charts.intensity import intensity_panel
-from har_studio.charts.working import CUSUM, STD_TA, working_panels
-from har_studio.intensity import get_enmo
-from har_studio.signals import Channel
-from har_studio.ui import frame
-from har_studio.ui.allowed import studio_for
-from har_studio.ui.current import open_recording
-from har_studio.ui.detectors import explain_std_ta
-from har_studio.ui.diagnostics import choose_focus, confusion_matrices, transition_matrices
-from har_studio.ui.intensity import intensity_summary
-from har_studio.ui.messages import show_skipped
-from har_studio.ui.method_choice import choose_methods
-from har_studio.ui.moment import asked_moment
-from har_studio.ui.status import is_busy
-from har_studio.ui.text import plain
-from har_studio.ui.viewer import look_at, show_stack, view_buttons, view_of
+from har_studio.charts.recording.detector_traces import CUSUM, STD_TA, working_panels
+from har_studio.charts.recording.intensity import intensity_panel
+from har_studio.core.access import Action
+from har_studio.services.analysis.predictions import (
+    get_model_use,
+    get_prediction,
+    get_trace,
+    list_methods,
+    list_traced,
+)
+from har_studio.services.annotation import reference_labels
+from har_studio.services.samples.intensity import get_enmo
+from har_studio.services.samples.signals import Channel
+from har_studio.ui.analysis.detectors import explain_std_ta
+from har_studio.ui.analysis.diagnostics import choose_focus, confusion_matrices, transition_matrices
+from har_studio.ui.analysis.intensity import intensity_summary
+from har_studio.ui.analysis.method_choice import choose_methods
+from har_studio.ui.common import frame
+from har_studio.ui.common.current_recording import open_recording
+from har_studio.ui.common.deep_links import asked_moment
+from har_studio.ui.common.messages import show_skipped
+from har_studio.ui.common.permissions import studio_for
+from har_studio.ui.common.signal_viewer import look_at, show_stack, view_buttons, view_of
+from har_studio.ui.common.status import is_busy
+from har_studio.ui.common.text import plain
 
 
 @st.fragment

@@ -2,12 +2,18 @@
 
 import streamlit as st
 
-from har_studio.access import Action
-from har_studio.audit import REPEAT_AFTER
-from har_studio.audit_reading import AuditEntry, AuditFilter, audit_choices, count_audit, list_audit
-from har_studio.ui import frame
-from har_studio.ui.allowed import studio_for
-from har_studio.ui.listing import paged
+from har_studio.core.access import Action
+from har_studio.core.audit import REPEAT_AFTER
+from har_studio.services.accounts.audit_log import (
+    AuditEntry,
+    AuditFilter,
+    audit_choices,
+    count_audit,
+    list_audit,
+)
+from har_studio.ui.common import frame
+from har_studio.ui.common.listing import paged
+from har_studio.ui.common.permissions import studio_for
 
 ROWS_A_PAGE = 25
 

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from har_studio.access import Action, may
-from har_studio.recordings import count_recordings
-from har_studio.ui import frame
-from har_studio.ui.signed_in import current_studio
-from har_studio.ui.welcome import welcome
+from har_studio.core.access import Action, may
+from har_studio.services.recordings.recordings import count_recordings
+from har_studio.ui.common import frame
+from har_studio.ui.common.signed_in import current_studio
+from har_studio.ui.common.welcome import welcome
 
 studio = current_studio()
 if not may(studio, Action.LABEL):

@@ -2,23 +2,23 @@
 
 import streamlit as st
 
-from har_studio.access import Action
-from har_studio.analysis import list_methods
-from har_studio.choices import Scorable, option_text, scorable_recordings
-from har_studio.comparison import MOST_RECORDINGS
-from har_studio.recordings import RecordingInfo, count_recordings, get_recording
-from har_studio.ui import frame
-from har_studio.ui.allowed import studio_for
-from har_studio.ui.comparing import (
+from har_studio.core.access import Action
+from har_studio.services.analysis.predictions import list_methods
+from har_studio.services.models.method_comparison import MOST_RECORDINGS
+from har_studio.services.recordings.choices import Scorable, option_text, scorable_recordings
+from har_studio.services.recordings.recordings import RecordingInfo, count_recordings, get_recording
+from har_studio.ui.common import frame
+from har_studio.ui.common.current_recording import open_recording
+from har_studio.ui.common.messages import show_skipped
+from har_studio.ui.common.permissions import studio_for
+from har_studio.ui.common.status import SIMULATED_BADGE
+from har_studio.ui.methods.comparison import (
     card_scores,
     disputes,
     glossary,
     method_detail,
     reference_scores,
 )
-from har_studio.ui.current import open_recording
-from har_studio.ui.messages import show_skipped
-from har_studio.ui.status import SIMULATED_BADGE
 
 ONE, SET = "One recording", "A set of recordings"
 DETAIL, DISPUTES = "One method in detail", "Where methods disagree"

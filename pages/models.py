@@ -3,14 +3,14 @@
 import streamlit as st
 
 from har_engine.recording import PLACEMENTS
-from har_studio.access import Action
-from har_studio.modelling import list_model_jobs, list_models
-from har_studio.ui.allowed import studio_for
+from har_studio.core.access import Action
+from har_studio.services.models import list_model_jobs, list_models
+from har_studio.ui.common.permissions import studio_for
 from har_studio.ui.models.cards import in_use_overview
 from har_studio.ui.models.imports import dataset_import, model_import
 from har_studio.ui.models.jobs import show_jobs
-from har_studio.ui.models.learning import adaptation_form, training_form
 from har_studio.ui.models.steps import show_outcome, step_key
+from har_studio.ui.models.training import adaptation_form, training_form
 from har_studio.ui.models.versions import list_versions
 
 VERSIONS, TRAIN, ADAPT, IMPORT = "Versions", "Train", "Adapt to a patient", "Import"

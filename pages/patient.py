@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from har_studio.label_set import list_labels
-from har_studio.ui.flags import open_flags
-from har_studio.ui.messages import show_warnings
-from har_studio.ui.signed_in import current_studio
-from har_studio.ui.summary.days import show_days, show_trends
-from har_studio.ui.summary.detail import show_detail
-from har_studio.ui.summary.figures import headline_figures
-from har_studio.ui.summary.heading import open_summary
-from har_studio.ui.summary.sessions import show_sessions
-from har_studio.ui.summary.trust import basis_line, follow_analysis, is_filling_in, show_trust
+from har_studio.services.labels.catalogue import list_labels
+from har_studio.ui.common.flags import open_flags
+from har_studio.ui.common.messages import show_warnings
+from har_studio.ui.common.signed_in import current_studio
+from har_studio.ui.patient.days import show_days, show_trends
+from har_studio.ui.patient.detail import show_detail
+from har_studio.ui.patient.heading import open_summary
+from har_studio.ui.patient.measures import headline_figures
+from har_studio.ui.patient.reliability import basis_line, follow_analysis, is_filling_in, show_trust
+from har_studio.ui.patient.sessions import show_sessions
 
 studio = current_studio()
 found = open_summary(studio)

@@ -4,13 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from har_studio.access import Action, may
-from har_studio.summaries import count_patients, patient_overviews
-from har_studio.ui import frame
-from har_studio.ui.listing import paged, search_box
-from har_studio.ui.signed_in import current_studio
-from har_studio.ui.summary.table import patient_table
-from har_studio.ui.welcome import welcome
+from har_studio.core.access import Action, may
+from har_studio.services.summaries import count_patients, patient_overviews
+from har_studio.ui.common import frame
+from har_studio.ui.common.listing import paged, search_box
+from har_studio.ui.common.signed_in import current_studio
+from har_studio.ui.common.welcome import welcome
+from har_studio.ui.patients.table import patient_table
 
 ROWS_A_PAGE = 10
 

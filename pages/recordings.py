@@ -4,19 +4,24 @@ from functools import partial
 
 import streamlit as st
 
-from har_engine.amounts import duration_text, share_text
-from har_studio.access import Action
-from har_studio.choices import has_demo
-from har_studio.flags import list_flags
-from har_studio.recordings import RecordingInfo, count_recordings, get_recording, list_recordings
-from har_studio.ui import frame
-from har_studio.ui.allowed import studio_for
-from har_studio.ui.flags import open_flags
-from har_studio.ui.listing import paged, search_box
-from har_studio.ui.recording_dialogs import dialog_buttons, show_open_dialog
-from har_studio.ui.status import POLL_S, SIMULATED_BADGE, is_busy, progress_bar, status_badge
-from har_studio.ui.text import plain, start_text
-from har_studio.ui.welcome import demo_button, demo_guide, welcome
+from har_engine.utils.formatting import duration_text, share_text
+from har_studio.core.access import Action
+from har_studio.services.annotation.flags import list_flags
+from har_studio.services.recordings.choices import has_demo
+from har_studio.services.recordings.recordings import (
+    RecordingInfo,
+    count_recordings,
+    get_recording,
+    list_recordings,
+)
+from har_studio.ui.common import frame
+from har_studio.ui.common.flags import open_flags
+from har_studio.ui.common.listing import paged, search_box
+from har_studio.ui.common.permissions import studio_for
+from har_studio.ui.common.status import POLL_S, SIMULATED_BADGE, is_busy, progress_bar, status_badge
+from har_studio.ui.common.text import plain, start_text
+from har_studio.ui.common.welcome import demo_button, demo_guide, welcome
+from har_studio.ui.recordings.dialogs import dialog_buttons, show_open_dialog
 
 ROWS_A_PAGE = 15
 

@@ -2,17 +2,17 @@
 
 import streamlit as st
 
-from har_studio.access import Action, may
-from har_studio.editor.component import HEADING_KEY, MENU_KEY, timeline_editor
-from har_studio.patients import get_patient
-from har_studio.teamwork.people import standing
-from har_studio.ui import frame
-from har_studio.ui.current import open_recording
-from har_studio.ui.flags import flag_menu
-from har_studio.ui.label_exchange import exchange_menu
-from har_studio.ui.signed_in import current_studio
-from har_studio.ui.team.choice import whose_labels
-from har_studio.ui.team.decisions import decision_buttons
+from har_studio.core.access import Action, may
+from har_studio.services.patients.patients import get_patient
+from har_studio.services.team.people import standing
+from har_studio.ui.common import frame
+from har_studio.ui.common.current_recording import open_recording
+from har_studio.ui.common.flags import flag_menu
+from har_studio.ui.common.signed_in import current_studio
+from har_studio.ui.review.decisions import decision_buttons
+from har_studio.ui.review.label_exchange import exchange_menu
+from har_studio.ui.review.whose_labels import whose_labels
+from har_studio.web.editor.component import HEADING_KEY, MENU_KEY, timeline_editor
 
 studio = current_studio()
 # One block whatever it holds, so that the editor keeps its place when a message comes or goes.

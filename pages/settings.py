@@ -3,12 +3,18 @@
 import streamlit as st
 
 from har_engine.labels import BUILTIN_LABELS, Label, LabelKind, label_text
-from har_studio.access import Action, may
-from har_studio.label_removal import remove_label
-from har_studio.label_set import add_label, list_labels, next_colour, recolour, reset_colours
-from har_studio.ui.allowed import studio_for
-from har_studio.ui.messages import refusals
-from har_studio.ui.text import plain
+from har_studio.core.access import Action, may
+from har_studio.services.labels.catalogue import (
+    add_label,
+    list_labels,
+    next_colour,
+    recolour,
+    reset_colours,
+)
+from har_studio.services.labels.removal import remove_label
+from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.permissions import studio_for
+from har_studio.ui.common.text import plain
 
 KINDS: dict[LabelKind, str] = {
     "static": "Postures",

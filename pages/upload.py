@@ -4,14 +4,14 @@ import streamlit as st
 
 from har_engine.errors import InputError
 from har_engine.recording import PLACEMENTS, Placement
-from har_studio.access import Action
-from har_studio.choices import patient_codes
-from har_studio.importing import import_recording
-from har_studio.ui import frame
-from har_studio.ui.allowed import studio_for
-from har_studio.ui.messages import show_refusal
-from har_studio.ui.text import plain
-from har_studio.ui.uploads import Upload, preview_files
+from har_studio.core.access import Action
+from har_studio.services.recordings.choices import patient_codes
+from har_studio.services.recordings.importing import import_recording
+from har_studio.ui.common import frame
+from har_studio.ui.common.messages import show_refusal
+from har_studio.ui.common.permissions import studio_for
+from har_studio.ui.common.text import plain
+from har_studio.ui.upload.cards import Upload, preview_files
 
 
 def store(upload: Upload, code: str, placement: Placement) -> int | None:

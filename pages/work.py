@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from har_engine.amounts import duration_text, share_text
-from har_studio.access import Action, may
-from har_studio.flags import list_flags
-from har_studio.teamwork.assignments import unassign
-from har_studio.teamwork.tasks import Task, Tasks, my_work
-from har_studio.ui import frame
-from har_studio.ui.allowed import studio_for
-from har_studio.ui.flags import open_flags
-from har_studio.ui.team.choice import submission_view
-from har_studio.ui.team.organising import assign_dialog, handover_form
-from har_studio.ui.text import plain
+from har_engine.utils.formatting import duration_text, share_text
+from har_studio.core.access import Action, may
+from har_studio.services.annotation.flags import list_flags
+from har_studio.services.team.assignments import unassign
+from har_studio.services.team.tasks import Task, Tasks, my_work
+from har_studio.ui.common import frame
+from har_studio.ui.common.flags import open_flags
+from har_studio.ui.common.permissions import studio_for
+from har_studio.ui.common.text import plain
+from har_studio.ui.review.whose_labels import submission_view
+from har_studio.ui.work.assignments import assign_dialog, handover_form
 
 
 def section(title: str, tasks: Tasks, actions: Callable[[Task], None]) -> None:

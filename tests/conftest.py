@@ -9,6 +9,8 @@ from har_engine.datasets.hapt import load_hapt
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
 
+pytest_plugins = ["tests.support.studio_fixtures"]
+
 ROOT = Path(__file__).resolve().parents[1]
 
 
@@ -26,7 +28,7 @@ def pytest_generate_tests(metafunc):
 
 @pytest.fixture(scope="session")
 def postgresql():
-    from tests.postgresql import find_programs, running_server
+    from tests.support.postgresql import find_programs, running_server
 
     if not (programs := find_programs()):
         lacking("needs PostgreSQL: install it, or put the folder of its initdb on the PATH")

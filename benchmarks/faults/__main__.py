@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import publish, table
 from benchmarks.faults.crowd import BESIDE, PAUSE_S, PEOPLE, edit_times_s
 from benchmarks.faults.rounds import Trial
 from benchmarks.faults.stage import in_child, new_home
 from benchmarks.faults.tasks import TASKS, noise, store_visit, visit
+from benchmarks.support.common import publish, table
 from har_engine.pipeline import analyse
-from har_studio.jobs import analyse as _loaded_before_forking  # noqa: F401
-from har_studio.model_choice import require_model
+from har_studio.services.analysis.model_choice import require_model
+from har_studio.services.jobs import analyse as _loaded_before_forking  # noqa: F401
 
 
 def main() -> None:

@@ -11,9 +11,9 @@ from sqlalchemy import func, select
 from benchmarks.faults.stage import Child, Tell, new_home
 from benchmarks.faults.tasks import Editor, noise, store_noise
 from db.models import EditRow, UserRow
-from har_studio.recordings import delete_recording
-from har_studio.studio import Studio
-from har_studio.upkeep.checking import check_file
+from har_studio.core.studio import Studio
+from har_studio.services.maintenance.checking import check_file
+from har_studio.services.recordings.recordings import delete_recording
 
 PEOPLE = 10
 PAUSE_S = 0.5

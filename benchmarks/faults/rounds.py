@@ -8,9 +8,9 @@ from pathlib import Path
 from benchmarks.faults.stage import Child, Tell, in_child, new_home
 from benchmarks.faults.tasks import TASKS, VISIT
 from har_engine.errors import InputError
-from har_studio.recordings import get_recording
-from har_studio.studio import Studio
-from har_studio.upkeep.checking import check_file
+from har_studio.core.studio import Studio
+from har_studio.services.maintenance.checking import check_file
+from har_studio.services.recordings.recordings import get_recording
 
 _DONE = "done"
 

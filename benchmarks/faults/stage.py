@@ -13,7 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from har_studio.studio import DATABASE_FILE, Studio, open_studio
+from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
 
 _PATIENCE_S = 600
 _FORK = multiprocessing.get_context("fork")

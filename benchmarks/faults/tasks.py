@@ -13,19 +13,19 @@ from db.queue import LEASE
 from har_engine.recording import Recording, Stream
 from har_engine.segments import Segment, Track
 from har_engine.simulation import simulate
-from har_studio.analysis import request_analysis
-from har_studio.annotating import reference_labels
-from har_studio.annotating.edits import Edit
-from har_studio.annotating.syncing import apply_edits, read_update
-from har_studio.importing import import_recording
-from har_studio.jobs import finish_job
-from har_studio.patients import list_patients
-from har_studio.recordings import get_recording, list_recordings
-from har_studio.signals import StoredSource
-from har_studio.staging import ABANDONED_AFTER, sweep
-from har_studio.studio import Studio
-from har_studio.upkeep.backups import back_up
-from har_studio.upkeep.checking import check_file
+from har_studio.core.studio import Studio
+from har_studio.services.analysis.predictions import request_analysis
+from har_studio.services.annotation import reference_labels
+from har_studio.services.annotation.edits import Edit
+from har_studio.services.annotation.syncing import apply_edits, read_update
+from har_studio.services.jobs import finish_job
+from har_studio.services.maintenance.backups import back_up
+from har_studio.services.maintenance.checking import check_file
+from har_studio.services.patients.patients import list_patients
+from har_studio.services.recordings.importing import import_recording
+from har_studio.services.recordings.recordings import get_recording, list_recordings
+from har_studio.services.samples.signals import StoredSource
+from har_studio.services.samples.staging import ABANDONED_AFTER, sweep
 
 VISIT = 1
 _EDITS = 40

@@ -1,7 +1,7 @@
 """Every recognizer as the product runs it, on HAPT's six basic activities."""
 
-from benchmarks.common import percent, publish, table
 from benchmarks.papers.protocols import by_subject, corpus
+from benchmarks.support.common import percent, publish, table
 from har_engine.recognizers import RECOGNIZERS, recognizer_class
 
 

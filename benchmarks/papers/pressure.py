@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.common import data_file, percent, publish, table
+from benchmarks.support.common import data_file, percent, publish, table
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.datasets.stairs_lift import load_stairs_lift
 from har_engine.features.base import FeatureSet
 from har_engine.features.pressure import PRESSURE_MARGIN, climb_rates
 from har_engine.metrics import score
-from har_engine.metrics.matrix import Confusion
+from har_engine.metrics.confusion_matrix import Confusion
 from har_engine.models.model import Sensors
 from har_engine.models.training import Corpus
 from har_engine.recognizers import RECOGNIZERS, recognizer_class
-from har_engine.recognizers.scoring import score_frames
+from har_engine.recognizers.common.scoring import score_frames
 from har_engine.segments import Segment, Track
 
 #: Left out at both ends of a piece, so that no 4 s window reaches both training and test.

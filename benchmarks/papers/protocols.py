@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Literal
 
-from benchmarks.common import data_file
+from benchmarks.support.common import data_file
 from har_engine.datasets.hapt import load_hapt
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.datasets.motionsense import load_motionsense

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from benchmarks.common import number, percent, publish, table
 from benchmarks.papers.protocols import corpus
 from benchmarks.papers.windows import subject_folds, ten_random_folds, variant, window_scores
-from har_engine.recognizers.examples import Examples
+from benchmarks.support.common import number, percent, publish, table
+from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.rhmm import Rhmm
 
 #: States an activity, and the paper's accuracy and F1.

@@ -6,19 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.common import percent, publish, table
 from benchmarks.papers.protocols import corpus
-from har_engine.arrays import Bools, Ints, equal_runs
+from benchmarks.support.common import percent, publish, table
 from har_engine.features.statistical import STATISTICAL
 from har_engine.labels import TRANSITION, kind_of
 from har_engine.models.training import FOLDS
 from har_engine.recognizers.base import Recognizer
+from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.cusum import Cusum
-from har_engine.recognizers.examples import Examples
 from har_engine.recognizers.knn import Knn
 from har_engine.recognizers.std_ta import StdTa
 from har_engine.recognizers.svm import Svm
 from har_engine.recognizers.tree import Tree
+from har_engine.utils.arrays import Bools, Ints, equal_runs
 
 #: Recall and precision of transitions, from the counts of Table 6.
 PAPER_TRANSITIONS = {

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.common import percent, publish, table
 from benchmarks.papers.protocols import corpus
-from har_engine.arrays import Floats, Ints
+from benchmarks.support.common import percent, publish, table
 from har_engine.features.uci import UCI
 from har_engine.models.training import FOLDS
 from har_engine.recognizers.base import Recognizer
-from har_engine.recognizers.examples import Examples
+from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.forest import Forest, OnImportantFeatures
 from har_engine.recognizers.tschmm import Tschmm
+from har_engine.utils.arrays import Floats, Ints
 
 #: Six of the 21 people, by their place in the order of names. No setting was chosen on them.
 _TEST_SUBJECTS = np.array([1, 3, 8, 9, 11, 12])

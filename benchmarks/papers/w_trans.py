@@ -6,18 +6,18 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.common import publish, table
 from benchmarks.papers.protocols import corpus
-from har_engine.arrays import Floats, Ints, equal_runs
+from benchmarks.support.common import publish, table
 from har_engine.features.basic import BASIC
 from har_engine.features.uci import UCI
-from har_engine.methods import POSTPROCESSORS, Learner
 from har_engine.models.training import cross_validate
 from har_engine.recognizers.elm import Elm
 from har_engine.recognizers.svm import Svm
+from har_engine.sequence import POSTPROCESSORS, Learner
 from har_engine.sequence.learners import ITERATIONS, learn_transitions
 from har_engine.sequence.observations import Observations
 from har_engine.sequence.postprocessors import DECODERS
+from har_engine.utils.arrays import Floats, Ints, equal_runs
 
 LEARNERS: dict[Learner, str] = {"baum-welch": "Baum-Welch", "w-trans": "W-Trans"}
 SEEDS = range(5)

@@ -7,11 +7,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from har_engine.arrays import Ints, equal_runs
-from har_engine.metrics.matrix import Confusion
+from har_engine.metrics.confusion_matrix import Confusion
 from har_engine.models.training import FOLDS
 from har_engine.recognizers.base import Recognizer
-from har_engine.recognizers.examples import Examples
+from har_engine.recognizers.common.examples import Examples
+from har_engine.utils.arrays import Ints, equal_runs
 
 _Kind = TypeVar("_Kind", bound=Recognizer)
 

@@ -8,7 +8,6 @@ from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import PredefinedSplit, cross_val_score
 from sklearn.pipeline import make_pipeline
 
-from benchmarks.common import data_file, number, percent, publish, table
 from benchmarks.papers.protocols import corpus
 from benchmarks.papers.windows import (
     subject_folds,
@@ -17,8 +16,9 @@ from benchmarks.papers.windows import (
     variant,
     window_scores,
 )
+from benchmarks.support.common import data_file, number, percent, publish, table
 from har_engine.datasets.wisdm import load_wisdm
-from har_engine.recognizers.examples import Examples
+from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.lda_wsvm_hmm import (
     PAPER_C,
     PAPER_SIGMA_HAPT,

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
-from har_engine.compiled import kernel_like
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.jit import kernel_like
 
 _DEPTH = 4
 _SPLITS = 2**_DEPTH - 1

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from har_engine.arrays import Floats
+from har_engine.utils.arrays import Floats
 
 _PRIOR_FRAMES = 5.0
 

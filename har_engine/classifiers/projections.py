@@ -7,7 +7,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.optimize import nnls
 
-from har_engine.arrays import Floats, Ints
+from har_engine.utils.arrays import Floats, Ints
 
 _NEIGHBOURS = 30
 _PENALTY_PER_FEATURE = 0.01

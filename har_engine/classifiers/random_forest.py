@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
+from har_engine.utils.arrays import Floats, Ints
 
 
 def grow_forest(x: Floats, y: Ints, trees: int, seed: int) -> Any:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
+from har_engine.utils.arrays import Floats, Ints
 
 
 def relieff(x: Floats, y: Ints, neighbours: int = 10, probes: int = 500, seed: int = 0) -> Floats:

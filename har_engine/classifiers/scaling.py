@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from har_engine.arrays import Floats
+from har_engine.utils.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
-from har_engine.compiled import kernel
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.jit import kernel
 
 _WHOLE = 255
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 from statistics import fmean
 
 from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.measures import MEASURES, Entries, Figures
+from har_engine.clinical.measures import MEASURES, Entries, MeasureValues
 from har_engine.clinical.results import Day
 from har_engine.labels import BUILTIN_LABELS
 
 
-def average_of(days: Sequence[Day], definitions: Definitions) -> Figures:
+def average_of(days: Sequence[Day], definitions: Definitions) -> MeasureValues:
     """The mean of each measure over the valid days that have it."""
     valid = [day.figures for day in days if day.valid]
     if not valid:
@@ -26,8 +26,10 @@ def average_of(days: Sequence[Day], definitions: Definitions) -> Figures:
     names = dict.fromkeys(name for day in valid for name in day.seconds)
     ordered = [*(name for name in BUILTIN_LABELS if name in names), *names]
     seconds = {name: fmean(day.seconds.get(name, 0) for day in valid) for name in ordered}
-    return replace(Figures.of(entries, seconds), days=counts)
+    return replace(MeasureValues.of(entries, seconds), days=counts)
 
 
-def unavailable(reason: str) -> Figures:
-    return replace(Figures.of(dict.fromkeys(MEASURES, reason), {}), days=dict.fromkeys(MEASURES, 0))
+def unavailable(reason: str) -> MeasureValues:
+    return replace(
+        MeasureValues.of(dict.fromkeys(MEASURES, reason), {}), days=dict.fromkeys(MEASURES, 0)
+    )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from har_engine.clinical.intensity import EPOCH_MS, THRESHOLDS, Thresholds
+from har_engine.clinical.movement.intensity import EPOCH_MS, THRESHOLDS, Thresholds
 from har_engine.recording import Placement
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from har_engine.amounts import duration_text, share_text
+from har_engine.utils.formatting import duration_text, share_text
 
 Group = Literal["wear", "posture", "sedentary", "rising", "walking", "intensity", "provenance"]
 Unit = Literal["s", "count", "steps/min", "mg", "share"]
@@ -162,7 +162,7 @@ INTENSITY_HEADLINES = tuple(MEASURES[key] for key in _INTENSITY_HEADLINE_KEYS)
 
 
 @dataclass(frozen=True)
-class Figures:
+class MeasureValues:
     """Every key of MEASURES has a value, or None and a sentence in `reasons`."""
 
     values: Mapping[str, float | None]
@@ -173,7 +173,7 @@ class Figures:
     days: Mapping[str, int] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, entries: Entries, seconds: Mapping[str, float]) -> "Figures":
+    def of(cls, entries: Entries, seconds: Mapping[str, float]) -> "MeasureValues":
         found = {key: entries[key] for key in MEASURES}
         values = {key: None if isinstance(each, str) else each for key, each in found.items()}
         reasons = {key: each for key, each in found.items() if isinstance(each, str)}

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from har_engine.amounts import duration_text
-from har_engine.clinical.activities import NO_ACTIVITY, derives_transitions, model_labels
-from har_engine.clinical.timeline import Timeline
+from har_engine.clinical.events.activities import NO_ACTIVITY, derives_transitions, model_labels
+from har_engine.clinical.events.timeline import Timeline
 from har_engine.labels import BUILTIN_LABELS
+from har_engine.utils.formatting import duration_text
 
 
 def notes_on(timeline: Timeline, part: slice) -> Iterator[str]:

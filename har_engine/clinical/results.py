@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, timedelta
 from typing import Literal, NamedTuple
 
-from har_engine.arrays import Ints
 from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.measures import Figures
-from har_engine.clinical.movement import Movement
+from har_engine.clinical.measures import MeasureValues
+from har_engine.clinical.movement.measuring import Movement
 from har_engine.labels import LabelKind
 from har_engine.recording import Placement
 from har_engine.segments import Track
+from har_engine.utils.arrays import Ints
 
 BoutKind = Literal["sedentary", "walking", "stairs"]
 
@@ -112,7 +112,7 @@ class Day:
     length_s: float
     valid: bool
     strip: Strip
-    figures: Figures
+    figures: MeasureValues
 
     def clock(self, ms: float) -> datetime:
         """The local time at a place on the strip, also when the clocks change."""
@@ -133,7 +133,7 @@ class Session:
     placement: Placement
     length_s: float
     strip: Strip
-    figures: Figures
+    figures: MeasureValues
     bouts: tuple[Bout, ...]
     sit_to_stands: tuple[SitToStand, ...]
 
@@ -148,9 +148,9 @@ class Summary:
     #: In order: the dates of the period on which something was recorded.
     days: tuple[Day, ...]
     #: Per valid day. Everything is unavailable if there is none.
-    average: Figures
+    average: MeasureValues
     #: Over all days of the period, valid or not. Read wear time and provenance here.
-    total: Figures
+    total: MeasureValues
     #: Those that start in the period, in order. Undated ones are in their sessions only.
     bouts: tuple[Bout, ...]
     sit_to_stands: tuple[SitToStand, ...]

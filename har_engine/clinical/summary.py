@@ -6,10 +6,11 @@ from datetime import date, tzinfo
 from zoneinfo import ZoneInfo
 
 from har_engine.clinical.averages import average_of, unavailable
-from har_engine.clinical.days import bounds_ms, dates_touched, local
 from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.figures import figures_of
-from har_engine.clinical.findings import Findings
+from har_engine.clinical.events.days import bounds_ms, dates_touched, local
+from har_engine.clinical.events.detection import DetectedEvents
+from har_engine.clinical.events.timeline import Placed, Timeline, lay_out
+from har_engine.clinical.measure_values import figures_of
 from har_engine.clinical.notes import notes_on
 from har_engine.clinical.results import (
     Bout,
@@ -22,7 +23,6 @@ from har_engine.clinical.results import (
     Strip,
     Summary,
 )
-from har_engine.clinical.timeline import Placed, Timeline, lay_out
 from har_engine.errors import InputError
 from har_engine.labels import NO_DATA, NON_WEAR
 
@@ -113,7 +113,7 @@ def _with_days(
 ) -> Summary:
     if not (timeline.owners[period] >= 0).any():
         return summary
-    clock, findings = ZoneInfo(summary.zone), Findings(timeline, summary.definitions)
+    clock, findings = ZoneInfo(summary.zone), DetectedEvents(timeline, summary.definitions)
     days = []
     for day, (start_ms, end_ms) in days_ms.items():
         part = timeline.between(start_ms, end_ms)
@@ -135,7 +135,7 @@ def _with_days(
 def _session(placed: Placed, zone: tzinfo, definitions: Definitions) -> tuple[Session, list[str]]:
     recording, shift_ms = placed.recording, placed.offset_ms
     timeline = lay_out([replace(placed, offset_ms=0)], [0])
-    findings, whole = Findings(timeline, definitions), slice(0, len(timeline.codes))
+    findings, whole = DetectedEvents(timeline, definitions), slice(0, len(timeline.codes))
     clock = zone if recording.start else None
     session = Session(
         recording.key,

@@ -6,11 +6,11 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 import pandas as pd
 
-from har_engine.arrays import Floats
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
 from har_engine.recording import GRAVITY_MS2, Recording, Stream
 from har_engine.segments import Segment, Track
+from har_engine.utils.arrays import Floats
 
 CREDIT = (
     "UCI HAPT (Smartphone-Based Recognition of Human Activities and Postural Transitions), "

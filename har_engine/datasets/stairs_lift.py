@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from har_engine.arrays import equal_runs
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
 from har_engine.recording import GRAVITY_MS2, Recording, Stream, duration_ms
 from har_engine.segments import Segment, Track
+from har_engine.utils.arrays import equal_runs
 
 _LABELS = {
     "su": "upstairs",

@@ -12,7 +12,7 @@ import pandas as pd
 
 from har_engine.errors import InputError
 from har_engine.labels import kind_of
-from har_engine.recognizers.examples import Examples
+from har_engine.recognizers.common.examples import Examples
 
 _TABLE = "WISDM_ar_v1.1_transformed.arff"
 _LABELS = {

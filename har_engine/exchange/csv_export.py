@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from har_engine.arrays import Floats
-from har_engine.reading.columns import AXES
-from har_engine.reading.label_column import as_spreadsheet_text, to_ms
+from har_engine.reading.tabular.label_column import as_spreadsheet_text, to_ms
+from har_engine.reading.tabular.structure.columns import AXES
 from har_engine.recording import GAP_MIN_S, GAP_MIN_STEPS, SENSORS, SampleSource, Sensor
 from har_engine.segments import Segment, Track
+from har_engine.utils.arrays import Floats
 
 _BLOCK_ROWS = 50_000
 

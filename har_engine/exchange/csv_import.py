@@ -6,23 +6,29 @@ from functools import partial
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
 from har_engine.errors import InputError
 from har_engine.exchange.spans import Labels, Layers, Span, Target
-from har_engine.reading.cells import epoch_s
-from har_engine.reading.columns import LABEL_NAMES, TIME_NAMES, Column, find_named, split_name
-from har_engine.reading.date_order import possible_orders
-from har_engine.reading.dates import DAY_S, unpacked_s
-from har_engine.reading.dialect import Sheet, open_sheet
-from har_engine.reading.label_column import track_of_samples
-from har_engine.reading.member import Member
-from har_engine.reading.notes import Notes, quoted
-from har_engine.reading.order import put_in_order
-from har_engine.reading.table import Kind, Table, read_table, unreadable_error
-from har_engine.reading.time import stated_unit, time_kind, unknown_time_error
-from har_engine.reading.time_column import spelling_of
+from har_engine.reading.common.cells import epoch_s
+from har_engine.reading.common.dates import DAY_S, unpacked_s
+from har_engine.reading.common.notes import Notes, quoted
+from har_engine.reading.containers.member import Member
+from har_engine.reading.tabular.date_order import possible_orders
+from har_engine.reading.tabular.label_column import track_of_samples
+from har_engine.reading.tabular.structure.columns import (
+    LABEL_NAMES,
+    TIME_NAMES,
+    Column,
+    find_named,
+    split_name,
+)
+from har_engine.reading.tabular.structure.dialect import Sheet, open_sheet
+from har_engine.reading.tabular.structure.time_format import spelling_of
+from har_engine.reading.tabular.table import Kind, Table, read_table, unreadable_error
+from har_engine.reading.tabular.time_column import stated_unit, time_kind, unknown_time_error
+from har_engine.reading.timestamps.ordering import put_in_order
 from har_engine.recording import Coverage
 from har_engine.segments import ORIGINS, Track
+from har_engine.utils.arrays import Floats, Ints
 
 _START_NAMES = (
     *("start", "starttime", "begin", "begintime", "onset", "from", "labelstart", "timestart"),

@@ -12,9 +12,9 @@ from har_engine.exchange.csv_import import read_csv
 from har_engine.exchange.elan import read_elan
 from har_engine.exchange.label_studio import read_label_studio
 from har_engine.exchange.spans import Labels, Layers, Target
-from har_engine.reading.container import open_members
-from har_engine.reading.member import Member
-from har_engine.reading.notes import quoted
+from har_engine.reading.common.notes import quoted
+from har_engine.reading.containers.member import Member
+from har_engine.reading.containers.unpacking import open_members
 
 #: JSON and XML are held in memory whole. This is room for some 300,000 spans.
 _MAX_DOCUMENT_BYTES = 128 * 10**6

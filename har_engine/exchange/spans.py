@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from har_engine.arrays import Floats
 from har_engine.errors import InputError
-from har_engine.plurals import counted
-from har_engine.reading.cells import epoch_s
-from har_engine.reading.dates import DAY_S
-from har_engine.reading.label_column import label_name
-from har_engine.reading.limits import MAX_LABELS
-from har_engine.reading.notes import Notes
-from har_engine.reading.table import Kind
-from har_engine.reading.time_numbers import Epoch, epochs_of
-from har_engine.reading.units import TIME_UNITS, Unit
-from har_engine.reading.zones import local_to_utc
+from har_engine.reading.common.cells import epoch_s
+from har_engine.reading.common.dates import DAY_S
+from har_engine.reading.common.limits import MAX_LABELS
+from har_engine.reading.common.notes import Notes
+from har_engine.reading.common.units import TIME_UNITS, Unit
+from har_engine.reading.tabular.label_column import label_name
+from har_engine.reading.tabular.table import Kind
+from har_engine.reading.timestamps.numeric_times import Epoch, epochs_of
+from har_engine.reading.timestamps.zones import local_to_utc
 from har_engine.segments import Segment, Track
+from har_engine.utils.arrays import Floats
+from har_engine.utils.formatting import counted
 
 #: People round times, so a span may stick out of the recording by less than this.
 _SLACK_S = 1.0

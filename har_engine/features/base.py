@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from har_engine.ahead import map_ahead
-from har_engine.arrays import Floats
 from har_engine.signal.blocks import BLOCK_FRAMES, Block, Signal
+from har_engine.utils.arrays import Floats
+from har_engine.utils.concurrency import prefetch_map
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,9 @@ class FeatureSet:
     def in_blocks(self, signal: Signal, block_frames: int = BLOCK_FRAMES) -> Iterator[Floats]:
         """A second thread extracts each block while the caller works on the one before."""
         _keep_freed_memory()
-        return map_ahead(self._rows, signal.blocks(self.hop, self.margin, block_frames), threads=1)
+        return prefetch_map(
+            self._rows, signal.blocks(self.hop, self.margin, block_frames), threads=1
+        )
 
     def of(self, signal: Signal) -> Floats:
         return np.concatenate(list(self.in_blocks(signal)))

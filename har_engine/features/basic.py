@@ -7,10 +7,10 @@ running, and on a linear scale all postures would fall onto one point.
 
 import numpy as np
 
-from har_engine.arrays import Floats
 from har_engine.features.base import FeatureSet, as_columns, motion_channels
 from har_engine.features.pressure import PRESSURE_MARGIN, climb_rates
 from har_engine.signal.blocks import Block
+from har_engine.utils.arrays import Floats
 
 _WINDOW = 50
 _COEFFICIENTS = 10

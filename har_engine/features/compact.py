@@ -8,10 +8,10 @@ which a Gaussian fits far better; and the gyroscope adds deviations and correlat
 
 import numpy as np
 
-from har_engine.arrays import Floats
 from har_engine.features.base import FeatureSet, as_columns, with_norm
 from har_engine.features.pressure import PRESSURE_MARGIN, climb_rates
 from har_engine.signal.blocks import Block
+from har_engine.utils.arrays import Floats
 
 _WINDOW = 50
 _NOISE_FLOOR = 0.05

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from har_engine.arrays import Floats
 from har_engine.recording import Recording, Stream
 from har_engine.signal.blocks import Block, Signal
+from har_engine.signal.orientation_windows import WINDOW, Windows
 from har_engine.signal.resample import RATE_HZ
-from har_engine.signal.windows import WINDOW, Windows
+from har_engine.utils.arrays import Floats
 
 #: The columns of a bout that need the accelerometer alone. They come first.
 ACC_COLUMNS = 9

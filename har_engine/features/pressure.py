@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from har_engine.arrays import Floats
 from har_engine.signal.blocks import Block
+from har_engine.utils.arrays import Floats
 
 _SPANS = (50, 100, 200)
 PRESSURE_MARGIN = max(_SPANS) // 2

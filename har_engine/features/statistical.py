@@ -12,11 +12,11 @@ because its level is weather.
 
 import numpy as np
 
-from har_engine.arrays import Floats
-from har_engine.compiled import kernel
 from har_engine.features.base import FeatureSet, as_columns, motion_channels
 from har_engine.features.pressure import PRESSURE_MARGIN, climb_rates
 from har_engine.signal.blocks import Block
+from har_engine.utils.arrays import Floats
+from har_engine.utils.jit import kernel
 
 #: The column with the standard deviation of the acceleration's norm, in m/s².
 STD_COLUMN = 3

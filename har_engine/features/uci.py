@@ -12,10 +12,9 @@ from functools import cache
 import numpy as np
 from scipy import fft
 
-from har_engine.arrays import Floats
 from har_engine.features.base import FeatureSet, as_columns
 from har_engine.features.pressure import PRESSURE_NAMES, climb_rates
-from har_engine.features.uci_measures import (
+from har_engine.features.uci_statistics import (
     SUMMARIES,
     burg,
     cosine,
@@ -25,6 +24,7 @@ from har_engine.features.uci_measures import (
 from har_engine.recording import Sensor
 from har_engine.signal.blocks import Block
 from har_engine.signal.resample import RATE_HZ
+from har_engine.utils.arrays import Floats
 
 _WINDOW, _HOP = 128, 64
 _FILTER_REACH = 400

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from har_engine.arrays import Ints
-from har_engine.metrics.matrix import Confusion, confusion
+from har_engine.metrics.confusion_matrix import Confusion, confusion
 from har_engine.segments import ORIGINS, Track
+from har_engine.utils.arrays import Ints
 
 BOUNDARY_REACH_MS = 2000
 _CONFIRMED, _IMPORTED = ORIGINS.index("confirmed"), ORIGINS.index("imported")

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from har_engine.arrays import Ints
 from har_engine.labels import UNKNOWN
 from har_engine.segments import Track
+from har_engine.utils.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints, merged_edges, true_runs
 from har_engine.labels import NO_DATA, UNKNOWN
 from har_engine.segments import Track
+from har_engine.utils.arrays import Floats, Ints, merged_edges, true_runs
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from har_engine.arrays import Bools, Ints
 from har_engine.labels import kind_of
 from har_engine.metrics.alignment import Alignment, align
-from har_engine.metrics.matrix import Confusion, pooled_confusion
+from har_engine.metrics.confusion_matrix import Confusion, pooled_confusion
 from har_engine.segments import Track
+from har_engine.utils.arrays import Bools, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,17 +12,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints, true_runs
-from har_engine.classifiers.network import softmax
+from har_engine.classifiers.mlp import softmax
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
-from har_engine.features.surroundings import inputs_of
+from har_engine.features.context import inputs_of
 from har_engine.labels import kind_of, labels_text
 from har_engine.models.model import Fitted, Model, Sensors
+from har_engine.recognizers.common.scoring import frames_of, score_frames
 from har_engine.recognizers.context import Context
-from har_engine.recognizers.scoring import frames_of, score_frames
 from har_engine.signal.blocks import Signal
 from har_engine.signal.resample import has_throughout
+from har_engine.utils.arrays import Floats, Ints, true_runs
 
 RECOGNIZER = "context"
 

@@ -8,11 +8,11 @@ from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
 from har_engine.labels import BUILTIN_LABELS, LabelKind, kind_of
 from har_engine.methods import Method, default_method
-from har_engine.models.card import Figures, ModelCard
+from har_engine.models.card import MeasureValues, ModelCard
 from har_engine.models.excerpts import MOST_MINUTES, around_labels, thinned
+from har_engine.models.holdout_confusion import STRETCHES, confusion_in_time, in_one_fold
 from har_engine.models.model import Fitted, Inputs, Model, Sensors
 from har_engine.models.readiness import assess
-from har_engine.models.stretches import STRETCHES, confusion_in_time, in_one_fold
 from har_engine.models.training import (
     FOLDS,
     Corpus,
@@ -58,7 +58,7 @@ class Piece:
     """
 
     model: Model
-    by_person: Mapping[str, Figures]
+    by_person: Mapping[str, MeasureValues]
 
 
 class Builder:
@@ -120,7 +120,7 @@ class Builder:
 
     def assemble(self, pieces: Iterable[Piece]) -> Model:
         parts: dict[str, bytes] = {}
-        scores: dict[str, dict[str, Figures]] = {}
+        scores: dict[str, dict[str, MeasureValues]] = {}
         caveats = list(self._card.caveats)
         for piece in pieces:
             parts.update(piece.model.parts)

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from har_engine.arrays import Ints
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.segments import Track
 from har_engine.signal.blocks import Signal
 from har_engine.signal.resample import RATE_HZ, STEP_MS
+from har_engine.utils.arrays import Ints
 
 #: Training reads labels from at most this many minutes of the recordings.
 MOST_MINUTES = 900

@@ -10,14 +10,13 @@ from har_engine.datasets import hapt, motionsense
 from har_engine.datasets.gravity_free import STILL, without_gravity
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.features.base import FeatureSet
-from har_engine.fingerprint import fingerprint
 from har_engine.labels import UNKNOWN
 from har_engine.methods import methods_of
 from har_engine.metrics import score
 from har_engine.models.building import WITHOUT_GRAVITY
-from har_engine.models.card import Figures, ModelCard
-from har_engine.models.familiarity import with_familiarity
+from har_engine.models.card import MeasureValues, ModelCard
 from har_engine.models.model import Inputs, Model
+from har_engine.models.out_of_distribution import with_gait_distribution
 from har_engine.models.starter import STARTER_FOLDER
 from har_engine.models.training import (
     FOLDS,
@@ -30,6 +29,7 @@ from har_engine.models.training import (
 )
 from har_engine.recognizers import RECOGNIZERS, recognizer_class
 from har_engine.recording import Recording
+from har_engine.signal.fingerprint import fingerprint
 from har_engine.transitions.derived import with_derived_transitions
 
 INPUTS = ("acc+gyro", "acc", "acc-without-gravity")
@@ -97,7 +97,7 @@ def _fingerprints(recordings: Sequence[LabelledRecording]) -> tuple[str, ...]:
     return tuple(fingerprint(source) for source in sources if isinstance(source, Recording))
 
 
-def _figures(card: ModelCard, held_out: HeldOut, name: str) -> Mapping[str, Figures]:
+def _figures(card: ModelCard, held_out: HeldOut, name: str) -> Mapping[str, MeasureValues]:
     """Where transitions are derived, the reference has none, so all their time counts as wrong."""
     if not card.derives_transitions:
         return held_out.figures(name)
@@ -162,7 +162,7 @@ def main() -> None:
     arguments = parser.parse_args()
     for placement in arguments.placement:
         recipe = RECIPES[placement](arguments.data)
-        _write(with_familiarity(_without_parts(recipe.card), recipe.recordings))
+        _write(with_gait_distribution(_without_parts(recipe.card), recipe.recordings))
         for inputs in map(Inputs.parse, arguments.inputs):
             _fit(recipe, arguments.recognizers, inputs)
 

@@ -11,14 +11,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import cast
 
-from har_engine.arrays import Floats
 from har_engine.errors import InputError
 from har_engine.methods import methods_of
-from har_engine.models.card import Figures, ModelCard
-from har_engine.models.packing import pack, unpack, unzip_files, zip_files
+from har_engine.models.card import MeasureValues, ModelCard
+from har_engine.models.serialization import pack, unpack, unzip_files, zip_files
 from har_engine.recognizers import RECOGNIZERS, recognizer_class
 from har_engine.recognizers.base import Recognizer
 from har_engine.recording import Sensor
+from har_engine.utils.arrays import Floats
 
 FORMAT_VERSION = 1
 _CARD = "card.json"
@@ -86,7 +86,7 @@ class Model:
             )
 
     def with_fitted(
-        self, recognizer: str, inputs: Inputs, fitted: Fitted, scores: Mapping[str, Figures]
+        self, recognizer: str, inputs: Inputs, fitted: Fitted, scores: Mapping[str, MeasureValues]
     ) -> "Model":
         stem, key = f"{inputs.name}/{recognizer}", inputs.name
         parts = {

@@ -5,23 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.features.base import FeatureSet
-from har_engine.frames import Frames, FrameScores
 from har_engine.labels import BUILTIN_LABELS, LabelKind, kind_of
 from har_engine.methods import Method, methods_of
+from har_engine.methods.events import Predicted
+from har_engine.methods.postprocessing import apply_methods
 from har_engine.metrics import Scores, score
-from har_engine.models.card import Figures
+from har_engine.models.card import MeasureValues
 from har_engine.models.model import Fitted, Sensors
 from har_engine.recognizers.base import Recognizer
-from har_engine.recognizers.examples import Examples
-from har_engine.recognizers.scoring import frames_of, score_frames
-from har_engine.results import Predicted
+from har_engine.recognizers.common.examples import Examples
+from har_engine.recognizers.common.scoring import frames_of, score_frames
 from har_engine.segments import Track
 from har_engine.sequence.observations import observation_matrix
-from har_engine.sequence.smoothing import apply_methods
 from har_engine.signal.blocks import Signal
+from har_engine.signal.frames import Frames, FrameScores
+from har_engine.utils.arrays import Floats, Ints
 
 FOLDS = 7
 
@@ -129,19 +129,19 @@ class HeldOut:
         tracks = self.tracks(methods_of(recognizer))
         return {name: score(zip(references, each, strict=True)) for name, each in tracks.items()}
 
-    def figures(self, recognizer: str) -> Mapping[str, Figures]:
+    def figures(self, recognizer: str) -> Mapping[str, MeasureValues]:
         """The same, in the form that a card holds."""
         return {method: figures_of(scores) for method, scores in self.scored(recognizer).items()}
 
 
-def figures_of(scores: Scores) -> Figures:
+def figures_of(scores: Scores) -> MeasureValues:
     values = {name: value for name, value in vars(scores).items() if name != "confusion"}
     return {name: None if value is None else round(value, 4) for name, value in values.items()}
 
 
 def figures_by_person(
     recordings: Sequence[LabelledRecording], tracks: Sequence[Track]
-) -> dict[str, Figures]:
+) -> dict[str, MeasureValues]:
     pairs: dict[str, list[tuple[Track, Track]]] = {}
     for each, track in zip(recordings, tracks, strict=True):
         pairs.setdefault(each.subject, []).append((each.reference, track))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from har_engine.reading.units import SENSOR_NAMES
+from har_engine.reading.common.units import SENSOR_NAMES
 from har_engine.recording import SENSORS, Recording, unloaded
 
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 from zipfile import is_zipfile
 
 from har_engine.errors import InputError
-from har_engine.reading.columns import is_column_name
-from har_engine.reading.container import open_members
-from har_engine.reading.dialect import open_sheet
-from har_engine.reading.files import device_of
-from har_engine.reading.notes import Notes
-from har_engine.reading.parts import PartChoice
-from har_engine.reading.source import open_source
-from har_engine.reading.titles import SENSOR_OF, parse_file_name
+from har_engine.reading.common.device_selection import PartChoice
+from har_engine.reading.common.notes import Notes
+from har_engine.reading.containers.unpacking import open_members
+from har_engine.reading.tabular.files import device_of
+from har_engine.reading.tabular.source import open_source
+from har_engine.reading.tabular.structure.columns import is_column_name
+from har_engine.reading.tabular.structure.dialect import open_sheet
+from har_engine.reading.tabular.structure.headers import SENSOR_OF, parse_file_name
 
 _SENSOR_LOGGER = ("metadata", "annotation", "studymetadata")
 _PHYPHOX = ("time", "device", "location", "light", "proximity", "orientation")

@@ -7,22 +7,21 @@ from pathlib import Path
 import numpy as np
 
 from har_engine.labels import BUILTIN_LABELS
-from har_engine.long_arrays import are_equal, mapped, part_of, rows_before
-from har_engine.plurals import counted
-from har_engine.reading.acceleration import convert_acceleration, given_gravity
-from har_engine.reading.checks import check_recording
-from har_engine.reading.container import open_members
-from har_engine.reading.conversion import Stated, convert_other
-from har_engine.reading.files import read_files
-from har_engine.reading.label_column import track_of_samples
-from har_engine.reading.notes import OWN_LABELS, Notes, quoted
-from har_engine.reading.options import ReadOptions, given_start, given_zone
-from har_engine.reading.samples import Samples
-from har_engine.reading.titles import SENSOR_OF
-from har_engine.reading.units import SENSOR_NAMES, named_unit
-from har_engine.recording import SENSORS, LongStream, LongStreams, Recording, Sensor, unloaded
+from har_engine.reading.common.notes import OWN_LABELS, Notes, quoted
+from har_engine.reading.common.options import ReadOptions, given_start, given_zone
+from har_engine.reading.common.units import SENSOR_NAMES, named_unit
+from har_engine.reading.containers.unpacking import open_members
+from har_engine.reading.sensors.acceleration import convert_acceleration, given_gravity
+from har_engine.reading.sensors.checks import check_recording
+from har_engine.reading.sensors.unit_conversion import Stated, convert_other
+from har_engine.reading.tabular.files import read_files
+from har_engine.reading.tabular.label_column import track_of_samples
+from har_engine.reading.tabular.samples import Samples
+from har_engine.reading.tabular.structure.headers import SENSOR_OF
+from har_engine.recording import SENSORS, ChunkedStream, ChunkedStreams, Recording, Sensor, unloaded
 from har_engine.segments import Track
-from har_engine.spill import worked_out
+from har_engine.utils.chunked import are_equal, mapped, materialize, part_of, rows_before
+from har_engine.utils.formatting import counted
 
 _NO_OPTIONS = ReadOptions()
 #: Sensors of one device start and stop within about this of each other.
@@ -42,14 +41,14 @@ def read_recording(path: Path, options: ReadOptions = _NO_OPTIONS) -> Recording:
     moving, has_gravity = convert_acceleration(
         moving, acc, gravity, units.get("acc"), included, notes
     )
-    streams: dict[Sensor, LongStream] = {"acc": moving}
+    streams: dict[Sensor, ChunkedStream] = {"acc": moving}
     for sensor in SENSORS[1:]:
         if sensor in found and (stream := _beside(found[sensor], acc, moving, notes)):
             stated = units.get(sensor) or found[sensor].unit
             if converted := convert_other(sensor, stream, moving, stated, notes):
                 streams[sensor] = converted
     start = _start_time(acc.times.moment(first_s), start, zone, notes)
-    recording = Recording(LongStreams(streams), start, has_gravity)
+    recording = Recording(ChunkedStreams(streams), start, has_gravity)
     check_recording(recording, notes, sleeps=acc.profile.sleeps)
     labels = _labels(acc, recording, notes)
     finished = replace(
@@ -73,23 +72,23 @@ def _given_units(options: ReadOptions) -> dict[Sensor, Stated]:
     }
 
 
-def _from_start(samples: Samples, first_s: float) -> LongStream:
+def _from_start(samples: Samples, first_s: float) -> ChunkedStream:
     time_s = mapped(lambda time: np.round(time - first_s, 6), samples.times.seconds)
-    return LongStream(worked_out(time_s), samples.values)
+    return ChunkedStream(materialize(time_s), samples.values)
 
 
 def _beside(
-    samples: Samples, acc: Samples, acc_stream: LongStream, notes: Notes
-) -> LongStream | None:
+    samples: Samples, acc: Samples, acc_stream: ChunkedStream, notes: Notes
+) -> ChunkedStream | None:
     """Another sensor on the accelerometer's clock, cut to its span."""
     own, theirs = samples.times, acc.times
     if are_equal(own.seconds, theirs.seconds):
-        return LongStream(acc_stream.time_s, samples.values)
+        return ChunkedStream(acc_stream.time_s, samples.values)
     name = SENSOR_NAMES[SENSOR_OF[samples.signal]]
     whole = _from_start(samples, float(theirs.seconds[0]))
     end_s = float(acc_stream.time_s[-1])
     first, stop = rows_before(whole.time_s, [0, end_s + 1e-6]).tolist()
-    stream = LongStream(part_of(whole.time_s, first, stop), part_of(whole.values, first, stop))
+    stream = ChunkedStream(part_of(whole.time_s, first, stop), part_of(whole.values, first, stop))
     same_clock = (own.dated, own.zone is None) == (theirs.dated, theirs.zone is None)
     if len(stream.time_s) < 2 or not same_clock:
         notes.warn(f"Left out the {name}: its times do not match those of the accelerometer.")

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
-from har_engine.arrays import Floats, Ints
 from har_engine.features.base import FeatureSet
-from har_engine.recognizers.examples import Examples
-from har_engine.rows import Rows, SameRows
+from har_engine.recognizers.common.examples import Examples
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.rows import Rows, SameRows
 
 
 def learned() -> Any:
@@ -41,7 +41,7 @@ class Recognizer(ABC):
     def decide(self, evidence: SameRows) -> SameRows:
         """Scores (frames, labels) from the evidence of one whole gap-free run.
 
-        A long run is not in memory: see `har_engine.rows`.
+        A long run is not in memory: see `har_engine.utils.rows`.
         """
         return evidence
 

@@ -5,18 +5,18 @@ from typing import Self
 
 import numpy as np
 
-from har_engine.arrays import Bools, Floats, Ints, equal_runs, true_runs
 from har_engine.classifiers.boosting import BoostedTrees
-from har_engine.classifiers.network import Network, softmax
-from har_engine.features.surroundings import MOUNTING_KNOWN, SURROUNDINGS, UPRIGHTNESS, inputs_of
+from har_engine.classifiers.mlp import Mlp, softmax
+from har_engine.features.context import MOUNTING_KNOWN, SURROUNDINGS, UPRIGHTNESS, inputs_of
 from har_engine.labels import TRANSITION_ENDS, LabelKind, kind_of, posture_of
 from har_engine.recognizers.base import Recognizer, learned
-from har_engine.recognizers.edges import SHIFT_REACH, EdgeFinder
-from har_engine.recognizers.examples import Examples
-from har_engine.rows import Rows, SameRows, as_array, gathered, mapped, spans
-from har_engine.sequence.body import BodyModel, pool_stretches
+from har_engine.recognizers.common.edges import SHIFT_REACH, EdgeFinder
+from har_engine.recognizers.common.examples import Examples
 from har_engine.sequence.observations import led_by
+from har_engine.sequence.posture_constraints import PostureConstraints, pool_stretches
 from har_engine.signal.resample import STEP_MS
+from har_engine.utils.arrays import Bools, Floats, Ints, equal_runs, true_runs
+from har_engine.utils.rows import Rows, SameRows, as_array, gathered, mapped, spans
 
 _HOP_MS = SURROUNDINGS.hop * STEP_MS
 _LONGEST_PAUSE = 60  # frames
@@ -48,7 +48,7 @@ class Context(Recognizer):
     transition_weight: float = 3.0
     doubt: float = 0.2
     trees: BoostedTrees = learned()
-    network: Network = learned()
+    network: Mlp = learned()
     edges: EdgeFinder | None = learned()
     personal: Floats | None = learned()
 
@@ -59,7 +59,7 @@ class Context(Recognizer):
         weights = np.sqrt(counts.mean() / counts)[y]
         settings = {"objective": "multiclass", "num_class": len(counts), "seed": self.seed}
         self.trees = BoostedTrees.fit(x, y, weights, self.rounds, **settings)
-        self.network = Network.fit(x, y, weights, hidden=128, epochs=12, seed=self.seed)
+        self.network = Mlp.fit(x, y, weights, hidden=128, epochs=12, seed=self.seed)
         self.edges = EdgeFinder.fit(examples, self.seed)
         self.personal = None
         return self
@@ -96,7 +96,7 @@ class Context(Recognizer):
             for first, stop in spans(evidence)
         )
         log_scores = gathered(pooled, like=evidence)
-        body = BodyModel(self.labels, _HOP_MS)
+        body = PostureConstraints(self.labels, _HOP_MS)
         return mapped(self._scores, evidence, body.posteriors(log_scores), body.path(log_scores))
 
     def _scores(self, evidence: Floats, posteriors: Floats, path: Ints) -> Floats:

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from har_engine.arrays import Bools
 from har_engine.recognizers.transition_finder import Lesson, TransitionFinder, std_of
-from har_engine.rows import Rows
-from har_engine.transitions.chart import Chart
+from har_engine.transitions.cusum import CusumChart
 from har_engine.transitions.naming import NONE
 from har_engine.transitions.tuning import climb
+from har_engine.utils.arrays import Bools
+from har_engine.utils.rows import Rows
 
-_UNFITTED = Chart()
+_UNFITTED = CusumChart()
 _CHOICES = {
     "threshold": (0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 10.0, 14.0),
     "slack": (0.1, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5),
@@ -26,7 +26,7 @@ class Cusum(TransitionFinder):
     and is fitted and filtered in the same way, so that the two differ only in the detector.
     """
 
-    chart: Chart = _UNFITTED
+    chart: CusumChart = _UNFITTED
 
     def detect(self, evidence: Rows) -> Bools:
         return self.chart.run(std_of(evidence))[1]

@@ -5,12 +5,12 @@ from typing import Self
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
 from har_engine.classifiers.relieff import best_columns
 from har_engine.classifiers.scaling import Scaler
 from har_engine.features.basic import BASIC
 from har_engine.recognizers.base import Recognizer, learned
-from har_engine.recognizers.examples import Examples
+from har_engine.recognizers.common.examples import Examples
+from har_engine.utils.arrays import Floats, Ints
 
 
 @dataclass(eq=False, kw_only=True)

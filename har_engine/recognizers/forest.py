@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Self
 
-from har_engine.arrays import Floats, Ints
 from har_engine.classifiers.random_forest import grow_forest, important_features
 from har_engine.classifiers.trees import Trees
 from har_engine.features.uci import UCI
 from har_engine.recognizers.base import Recognizer, learned
-from har_engine.recognizers.examples import Examples
+from har_engine.recognizers.common.examples import Examples
+from har_engine.utils.arrays import Floats, Ints
 
 _RANKING_TREES = 50
 _RANKING_PER_LABEL = 300

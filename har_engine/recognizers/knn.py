@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Self
 
-from har_engine.arrays import Floats
-from har_engine.classifiers.neighbours import Neighbours
+from har_engine.classifiers.knn import NearestNeighbours
 from har_engine.classifiers.scaling import Scaler
 from har_engine.features.statistical import STATISTICAL
 from har_engine.recognizers.base import Recognizer, learned
-from har_engine.recognizers.examples import Examples
+from har_engine.recognizers.common.examples import Examples
+from har_engine.utils.arrays import Floats
 
 
 @dataclass(eq=False, kw_only=True)
@@ -24,13 +24,13 @@ class Knn(Recognizer):
     k: int = 5
     most_per_label: int = 700
     scaler: Scaler = learned()
-    neighbours: Neighbours = learned()
+    neighbours: NearestNeighbours = learned()
 
     def fit(self, examples: Examples) -> Self:
         x, y = examples.sample(self.most_per_label, self.seed)
         self.labels = examples.labels
         self.scaler = Scaler.standard(x)
-        self.neighbours = Neighbours.of(self.scaler(x), y, self.k)
+        self.neighbours = NearestNeighbours.of(self.scaler(x), y, self.k)
         return self
 
     def evidence(self, x: Floats) -> Floats:

@@ -5,18 +5,18 @@ from typing import Self
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
-from har_engine.classifiers.discriminants import discriminants
 from har_engine.classifiers.gaussians import Gaussians
-from har_engine.classifiers.kernel_machine import KernelMachine
+from har_engine.classifiers.lda import discriminants
 from har_engine.classifiers.scaling import Scaler
+from har_engine.classifiers.svm import RbfSvm
 from har_engine.features.uci import UCI
 from har_engine.recognizers.base import Recognizer, learned
-from har_engine.recognizers.examples import Examples
-from har_engine.rows import SameRows, gathered, mapped
+from har_engine.recognizers.common.examples import Examples
+from har_engine.sequence.blockwise import best_path, posteriors
 from har_engine.sequence.observations import led_by, observation_matrix
-from har_engine.sequence.passes import best_path, posteriors
-from har_engine.sequence.succession import succession_counts, transition_matrix
+from har_engine.sequence.transition_counts import transition_counts, transition_matrix
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.rows import SameRows, gathered, mapped
 
 PAPER_C = 0.1
 PAPER_SIGMA_HAPT = 0.9
@@ -59,7 +59,7 @@ class LdaWsvmHmm(Recognizer):
     most_per_label: int = 1500
     projection: Floats | None = learned()
     scaler: Scaler = learned()
-    machine: KernelMachine | None = learned()
+    machine: RbfSvm | None = learned()
     gaussians: Gaussians | None = learned()
     emissions: Floats | None = learned()
     transitions: Floats = learned()
@@ -75,17 +75,17 @@ class LdaWsvmHmm(Recognizer):
         self.machine = self._machine(examples) if self.wsvm else None
         self.gaussians = None if self.wsvm else self._gaussians(self.scaler(x), np.eye(labels)[y])
         self.emissions = self._emissions(examples) if self.wsvm and self.markov else None
-        self.transitions = transition_matrix(succession_counts(examples.y, examples.runs, labels))
+        self.transitions = transition_matrix(transition_counts(examples.y, examples.runs, labels))
         return self
 
     def _projected(self, x: Floats) -> Floats:
         return x if self.projection is None else x @ self.projection
 
-    def _machine(self, examples: Examples) -> KernelMachine:
+    def _machine(self, examples: Examples) -> RbfSvm:
         x, y = examples.sample(self.most_per_label, self.seed)
         x = self.scaler(self._projected(x))
         variance = self.sigma**2 if self.sigma else max(float(x.var(axis=0).sum()) / 2, 1e-6)
-        return KernelMachine.fit(x, y, self.c, 1 / (2 * variance), class_weights(y))
+        return RbfSvm.fit(x, y, self.c, 1 / (2 * variance), class_weights(y))
 
     @staticmethod
     def _gaussians(x: Floats, shares: Floats) -> Gaussians:

@@ -5,16 +5,16 @@ from typing import Self
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
 from har_engine.classifiers.gaussians import Gaussians
 from har_engine.classifiers.scaling import Scaler
 from har_engine.features.compact import COMPACT
 from har_engine.recognizers.base import Recognizer, learned
-from har_engine.recognizers.examples import Examples
-from har_engine.rows import SameRows
+from har_engine.recognizers.common.examples import Examples
 from har_engine.sequence.kernels import forward_backward
-from har_engine.sequence.recursive import RecursiveHmm
-from har_engine.sequence.succession import succession_counts, transition_matrix
+from har_engine.sequence.recursive_hmm import RecursiveHmm
+from har_engine.sequence.transition_counts import transition_counts, transition_matrix
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.rows import SameRows
 
 _FRAMES_PER_STATE = 60
 _VARIANCE_FLOOR = 0.01
@@ -61,7 +61,7 @@ class Rhmm(Recognizer):
         gaussians, inner, occupancies = zip(*parts, strict=True)
 
         owners = np.repeat(np.arange(len(parts)), [len(each) for each in inner])
-        between = transition_matrix(succession_counts(examples.y, examples.runs, len(parts)))
+        between = transition_matrix(transition_counts(examples.y, examples.runs, len(parts)))
         transitions = between[np.ix_(owners, owners)] * np.concatenate(occupancies)
         for code, matrix in enumerate(inner):
             transitions[np.ix_(owners == code, owners == code)] = between[code, code] * matrix

@@ -7,13 +7,13 @@ from typing import Self
 
 import numpy as np
 
-from har_engine.arrays import Bools, Floats
-from har_engine.recognizers.examples import Examples
+from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.transition_finder import Lesson, TransitionFinder, std_of
-from har_engine.rows import Rows, as_array, kept, mapped
 from har_engine.transitions.naming import NONE
-from har_engine.transitions.trend import PRINTED, TrendRule, regress_weights
+from har_engine.transitions.std_ta import PRINTED, TrendRule, regress_weights
 from har_engine.transitions.tuning import climb
+from har_engine.utils.arrays import Bools, Floats
+from har_engine.utils.rows import Rows, as_array, kept, mapped
 
 _WORKING = ("std_ms2", "theta1", "theta2", "theta3", "theta4", "r")
 _REACH = 2  # frames: theta 1 compares the last two differences

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Self
 
-from har_engine.arrays import Floats, Ints
-from har_engine.classifiers.kernel_machine import KernelMachine
 from har_engine.classifiers.relieff import best_columns
 from har_engine.classifiers.scaling import Scaler
+from har_engine.classifiers.svm import RbfSvm
 from har_engine.features.basic import BASIC
 from har_engine.recognizers.base import Recognizer, learned
-from har_engine.recognizers.examples import Examples
+from har_engine.recognizers.common.examples import Examples
+from har_engine.utils.arrays import Floats, Ints
 
 
 @dataclass(eq=False, kw_only=True)
@@ -28,7 +28,7 @@ class Svm(Recognizer):
     top_features: int | None = None
     columns: Ints = learned()
     scaler: Scaler = learned()
-    machine: KernelMachine = learned()
+    machine: RbfSvm = learned()
 
     def fit(self, examples: Examples) -> Self:
         x, y = examples.sample(self.most_per_label, self.seed)
@@ -36,7 +36,7 @@ class Svm(Recognizer):
         self.columns = best_columns(x, y, self.top_features, self.seed)
         x = x[:, self.columns]
         self.scaler = Scaler.standard(x)
-        self.machine = KernelMachine.fit(self.scaler(x), y, self.c, gamma=1 / x.shape[1])
+        self.machine = RbfSvm.fit(self.scaler(x), y, self.c, gamma=1 / x.shape[1])
         return self
 
     def evidence(self, x: Floats) -> Floats:

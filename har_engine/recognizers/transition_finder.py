@@ -7,14 +7,14 @@ from typing import Self
 
 import numpy as np
 
-from har_engine.arrays import Bools, Floats, Ints
 from har_engine.features.statistical import STATISTICAL, STD_COLUMN
 from har_engine.labels import TRANSITION
 from har_engine.recognizers.base import Recognizer, learned
-from har_engine.recognizers.examples import Examples
+from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.svm import Svm
-from har_engine.rows import Rows, SameRows, as_array, mapped
 from har_engine.transitions.naming import NONE, Surroundings, type_table
+from har_engine.utils.arrays import Bools, Floats, Ints
+from har_engine.utils.rows import Rows, SameRows, as_array, mapped
 
 _INNER_FOLDS = 3
 _STRETCH_FRAMES = 20

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Self
 
-from har_engine.arrays import Floats
 from har_engine.classifiers.trees import Trees
 from har_engine.features.statistical import STATISTICAL
 from har_engine.recognizers.base import Recognizer, learned
-from har_engine.recognizers.examples import Examples
+from har_engine.recognizers.common.examples import Examples
+from har_engine.utils.arrays import Floats
 
 
 @dataclass(eq=False, kw_only=True)

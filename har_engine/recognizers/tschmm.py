@@ -7,16 +7,16 @@ from typing import Self
 import numpy as np
 from scipy.special import softmax
 
-from har_engine.arrays import Floats, Ints
 from har_engine.classifiers.projections import PROJECTIONS, whitening
 from har_engine.classifiers.scaling import Scaler
 from har_engine.features.uci import uci_names
 from har_engine.labels import LabelKind
 from har_engine.recognizers.base import learned
-from har_engine.recognizers.examples import Examples
+from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.forest import OnImportantFeatures
-from har_engine.rows import SameRows, mapped
 from har_engine.sequence.mixture_hmm import MixtureHmm
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.rows import SameRows, mapped
 
 _POSTURES = frozenset({"sitting", "standing"})
 _STAIRS = frozenset({"upstairs", "downstairs"})

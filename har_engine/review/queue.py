@@ -6,14 +6,14 @@ from itertools import compress
 
 import numpy as np
 
-from har_engine.arrays import Bools, Floats, Ints
-from har_engine.frames import FrameScores
 from har_engine.labels import NO_DATA, kind_of
 from har_engine.methods import Method
 from har_engine.metrics import disagreement
 from har_engine.recognizers import RECOGNIZERS
 from har_engine.segments import Track
-from har_engine.sequence.body import may_follow
+from har_engine.sequence.posture_constraints import may_follow
+from har_engine.signal.frames import FrameScores
+from har_engine.utils.arrays import Bools, Floats, Ints
 
 _STEP_MS = 500
 _SHORT_MS = 3000

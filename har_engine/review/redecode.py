@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from har_engine.arrays import Bools, equal_runs
-from har_engine.frames import FrameScores
 from har_engine.labels import NO_DATA, NON_WEAR, kind_of
 from har_engine.segments import ORIGINS, Segment, Track
-from har_engine.sequence.body import BodyModel, pool_stretches
+from har_engine.sequence.posture_constraints import PostureConstraints, pool_stretches
+from har_engine.signal.frames import FrameScores
+from har_engine.utils.arrays import Bools, equal_runs
 
 _REACH_SEGMENTS = 6
 _FRAME_WEIGHT = 0.3
@@ -63,7 +63,7 @@ def _changes(
         track.labels[track.codes[row]] if 0 <= row < len(track) else None
         for row in (first - 1, stop)
     )
-    path = BodyModel(scores.labels, scores.frames.hop_ms).path(log_scores, *neighbours)
+    path = PostureConstraints(scores.labels, scores.frames.hop_ms).path(log_scores, *neighbours)
 
     # An edge that moved by one frame goes back: the old one may have been placed more finely.
     for edge in stretches[1:, 0]:

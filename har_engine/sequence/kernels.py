@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
-from har_engine.compiled import kernel, kernel_like, summing_kernel, summing_step
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.jit import kernel, kernel_like, summing_kernel, summing_step
 
 _FRAMES_AT_ONCE = 256  # fits the processor's cache
 _FRAMES_TO_FORGET = 128

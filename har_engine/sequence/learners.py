@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from har_engine.arrays import Floats
-from har_engine.methods import Learner
+from har_engine.sequence import Learner
+from har_engine.sequence.blockwise import expected_counts
 from har_engine.sequence.observations import Observations
-from har_engine.sequence.passes import expected_counts
+from har_engine.utils.arrays import Floats
 
 ITERATIONS = 10
 PRIOR_COUNT = 0.01

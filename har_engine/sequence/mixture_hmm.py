@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp
 
-from har_engine.arrays import Floats, Ints
 from har_engine.sequence.kernels import forward_backward
+from har_engine.utils.arrays import Floats, Ints
 
 _ITERATIONS = 10
 _PRIOR_COUNT = 0.1

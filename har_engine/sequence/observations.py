@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
-from har_engine.rows import Rows, as_array, kept, looked_up, mapped
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.rows import Rows, as_array, kept, looked_up, mapped
 
 _SCORE_FLOOR = 1e-4
 _CONFUSION_FLOOR = 1e-3

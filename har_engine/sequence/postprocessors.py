@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
-from har_engine.methods import Decoder
-from har_engine.rows import blocks, gathered, mapped
+from har_engine.sequence import Decoder
+from har_engine.sequence.blockwise import best_path, look_ahead_path, posteriors
 from har_engine.sequence.observations import Observations
-from har_engine.sequence.passes import best_path, look_ahead_path, posteriors
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.rows import blocks, gathered, mapped
 
 
 class Decoded(NamedTuple):

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from har_engine.arrays import Bools, Floats, Ints
-from har_engine.compiled import expect_long_work
 from har_engine.recording import SampleSource, Sensor
-from har_engine.signal.mounting import AS_WORN, Mounting, find_mounting
+from har_engine.signal.orientation import AS_WORN, Orientation, find_orientation
 from har_engine.signal.resample import RATE_HZ, covered_runs, resample
+from har_engine.utils.arrays import Bools, Floats, Ints
+from har_engine.utils.jit import expect_long_work
 
 BLOCK_FRAMES = 2048
 _SHORTEST_RUN = RATE_HZ
@@ -58,7 +58,7 @@ class Signal:
 
     source: SampleSource
     sensors: tuple[Sensor, ...]
-    mounting: Mounting
+    mounting: Orientation
     runs: Ints
 
     @classmethod
@@ -67,7 +67,7 @@ class Signal:
     ) -> "Signal":
         if source.coverage["acc"].rows > _MANY_SAMPLES:
             expect_long_work()
-        mounting = find_mounting(source) if body_frame else AS_WORN
+        mounting = find_orientation(source) if body_frame else AS_WORN
         return cls(source, sensors, mounting, _usable_runs(source, sensors))
 
     def with_sensors(self, sensors: tuple[Sensor, ...]) -> "Signal":

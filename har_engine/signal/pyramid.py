@@ -10,10 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from har_engine.arrays import Floats
-from har_engine.long_arrays import block_rows
-from har_engine.recording import Coverage, LongStream, Stream
-from har_engine.spill import Collector
+from har_engine.recording import ChunkedStream, Coverage, Stream
+from har_engine.utils.arrays import Floats
+from har_engine.utils.chunked import Collector, block_rows
 
 _SAMPLES_IN_FINEST_BIN = 16
 _GROWTH = 8
@@ -33,7 +32,7 @@ class Envelope:
     raw: bool
 
 
-def build_levels(stream: LongStream, rate_hz: float) -> Iterator[tuple[float, LongStream]]:
+def build_levels(stream: ChunkedStream, rate_hz: float) -> Iterator[tuple[float, ChunkedStream]]:
     """Ever coarser levels, each with its bin width in seconds."""
     # Powers of two are exact in floating point, so each level's bins nest in the next one's.
     bin_s = 2.0 ** math.ceil(math.log2(_SAMPLES_IN_FINEST_BIN / rate_hz))
@@ -44,14 +43,14 @@ def build_levels(stream: LongStream, rate_hz: float) -> Iterator[tuple[float, Lo
         bin_s *= _GROWTH
 
 
-def envelope(stream: Stream | LongStream, points: int = 2000) -> Envelope:
+def envelope(stream: Stream | ChunkedStream, points: int = 2000) -> Envelope:
     """A whole stream in about `points` rows, or sample by sample if it has no more than that."""
     if len(stream.time_s) < 2:
         return _of_samples(Stream(stream.time_s[:], stream.values[:]))
     runs_s, span_s = Coverage.of(stream.time_s).runs_s, float(stream.time_s[-1] - stream.time_s[0])
     if len(stream.time_s) <= points:
         return level_envelope(Stream(stream.time_s[:], stream.values[:]), 0, runs_s, span_s, points)
-    level = _level_above(LongStream(stream.time_s, stream.values), span_s / points, raw=True)
+    level = _level_above(ChunkedStream(stream.time_s, stream.values), span_s / points, raw=True)
     return _with_gaps(_of_level(level.rows(slice(None))), runs_s, span_s / points)
 
 
@@ -79,7 +78,7 @@ def _of_level(level: Stream) -> Envelope:
     return Envelope(level.time_s, low, high, raw=False)
 
 
-def _level_above(below: LongStream, width_s: float, *, raw: bool) -> LongStream:
+def _level_above(below: ChunkedStream, width_s: float, *, raw: bool) -> ChunkedStream:
     columns = below.values.shape[1] * (2 if raw else 1)
     # A block's last bin may go on in the next block.
     unfinished = Stream(np.empty(0), np.empty((0, columns), below.values.dtype))
@@ -99,7 +98,7 @@ def _level_above(below: LongStream, width_s: float, *, raw: bool) -> LongStream:
         unfinished = Stream(joined.time_s[-1:], joined.values[-1:])
     time_s.add(unfinished.time_s)
     values.add(unfinished.values)
-    return LongStream(time_s.finish(), values.finish())
+    return ChunkedStream(time_s.finish(), values.finish())
 
 
 def _binned(rows: Envelope, width_s: float) -> Envelope:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from har_engine.arrays import Floats, Ints
-from har_engine.compiled import kernel_like
 from har_engine.recording import GAP_MIN_S, SampleSource, Sensor
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.jit import kernel_like
 
 RATE_HZ = 50
 STEP_MS = 20

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from har_engine.arrays import Floats
 from har_engine.simulation.motion import Bout, Motion
+from har_engine.utils.arrays import Floats
 
 #: Cycles a stride -> (amplitude, phase in degrees).
 Harmonics = dict[int, tuple[float, float]]

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from scipy.signal import butter, sosfilt
 
-from har_engine.arrays import Floats
+from har_engine.utils.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

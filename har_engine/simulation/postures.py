@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from har_engine.arrays import Floats
 from har_engine.simulation.motion import Bout, Motion
+from har_engine.utils.arrays import Floats
 
 #: The pelvis rolls back on a chair, and a little past level on a bed.
 PITCH_DEG = {"standing": -2.5, "sitting": -26.0, "lying": -95.0}

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from har_engine.arrays import Ints
 from har_engine.labels import TRANSITION_ENDS
 from har_engine.recording import Recording, Stream
 from har_engine.simulation.wearable import Script, simulate
+from har_engine.utils.arrays import Ints
 
 _LONGEST_TAKE_S = 40.0
 #: A bout's ends lead from and to its neighbours, so only what lies between them is repeated.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from har_engine.arrays import Floats
 from har_engine.simulation.motion import Bout, Motion, ease
+from har_engine.utils.arrays import Floats
 
 
 @dataclass(frozen=True)

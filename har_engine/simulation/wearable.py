@@ -7,7 +7,6 @@ import numpy as np
 from scipy.signal import savgol_filter
 from scipy.spatial.transform import Rotation
 
-from har_engine.arrays import Floats
 from har_engine.labels import TRANSITION_ENDS
 from har_engine.recording import GRAVITY_MS2, Recording, Sensor, Stream
 from har_engine.segments import Segment, Track
@@ -15,6 +14,7 @@ from har_engine.simulation.gaits import GAITS, walk
 from har_engine.simulation.motion import Bout, Motion
 from har_engine.simulation.postures import PITCH_DEG, choose_pose, keep_still
 from har_engine.simulation.transitions import TRANSITIONS, change_posture
+from har_engine.utils.arrays import Floats
 
 #: Activities in order: a label and its length in seconds.
 Script = Sequence[tuple[str, float]]

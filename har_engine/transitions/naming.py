@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from har_engine.arrays import Bools, Floats, Ints, equal_runs, true_runs
 from har_engine.labels import TRANSITION, transition_between
-from har_engine.rows import Rows, as_array, mapped
-from har_engine.transition_graph import connected
+from har_engine.transitions.graph import connected
+from har_engine.utils.arrays import Bools, Floats, Ints, equal_runs, true_runs
+from har_engine.utils.rows import Rows, as_array, mapped
 
 NONE = -1
 _NEIGHBOUR_FRAMES = 4

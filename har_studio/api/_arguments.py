@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from har_engine.arrays import Floats
 from har_engine.errors import InputError
+from har_engine.utils.arrays import Floats
 
 FilePath = str | os.PathLike[str]
 

@@ -26,7 +26,7 @@ def read_labels(
     Clock times need `recording`. Spans that the file marks as a model's are left out, unless you
     `vouch` for them.
     """
-    from har_studio.label_import import model_spans_text, persons_spans
+    from har_studio.services.annotation.label_import import model_spans_text, persons_spans
 
     expect("path", path, str | os.PathLike, "a path")
     expect("layer", layer, str | None, "a name or a number as text")

@@ -6,11 +6,11 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from har_engine.arrays import Floats
 from har_engine.errors import InputError
-from har_engine.frames import Frames
-from har_engine.reading.limits import MAX_LABELS, MAX_SPAN_S
+from har_engine.reading.common.limits import MAX_LABELS, MAX_SPAN_S
 from har_engine.sequence.observations import Observations, normalise, observation_matrix
+from har_engine.signal.frames import Frames
+from har_engine.utils.arrays import Floats
 from har_studio.api._arguments import expect, numbers
 from har_studio.api._segments import as_table
 
@@ -33,8 +33,7 @@ def postprocess(
     `scores` has a column a label, and a row every `hop_s` from `start_s`; a row of NaN is a gap.
     `confusion` is the classifier's on people it was not fitted to, with true labels as rows.
     """
-    from har_engine.methods import POSTPROCESSORS
-    from har_engine.sequence import learners
+    from har_engine.sequence import POSTPROCESSORS, learners
     from har_engine.sequence.postprocessors import DECODERS
 
     _check_choice("postprocessor", postprocessor, tuple(POSTPROCESSORS))
@@ -60,8 +59,7 @@ def learn_transitions(
     scores: pd.DataFrame, *, confusion: Matrix, learner: str = "w-trans"
 ) -> pd.DataFrame:
     """The transition matrix that `postprocess` would use: from a row's label to a column's."""
-    from har_engine.methods import Learner
-    from har_engine.sequence import learners
+    from har_engine.sequence import Learner, learners
 
     known: tuple[Learner, ...] = get_args(Learner)
     _check_choice("learner", learner, known)

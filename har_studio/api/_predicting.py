@@ -10,8 +10,8 @@ from har_engine.errors import InputError
 from har_studio.api._arguments import FilePath, expect, warn
 from har_studio.api._reading import Recording, samples_of
 from har_studio.api._segments import as_table
-from har_studio.predicting import model_in_file, predicted_track
-from har_studio.text import clean_placement
+from har_studio.core.text import clean_placement
+from har_studio.services.models.predicting import model_in_file, predicted_track
 
 if TYPE_CHECKING:
     from har_engine.models.model import Model

@@ -17,7 +17,7 @@ import pyarrow.csv
 
 from har_engine import reading, recording
 from har_engine.errors import InputError
-from har_engine.reading.limits import MAX_COLUMNS
+from har_engine.reading.common.limits import MAX_COLUMNS
 from har_studio.api._arguments import FilePath, expect, refusing_in_python_words, warn
 from har_studio.api._segments import as_table
 

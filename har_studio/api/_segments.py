@@ -5,8 +5,8 @@ import pandas as pd
 
 from har_engine.errors import InputError
 from har_engine.exchange.spans import Span, Target
-from har_engine.reading.limits import MAX_SPAN_S
-from har_engine.reading.notes import Notes
+from har_engine.reading.common.limits import MAX_SPAN_S
+from har_engine.reading.common.notes import Notes
 from har_engine.segments import Track
 from har_studio.api._arguments import expect, numbers
 

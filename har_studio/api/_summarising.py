@@ -9,8 +9,8 @@ import pandas as pd
 
 from har_engine.clinical import summary
 from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.measures import MEASURES, Figures
-from har_engine.clinical.movement import measure_movement
+from har_engine.clinical.measures import MEASURES, MeasureValues
+from har_engine.clinical.movement.measuring import measure_movement
 from har_engine.errors import InputError
 from har_engine.recording import duration_ms
 from har_engine.segments import Track
@@ -18,8 +18,8 @@ from har_studio.api._arguments import FilePath, expect, listed, warn
 from har_studio.api._predicting import find_model, no_starter_error
 from har_studio.api._reading import Recording, samples_of
 from har_studio.api._segments import as_track
-from har_studio.predicting import predicted_track
-from har_studio.text import clean_placement
+from har_studio.core.text import clean_placement
+from har_studio.services.models.predicting import predicted_track
 
 _NO_MODEL = "No model labels this placement, so activities are known from `labels` alone."
 #: A table does not say who made or approved its labels.
@@ -89,7 +89,7 @@ def summarise(
     )
 
 
-def _values(figures: Figures) -> list[float]:
+def _values(figures: MeasureValues) -> list[float]:
     return [float("nan" if (value := figures[key]) is None else value) for key in _KEYS]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from har_engine.arrays import Floats
+from har_engine.utils.arrays import Floats
 from har_studio.charts.style import ACCENT, blank_figure
 
 

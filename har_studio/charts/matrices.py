@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from har_engine.arrays import Floats
 from har_engine.labels import label_text
 from har_engine.metrics import Confusion
+from har_engine.utils.arrays import Floats
 from har_studio.charts.style import blank_figure, literal
 
 # One translucent hue, so that the theme's text colour can be read on every cell.

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from har_engine.arrays import Bools, Floats, Ints, equal_runs
 from har_engine.labels import BUILTIN_LABELS, label_text
 from har_engine.segments import Segment, Track
+from har_engine.utils.arrays import Bools, Floats, Ints, equal_runs
 from har_studio.charts.style import colour_of, literal
 from har_studio.charts.time_axis import TimeAxis
 

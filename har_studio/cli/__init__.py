@@ -12,14 +12,14 @@ from har_studio.cli import (
     accounts,
     files,
     importing,
+    maintenance,
     models,
     serving,
     stored,
     summary,
     training,
-    upkeep,
 )
-from har_studio.cli.console import REFUSED, emit, say
+from har_studio.cli.common.console import REFUSED, emit, say
 
 app = typer.Typer(
     add_completion=False,
@@ -37,12 +37,12 @@ app.command("export")(stored.export)
 app.command("summary")(summary.summary)
 app.command("methods")(files.methods)
 app.command("import-dataset")(training.import_dataset)
-app.command("backup")(upkeep.backup)
-app.command("restore")(upkeep.restore)
-app.command("check")(upkeep.check)
-app.command("erase")(upkeep.erase)
-app.command("compact")(upkeep.compact)
-app.command("move-to-postgresql")(upkeep.move_to_postgresql)
+app.command("backup")(maintenance.backup)
+app.command("restore")(maintenance.restore)
+app.command("check")(maintenance.check)
+app.command("erase")(maintenance.erase)
+app.command("compact")(maintenance.compact)
+app.command("move-to-postgresql")(maintenance.move_to_postgresql)
 app.add_typer(models.app, name="models")
 app.add_typer(accounts.app, name="accounts")
 

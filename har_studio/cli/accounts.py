@@ -8,10 +8,10 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from har_engine.errors import InputError
-from har_engine.plurals import counted
-from har_studio.cli import options
-from har_studio.cli.console import emit_json, emit_table, say
-from har_studio.cli.lazy import opened_studio
+from har_engine.utils.formatting import counted
+from har_studio.cli.common import options
+from har_studio.cli.common.console import emit_json, emit_table, say
+from har_studio.cli.common.lazy import opened_studio
 
 app = Typer(no_args_is_help=True, rich_markup_mode=None, help="Manage the accounts that sign in.")
 
@@ -30,7 +30,7 @@ def add(
     subject: Annotated[str, Option(metavar="ID", help="No password: the provider's id.")] = "",
 ) -> None:
     """Add an account. Its password is asked for, or read from stdin."""
-    from har_studio.accounts.managing import add_account
+    from har_studio.services.accounts.administration import add_account
 
     password = None if oidc or issuer or subject else _new_password()
     add_account(opened_studio(), name, role, password, issuer, subject)
@@ -40,7 +40,7 @@ def add(
 @app.command("list")
 def list_all(as_json: options.AsJson = False) -> None:
     """List the accounts."""
-    from har_studio.accounts.managing import list_accounts
+    from har_studio.services.accounts.administration import list_accounts
 
     accounts = list_accounts(opened_studio())
     if as_json:
@@ -53,7 +53,7 @@ def list_all(as_json: options.AsJson = False) -> None:
 @app.command("role")
 def change_role(name: Name, role: Annotated[str, Argument(metavar="ROLE", help=_ROLES)]) -> None:
     """Change an account's role."""
-    from har_studio.accounts.managing import set_role
+    from har_studio.services.accounts.administration import set_role
 
     set_role(opened_studio(), name, role)
 
@@ -61,7 +61,7 @@ def change_role(name: Name, role: Annotated[str, Argument(metavar="ROLE", help=_
 @app.command("password")
 def password(name: Name) -> None:
     """Set a new password, and end the account's sign-ins. It is asked for, or read from stdin."""
-    from har_studio.accounts.managing import reset_password
+    from har_studio.services.accounts.administration import reset_password
 
     reset_password(opened_studio(), name, _new_password())
 
@@ -69,7 +69,7 @@ def password(name: Name) -> None:
 @app.command("disable")
 def disable(name: Name) -> None:
     """Keep an account from signing in. Its work stays."""
-    from har_studio.accounts.managing import set_disabled
+    from har_studio.services.accounts.administration import set_disabled
 
     set_disabled(opened_studio(), name, True)
 
@@ -77,7 +77,7 @@ def disable(name: Name) -> None:
 @app.command("enable")
 def enable(name: Name) -> None:
     """Let a disabled account sign in again."""
-    from har_studio.accounts.managing import set_disabled
+    from har_studio.services.accounts.administration import set_disabled
 
     set_disabled(opened_studio(), name, False)
 
@@ -85,7 +85,7 @@ def enable(name: Name) -> None:
 @app.command("revoke")
 def revoke(name: Name) -> None:
     """End an account's sign-ins, also in open tabs."""
-    from har_studio.accounts.managing import revoke_sign_ins
+    from har_studio.services.accounts.administration import revoke_sign_ins
 
     revoke_sign_ins(opened_studio(), name)
 
@@ -93,8 +93,8 @@ def revoke(name: Name) -> None:
 @app.command("hand-over")
 def hand_over_work(name: Name) -> None:
     """Give an account the work done without one. That is labels, notes and history."""
-    from har_studio.teamwork.handover import hand_over
-    from har_studio.teamwork.people import labellers
+    from har_studio.services.team.handover import hand_over
+    from har_studio.services.team.people import labellers
 
     ids = {known: user_id for user_id, known in labellers(opened_studio()).items()}
     count = hand_over(opened_studio(), ids.get(name.strip().lower(), 0))

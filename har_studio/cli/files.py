@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from har_engine.errors import InputError
-from har_studio.cli import options
-from har_studio.cli.console import emit, emit_json, plain, progress_line, say, warn
-from har_studio.cli.reading import Source, each_recording, with_reading_flags
-from har_studio.predicting import model_in_file, predicted_track
+from har_studio.cli.common import options
+from har_studio.cli.common.console import emit, emit_json, plain, progress_line, say, warn
+from har_studio.cli.common.reading import Source, each_recording, with_reading_flags
+from har_studio.services.models.predicting import model_in_file, predicted_track
 
 if TYPE_CHECKING:
     from har_engine.models.model import Model
@@ -99,8 +99,8 @@ def methods() -> None:
 
 
 def _model(placement: str, file: Path | None) -> "Model":
-    from har_studio.model_choice import require_model
-    from har_studio.studio import existing_studio
+    from har_studio.core.studio import existing_studio
+    from har_studio.services.analysis.model_choice import require_model
 
     if file is not None:
         return model_in_file(file, placement)
@@ -132,7 +132,7 @@ def _output_files(paths: Sequence[Path], folder: Path) -> dict[Path, Path]:
 
 def _free_file(folder: Path, name: str, taken: set[Path], inputs: Sequence[Path]) -> Path:
     """A file that is not taken, even where case is ignored, and is none of the inputs."""
-    from har_studio.text import file_stem
+    from har_studio.core.text import file_stem
 
     stem, used = file_stem(name), {file.name.casefold() for file in taken}
     names = chain([f"{stem}.csv"], (f"{stem}-{number}.csv" for number in count(2)))

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from har_engine.errors import InputError
-from har_studio.cli import options
-from har_studio.cli.console import emit, emit_json, progress_line, say, warn, warner
-from har_studio.cli.reading import Source, each_recording, with_reading_flags
+from har_studio.cli.common import options
+from har_studio.cli.common.console import emit, emit_json, progress_line, say, warn, warner
+from har_studio.cli.common.reading import Source, each_recording, with_reading_flags
 
 if TYPE_CHECKING:
     from har_engine.reading import ReadOptions
     from har_engine.recording import Recording
-    from har_studio.file_import import FileDetails
+    from har_studio.services.batch_import.file_import import FileDetails
 
 _PART = "{part}"
 
@@ -51,11 +51,11 @@ def import_files(
     reading: "ReadOptions",
 ) -> None:
     """Store and analyse recordings, and print their ids."""
-    from har_studio.cli.cohort import import_rows, manifest_rows, path_rows
-    from har_studio.file_import import FileDetails
-    from har_studio.label_files import LabelChoice
-    from har_studio.patients import clean_code
-    from har_studio.text import clean_placement
+    from har_studio.cli.batch_import import import_rows, manifest_rows, path_rows
+    from har_studio.core.text import clean_placement
+    from har_studio.services.annotation.label_options import LabelChoice
+    from har_studio.services.batch_import.file_import import FileDetails
+    from har_studio.services.patients.patients import clean_code
 
     choice = LabelChoice(
         labels and labels.absolute(), layer, (*(pairs or ()),), vouch, shorter_wins
@@ -95,9 +95,9 @@ def import_files(
 
 
 def _import_here(paths: list[Path], details: "FileDetails", split: bool, as_json: bool) -> int:
-    from har_studio.file_import import see_analysed, store_file
-    from har_studio.importing import Imported
-    from har_studio.studio import open_studio
+    from har_studio.core.studio import open_studio
+    from har_studio.services.batch_import.file_import import see_analysed, store_file
+    from har_studio.services.recordings.importing import Imported
 
     studio = open_studio()
     results: list[dict[str, object]] = []

@@ -7,11 +7,12 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from har_engine.errors import InputError
-from har_studio.cli import options, training
-from har_studio.cli.console import emit, emit_json, emit_table, progress_line, say
+from har_studio.cli import training
+from har_studio.cli.common import options
+from har_studio.cli.common.console import emit, emit_json, emit_table, progress_line, say
+from har_studio.cli.common.lazy import opened_studio
 from har_studio.cli.files import write_whole
-from har_studio.cli.lazy import opened_studio
-from har_studio.predicting import read_model_file
+from har_studio.services.models.predicting import read_model_file
 
 app = Typer(no_args_is_help=True, rich_markup_mode=None, help="Train, choose and exchange models.")
 
@@ -22,7 +23,7 @@ _FIGURES = ("accuracy", "macro_f1", "segment_f1")
 @app.command("list")
 def list_all(as_json: options.AsJson = False) -> None:
     """List the models, and which are in use."""
-    from har_studio.modelling import list_models
+    from har_studio.services.models import list_models
 
     fields = ("id", "placement", "version", "in_use", "starter", "patient_code", "name")
     rows = [{name: getattr(info, name) for name in fields} for info in list_models(opened_studio())]
@@ -42,7 +43,7 @@ def scores(model_id: ModelId, as_json: options.AsJson = False) -> None:
     """Show a model's scores on unseen people. Beside them is the model that it would replace."""
     from dataclasses import asdict
 
-    from har_studio.modelling import compare_with_current, get_model
+    from har_studio.services.models import compare_with_current, get_model
 
     studio = opened_studio()
     card, found = get_model(studio, model_id).card, compare_with_current(studio, model_id)
@@ -88,8 +89,8 @@ def use(
     stop: Annotated[bool, Option("--stop", help="Stop using it instead.")] = False,
 ) -> None:
     """Use a model from now on. To go back, use an older one. No person's labels change."""
-    from har_studio.jobs import finish_analyses
-    from har_studio.modelling import stop_using, use_model
+    from har_studio.services.jobs import finish_analyses
+    from har_studio.services.models import stop_using, use_model
 
     if stop and reanalyse:
         raise InputError("--stop analyses nothing.", "Give --reanalyse to the model that follows.")
@@ -115,7 +116,7 @@ def export(
     ] = None,
 ) -> None:
     """Write a model as one file, and print the file's path."""
-    from har_studio.modelling import export_model
+    from har_studio.services.models import export_model
 
     name, data = export_model(opened_studio(), model_id)
     target = out or Path(name)
@@ -130,7 +131,7 @@ def import_file(
     path: Annotated[Path, Argument(metavar="FILE", help="An exported model.", readable=False)],
 ) -> None:
     """Store a model file, and print its id. It is not used until chosen."""
-    from har_studio.modelling import import_model
+    from har_studio.services.models import import_model
 
     data, studio = read_model_file(path), opened_studio()
     training.announce(studio, import_model(studio, data))
@@ -139,7 +140,7 @@ def import_file(
 @app.command()
 def delete(model_id: ModelId) -> None:
     """Delete a model that is not in use. Its predictions stay."""
-    from har_studio.modelling import delete_model
+    from har_studio.services.models import delete_model
 
     delete_model(opened_studio(), model_id)
     say(f"Model {model_id} was deleted.")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from har_studio.cli.console import say
+from har_studio.cli.common.console import say
 
 
 def serve(
@@ -15,9 +15,9 @@ def serve(
 ) -> None:
     """Start the app."""
     from har_studio import server
-    from har_studio.accounts.sign_ins import any_account
-    from har_studio.accounts.site import is_loopback
-    from har_studio.studio import open_studio
+    from har_studio.core.studio import open_studio
+    from har_studio.services.accounts.sign_ins import any_account
+    from har_studio.web.auth.site import is_loopback
 
     with open_studio().reading() as session:
         has_accounts = any_account(session)

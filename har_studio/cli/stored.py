@@ -6,8 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from har_engine.errors import InputError
-from har_studio.cli import options
-from har_studio.cli.console import emit, say, warner
+from har_studio.cli.common import options
+from har_studio.cli.common.console import emit, say, warner
 
 
 def import_label_file(
@@ -28,10 +28,10 @@ def import_label_file(
 
     Spans that a person corrected or confirmed stay as they are.
     """
-    from har_studio.label_files import LabelChoice, name_map, read_spans
-    from har_studio.label_import import import_labels, renamed
-    from har_studio.recordings import get_recording
-    from har_studio.studio import open_studio
+    from har_studio.core.studio import open_studio
+    from har_studio.services.annotation.label_import import import_labels, renamed
+    from har_studio.services.annotation.label_options import LabelChoice, name_map, read_spans
+    from har_studio.services.recordings.recordings import get_recording
 
     studio = open_studio()
     info = get_recording(studio, recording_id)
@@ -56,9 +56,9 @@ def export(
     Without --method, these are a person's labels where there are any, and the model's elsewhere.
     """
     from har_engine.exchange import FORMATS
-    from har_studio.exporting import export_labels
-    from har_studio.recordings import get_recording
-    from har_studio.studio import open_studio
+    from har_studio.core.studio import open_studio
+    from har_studio.services.recordings.exporting import export_labels
+    from har_studio.services.recordings.recordings import get_recording
 
     if checked and method:
         raise InputError("A method's labels are not checked.", "Drop --checked or --method.")

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from har_engine.errors import InputError
-from har_studio.cli import options
-from har_studio.cli.console import emit, emit_json
+from har_studio.cli.common import options
+from har_studio.cli.common.console import emit, emit_json
 
 if TYPE_CHECKING:
-    from har_studio.summaries import PatientSummary
+    from har_studio.services.summaries import PatientSummary
 
 
 def summary(
@@ -45,29 +45,29 @@ def summary(
     if period[0] and period[1] and period[0] > period[1]:
         raise InputError("--from is after --to.", "Swap them.")
 
-    from har_studio import reporting
+    from har_studio import reports
     from har_studio.cli.files import write_whole
     from har_studio.cli.summary_text import emit_summary
-    from har_studio.label_set import list_labels
-    from har_studio.studio import open_studio
+    from har_studio.core.studio import open_studio
+    from har_studio.services.labels.catalogue import list_labels
 
     studio = open_studio()
-    reports: Iterator[PatientSummary] = (
-        reporting.cohort_summaries(studio, *period)
+    summaries: Iterator[PatientSummary] = (
+        reports.cohort_summaries(studio, *period)
         if code is None
-        else iter([reporting.whole_summary(studio, code, *period)])
+        else iter([reports.whole_summary(studio, code, *period)])
     )
     if pdf:
         colours = {label.name: label.colour for label in list_labels(studio)}
-        write_whole(pdf, [reporting.patient_pdf(next(reports), colours)])
+        write_whole(pdf, [reports.patient_pdf(next(summaries), colours)])
         emit([f"{pdf}\n"])
     elif csv:
-        emit([(reporting.days_csv if csv == "days" else reporting.bouts_csv)(reports)])
+        emit([(reports.days_csv if csv == "days" else reports.bouts_csv)(summaries)])
     elif as_json:
-        data = [reporting.summary_json(report) for report in reports]
+        data = [reports.summary_json(report) for report in summaries]
         emit_json(data if cohort else data[0])
     else:
-        for report in reports:
+        for report in summaries:
             emit_summary(report)
 
 

@@ -2,10 +2,10 @@
 
 from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES
 from har_engine.clinical.trends import change
-from har_engine.plurals import counted
-from har_studio.cli.console import emit_lines, emit_table
-from har_studio.reporting import wording
-from har_studio.summaries import PatientSummary
+from har_engine.utils.formatting import counted
+from har_studio.cli.common.console import emit_lines, emit_table
+from har_studio.reports import wording
+from har_studio.services.summaries import PatientSummary
 
 
 def emit_summary(report: PatientSummary) -> None:

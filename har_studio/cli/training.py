@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from har_engine.errors import InputError
-from har_studio.cli import options
-from har_studio.cli.console import emit, progress_line, say
-from har_studio.cli.lazy import opened_studio
+from har_studio.cli.common import options
+from har_studio.cli.common.console import emit, progress_line, say
+from har_studio.cli.common.lazy import opened_studio
 
 if TYPE_CHECKING:
-    from har_studio.studio import Studio
+    from har_studio.core.studio import Studio
 
 
 def train(
@@ -28,8 +28,8 @@ def train(
 ) -> None:
     """Train a model on reference labels, and print its id. It is not used until chosen."""
     from har_engine.recognizers import RECOGNIZERS
-    from har_studio.modelling import start_training, training_candidates
-    from har_studio.recordings import get_recording
+    from har_studio.services.models import start_training, training_candidates
+    from har_studio.services.recordings.recordings import get_recording
 
     studio = opened_studio()
     usable = [each.recording_id for each in training_candidates(studio, placement)]
@@ -49,7 +49,7 @@ def adapt(
     placement: options.Placement,
 ) -> None:
     """Adapt the placement's model to a patient's reference labels. Print the new one's id."""
-    from har_studio.modelling import start_adaptation
+    from har_studio.services.models import start_adaptation
 
     studio = opened_studio()
     _see_through(studio, start_adaptation(studio, patient, placement), "Adapting")
@@ -57,7 +57,7 @@ def adapt(
 
 def resume() -> None:
     """Finish the latest unfinished training or adaptation. Print the model's id."""
-    from har_studio.modelling import list_model_jobs, resume_model_job
+    from har_studio.services.models import list_model_jobs, resume_model_job
 
     studio = opened_studio()
     job = next((job for job in list_model_jobs(studio) if job.state != "done"), None)
@@ -72,16 +72,16 @@ def import_dataset(
     path: Annotated[Path, Argument(metavar="ZIP", help="As published.", readable=False)],
 ) -> None:
     """Store HAPT or MotionSense with its labels. Print the recordings' ids."""
-    from har_studio import modelling
+    from har_studio.services import models
 
     with progress_line("Storing") as progress:
-        ids = modelling.import_dataset(opened_studio(), path, progress)
+        ids = models.import_dataset(opened_studio(), path, progress)
     say(f"{len(ids)} recordings are stored. They can be trained on now; the app analyses them.")
     emit(f"{each}\n" for each in ids)
 
 
 def announce(studio: "Studio", model_id: int) -> None:
-    from har_studio.modelling import get_model
+    from har_studio.services.models import get_model
 
     info = get_model(studio, model_id)
     for note in filter(None, (info.card.terms, *info.card.caveats)):
@@ -92,8 +92,8 @@ def announce(studio: "Studio", model_id: int) -> None:
 
 
 def _see_through(studio: "Studio", job_id: int, title: str) -> None:
-    from har_studio.jobs import finish_job
-    from har_studio.modelling import get_model_job
+    from har_studio.services.jobs import finish_job
+    from har_studio.services.models import get_model_job
 
     with progress_line(title) as progress:
         finish_job(studio, job_id, progress)

@@ -2,7 +2,7 @@
 
 The outcomes are for an administrator, a reviewer, an annotator, the patient's clinician and another
 clinician: `y` it works, `-` it is forbidden, `?` it is refused as if the id did not exist.
-They are written out by hand, and on purpose not derived from `har_studio.access`.
+They are written out by hand, and on purpose not derived from `har_studio.core.access`.
 """
 
 from pathlib import Path
@@ -12,42 +12,24 @@ from unittest.mock import patch
 from har_engine.errors import InputError
 from har_engine.reading import ReadOptions
 from har_engine.segments import Segment, Track
-from har_studio import (
-    analysis,
-    annotating,
-    audit_reading,
-    care,
-    choices,
-    comparison,
-    demo,
-    exporting,
-    flags,
-    guidance,
-    importing,
-    intensity,
-    label_import,
-    label_removal,
-    label_set,
-    model_choice,
-    modelling,
-    movements,
-    patients,
-    presets,
-    recordings,
-    reporting,
-    signals,
-    summaries,
-)
-from har_studio.access import Forbidden
-from har_studio.accounts import managing
-from har_studio.annotating import history, syncing
-from har_studio.annotating.edits import Edit, Note
-from har_studio.jobs import control
-from har_studio.teamwork import adjudication, assignments, handover, people, submissions, tasks
-from har_studio.upkeep import backups, checking, erasure
-from tests.access.world import CODE, minute
+from har_studio import reports
+from har_studio.core.access import Forbidden
+from har_studio.services import annotation, models, summaries
+from har_studio.services.accounts import administration, audit_log
+from har_studio.services.analysis import model_choice, predictions
+from har_studio.services.annotation import flags, history, label_import, review_assist, syncing
+from har_studio.services.annotation.edits import Edit, Note
+from har_studio.services.jobs import control
+from har_studio.services.labels import catalogue, removal
+from har_studio.services.maintenance import backups, checking, erasure
+from har_studio.services.models import method_comparison
+from har_studio.services.patients import clinician_access, patients
+from har_studio.services.recordings import choices, demo, exporting, importing, presets, recordings
+from har_studio.services.samples import intensity, movement, signals
+from har_studio.services.team import adjudication, assignments, handover, people, submissions, tasks
+from tests.access.fixtures import CODE, minute
 
-ALL = audit_reading.AuditFilter()
+ALL = audit_log.AuditFilter()
 LYING = Track.of([Segment(20_000, 25_000, "lying", origin="imported")])
 UPLOAD = {"name": "new", "patient_code": "P-new", "placement": "other"}
 DETAILS = {"name": "renamed", "patient_code": CODE, "placement": "other", "start_time": None}
@@ -130,15 +112,15 @@ case(
     "changed patient",
     on("patient", code="P-2", name=None, timezone=None),
 )
-case(care.list_clinicians, "y----", None, on("patient"))
+case(clinician_access.list_clinicians, "y----", None, on("patient"))
 case(
-    care.give_patient,
+    clinician_access.give_patient,
     "y----",
     "gave patient",
     lambda f, s, i: f(s, i.patient, i.accounts["clinician-2"]),
 )
 case(
-    care.take_patient,
+    clinician_access.take_patient,
     "y----",
     "took patient",
     lambda f, s, i: f(s, i.patient, i.accounts["clinician-1"]),
@@ -146,8 +128,8 @@ case(
 case(summaries.count_patients, "yyyyy", None)
 case(summaries.patient_overviews, "yyyyy", "viewed patient list")
 case(summaries.patient_summary, "yyyy?", "viewed summary", on("patient"))
-case(reporting.whole_summary, "yyyy?", "exported summary", on("code"))
-case(reporting.cohort_summaries, "yyyyy", None)
+case(reports.whole_summary, "yyyy?", "exported summary", on("code"))
+case(reports.cohort_summaries, "yyyyy", None)
 case(flags.add_flag, "yyyy?", "added flag", on("recording", 0, 500, "Look"))
 case(flags.list_flags, "yyyyy", None)
 case(flags.list_flags, "yyyyy", None, lambda f, s, i: f(s, patient_id=i.other_patient))
@@ -169,44 +151,44 @@ case(recordings.update_recording, "yy---", "changed recording", on("recording", 
 case(recordings.delete_recording, "y----", "deleted recording", on("recording"))
 case(signals.signal_view, "yyyy?", "viewed recording", on("recording", "acc", 0, 1000))
 case(signals.StoredSource, "yyyy?", None, on("recording"))
-case(movements.ensure_movement, "yyyy?", None, on("recording"))
+case(movement.ensure_movement, "yyyy?", None, on("recording"))
 case(intensity.get_enmo, "yyyy?", None, on("recording"))
 
 # Analyses and methods
-case(analysis.request_analysis, "yyy--", "asked for analysis", on("other_recording"))
+case(predictions.request_analysis, "yyy--", "asked for analysis", on("other_recording"))
 case(control.cancel_job, "yyy--", "cancelled job", on("analysis_job"))
-case(analysis.list_methods, "yyy--", None, on("recording"))
-case(analysis.prediction_ids, "yyy--", None, on("recording"))
-case(analysis.get_prediction, "yyy--", None, on("recording"))
-case(analysis.read_prediction, "yyy--", None, on("prediction"))
-case(analysis.get_learning, "yyy--", None, on("recording", "svm"))
-case(analysis.list_traced, "yyy--", None, on("recording"))
-case(analysis.get_trace, "yyy--", None, on("recording", "svm"))
-case(analysis.list_skipped, "yyy--", None, on("recording"))
-case(analysis.get_model_use, "yyy--", None, on("recording"))
-case(comparison.compare_methods, "yyy--", None, lambda f, s, i: f(s, [i.recording]))
-case(comparison.find_dissent, "yyy--", None, on("recording"))
+case(predictions.list_methods, "yyy--", None, on("recording"))
+case(predictions.prediction_ids, "yyy--", None, on("recording"))
+case(predictions.get_prediction, "yyy--", None, on("recording"))
+case(predictions.read_prediction, "yyy--", None, on("prediction"))
+case(predictions.get_learning, "yyy--", None, on("recording", "svm"))
+case(predictions.list_traced, "yyy--", None, on("recording"))
+case(predictions.get_trace, "yyy--", None, on("recording", "svm"))
+case(predictions.list_skipped, "yyy--", None, on("recording"))
+case(predictions.get_model_use, "yyy--", None, on("recording"))
+case(method_comparison.compare_methods, "yyy--", None, lambda f, s, i: f(s, [i.recording]))
+case(method_comparison.find_disagreement, "yyy--", None, on("recording"))
 
 # Labels
-case(annotating.get_annotation, "yyyy?", None, on("recording"))
+case(annotation.get_annotation, "yyyy?", None, on("recording"))
 case(
-    annotating.get_annotation,
+    annotation.get_annotation,
     "yy???",
     None,
     lambda f, s, i: f(s, i.recording, f"draft-{s.local_user_id}"),
 )
-case(annotating.get_stamp, "yyyy?", None, on("recording"))
-case(annotating.reference_labels, "yyyy?", None, on("recording"))
-case(annotating.relabel, "yyy--", "edited labels", on("recording", 0, 500, "lying"))
-case(annotating.confirm, "yyy--", "edited labels", on("recording", 40_000, 41_000))
+case(annotation.get_stamp, "yyyy?", None, on("recording"))
+case(annotation.reference_labels, "yyyy?", None, on("recording"))
+case(annotation.relabel, "yyy--", "edited labels", on("recording", 0, 500, "lying"))
+case(annotation.confirm, "yyy--", "edited labels", on("recording", 40_000, 41_000))
 case(history.list_history, "yyyy?", None, on("recording"))
 case(history.restore, "yyy--", None, on("recording", 0))
 case(syncing.read_update, "yyyy?", "viewed labels", on("recording"))
 case(syncing.apply_edits, "yyy--", "edited labels", add_note)
 case(syncing.set_video_offset, "yyy--", None, lambda f, s, i: f(s, i.recording, key(s, i), 5))
-case(guidance.review_queue, "yyy--", None, on("recording"))
-case(guidance.suggest, "yyy--", None, on("recording", 0, 1000))
-case(guidance.snap, "yyy--", None, on("recording", 5000, 1000))
+case(review_assist.review_queue, "yyy--", None, on("recording"))
+case(review_assist.suggest, "yyy--", None, on("recording", 0, 1000))
+case(review_assist.snap, "yyy--", None, on("recording", 5000, 1000))
 case(label_import.import_labels, "yyy--", "imported labels", on("recording", LYING))
 case(exporting.export_labels, "yyy--", "exported labels", on("recording"))
 case(exporting.annotation_text, "yyy--", "exported labels", with_info)
@@ -232,7 +214,7 @@ case(submissions.approve, "yy---", "approved labels", on("submission"))
 case(submissions.approve_own, "yy---", "approved labels", on("recording"))
 case(submissions.send_back, "yy---", "returned labels", on("submission", "Look again"))
 case(
-    annotating.get_annotation,
+    annotation.get_annotation,
     "yy???",
     None,
     lambda f, s, i: f(s, i.recording, f"submission-{i.submission}"),
@@ -243,11 +225,11 @@ case(handover.count_local_work, "y----", None)
 case(handover.hand_over, "y----", "handed over labels", on("annotator"))
 
 # What everyone shares
-case(label_set.list_labels, "yyyyy", None)
-case(label_set.add_label, "yyy--", "added label", given("cycling", "dynamic", "#112233"))
-case(label_removal.remove_label, "yy---", "removed label", given("typo"))
-case(label_set.recolour, "yy---", "changed colours", given("lying", "#112233"))
-case(label_set.reset_colours, "yy---", "changed colours")
+case(catalogue.list_labels, "yyyyy", None)
+case(catalogue.add_label, "yyy--", "added label", given("cycling", "dynamic", "#112233"))
+case(removal.remove_label, "yy---", "removed label", given("typo"))
+case(catalogue.recolour, "yy---", "changed colours", given("lying", "#112233"))
+case(catalogue.reset_colours, "yy---", "changed colours")
 case(presets.list_presets, "yyy--", None)
 case(presets.get_preset, "yyy--", None, given("stored"))
 case(presets.save_preset, "yyy--", "saved preset", given("new", PRESET))
@@ -255,51 +237,54 @@ case(presets.save_preset, "yy---", "saved preset", given("stored", PRESET))
 case(presets.delete_preset, "yy---", "deleted preset", given("stored"))
 
 # Models
-case(modelling.list_models, "yyy--", None)
-case(modelling.get_model, "yyy--", None, on("model"))
+case(models.list_models, "yyy--", None)
+case(models.get_model, "yyy--", None, on("model"))
 case(model_choice.own_model, "yyy--", None, on("model"))
 case(model_choice.model_for, "yyy--", None, lambda f, s, i: f("other", s))
 case(model_choice.require_model, "yyy--", None, lambda f, s, i: f("waist", s))
-case(modelling.use_model, "yy---", "chose model", on("model", reanalyse=False))
-case(modelling.stop_using, "yy---", "stopped using model", on("model"))
-case(modelling.delete_model, "yy---", "deleted model", on("model"))
-case(modelling.export_model, "yy---", "exported model", on("model"))
-case(modelling.compare_with_current, "yy---", None, on("model"))
-case(modelling.import_model, "yy---", None, refused_with("model", given(b"none")))
+case(models.use_model, "yy---", "chose model", on("model", reanalyse=False))
+case(models.stop_using, "yy---", "stopped using model", on("model"))
+case(models.delete_model, "yy---", "deleted model", on("model"))
+case(models.export_model, "yy---", "exported model", on("model"))
+case(models.compare_with_current, "yy---", None, on("model"))
+case(models.import_model, "yy---", None, refused_with("model", given(b"none")))
+case(models.import_dataset, "yy---", None, refused_with("cannot be read", given(Path("none.zip"))))
+case(models.training_candidates, "yy---", None, given("other"))
+case(models.check_training, "yy---", None, lambda f, s, i: f(s, [i.recording]))
 case(
-    modelling.import_dataset, "yy---", None, refused_with("cannot be read", given(Path("none.zip")))
-)
-case(modelling.training_candidates, "yy---", None, given("other"))
-case(modelling.check_training, "yy---", None, lambda f, s, i: f(s, [i.recording]))
-case(
-    modelling.start_training,
+    models.start_training,
     "yy---",
     "used for training",
     lambda f, s, i: f(s, [i.recording, i.other_recording], name="new"),
 )
-case(modelling.start_adaptation, "yy---", None, refused_with("No real waist", on("code", "waist")))
-case(modelling.list_model_jobs, "yy---", None)
-case(modelling.get_model_job, "yy---", None, on("training_job"))
-case(modelling.resume_model_job, "yy---", "resumed job", on("failed_job"))
+case(models.start_adaptation, "yy---", None, refused_with("No real waist", on("code", "waist")))
+case(models.list_model_jobs, "yy---", None)
+case(models.get_model_job, "yy---", None, on("training_job"))
+case(models.resume_model_job, "yy---", "resumed job", on("failed_job"))
 case(control.cancel_job, "yy---", "cancelled job", on("training_job"))
 
 # Running the studio
-case(audit_reading.list_audit, "y----", None, given(ALL))
-case(audit_reading.count_audit, "y----", None, given(ALL))
-case(audit_reading.audit_choices, "y----", None)
-case(audit_reading.audit_csv, "y----", "exported audit", given(ALL))
-case(managing.own_account, "yyyyy", None)
-case(managing.list_accounts, "y----", None)
+case(audit_log.list_audit, "y----", None, given(ALL))
+case(audit_log.count_audit, "y----", None, given(ALL))
+case(audit_log.audit_choices, "y----", None)
+case(audit_log.audit_csv, "y----", "exported audit", given(ALL))
+case(administration.own_account, "yyyyy", None)
+case(administration.list_accounts, "y----", None)
 case(
-    managing.add_account,
+    administration.add_account,
     "y----",
     "added account",
     given("annotator-3", "annotator", "only for the tests"),
 )
-case(managing.set_role, "y----", "changed role", given("annotator-2", "reviewer"))
-case(managing.set_disabled, "y----", "disabled account", given("annotator-2", True))
-case(managing.reset_password, "y----", "reset password", given("annotator-2", "only for the tests"))
-case(managing.revoke_sign_ins, "y----", "revoked sign-ins", given("annotator-2"))
+case(administration.set_role, "y----", "changed role", given("annotator-2", "reviewer"))
+case(administration.set_disabled, "y----", "disabled account", given("annotator-2", True))
+case(
+    administration.reset_password,
+    "y----",
+    "reset password",
+    given("annotator-2", "only for the tests"),
+)
+case(administration.revoke_sign_ins, "y----", "revoked sign-ins", given("annotator-2"))
 case(backups.back_up, "y----", backups.BACKED_UP, back_up)
 case(checking.check_studio, "y----", None)
 case(erasure.plan_erasure, "y----", None, on("patient"))
@@ -308,26 +293,26 @@ case(erasure.compact, "y----", None)
 
 #: What takes a Studio and is no use case, by module or by function.
 EXEMPT = {
-    "The checks and the audit themselves": ("access", "audit"),
+    "The checks and the audit themselves": ("core.access", "core.audit"),
     "They come before anyone is known, or concern one's own sign-in": (
-        "accounts.oidc",
+        "web.auth.oidc",
         "accounts.sign_ins",
         "accounts.throttle",
     ),
     "Workers and the command line, which act as the local user": (
-        "cohort.entries",
-        "file_import",
+        "batch_import.entries",
+        "batch_import.file_import",
         "jobs.lease",
         "jobs.runner",
         "jobs.control.finish_job",
         "jobs.control.finish_analyses",
-        "upkeep.forgetting",
+        "core.caches",
     ),
     "Steps of the use cases above": (
-        "staging",
-        "editor.wire",
-        "intensity.shown_by_level",
-        "label_import.unknown_names",
+        "samples.staging",
+        "web.editor.messages",
+        "samples.intensity.shown_by_level",
+        "annotation.label_import.unknown_names",
         "summaries.patient.own_kinds",
     ),
 }

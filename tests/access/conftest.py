@@ -2,9 +2,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from har_studio.studio import open_studio
+from har_studio.core.studio import open_studio
+from tests.access.fixtures import finish_audit, populate
 from tests.access.rewinding import rewinding
-from tests.access.world import finish_audit, populate
 
 
 def _populated(url):

@@ -6,14 +6,14 @@ import pytest
 from sqlalchemy import insert, update
 
 from db.models import AuditRow, now
-from har_studio import audit
-from har_studio.annotating import relabel
-from har_studio.audit_reading import AuditFilter, audit_csv, count_audit, list_audit
-from har_studio.exporting import export_labels
-from har_studio.patients import update_patient
-from har_studio.recordings import delete_recording
-from har_studio.signals import signal_view
-from tests.access.world import CODE, OTHER_CODE, finish_audit
+from har_studio.core import audit
+from har_studio.services.accounts.audit_log import AuditFilter, audit_csv, count_audit, list_audit
+from har_studio.services.annotation import relabel
+from har_studio.services.patients.patients import update_patient
+from har_studio.services.recordings.exporting import export_labels
+from har_studio.services.recordings.recordings import delete_recording
+from har_studio.services.samples.signals import signal_view
+from tests.access.fixtures import CODE, OTHER_CODE, finish_audit
 
 
 def entries(studio, **wanted):

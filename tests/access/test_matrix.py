@@ -11,11 +11,11 @@ import pytest
 
 import har_studio
 from har_engine.errors import InputError
-from har_studio.access import Forbidden
-from har_studio.upkeep.backups import back_up
+from har_studio.core.access import Forbidden
+from har_studio.services.maintenance.backups import back_up
 from tests.access.cases import CASES, EXEMPT
+from tests.access.fixtures import CODE, NAME, OTHER_CODE, OTHER_NAME, finish_audit, words_in
 from tests.access.rewinding import connect, data_version
-from tests.access.world import CODE, NAME, OTHER_CODE, OTHER_NAME, finish_audit, words_in
 
 COLUMNS = ("administrator-1", "reviewer-1", "annotator-1", "clinician-1", "clinician-2")
 SECRETS = {
@@ -96,7 +96,8 @@ def test_every_use_case_is_in_the_matrix():
 
 
 def _name(function):
-    return f"{function.__module__}.{function.__name__}".removeprefix("har_studio.")
+    name = f"{function.__module__}.{function.__name__}"
+    return name.removeprefix("har_studio.").removeprefix("services.")
 
 
 def _taking_a_studio():

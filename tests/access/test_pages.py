@@ -23,7 +23,7 @@ def test_every_page_is_listed():
 @pytest.mark.parametrize("account", REFUSED)
 @pytest.mark.only_on("sqlite")
 def test_calm_refusals(acting, account, monkeypatch):
-    monkeypatch.setattr("har_studio.ui.signed_in.open_studio", lambda: acting(account))
+    monkeypatch.setattr("har_studio.ui.common.signed_in.open_studio", lambda: acting(account))
     monkeypatch.setattr("streamlit.page_link", lambda *_, **__: None)  # It needs app.py's pages.
     for name in sorted(REFUSED[account]):
         page = AppTest.from_file(ROOT / "pages" / f"{name}.py", default_timeout=90).run()
@@ -33,7 +33,9 @@ def test_calm_refusals(acting, account, monkeypatch):
 
 @pytest.mark.only_on("sqlite")
 def test_the_audit_page_filters(acting, ids, monkeypatch):
-    monkeypatch.setattr("har_studio.ui.signed_in.open_studio", lambda: acting("administrator-1"))
+    monkeypatch.setattr(
+        "har_studio.ui.common.signed_in.open_studio", lambda: acting("administrator-1")
+    )
     page = AppTest.from_file(ROOT / "pages" / "audit.py", default_timeout=90).run()
     page.selectbox(key="audit-action").select("gave patient").run()
     [row] = page.dataframe[0].value.to_dict("records")

@@ -8,12 +8,12 @@ from types import SimpleNamespace
 import pytest
 from starlette.applications import Starlette
 
-from har_studio.accounts.gate import Gate
-from har_studio.accounts.sign_ins import COOKIE, issue_token
-from har_studio.accounts.site import Site
-from har_studio.downloads import download_routes
-from har_studio.editor.routes import editor_routes
-from tests.access.world import METHOD, NAME, OTHER_CODE, OTHER_NAME
+from har_studio.services.accounts.sign_ins import COOKIE, issue_token
+from har_studio.web.auth.auth_middleware import AuthMiddleware
+from har_studio.web.auth.site import Site
+from har_studio.web.downloads import download_routes
+from har_studio.web.editor.routes import editor_routes
+from tests.access.fixtures import METHOD, NAME, OTHER_CODE, OTHER_NAME
 
 HOST = "127.0.0.1"
 EDITOR = "/editor/recordings/{recording}"
@@ -62,7 +62,7 @@ async def call(app, address, headers, body):
 @pytest.fixture
 def ask(local, ids, monkeypatch):
     monkeypatch.setenv("HAR_STUDIO_DATABASE_URL", local.database.url)
-    app = Gate(Starlette(routes=[*editor_routes(""), *download_routes("")]), Site(True))
+    app = AuthMiddleware(Starlette(routes=[*editor_routes(""), *download_routes("")]), Site(True))
 
     def ask(account, address, body=None):
         with local.writing() as session:

@@ -6,22 +6,26 @@ from sqlalchemy.exc import DBAPIError
 
 from db.models import OwnModelRow
 from har_engine.errors import InputError
-from har_studio.access import Forbidden
-from har_studio.accounts.managing import set_disabled, set_role
-from har_studio.care import give_patient, take_patient
-from har_studio.comparison import compare_methods
-from har_studio.flags import list_flags
-from har_studio.guidance import review_queue
-from har_studio.importing import import_recording
-from har_studio.model_choice import own_model
-from har_studio.modelling import delete_model
-from har_studio.patients import get_patient, list_patients, update_patient
-from har_studio.recordings import count_recordings, list_recordings, update_recording
-from har_studio.reporting import patient_pdf
-from har_studio.signals import StoredSource
-from har_studio.summaries import count_patients, patient_overviews, patient_summary
+from har_studio.core.access import Forbidden
+from har_studio.reports import patient_pdf
+from har_studio.services.accounts.administration import set_disabled, set_role
+from har_studio.services.analysis.model_choice import own_model
+from har_studio.services.annotation.flags import list_flags
+from har_studio.services.annotation.review_assist import review_queue
+from har_studio.services.models import delete_model
+from har_studio.services.models.method_comparison import compare_methods
+from har_studio.services.patients.clinician_access import give_patient, take_patient
+from har_studio.services.patients.patients import get_patient, list_patients, update_patient
+from har_studio.services.recordings.importing import import_recording
+from har_studio.services.recordings.recordings import (
+    count_recordings,
+    list_recordings,
+    update_recording,
+)
+from har_studio.services.samples.signals import StoredSource
+from har_studio.services.summaries import count_patients, patient_overviews, patient_summary
+from tests.access.fixtures import CODE, NAME, OTHER_CODE, OTHER_NAME, minute
 from tests.access.rewinding import connect
-from tests.access.world import CODE, NAME, OTHER_CODE, OTHER_NAME, minute
 
 
 def seen(studio, search=""):

@@ -4,8 +4,8 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.forked import ForkedServer
-from tests.browser.harness import Server, launch_chromium, new_context
+from tests.support.browser.forked import ForkedServer
+from tests.support.browser.harness import Server, launch_chromium, new_context
 
 # Generous, because workers yield to everything else. No test waits this long when it passes.
 PATIENCE_MS = 60_000

@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.forked import ForkedServer
-from tests.browser.harness import choose, write_csv
-from tests.browser.timeline import Timeline, run_cli
+from tests.support.browser.forked import ForkedServer
+from tests.support.browser.harness import choose, write_csv
+from tests.support.browser.timeline import Timeline, run_cli
 
 MARKUP = '<img src=x onerror="throw 1"> rc'
 

@@ -5,12 +5,12 @@ from playwright.sync_api import expect
 
 from har_engine.labels import BUILTIN_LABELS, Label
 from har_engine.simulation import simulate
-from har_studio.annotating import reference_labels
-from har_studio.importing import import_recording
-from har_studio.label_set import list_labels
-from har_studio.studio import DATABASE_FILE, open_studio
-from tests.browser.clip import write_clip
-from tests.browser.harness import button, choose, download, offer_files, settle, write_csv
+from har_studio.core.studio import DATABASE_FILE, open_studio
+from har_studio.services.annotation import reference_labels
+from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.recordings.importing import import_recording
+from tests.support.browser.clip import write_clip
+from tests.support.browser.harness import button, choose, download, offer_files, settle, write_csv
 
 TABLE = "annotator,start,end,label\nA,0,9,walk\nB,1,2,Seated\nB,2,3,junk\nB,3,4,cycling\n"
 CHOSEN = [(1000, 2000, "sitting"), (3000, 4000, "cycling")]

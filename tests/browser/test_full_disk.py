@@ -5,11 +5,11 @@ import pytest
 from playwright.sync_api import expect
 
 from har_engine.simulation import simulate
-from har_studio.annotating import reference_labels
-from tests.browser.forked import ForkedServer
-from tests.browser.harness import choose, write_csv
-from tests.browser.timeline import Timeline
-from tests.storage.annotated import add_recording, plain
+from har_studio.services.annotation import reference_labels
+from tests.support.annotated import add_recording, plain
+from tests.support.browser.forked import ForkedServer
+from tests.support.browser.harness import choose, write_csv
+from tests.support.browser.timeline import Timeline
 
 
 @pytest.fixture

@@ -9,9 +9,9 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from har_studio.accounts.managing import revoke_sign_ins
-from tests.browser.harness import PASSWORD
-from tests.storage.annotated import add_recording
+from har_studio.services.accounts.administration import revoke_sign_ins
+from tests.support.annotated import add_recording
+from tests.support.browser.harness import PASSWORD
 
 PUBLIC = "https://har.example.org"
 HTML = {"Accept": "text/html"}

@@ -4,7 +4,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from har_engine.exchange import FORMATS
-from tests.browser.harness import (
+from tests.support.browser.harness import (
     button,
     chart,
     download,
@@ -13,7 +13,7 @@ from tests.browser.harness import (
     settle,
     write_csv,
 )
-from tests.browser.timeline import Timeline
+from tests.support.browser.timeline import Timeline
 
 
 def test_upload_analyse_correct_restart_export(page, server, hapt, tmp_path):

@@ -3,8 +3,8 @@ import re
 from playwright.sync_api import expect
 
 from har_engine.recognizers import RECOGNIZERS
-from har_studio.model_choice import require_model
-from tests.browser.harness import button, chart, choose, offer_files, settle, write_csv
+from har_studio.services.analysis.model_choice import require_model
+from tests.support.browser.harness import button, chart, choose, offer_files, settle, write_csv
 
 METHODS = require_model("waist").methods
 

@@ -3,13 +3,13 @@ from playwright.sync_api import expect
 
 from har_engine.datasets.stairs_lift import load_stairs_lift
 from har_engine.recording import Recording, Stream
-from har_studio.annotating import reference_labels
-from har_studio.importing import import_recording
-from har_studio.jobs import cancel_job
-from har_studio.recordings import get_recording
-from har_studio.studio import DATABASE_FILE, open_studio
-from tests.browser.harness import button, chart, choose, enter, settle
-from tests.browser.timeline import Timeline
+from har_studio.core.studio import DATABASE_FILE, open_studio
+from har_studio.services.annotation import reference_labels
+from har_studio.services.jobs import cancel_job
+from har_studio.services.recordings.importing import import_recording
+from har_studio.services.recordings.recordings import get_recording
+from tests.support.browser.harness import button, chart, choose, enter, settle
+from tests.support.browser.timeline import Timeline
 
 
 @pytest.fixture

@@ -9,11 +9,11 @@ from playwright.sync_api import expect
 
 from har_engine.recording import GRAVITY_MS2, Recording, Stream
 from har_engine.segments import Segment, Track
-from har_studio.flags import list_flags
-from har_studio.importing import import_recording
-from har_studio.jobs import finish_analyses
-from har_studio.studio import DATABASE_FILE, open_studio
-from tests.browser.harness import button, chart, download, enter, settle
+from har_studio.core.studio import DATABASE_FILE, open_studio
+from har_studio.services.annotation.flags import list_flags
+from har_studio.services.jobs import finish_analyses
+from har_studio.services.recordings.importing import import_recording
+from tests.support.browser.harness import button, chart, download, enter, settle
 
 HOUR_MS = 3_600_000
 NOTE = "Was this *really* walking?"

@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 
 from har_engine.exchange import FORMATS
 from har_engine.simulation import simulate
-from tests.browser.harness import (
+from tests.support.browser.harness import (
     button,
     chart,
     download,
@@ -11,7 +11,7 @@ from tests.browser.harness import (
     settle,
     write_csv,
 )
-from tests.browser.timeline import Timeline
+from tests.support.browser.timeline import Timeline
 
 MARKUP = "**b** <i>i</i> [a](b) :red[r] $x$ :smile: www.example.org"
 

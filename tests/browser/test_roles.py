@@ -2,11 +2,11 @@
 
 from playwright.sync_api import expect
 
-from har_studio.annotating import relabel
-from har_studio.audit_reading import AuditFilter, audit_csv
-from har_studio.patients import get_patient, update_patient
-from tests.browser.harness import button, sign_in
-from tests.storage.annotated import add_recording
+from har_studio.services.accounts.audit_log import AuditFilter, audit_csv
+from har_studio.services.annotation import relabel
+from har_studio.services.patients.patients import get_patient, update_patient
+from tests.support.annotated import add_recording
+from tests.support.browser.harness import button, sign_in
 
 NAME = "Name-of-the-first"
 

@@ -3,14 +3,14 @@
 import pytest
 
 from har_engine.segments import Segment, Track
-from har_studio.annotating import add_imported, get_annotation
-from har_studio.annotating.history import list_history
-from har_studio.annotating.syncing import read_update
-from har_studio.signals import signal_view
-from har_studio.studio import DATABASE_FILE, open_studio
-from tests.browser.forked import ForkedServer
-from tests.browser.samplewise import play
-from tests.storage.annotated import PREDICTION, add_prediction, add_recording, plain
+from har_studio.core.studio import DATABASE_FILE, open_studio
+from har_studio.services.annotation import add_imported, get_annotation
+from har_studio.services.annotation.history import list_history
+from har_studio.services.annotation.syncing import read_update
+from har_studio.services.samples.signals import signal_view
+from tests.support.annotated import PREDICTION, add_prediction, add_recording, plain
+from tests.support.browser.forked import ForkedServer
+from tests.support.browser.samplewise import play
 
 SHOWN = "store.spans.map((span) => [span.start, span.end, span.label, span.origin])"
 SYNC = "**/sync"

@@ -6,13 +6,13 @@ from playwright.sync_api import expect
 from sqlalchemy import update
 
 from db.models import SignInRow, now
-from har_studio.accounts.managing import add_account, list_accounts, revoke_sign_ins
-from har_studio.accounts.sign_ins import COOKIE
-from har_studio.annotating.history import list_history
-from tests.browser.forked import ForkedServer
-from tests.browser.harness import PASSWORD, button, choose, fill_sign_in, sign_in
-from tests.browser.timeline import Timeline
-from tests.storage.annotated import add_recording
+from har_studio.services.accounts.administration import add_account, list_accounts, revoke_sign_ins
+from har_studio.services.accounts.sign_ins import COOKIE
+from har_studio.services.annotation.history import list_history
+from tests.support.annotated import add_recording
+from tests.support.browser.forked import ForkedServer
+from tests.support.browser.harness import PASSWORD, button, choose, fill_sign_in, sign_in
+from tests.support.browser.timeline import Timeline
 
 EMAIL = "reviewer-1@example.org"
 IDENTITIES = [

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import ROOT, Server, button, fill_sign_in, settle
+from tests.support.browser.harness import ROOT, Server, button, fill_sign_in, settle
 
 PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py") if path.stem != "home")
 

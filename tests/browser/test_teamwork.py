@@ -1,11 +1,11 @@
 from playwright.sync_api import expect
 
-from har_studio.annotating import confirm, reference_labels, relabel
-from har_studio.teamwork.assignments import assign
-from har_studio.teamwork.submissions import submit
-from tests.browser.harness import button, sign_in
-from tests.browser.timeline import Timeline
-from tests.storage.annotated import add_recording
+from har_studio.services.annotation import confirm, reference_labels, relabel
+from har_studio.services.team.assignments import assign
+from har_studio.services.team.submissions import submit
+from tests.support.annotated import add_recording
+from tests.support.browser.harness import button, sign_in
+from tests.support.browser.timeline import Timeline
 
 NOTE = "See the **first** <b>span</b>"
 

@@ -6,9 +6,17 @@ import io
 import pypdfium2
 from playwright.sync_api import expect
 
-from tests.browser.harness import ROOT, Server, button, chart, despite_movement, settle, sign_in
-from tests.browser.timeline import Timeline
-from tests.storage.ward import fill_ward
+from tests.support.browser.harness import (
+    ROOT,
+    Server,
+    button,
+    chart,
+    despite_movement,
+    settle,
+    sign_in,
+)
+from tests.support.browser.timeline import Timeline
+from tests.support.full_database import fill_database
 
 # Markup that took effect would leave `zq` alone in an element, or as an address.
 TOOK_EFFECT = """() => {
@@ -88,7 +96,7 @@ def test_markup_and_formulas_stay_text_in_pages_and_files(page, start_server, tm
     assert walked == {file.stem for file in (ROOT / "pages").glob("[a-z]*.py")}
     page.set_content(marked("control"))
     assert len(page.evaluate(TOOK_EFFECT)) == 2
-    fill_ward(Server(tmp_path).studio, marked, account)
+    fill_database(Server(tmp_path).studio, marked, account)
     server = start_server()
     sign_in(page, server, account("administrator"))
     for path, words in WALK.items():

@@ -6,10 +6,10 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from har_engine.reading import ReadOptions
-from har_studio.presets import list_presets
-from har_studio.recordings import list_recordings
-from har_studio.studio import open_studio
-from tests.browser.harness import button, chart, choose, despite_movement, enter, settle
+from har_studio.core.studio import open_studio
+from har_studio.services.recordings.presets import list_presets
+from har_studio.services.recordings.recordings import list_recordings
+from tests.support.browser.harness import button, chart, choose, despite_movement, enter, settle
 
 
 def table(names, seed, **more):

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.intensity import HILDEBRAND_WRIST, Enmo
-from har_engine.clinical.level_strip import with_levels
+from har_engine.clinical.intensity_strip import with_levels
+from har_engine.clinical.movement.intensity import HILDEBRAND_WRIST, Enmo
 from har_engine.clinical.summary import Labelled, Strip, summarise
 from har_engine.segments import Segment, Track
-from har_studio.charts.strips import day_rows
+from har_studio.charts.summary.strips import day_rows
 
 HOUR_MS = 3_600_000
 

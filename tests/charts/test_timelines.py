@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from har_engine.recording import Stream
 from har_engine.segments import Segment, Track
 from har_engine.signal.pyramid import envelope
-from har_studio.charts.stack import stacked_figure
+from har_studio.charts.recording.stack import stacked_figure
 from har_studio.charts.time_axis import TimeAxis
 from har_studio.charts.timelines import MOST_BARS, commonest_labels
 

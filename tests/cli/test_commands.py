@@ -10,9 +10,9 @@ import pytest
 
 from har_engine.methods import method_names
 from har_engine.simulation import simulate
-from har_studio.accounts.site import is_loopback
-from har_studio.text import file_stem
-from tests.forks import Fork
+from har_studio.core.text import file_stem
+from har_studio.web.auth.site import is_loopback
+from tests.support.forks import Fork
 
 WAIST = ("--placement", "waist")
 

@@ -12,10 +12,10 @@ from har_engine.errors import InputError
 from har_engine.reading import ReadOptions
 from har_engine.simulation import simulate
 from har_studio.cli import app
-from har_studio.cli.reading import FLAGS
-from har_studio.patients import list_patients
-from har_studio.presets import delete_preset, list_presets, save_preset
-from har_studio.studio import open_studio
+from har_studio.cli.common.reading import FLAGS
+from har_studio.core.studio import open_studio
+from har_studio.services.patients.patients import list_patients
+from har_studio.services.recordings.presets import delete_preset, list_presets, save_preset
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ import pytest
 from har_engine.recording import Recording
 from har_engine.simulation import simulate
 from har_studio.cli import main
-from har_studio.importing import import_recording
-from har_studio.studio import open_studio
+from har_studio.core.studio import open_studio
+from har_studio.services.recordings.importing import import_recording
 
 
 @pytest.fixture(scope="module")

@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-from har_engine import pipeline, rows
-from har_engine.frames import Frames, FrameScores
-from har_engine.long_arrays import LongArray
+from har_engine import pipeline
+from har_engine.methods.events import Learned, Predicted, Scored, Traced
 from har_engine.models.starter import starter_model
 from har_engine.recording import Recording, Stream
-from har_engine.results import Learned, Predicted, Scored, Traced
-from har_engine.sequence import passes
+from har_engine.sequence import blockwise
 from har_engine.sequence.kernels import forward_backward, look_ahead, total_onward, viterbi
-from har_engine.spill import Spool
+from har_engine.signal.frames import Frames, FrameScores
+from har_engine.utils import rows
+from har_engine.utils.chunked import ChunkedArray, Spool
 
 
 def on_disk(array):
@@ -34,10 +34,10 @@ def test_passes_in_blocks_equal_the_kernels_on_the_whole(block_rows, monkeypatch
 
     stored, stored_logs = (on_disk(emission), transitions, edges), (on_disk(logs[0]), *logs[1:])
 
-    np.testing.assert_allclose(np.concatenate(list(passes.posteriors(*stored))), whole)
-    np.testing.assert_allclose(passes.expected_counts(*stored), counts)
-    np.testing.assert_array_equal(passes.best_path(*stored_logs), viterbi(*logs))
-    np.testing.assert_array_equal(passes.look_ahead_path(*stored_logs, 8), look_ahead(*logs, 8))
+    np.testing.assert_allclose(np.concatenate(list(blockwise.posteriors(*stored))), whole)
+    np.testing.assert_allclose(blockwise.expected_counts(*stored), counts)
+    np.testing.assert_array_equal(blockwise.best_path(*stored_logs), viterbi(*logs))
+    np.testing.assert_array_equal(blockwise.look_ahead_path(*stored_logs, 8), look_ahead(*logs, 8))
 
 
 def test_every_method_gives_the_same_from_disk(people, monkeypatch):
@@ -60,7 +60,7 @@ def test_every_method_gives_the_same_from_disk(people, monkeypatch):
         elif isinstance(one, Learned):
             np.testing.assert_allclose(one.history, other.history, atol=1e-5)
         elif isinstance(one, Scored):
-            assert isinstance(other.scores.rows, LongArray)
+            assert isinstance(other.scores.rows, ChunkedArray)
             np.testing.assert_allclose(one.scores.values, other.scores.values, atol=1e-5)
         elif isinstance(one, Traced):
             for name, column in one.trace.columns.items():
@@ -83,10 +83,10 @@ def test_frames_and_stored_scores_are_found_without_listing_them_all(monkeypatch
 
 
 @pytest.mark.parametrize("telling", [1, 1e-3], ids=["soon forgotten", "felt from afar"])
-def test_the_backward_vector_of_a_long_block_is_that_of_every_frame(telling):
+def test_the_backward_vector_of_a_long_block_is_that_of_every_frame(label_coverage):
     random = np.random.default_rng(0)
-    emission, later = 1 - telling * random.random((3000, 5)), random.random(5)
-    transitions = np.eye(5) + 0.2 * telling**2
+    emission, later = 1 - label_coverage * random.random((3000, 5)), random.random(5)
+    transitions = np.eye(5) + 0.2 * label_coverage**2
     expected = later
     for row in emission[::-1]:
         expected = transitions @ (row * expected)

@@ -4,11 +4,11 @@ import pytest
 from har_engine.datasets.gravity_free import without_gravity
 from har_engine.errors import InputError
 from har_engine.methods import Method, default_method, method_names
+from har_engine.methods.events import Noted, Predicted, Skipped
 from har_engine.metrics import confusion
 from har_engine.models.starter import starter_model
 from har_engine.pipeline import analyse
 from har_engine.recording import Recording, Stream, duration_ms
-from har_engine.results import Noted, Predicted, Skipped
 from har_engine.simulation import simulate
 
 

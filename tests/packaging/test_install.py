@@ -26,7 +26,7 @@ from playwright.sync_api import Error as PlaywrightError
 from playwright.sync_api import expect, sync_playwright
 
 from har_engine.simulation import simulate
-from tests.browser.harness import ROOT, launch_chromium, write_csv
+from tests.support.browser.harness import ROOT, launch_chromium, write_csv
 
 PACKAGES = ("db", "har_engine", "har_studio")
 SCRIPT = [("walking", 20), ("standing", 10), ("stand_to_lie", 4.5), ("lying", 20)]

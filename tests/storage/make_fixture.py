@@ -10,9 +10,9 @@ from tempfile import TemporaryDirectory
 
 from db.files import copy_database
 from db.migrate import REVISIONS
-from har_studio.studio import open_studio
+from har_studio.core.studio import open_studio
 from tests.storage.reading_back import read_back
-from tests.storage.ward import FORMATS, fill_ward
+from tests.support.full_database import FORMATS, fill_database
 
 
 def main():
@@ -21,7 +21,7 @@ def main():
         raise SystemExit(f"{fixture.name} exists. A released fixture is never made again.")
     with TemporaryDirectory() as folder:
         studio, copy = open_studio(f"sqlite:///{folder}/ward.sqlite"), Path(folder, "copy.sqlite")
-        fill_ward(studio)
+        fill_database(studio)
         copy_database(studio.database.file, copy)
         lines = (
             f"{json.dumps(key)}: {json.dumps(value)}" for key, value in read_back(studio).items()

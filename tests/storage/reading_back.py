@@ -7,24 +7,24 @@ import numpy as np
 from sqlalchemy import select
 
 from db.models import AnnotationRow, AuditRow, JobRow, SubmissionRow, UserRow
+from har_engine.methods.events import Predicted
 from har_engine.pipeline import analyse
-from har_engine.results import Predicted
-from har_studio.accounts.passwords import is_password
-from har_studio.analysis import get_prediction, list_methods
-from har_studio.annotating import get_annotation
-from har_studio.annotating.history import list_history
-from har_studio.annotating.syncing import read_update
-from har_studio.codec import decode_track
-from har_studio.flags import list_flags
-from har_studio.label_set import list_labels
-from har_studio.model_choice import own_model
-from har_studio.modelling import list_models
-from har_studio.patients import list_patients
-from har_studio.presets import list_presets
-from har_studio.recordings import list_recordings
-from har_studio.signals import StoredSource, signal_view
-from tests.storage.annotated import plain
-from tests.storage.ward import PASSWORD
+from har_studio.core.codec import decode_track
+from har_studio.services.accounts.passwords import is_password
+from har_studio.services.analysis.model_choice import own_model
+from har_studio.services.analysis.predictions import get_prediction, list_methods
+from har_studio.services.annotation import get_annotation
+from har_studio.services.annotation.flags import list_flags
+from har_studio.services.annotation.history import list_history
+from har_studio.services.annotation.syncing import read_update
+from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.models import list_models
+from har_studio.services.patients.patients import list_patients
+from har_studio.services.recordings.presets import list_presets
+from har_studio.services.recordings.recordings import list_recordings
+from har_studio.services.samples.signals import StoredSource, signal_view
+from tests.support.annotated import plain
+from tests.support.full_database import PASSWORD
 
 
 def read_back(studio):

@@ -7,11 +7,11 @@ import pytest
 from sqlalchemy import event
 
 from db.database import Database
-from db.turns import Turns
-from har_studio.disk import StorageError
-from har_studio.label_set import add_label
-from har_studio.recordings import list_recordings
-from har_studio.upkeep.checking import check_file
+from db.fair_lock import FairLock
+from har_studio.core.disk import StorageError
+from har_studio.services.labels.catalogue import add_label
+from har_studio.services.maintenance.checking import check_file
+from har_studio.services.recordings.recordings import list_recordings
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="forks, and limits the size of files")
@@ -35,7 +35,7 @@ def test_sqlite_s_own_report_of_a_full_disk_is_explained(studio, store, count):
 
 
 def test_a_writer_that_asks_again_at_once_does_not_pass_one_who_waits():
-    turns, order = Turns(), []
+    turns, order = FairLock(), []
 
     def write(who):
         with turns.take(60):

@@ -8,15 +8,15 @@ from db.database import Database
 from db.migrate import REVISIONS, upgrade
 from db.models import Base
 from har_engine.errors import InputError
-from har_studio.studio import open_studio
-from har_studio.upkeep.checking import check_file
+from har_studio.core.studio import open_studio
+from har_studio.services.maintenance.checking import check_file
 from tests.storage.reading_back import read_back
-from tests.storage.ward import FORMATS, unpack_ward
+from tests.support.full_database import FORMATS, unpack_full_database
 
 
 @pytest.mark.parametrize("fixture", sorted(FORMATS.glob("*.sqlite.gz")), ids=lambda path: path.name)
 def test_a_database_of_each_format_opens_whole(fixture, tmp_path):
-    file = unpack_ward(tmp_path, fixture)
+    file = unpack_full_database(tmp_path, fixture)
     studio = open_studio(f"sqlite:///{file}")
     assert check_file(file) == []
     found = read_back(studio)
@@ -27,7 +27,7 @@ def test_a_database_of_each_format_opens_whole(fixture, tmp_path):
 def test_the_current_format_has_a_small_fixture_with_a_row_in_every_table(tmp_path):
     fixture = FORMATS / f"{REVISIONS[-1]}.sqlite.gz"
     assert fixture.stat().st_size < 500_000
-    with closing(sqlite3.connect(unpack_ward(tmp_path, fixture))) as connection:
+    with closing(sqlite3.connect(unpack_full_database(tmp_path, fixture))) as connection:
         for name in Base.metadata.tables:
             assert connection.execute(f"SELECT count(*) FROM {name}").fetchone()[0], name
 

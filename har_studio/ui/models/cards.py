@@ -4,17 +4,16 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from har_engine.amounts import duration_text
 from har_engine.labels import labels_text
 from har_engine.methods import default_method
-from har_engine.models.card import Figures, ModelCard
+from har_engine.models.card import MeasureValues, ModelCard
 from har_engine.models.model import Inputs
-from har_engine.plurals import counted
 from har_engine.recording import PLACEMENTS
-from har_studio.charts.signals import CHANNELS
-from har_studio.modelling import ModelInfo
-from har_studio.ui.ranking import ranked, show_ranking
-from har_studio.ui.text import plain
+from har_engine.utils.formatting import counted, duration_text
+from har_studio.charts.recording.signals import CHANNELS
+from har_studio.services.models import ModelInfo
+from har_studio.ui.common.text import plain
+from har_studio.ui.scores.ranking import ranked, show_ranking
 
 
 def model_title(info: ModelInfo) -> str:
@@ -87,7 +86,7 @@ def _by_sensors(card: ModelCard) -> list[str]:
     return [one.name for one in sorted(inputs, key=lambda one: (-one.gravity, -len(one.sensors)))]
 
 
-def _scored(card: ModelCard) -> dict[str, dict[str, Figures]]:
+def _scored(card: ModelCard) -> dict[str, dict[str, MeasureValues]]:
     return {name: dict(card.scores[name]) for name in _by_sensors(card) if card.scores[name]}
 
 

@@ -3,12 +3,11 @@
 import pandas as pd
 import streamlit as st
 
-from har_engine.amounts import duration_text
-from har_engine.models.card import Figures
-from har_engine.plurals import counted
-from har_studio.modelling import ModelComparison
-from har_studio.ui.ranking import score_table
-from har_studio.ui.text import plain
+from har_engine.models.card import MeasureValues
+from har_engine.utils.formatting import counted, duration_text
+from har_studio.services.models import ModelComparison
+from har_studio.ui.common.text import plain
+from har_studio.ui.scores.ranking import score_table
 
 _NEW, _OLD = "This model", "The other"
 
@@ -77,11 +76,11 @@ def _by_person(found: ModelComparison, key: str) -> None:
     )
 
 
-def _percent(figures: Figures | None) -> float | None:
+def _percent(figures: MeasureValues | None) -> float | None:
     accuracy = (figures or {}).get("accuracy")
     return None if accuracy is None else 100 * accuracy
 
 
-def _accuracy(figures: Figures) -> str:
+def _accuracy(figures: MeasureValues) -> str:
     percent = _percent(figures)
     return "–" if percent is None else f"{percent:.1f}%"

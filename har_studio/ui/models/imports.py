@@ -2,17 +2,17 @@
 
 import streamlit as st
 
-from har_engine.plurals import counted
-from har_studio.modelling import get_model, import_dataset, import_model
-from har_studio.modelling.datasets import DATASETS
-from har_studio.modelling.exchange import MAX_MODEL_BYTES, SUFFIX
-from har_studio.recordings import get_recording
-from har_studio.studio import Studio
-from har_studio.ui.messages import refusals
+from har_engine.utils.formatting import counted
+from har_studio.core.studio import Studio
+from har_studio.services.models import get_model, import_dataset, import_model
+from har_studio.services.models.datasets import DATASETS
+from har_studio.services.models.exchange import MAX_MODEL_BYTES, SUFFIX
+from har_studio.services.recordings.recordings import get_recording
+from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.text import plain
+from har_studio.ui.files.read_once import on_disk
 from har_studio.ui.models.cards import model_title
 from har_studio.ui.models.steps import finish_step, step_key
-from har_studio.ui.read_once import on_disk
-from har_studio.ui.text import plain
 
 
 def model_import(studio: Studio) -> None:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from har_studio.jobs import cancel_job
-from har_studio.modelling import ModelInfo, ModelJob, list_model_jobs, resume_model_job
-from har_studio.studio import Studio
-from har_studio.ui.status import POLL_S
-from har_studio.ui.text import plain
+from har_studio.core.studio import Studio
+from har_studio.services.jobs import cancel_job
+from har_studio.services.models import ModelInfo, ModelJob, list_model_jobs, resume_model_job
+from har_studio.ui.common.status import POLL_S
+from har_studio.ui.common.text import plain
 
 _DISMISSED = "models-dismissed-job"
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import streamlit as st
 
 from har_engine.labels import labels_text
-from har_engine.plurals import counted
-from har_studio.modelling import (
+from har_engine.utils.formatting import counted
+from har_studio.core.studio import Studio
+from har_studio.services.models import (
     ModelInfo,
     compare_with_current,
     delete_model,
@@ -14,12 +15,11 @@ from har_studio.modelling import (
     stop_using,
     use_model,
 )
-from har_studio.studio import Studio
-from har_studio.ui.messages import refusals
+from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.text import plain, start_text
 from har_studio.ui.models.cards import headline, model_title, show_card
 from har_studio.ui.models.comparison import show_comparison
 from har_studio.ui.models.steps import finish_step
-from har_studio.ui.text import plain, start_text
 
 
 def list_versions(studio: Studio, models: Sequence[ModelInfo]) -> None:

@@ -1,0 +1,142 @@
+"""Real HAPT recordings, changed in the ways that users' recordings differ from them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.random import Generator
+from scipy.interpolate import CubicSpline
+from scipy.spatial.transform import Rotation
+
+from har_engine.datasets.hapt import LABELS
+from har_engine.datasets.labelled import LabelledRecording
+from har_engine.labels import TRANSITION_ENDS, kind_of, posture_of
+from har_engine.recording import Recording, Stream
+from har_engine.segments import Segment, Track
+from har_engine.signal.resample import RATE_HZ, STEP_MS
+from har_engine.utils.arrays import Floats, Ints, equal_runs
+
+_FADE = RATE_HZ
+_HOUR = 3600 * RATE_HZ
+_JITTER = 0.2  # of a step, either way
+_TURNING = 2 * RATE_HZ
+
+#: The phone's x axis lies along the body.
+BACK_TO_FRONT, UPSIDE_DOWN = np.array([np.pi, 0, 0]), np.array([0, 0, np.pi])
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Acceleration and turn rate side by side, and an index into `LABELS` (or -1) each 20 ms.
+
+    `time_s` is None for 50 Hz.
+    """
+
+    values: Floats
+    codes: Ints
+    time_s: Floats | None = None
+
+    @classmethod
+    def of(cls, each: LabelledRecording) -> "Sample":
+        values = np.hstack([each.source.read(name, 0, np.inf).values for name in ("acc", "gyro")])
+        return cls(values, each.reference.codes_at(np.arange(len(values)) * STEP_MS, LABELS))
+
+    def recording(self) -> Recording:
+        time_s = np.arange(len(self.values)) / RATE_HZ if self.time_s is None else self.time_s
+        acc, gyro = np.hsplit(self.values.astype(np.float32), 2)
+        return Recording({"acc": Stream(time_s, acc), "gyro": Stream(time_s, gyro)})
+
+    def spans(self) -> list[tuple[int, int, str]]:
+        runs = equal_runs(self.codes).tolist()
+        return [(a, b, LABELS[self.codes[a]]) for a, b in runs if self.codes[a] >= 0]
+
+    def reference(self) -> Track:
+        return Track.of(
+            Segment(a * STEP_MS, b * STEP_MS, name, 1.0, "imported") for a, b, name in self.spans()
+        )
+
+
+Alteration = Callable[[Sample, Generator], Sample]
+
+
+def turned(sample: Sample, random: Generator) -> Sample:
+    turn = Rotation.random(rng=random).as_matrix()
+    return replace(sample, values=sample.values @ np.kron(np.eye(2), turn))
+
+
+def with_ios_sign(sample: Sample, _: Generator) -> Sample:
+    return replace(sample, values=sample.values * np.repeat([-1, 1], 3))
+
+
+def at_rate(rate_hz: int, sample: Sample, random: Generator) -> Sample:
+    """Sampled evenly with no filter against aliasing, and stamped early or late."""
+    steps = np.arange(len(sample.values) * rate_hz // RATE_HZ)
+    values = CubicSpline(np.arange(len(sample.values)), sample.values)(steps * RATE_HZ / rate_hz)
+    jitter = random.uniform(-_JITTER, _JITTER, len(steps)) * (steps > 0)
+    return Sample(values, sample.codes, (steps + jitter) / rate_hz)
+
+
+def reordered(sample: Sample, random: Generator) -> Sample:
+    """Cut in postures and upright pauses, and joined again only where the posture is the same."""
+    spans = sample.spans()
+    cuts = {(a + b) // 2: name for a, b, name in spans if kind_of(name) == "static"}
+    for (_, stop, before), (start, _, after) in pairwise(spans):
+        reached = TRANSITION_ENDS[before][1] if before in TRANSITION_ENDS else posture_of(before)
+        if reached == "standing" and kind_of(after) == "dynamic" and start - stop > 2 * _FADE:
+            cuts[(stop + start - _FADE) // 2] = "standing"
+    at = sorted(cuts)
+    while True:
+        left, order = list(pairwise(at)), [(0, at[0])]
+        while fitting := [piece for piece in left if cuts[piece[0]] == cuts[order[-1][1]]]:
+            order.append(fitting[random.integers(len(fitting))])
+            left.remove(order[-1])
+        if not left:
+            return _joined(sample, [*order, (at[-1], len(sample.codes))])
+
+
+def _joined(sample: Sample, pieces: list[tuple[int, int]]) -> Sample:
+    parts = [sample.values[first:stop].copy() for first, stop in pieces]
+    fading = np.linspace(1, 0, _FADE)[:, None]
+    for part, (_, stop) in zip(parts[1:], pieces, strict=False):
+        part[:_FADE] += fading * (sample.values[stop : stop + _FADE] - part[:_FADE])
+    return Sample(np.concatenate(parts), np.concatenate([sample.codes[a:b] for a, b in pieces]))
+
+
+def with_an_hour(sample: Sample, random: Generator, *, score_added: bool) -> Sample:
+    """The middle half of one posture, mirrored to and fro for an hour."""
+    still = [(a, b) for a, b, name in sample.spans() if kind_of(name) == "static"]
+    first, stop = still[random.integers(len(still))]
+    first, stop = first + (stop - first) // 4, stop - (stop - first) // 4
+    part = sample.values[first:stop]
+    # Played backwards, a movement turns the other way.
+    there_and_back = np.concatenate([part[::-1] * np.repeat([1, -1], 3), part])
+    added = np.tile(there_and_back, (_HOUR // len(there_and_back) + 1, 1))
+    kept = np.full_like(sample.codes, -1) if score_added else sample.codes
+    code = sample.codes[first] if score_added else -1
+    return Sample(
+        np.concatenate([sample.values[:stop], added, sample.values[stop:]]),
+        np.concatenate([kept[:stop], np.full(len(added), code), kept[stop:]]),
+    )
+
+
+def before_walking(sample: Sample, _: Generator, *, cut: bool) -> Sample:
+    """Only the time up to the last transition is scored. With `cut`, the rest is left out."""
+    stop = max(b for _, b, name in sample.spans() if name in TRANSITION_ENDS)
+    return Sample(sample.values[: stop if cut else None], sample.codes[:stop])
+
+
+def put_on_again(turn_rad: Floats, sample: Sample, _: Generator) -> Sample:
+    """The device turns in two seconds, halfway through the labelled part."""
+    spans = sample.spans()
+    start = (spans[0][0] + spans[-1][1] - _TURNING) // 2
+    done = np.clip((np.arange(len(sample.values)) - start) / _TURNING, 0, 1)
+    turns = Rotation.from_rotvec(done[:, None] * turn_rad)
+    acc, gyro = (turns.apply(each, inverse=True) for each in np.hsplit(sample.values, 2))
+    gyro += np.gradient(done)[:, None] * turn_rad * RATE_HZ
+    return replace(sample, values=np.hstack([acc, gyro]))
+
+
+def twice(sample: Sample, _: Generator) -> Sample:
+    """The same again, so that halfway there is walking on both sides."""
+    return Sample(np.tile(sample.values, (2, 1)), np.tile(sample.codes, 2))

@@ -1,0 +1,62 @@
+"""A neural network with one hidden layer: fitted by scikit-learn, run as two matrix products."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from har_engine.classifiers.scaling import Scaler
+from har_engine.utils.arrays import Floats, Ints
+
+_LARGEST_INPUT = 5.0
+_LEAST_ROWS_SEEN = 30_000
+
+
+@dataclass(frozen=True, eq=False)
+class Mlp:
+    scaler: Scaler
+    hidden_weights: Floats
+    hidden_biases: Floats
+    output_weights: Floats
+    output_biases: Floats
+
+    @classmethod
+    def fit(cls, x: Floats, y: Ints, weights: Floats, hidden: int, epochs: int, seed: int) -> "Mlp":
+        """Each epoch sees the inputs under fresh noise, so that no single feature is leaned on."""
+        from sklearn.neural_network import MLPClassifier  # labelling does not need it
+
+        scaler, random = Scaler.standard(x), np.random.default_rng(seed)
+        inputs = np.clip(scaler(x), -_LARGEST_INPUT, _LARGEST_INPUT)
+        fitted = MLPClassifier(
+            (hidden,), alpha=0.02, batch_size=min(128, len(x)), random_state=seed, shuffle=False
+        )
+        epochs = max(epochs, min(_LEAST_ROWS_SEEN // len(x), 200))
+        averaged = []
+        for epoch in range(epochs):
+            order = random.permutation(len(x))
+            noisy = inputs[order] + 0.5 * random.standard_normal(x.shape, np.float32)
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                fitted.partial_fit(
+                    noisy, y[order], sample_weight=weights[order], classes=np.unique(y)
+                )
+            if 2 * epoch >= epochs:
+                averaged.append([part.copy() for part in (*fitted.coefs_, *fitted.intercepts_)])
+        first, last, first_bias, last_bias = (
+            np.mean(p, axis=0) for p in zip(*averaged, strict=True)
+        )
+        if last.shape[1] == 1:  # two classes have one output
+            last, last_bias = np.hstack([-last, last]) / 2, np.hstack([-last_bias, last_bias]) / 2
+        return cls(scaler, first, first_bias, last, last_bias)
+
+    def hidden(self, x: Floats) -> Floats:
+        inputs = np.clip(self.scaler(x), -_LARGEST_INPUT, _LARGEST_INPUT)
+        return np.asarray(np.maximum(inputs @ self.hidden_weights + self.hidden_biases, 0))
+
+    def output(self, hidden: Floats) -> Floats:
+        """Logits, a column a class."""
+        return hidden @ self.output_weights + self.output_biases
+
+
+def softmax(logits: Floats) -> Floats:
+    weights = np.exp(logits - logits.max(axis=1, keepdims=True))
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))

@@ -1,0 +1,45 @@
+"""A strip that shows how hard a person moved, where it cannot show what they did."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from har_engine.clinical.movement.intensity import Enmo, Thresholds
+from har_engine.clinical.results import Strip
+from har_engine.labels import UNKNOWN
+
+#: The labels that stand for LEVELS.
+LEVEL_LABELS = ("Inactive", "Light activity", "Moderate activity", "Vigorous activity")
+
+
+def with_levels(strip: Strip, intensity: Mapping[int, tuple[Enmo, Thresholds]]) -> Strip:
+    """Put levels in the place of `unknown`, for the recordings whose keys are given."""
+    if UNKNOWN not in strip.labels:
+        return strip
+    unknown = strip.labels.index(UNKNOWN)
+    starts, codes = [], []
+    for span, code in zip(strip, strip.codes.tolist(), strict=True):
+        starts.append(np.array([span.start_ms]))
+        codes.append(np.array([code]))
+        if code != unknown or span.key is None or span.at_ms is None:
+            continue
+        if span.key in intensity:
+            enmo, thresholds = intensity[span.key]
+            shift_ms = span.start_ms - span.at_ms
+            own = enmo.clip(span.at_ms, span.end_ms - shift_ms)
+            # Each epoch is followed by `unknown`, which has no length if another epoch follows.
+            starts.append(np.column_stack([own.start_ms, own.end_ms]).ravel() + shift_ms)
+            levels = len(strip.labels) + own.levels(thresholds)
+            codes.append(np.column_stack([levels, np.full(len(levels), unknown)]).ravel())
+    edges_ms = np.concatenate([*starts, strip.end_ms[-1:]])
+    kept = np.diff(edges_ms) > 0
+    start_ms = edges_ms[:-1][kept]
+    parent = np.searchsorted(strip.start_ms, start_ms, side="right") - 1
+    return Strip(
+        start_ms,
+        edges_ms[1:][kept],
+        np.concatenate(codes)[kept],
+        (*strip.labels, *LEVEL_LABELS),
+        strip.keys[parent],
+        strip.at_ms[parent] + start_ms - strip.start_ms[parent],
+    )

@@ -1,0 +1,1 @@
+"""Non-wear, intensity and steps, measured from the signal without labels."""

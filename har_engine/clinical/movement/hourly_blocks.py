@@ -1,0 +1,71 @@
+"""The accelerometer an hour at a time, so that several measures can share one reading of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from har_engine.recording import SampleSource, Stream
+from har_engine.utils.arrays import Floats, Ints
+
+EPOCH_S = 5
+EPOCHS = 720
+HOUR_S = EPOCHS * EPOCH_S
+MARGIN_S = 12.8
+#: Keeps rounding from deciding which epoch has a sample that lies on an edge.
+EDGE_S = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Hour:
+    """Hours and epochs count from the recording's start. The samples reach MARGIN_S beyond it."""
+
+    start_s: int
+    time_s: Floats
+    #: The acceleration's norm and its three axes, a row each.
+    rows_ms2: Floats
+
+    @classmethod
+    def of(cls, start_s: int, acc: Stream) -> "Hour":
+        rows = np.empty((4, len(acc.time_s)), np.float32)
+        rows[1:] = acc.values.T
+        rows[0] = np.sqrt(np.einsum("ij,ij->j", rows[1:], rows[1:]))
+        return cls(start_s, acc.time_s, rows)
+
+    @property
+    def epochs(self) -> slice:
+        return slice(self.start_s // EPOCH_S, self.start_s // EPOCH_S + EPOCHS)
+
+    @property
+    def edges(self) -> Ints:
+        """Each epoch's first sample, and the one after the last epoch."""
+        return np.searchsorted(self.time_s, self.start_s + np.arange(EPOCHS + 1) * EPOCH_S - EDGE_S)
+
+    def per_epoch(self, reduction: np.ufunc, rows: Floats) -> Floats:
+        """Rows with a column a sample, reduced to a column an epoch. NaN without samples."""
+        edges = self.edges
+        sampled = np.diff(edges) > 0
+        reduced = np.full((*rows.shape[:-1], EPOCHS), np.nan)
+        if sampled.any():
+            within = rows[..., : edges[-1]]
+            reduced[..., sampled] = reduction.reduceat(within, edges[:-1][sampled], axis=-1)
+        return reduced
+
+    def means(self, rows: Floats) -> Floats:
+        return self.per_epoch(np.add, rows) / np.maximum(np.diff(self.edges), 1)
+
+
+def feed(source: SampleSource, *meters: Callable[[Hour], None]) -> None:
+    """Give each of them the hours that have data, in order."""
+    spans = (source.coverage["acc"].runs_s // HOUR_S).astype(np.int64).tolist()
+    for index in sorted({index for first, last in spans for index in range(first, last + 1)}):
+        start_s = index * HOUR_S
+        acc = source.read("acc", start_s - MARGIN_S, start_s + HOUR_S + MARGIN_S)
+        hour = Hour.of(start_s, acc)
+        for meter in meters:
+            meter(hour)
+
+
+def epoch_count(source: SampleSource) -> int:
+    """Up to the end of the last hour."""
+    return (int(source.coverage["acc"].runs_s[-1, 1] // HOUR_S) + 1) * EPOCHS

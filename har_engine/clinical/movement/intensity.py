@@ -1,0 +1,102 @@
+"""How hard a person moves: ENMO, the Euclidean norm of the acceleration minus one g.
+
+The thresholds are those for adults with an ActiGraph in Hildebrand et al., Med Sci Sports Exerc
+2014 (moderate, vigorous) and Scand J Med Sci Sports 2017 (light). Departures from the papers:
+
+- Their hip thresholds serve for the waist.
+- Epochs last 5 s, as is usual in daily life, where the papers average over longer steady bouts.
+- The sensor is not calibrated afresh: one that reads 1% high adds 10 mg at rest.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from har_engine.clinical.movement.hourly_blocks import EPOCH_S, Hour, epoch_count
+from har_engine.recording import GRAVITY_MS2, Placement, SampleSource, duration_ms
+from har_engine.utils.arrays import Floats, Ints
+
+EPOCH_MS = 1000 * EPOCH_S
+LEVELS = ("inactive", "light", "moderate", "vigorous")
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """The ENMO from which each level above `inactive` starts."""
+
+    name: str
+    light_mg: float
+    moderate_mg: float
+    vigorous_mg: float
+
+    @property
+    def starts_mg(self) -> tuple[float, float, float]:
+        return self.light_mg, self.moderate_mg, self.vigorous_mg
+
+
+HILDEBRAND_WAIST = Thresholds("Hildebrand, adults, hip", 47.4, 69.1, 258.7)
+HILDEBRAND_WRIST = Thresholds("Hildebrand, adults, wrist", 44.8, 100.6, 428.8)
+#: The other placements have no published thresholds.
+THRESHOLDS: Mapping[Placement, Thresholds] = {"waist": HILDEBRAND_WAIST, "wrist": HILDEBRAND_WRIST}
+
+
+@dataclass(frozen=True, eq=False)
+class Enmo:
+    """ENMO over half-open spans, in order: the epochs, cut to the time that has data."""
+
+    start_ms: Ints
+    end_ms: Ints
+    mg: Floats
+
+    def clip(self, start_ms: int, end_ms: int) -> "Enmo":
+        starts, ends = np.maximum(self.start_ms, start_ms), np.minimum(self.end_ms, end_ms)
+        kept = starts < ends
+        return Enmo(starts[kept], ends[kept], self.mg[kept])
+
+    @property
+    def measured_ms(self) -> int:
+        return int((self.end_ms - self.start_ms).sum())
+
+    @property
+    def mean_mg(self) -> float | None:
+        """The mean over the time with data, if there is any."""
+        if len(self.mg) == 0:
+            return None
+        return float(np.average(self.mg, weights=self.end_ms - self.start_ms))
+
+    def levels(self, thresholds: Thresholds) -> Ints:
+        """Each span's place in LEVELS."""
+        return np.searchsorted(thresholds.starts_mg, self.mg, side="right")
+
+    def level_ms(self, thresholds: Thresholds) -> dict[str, int]:
+        """The time at each level. It adds up to `measured_ms`."""
+        totals = np.bincount(self.levels(thresholds), self.end_ms - self.start_ms, len(LEVELS))
+        return {level: int(total) for level, total in zip(LEVELS, totals, strict=True)}
+
+
+class EnmoMeter:
+    """The mean of max(norm - 1 g, 0) over each epoch's samples."""
+
+    def __init__(self, source: SampleSource) -> None:
+        self._source = source
+        self._epoch_mg = np.full(epoch_count(source), np.nan)
+
+    def add(self, hour: Hour) -> None:
+        excess_g = np.maximum(hour.rows_ms2[0].astype(np.float64) / GRAVITY_MS2 - 1, 0)
+        self._epoch_mg[hour.epochs] = 1000 * hour.means(excess_g)
+
+    def result(self) -> Enmo | None:
+        """A recording without gravity has no ENMO."""
+        if not self._source.has_gravity:
+            return None
+        epochs = math.ceil(duration_ms(self._source) / EPOCH_MS)
+        runs_ms = np.rint(self._source.coverage["acc"].runs_s * 1000).astype(np.int64)
+        edges_ms = np.union1d(runs_ms, np.arange(epochs) * EPOCH_MS)
+        start_ms, end_ms = edges_ms[:-1], edges_ms[1:]
+        # Runs start and end in turn, so an odd number of their edges lies before any data.
+        covered = np.searchsorted(runs_ms.ravel(), start_ms, side="right") % 2 == 1
+        mg = self._epoch_mg[start_ms // EPOCH_MS]
+        kept = covered & np.isfinite(mg)
+        return Enmo(start_ms[kept], end_ms[kept], mg[kept])

@@ -1,0 +1,67 @@
+"""What the signal says of wear, intensity and steps, whatever its labels are."""
+
+import io
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from har_engine.clinical.movement.hourly_blocks import feed
+from har_engine.clinical.movement.intensity import Enmo, EnmoMeter
+from har_engine.labels import NON_WEAR
+from har_engine.recording import Placement, SampleSource
+from har_engine.segments import Segment, Track
+from har_engine.utils.arrays import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    """Times are ms from the recording's start.
+
+    `non_wear` is as detected. It goes over a model's labels and under a person's.
+    `enmo` is None without gravity.
+    `step_ms` are candidate footfalls, in order, wherever the signal steps: count those within
+    walking, stairs and running. It is None where steps cannot be had: away from the waist and
+    the pocket, without gravity, or below 15 Hz.
+    """
+
+    non_wear: Track
+    enmo: Enmo | None
+    step_ms: Ints | None
+
+    def to_bytes(self) -> bytes:
+        """An npz file. Times are stored as differences, which compress well."""
+        arrays: dict[str, Any] = {"non_wear_ms": [self.non_wear.start_ms, self.non_wear.end_ms]}
+        if self.enmo is not None:
+            arrays["enmo_ms"] = np.diff([self.enmo.start_ms, self.enmo.end_ms], prepend=0)
+            arrays["enmo_mg"] = self.enmo.mg
+        if self.step_ms is not None:
+            arrays["step_ms"] = np.diff(self.step_ms, prepend=0)
+        file = io.BytesIO()
+        np.savez(file, **arrays)
+        return file.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Movement":
+        with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+            spans_ms = arrays["non_wear_ms"].T.tolist()
+            enmo = None
+            if "enmo_ms" in arrays:
+                start_ms, end_ms = arrays["enmo_ms"].cumsum(axis=1)
+                enmo = Enmo(start_ms, end_ms, arrays["enmo_mg"])
+            return cls(
+                Track.of(Segment(start, end, NON_WEAR) for start, end in spans_ms),
+                enmo,
+                arrays["step_ms"].cumsum() if "step_ms" in arrays else None,
+            )
+
+
+def measure_movement(source: SampleSource, placement: Placement) -> Movement:
+    """The accelerometer is read once, an hour at a time."""
+    # SciPy is slow to load, and most callers only read what was stored.
+    from har_engine.clinical.movement.non_wear import NonWearMeter
+    from har_engine.clinical.movement.steps import StepMeter
+
+    non_wear, enmo, steps = NonWearMeter(source), EnmoMeter(source), StepMeter(source, placement)
+    feed(source, non_wear.add, enmo.add, steps.add)
+    return Movement(non_wear.result(), enmo.result(), steps.result())

@@ -1,0 +1,110 @@
+"""Footfalls from an accelerometer at the waist or in a pocket, however it is turned.
+
+The body bounces once a step, which shows in the acceleration's norm. In a pocket one leg's steps
+are much the stronger, and the norm has other peaks too. So each few seconds get a step rate first:
+one at which the norm swings, and at which the three axes repeat every second step. The norm is then
+filtered around that rate, and each crest is a step.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
+
+from har_engine.clinical.movement.hourly_blocks import HOUR_S, MARGIN_S, Hour, feed
+from har_engine.recording import Placement, SampleSource
+from har_engine.utils.arrays import Floats, Ints
+
+_PLACEMENTS: tuple[Placement, ...] = ("waist", "pocket")
+_MIN_RATE_HZ = 15
+
+_RATE_HZ = 20
+_WINDOW, _HOP, _PADDED = 128, 32, 256
+_TAPER = np.hanning(_WINDOW + 1)[:-1].astype(np.float32)
+_HZ = fft.rfftfreq(_PADDED, 1 / _RATE_HZ).astype(np.float32)
+_STEP_HZ = np.geomspace(0.7, 3.7, 85, dtype=np.float32)  # 42 to 222 steps a minute
+_BAND = 0.2  # The filter's SD, as a share of the step rate.
+_LEAST_BOUNCE_MS2 = 0.15
+_LEAST_SHARE = 0.25  # of the greatest crest nearby; less is the filter ringing
+
+
+class StepMeter:
+    def __init__(self, source: SampleSource, placement: Placement) -> None:
+        self._coverage = source.coverage["acc"]
+        fast_enough = self._coverage.rate_hz >= _MIN_RATE_HZ
+        self._applies = placement in _PLACEMENTS and source.has_gravity and fast_enough
+        self._step_s: list[Floats] = [np.empty(0)]
+
+    def add(self, hour: Hour) -> None:
+        if not self._applies or len(hour.time_s) < 2:
+            return
+        # The hour and its margin are whole numbers of hops, so windows line up across hours.
+        end_s = hour.start_s + HOUR_S
+        first_s, last_s = hour.start_s - MARGIN_S, min(hour.time_s[-1], end_s) + MARGIN_S
+        grid_s = first_s + np.arange(round((last_s - first_s) * _RATE_HZ)) / _RATE_HZ
+        step_s = first_s + _crests(_on_grid(hour, self._coverage.rate_hz, grid_s)) / _RATE_HZ
+        self._step_s.append(step_s[(step_s >= hour.start_s) & (step_s < end_s)])
+
+    def result(self) -> Ints | None:
+        """Times in ms, in order. None at another placement, at a low rate or without gravity."""
+        step_s = np.concatenate(self._step_s)
+        recorded = np.searchsorted(self._coverage.runs_s.ravel(), step_s, side="right") % 2 == 1
+        return np.floor(step_s[recorded] * 1000).astype(np.int64) if self._applies else None
+
+
+def detect_steps(source: SampleSource, placement: Placement) -> Ints | None:
+    meter = StepMeter(source, placement)
+    feed(source, meter.add)
+    return meter.result()
+
+
+def _on_grid(hour: Hour, rate_hz: float, grid_s: Floats) -> Floats:
+    """The hour's rows, averaged over a step of the grid."""
+    width = round(rate_hz / _RATE_HZ)
+    rows = uniform_filter1d(hour.rows_ms2, width) if width > 1 else hour.rows_ms2
+    return _between(rows, np.interp(grid_s, hour.time_s, np.arange(len(hour.time_s))))
+
+
+def _between(rows: Floats, place: Floats) -> Floats:
+    """Each row at fractional indices."""
+    before = np.minimum(place.astype(np.int64), rows.shape[1] - 2)
+    low, high = rows.take(before, axis=1), rows.take(before + 1, axis=1)
+    return np.asarray(low + (high - low) * (place - before).astype(np.float32))
+
+
+def _crests(rows: Floats) -> Floats:
+    """Where the steps are, as fractional indices."""
+    if rows.shape[1] < _WINDOW:
+        return np.empty(0)
+    norm = rows[0]
+    swing = np.abs(norm - uniform_filter1d(norm, 2 * _RATE_HZ + 1))
+    moving = uniform_filter1d(swing, _RATE_HZ // 2 + 1) > _LEAST_BOUNCE_MS2 / 2
+    busy = np.flatnonzero(sliding_window_view(moving, _WINDOW)[::_HOP].sum(axis=1) >= _RATE_HZ)
+    if len(busy) == 0:
+        return np.empty(0)
+    windows = sliding_window_view(rows, _WINDOW, axis=1)[:, busy * _HOP]
+    spectra = fft.rfft((windows - windows.mean(axis=2, keepdims=True)) * _TAPER, _PADDED)
+    step_hz = _step_rates(spectra)[:, None]
+    parts = fft.irfft(spectra[0] * np.exp(-0.5 * ((_HZ / step_hz - 1) / _BAND) ** 2))
+    places = busy[:, None] * _HOP + np.arange(_WINDOW)
+    overlap = _TAPER.sum() / _HOP
+    bounce = np.bincount(places.ravel(), parts[:, :_WINDOW].ravel(), len(norm)) / overlap
+
+    at = np.flatnonzero((bounce[1:-1] > bounce[:-2]) & (bounce[1:-1] >= bounce[2:])) + 1
+    least = np.maximum(_LEAST_SHARE * maximum_filter1d(bounce, 2 * _RATE_HZ + 1), _LEAST_BOUNCE_MS2)
+    at = at[(bounce[at] > least[at]) & moving[at]]
+    left, top, right = bounce[at - 1], bounce[at], bounce[at + 1]
+    return np.asarray(at + 0.5 * (left - right) / (left - 2 * top + right))
+
+
+def _step_rates(spectra: np.ndarray) -> Floats:
+    power = spectra.real**2 + spectra.imag**2
+    swing = _between(np.sqrt(power[0]), _STEP_HZ / _HZ[1])
+    # Below the slowest stride lie changes of posture. Above 6 Hz lie impacts, too brief to line up.
+    band = (_HZ > 0.3) & (_HZ < 6)
+    axes = power[1:].sum(axis=0)[:, band]
+    after_stride = np.cos(2 * np.pi * _HZ[band, None] * 2 / _STEP_HZ)
+    likeness = axes @ after_stride / (axes.sum(axis=1, keepdims=True) + 1e-9)
+    # The taper lowers the likeness at long lags, which also keeps a stride from passing for a step.
+    score = swing * np.maximum(likeness, 0.02) / _STEP_HZ**0.5
+    return np.asarray(_STEP_HZ[score.argmax(axis=1)])

@@ -1,0 +1,1 @@
+"""Options, limits, units and spellings that every stage of reading shares."""

@@ -1,0 +1,51 @@
+"""The spellings of a number and of a date in one cell."""
+
+import math
+import re
+import unicodedata
+from datetime import UTC, datetime, timedelta, timezone
+
+from har_engine.reading.common.datetime_text import parse_stamp
+
+#: How tools write that there is no value.
+MISSING = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "<NA>")
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_YEARS = range(1900, 2200)
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[,\s'’])\d{3}((?P=mark)\d{3})*(\.\d+)?")
+_ONE_COMMA = re.compile(r"[^,.]*,[^,.]*")
+_SWAP_MARKS = str.maketrans(",.", ".,")
+
+
+def parse_number(text: str, decimal: str) -> float | None:
+    """None unless the text is a number beyond doubt: `1,234` among decimal points is not."""
+    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
+    if decimal == ",":
+        text = text.translate(_SWAP_MARKS)
+    if _NUMBER.fullmatch(text):
+        return float(text)
+    if (grouped := _GROUPED.fullmatch(text)) and not _ONE_COMMA.fullmatch(text):
+        return float(text.replace(grouped["mark"], ""))
+    return None
+
+
+def parse_date_time(text: str) -> datetime | None:
+    """A date whose order of day and month is certain: it starts with its year or names a month."""
+    stamp = parse_stamp(text)
+    if stamp is None or stamp.form.is_open or stamp.form.kind == "clock":
+        return None
+    moment = _EPOCH + timedelta(seconds=stamp.seconds)
+    if stamp.form.kind == "local":
+        return moment.replace(tzinfo=None)
+    return moment.astimezone(timezone(timedelta(seconds=stamp.offset_s)))
+
+
+def epoch_s(moment: datetime) -> float:
+    """Seconds since 1970; a time without a zone counts as UTC."""
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH).total_seconds()
+
+
+def is_calendar_time(seconds: float) -> bool:
+    """Whether seconds since 1970 fall in a year that a recording can be from."""
+    return math.isfinite(seconds) and _YEARS[0] <= 1970 + seconds / 31_556_952 < _YEARS[-1]

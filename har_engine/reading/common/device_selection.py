@@ -1,0 +1,67 @@
+"""Choosing one of several subjects or devices."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from har_engine.errors import Ambiguous
+from har_engine.reading.common.notes import Notes, quoted
+from har_engine.utils.arrays import Bools
+from har_engine.utils.chunked import AnyArray, blocks, collected, distinct, mapped
+
+#: As the part, this has the choices listed also where one of them is the usual one.
+ASK = "?"
+OTHERS_HINT = "--part chooses another, and --split takes all."
+
+
+@dataclass
+class PartChoice:
+    """What `--part` says. One choice can lead to another, and `thigh/12` answers both."""
+
+    given: str | None
+    settled: list[str] = field(default_factory=list)
+
+    def among(self, names: list[str], holder: str, what: str, notes: Notes, usual: str = "") -> str:
+        """The name that was asked for. `usual` is taken, with a warning, if none was."""
+        given = f"/{(self.given or '').strip()}/".casefold()
+        fitting = [name for name in names if f"/{name}/".casefold() in given]
+        fresh = [name for name in fitting if name not in self.settled] or fitting
+        found = f"{holder} {len(names)} {what}: {quoted(', '.join(names))}."
+        if fresh:
+            name = max(fresh, key=len)
+            notes.say(f"{found} Only {quoted(name)} was read, as given.")
+            self.settled.append(name)
+            return name
+        if usual in names and not self.given:
+            notes.warn(f"{found} Only {quoted(usual)} was read; {OTHERS_HINT}")
+            return usual
+        choices = tuple("/".join([*dict.fromkeys(self.settled), name]) for name in names)
+        remedy = f"Choose one, as in --part {quoted(choices[0])}."
+        raise Ambiguous(found, remedy, "part", choices)
+
+    def rows(
+        self, columns: dict[str, AnyArray], cells: list[str], name: str, notes: Notes
+    ) -> AnyArray | None:
+        """A mask of one part's rows, or None for all. `columns` index `cells`, by title."""
+        mask: AnyArray | None = None
+        for title, whole in columns.items():
+            codes = whole if mask is None else mapped(lambda m, c: np.where(m, c, -1), mask, whole)
+            names = [cells[code] for code in distinct(codes).tolist() if code >= 0]
+            if len(names) > 1:
+                chosen = self.among(names, f"{name} holds", f"values of {quoted(title)}", notes)
+                own = collected(_named(codes, cells.index(chosen)), np.empty(0, bool))
+                mask = own if mask is None else mapped(np.logical_and, mask, own)
+            elif names == [self.given]:
+                self.settled += names
+        return mask
+
+
+def _named(codes: AnyArray, chosen: int) -> Iterator[Bools]:
+    """Some files name the subject only on the first of its rows."""
+    last = -1
+    for block in blocks(codes):
+        joined = np.append(last, block)
+        filled = joined[np.maximum.accumulate(np.where(joined >= 0, np.arange(len(joined)), 0))]
+        last = filled[-1]
+        yield filled[1:] == chosen

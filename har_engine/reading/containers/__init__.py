@@ -1,0 +1,1 @@
+"""Files, folders, archives and workbooks, opened as bytes or text."""

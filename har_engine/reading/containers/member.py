@@ -1,0 +1,75 @@
+"""One file of a recording, unpacked a chunk at a time within the limits of size."""
+
+import gzip
+import struct
+import zipfile
+import zlib
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import IO
+
+from har_engine.errors import InputError
+from har_engine.reading.common.limits import MAX_PACKING_RATIO, MAX_TEXT_BYTES, SPLIT_REMEDY
+from har_engine.reading.containers import unsupported
+
+CHUNK_BYTES = 1 << 23
+_GZIP_MAGIC = b"\x1f\x8b"
+# zipfile raises RuntimeError for a password.
+_DAMAGE = (OSError, EOFError, RuntimeError, OverflowError, zipfile.BadZipFile, zlib.error)
+
+
+@dataclass(frozen=True)
+class Member:
+    """One file of a recording. `name` may hold folders; `stored_bytes` is its size as packed."""
+
+    name: str
+    stored_bytes: int
+    open: Callable[[], IO[bytes]]
+    #: As the user gave it, for text that is not Unicode.
+    encoding: str | None = None
+
+    def chunks(self, *, measured: bool = False) -> Iterator[bytes]:
+        """The unpacked content, within the limits of size."""
+        if self.stored_bytes > MAX_TEXT_BYTES:
+            raise InputError(
+                f"{self.name} is larger than {MAX_TEXT_BYTES // 10**9} GB.", SPLIT_REMEDY
+            )
+        with refusing_damage(self.name), self.open() as stored:
+            packed = stored.read(2) == _GZIP_MAGIC
+            stored.seek(0)
+            file = gzip.GzipFile(fileobj=stored, mode="rb") if packed else stored
+            unpacked = 0
+            while chunk := file.read(CHUNK_BYTES):
+                if not unpacked:
+                    unsupported.refuse_by_content(self.name, chunk)
+                unpacked += len(chunk)
+                check_packing(self.name, self.stored_bytes, unpacked)
+                if not measured and unpacked > MAX_PACKING_RATIO * stored.tell():
+                    # A gzip does not state its size. Measure a suspect one before rows pile up.
+                    measured = True
+                    deque(self.chunks(measured=True), maxlen=0)
+                yield chunk
+
+
+def check_packing(name: str, stored_bytes: int, unpacked_bytes: int) -> None:
+    if unpacked_bytes > min(MAX_TEXT_BYTES, 8 * CHUNK_BYTES + MAX_PACKING_RATIO * stored_bytes):
+        raise InputError(
+            f"{name} unpacks to more than {MAX_PACKING_RATIO} times its size, "
+            f"or more than {MAX_TEXT_BYTES // 10**9} GB.",
+            "If it is a recording, unpack it first.",
+        )
+
+
+@contextmanager
+def refusing_damage(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (*_DAMAGE, ValueError, struct.error) as error:
+        raise InputError(
+            f"{name} cannot be read ({error}).",
+            "Check that it is complete, readable and not protected by a password.",
+        ) from error

@@ -1,0 +1,1 @@
+"""Converting sensor values to SI units, and checking them."""

@@ -1,0 +1,66 @@
+"""The acceleration in m/s², with gravity added back where a file stores it apart."""
+
+import numpy as np
+
+from har_engine.errors import InputError
+from har_engine.reading.common.notes import Notes, quoted
+from har_engine.reading.sensors.unit_conversion import Stated, convert_acc, scaled, unit_of_gravity
+from har_engine.reading.tabular.samples import Samples
+from har_engine.recording import ChunkedStream
+from har_engine.utils.chunked import are_equal, interpolated, mapped, materialize
+
+#: Gravity may start and end this much inside the acceleration, and is held for that long.
+_SLACK_S = 1.0
+
+
+def given_gravity(text: str | None) -> bool | None:
+    answer = (text or "").strip().lower()
+    if answer not in ("", "included", "removed"):
+        raise InputError(
+            f"{quoted(answer)} does not say whether the acceleration has gravity in it.",
+            "Pass --gravity included or removed.",
+        )
+    return answer == "included" if answer else None
+
+
+def convert_acceleration(
+    stream: ChunkedStream,
+    acc: Samples,
+    gravity: Samples | None,
+    given: Stated | None,
+    included: bool | None,
+    notes: Notes,
+) -> tuple[ChunkedStream, bool]:
+    """`stream`, which has the values of `acc`, converted; and whether it then has gravity."""
+    linear = included is False or (included is None and acc.signal == "linear")
+    stated = given or acc.unit
+    apart = ChunkedStream(gravity.times.seconds, gravity.values) if gravity else None
+    apart_unit = unit_of_gravity(apart) if apart else None
+    if stated is None and apart_unit and (linear or unit_of_gravity(stream) is None):
+        stated = Stated(apart_unit, "as the gravity beside it is")
+    stream, shown = convert_acc(stream, stated, linear, notes)
+    if acc.signal == "gravity":
+        notes.warn(
+            "This is only the device's estimate of gravity, with the movement taken out. "
+            "Give it together with the acceleration."
+        )
+    has_gravity = shown if included is None else included
+    if included is not None and included != shown:
+        notes.warn(
+            f"Gravity is taken to be {'included' if included else 'removed'}, as given, "
+            "but the values suggest otherwise."
+        )
+    elif linear and shown:
+        notes.warn("The acceleration is named as if gravity were removed, but its values show it.")
+    if has_gravity or gravity is None or apart is None:
+        return stream, has_gravity
+    own_s, apart_s = acc.times.seconds, apart.time_s
+    if apart_unit is None or apart_s[0] > own_s[0] + _SLACK_S or apart_s[-1] < own_s[-1] - _SLACK_S:
+        notes.warn("Gravity was not added back: it is not a steady 1 g for the whole recording.")
+        return stream, False
+    added = scaled(apart, apart_unit).values
+    if not are_equal(own_s, apart_s):
+        added = interpolated(own_s, apart_s, added)
+    total = mapped(lambda own, other: (own + other).astype(np.float32), stream.values, added)
+    notes.say("Gravity is stored apart, and was added back.")
+    return ChunkedStream(stream.time_s, materialize(total)), True

@@ -1,0 +1,237 @@
+"""Stage: each sensor's unit, from a flag, the file or the size of the values; and gravity."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from har_engine.errors import Ambiguous, InputError
+from har_engine.reading.common.notes import Notes, quoted
+from har_engine.reading.common.units import (
+    SENSOR_NAMES,
+    SENSOR_UNITS,
+    UNIT_REMEDIES,
+    Unit,
+    named_unit,
+)
+from har_engine.reading.sensors.gyro_unit import unit_by_turning
+from har_engine.recording import GRAVITY_MS2, ChunkedStream, Coverage, Sensor
+from har_engine.utils.arrays import Floats
+from har_engine.utils.chunked import mapped
+
+_GRAVITY_RANGE_G = (0.7, 1.3)
+#: Gravity is constant, so its quartiles are at most this share of it apart.
+_GRAVITY_SPREAD = 0.35
+_STEADY_S = 2.0
+_PROBES = 2000
+_LEAST_COUNTS = 20
+_MOST_STEADY_G = 3
+#: Limbs stay below this in rad/s, while any walk exceeds it in deg/s.
+_FASTEST_TURN_RADS = 20.0
+#: The widest range that gyroscopes for wearables have.
+_FULL_SCALE_DEGS = 2300.0
+_AIR_PRESSURE_HPA = (250, 1200)
+#: It is 22 to 67, and a device's own iron can add much to that.
+_EARTH_FIELD_UT = (5, 2000)
+_NO_UNIT = ("", "counts", "count", "lsb", "raw", "nounits", "au", "r", "float")
+
+
+class Stated(NamedTuple):
+    """A unit, and who says so."""
+
+    unit: Unit
+    reason: str
+
+
+def stated_unit(sensor: Sensor, keys: list[str], usual: str | None, notes: Notes) -> Stated | None:
+    """The unit that the names of a sensor's columns state, or else its format's `usual` one."""
+    known = SENSOR_UNITS[sensor]
+    for key in keys:
+        if key not in known and key not in _NO_UNIT:
+            notes.warn(f"The {SENSOR_NAMES[sensor]}'s unit {quoted(key)} is not a known one.")
+    units = {known[key] for key in keys if key in known}
+    if len(units) > 1:
+        raise InputError(
+            f"The {SENSOR_NAMES[sensor]}'s axes are in different units.",
+            "Convert them to one unit.",
+        )
+    if units:
+        return Stated(units.pop(), "as the header says")
+    unit = named_unit(sensor, usual)
+    return unit and Stated(unit, "as is usual in this format")
+
+
+def unit_of_gravity(stream: ChunkedStream) -> Unit | None:
+    """The unit in which the steady part of the acceleration is a constant 1 g."""
+    return _fitting_unit(*_steady_quartiles(stream))
+
+
+def convert_acc(
+    stream: ChunkedStream, stated: Stated | None, linear: bool, notes: Notes
+) -> tuple[ChunkedStream, bool]:
+    """The stream in m/s², and whether the values show gravity.
+
+    `linear` says that the file claims to have none, which only clear evidence overrules.
+    """
+    lower, steady, upper = _steady_quartiles(stream)
+    fitting = _fitting_unit(lower, steady, upper)
+    if stated is None and steady > _LEAST_COUNTS and _have_offset(stream):
+        raise InputError(
+            "The acceleration looks like counts whose zero lies in the middle of their range: "
+            "all values are positive, and alike on the three axes.",
+            "Export it in g, or subtract the count that stands for 0 g from each value. "
+            "If 0 does stand for 0 g, pass --acc-unit.",
+        )
+    # Many chips count 1024 to 1 g, so the size of the values does not prove mg.
+    if stated is None and fitting and fitting[0] != "mg":
+        stated = Stated(fitting, "as gravity shows")
+    if stated is None:
+        raise _unit_question(
+            f"The unit of acceleration is unclear: its steady part is {_size(lower)} to "
+            f"{_size(upper)}, where gravity gives a constant 1 in g and 9.8 in m/s².",
+            steady,
+        )
+    unit = stated.unit
+    steady_g = steady * unit[1] / GRAVITY_MS2
+    if steady_g > _MOST_STEADY_G:
+        raise _unit_question(
+            f"Read in {unit[0]}, the acceleration is a steady {_size(steady_g)} g, not about 1 g.",
+            steady,
+        )
+    fits = _GRAVITY_RANGE_G[0] < steady_g < _GRAVITY_RANGE_G[1]
+    if fitting and not fits and not linear:
+        notes.warn(
+            f"Acceleration was read in {unit[0]} but looks like {fitting[0]}. "
+            + UNIT_REMEDIES["acc"]
+        )
+    notes.say(f"Acceleration is in {unit[0]}, {stated.reason}: its steady part is {_size(steady)}.")
+    converted = scaled(stream, unit)
+    if linear:
+        return converted, fits and upper - lower <= _GRAVITY_SPREAD * steady
+    return converted, lower * unit[1] > 0.5 * GRAVITY_MS2
+
+
+def convert_other(
+    sensor: Sensor, stream: ChunkedStream, acc: ChunkedStream, stated: Stated | None, notes: Notes
+) -> ChunkedStream | None:
+    """The stream in SI units. None if the unit cannot be told, and the sensor is to be left out."""
+    probe = np.abs(stream.values[:: max(1, len(stream.values) // 200_000)])
+    if sensor == "pressure":
+        stated = _pressure_unit(float(np.median(probe)), stated, notes)
+    elif sensor == "gyro":
+        stated = stated or _gyro_unit(stream, acc, probe, notes)
+    else:
+        stated = _mag_unit(probe, stated, notes)
+    if stated is None:
+        return None
+    notes.say(f"The {SENSOR_NAMES[sensor]} is in {stated.unit[0]}, {stated.reason}.")
+    return scaled(stream, stated.unit)
+
+
+def scaled(stream: ChunkedStream, unit: Unit) -> ChunkedStream:
+    if unit[1] == 1:
+        return stream
+    return ChunkedStream(
+        stream.time_s, mapped(lambda axes: axes * np.float32(unit[1]), stream.values)
+    )
+
+
+def _pressure_unit(level: float, stated: Stated | None, notes: Notes) -> Stated | None:
+    low, high = _AIR_PRESSURE_HPA
+    shown = [
+        Stated(SENSOR_UNITS["pressure"][key], f"as its level of {level:.5g} shows")
+        for key in ("hpa", "kpa", "pa")
+    ]
+    tried = [stated] if stated else shown
+    found = next((each for each in tried if low < level * each.unit[1] < high), None)
+    if found is None:
+        units = stated.unit[0] if stated else "hPa, kPa or Pa"
+        notes.warn(
+            f"Left out the barometer: {level:.5g} is no air pressure in {units}. "
+            + UNIT_REMEDIES["pressure"]
+        )
+    return found
+
+
+def _gyro_unit(
+    stream: ChunkedStream, acc: ChunkedStream, probe: Floats, notes: Notes
+) -> Stated | None:
+    fastest = float(np.quantile(probe, 0.995))
+    units, remedy = SENSOR_UNITS["gyro"], UNIT_REMEDIES["gyro"]
+    slow = fastest <= _FASTEST_TURN_RADS
+    if slow and unit_of_gravity(stream) == SENSOR_UNITS["acc"]["ms2"]:
+        notes.warn(f"Left out the gyroscope: its steady 9.8 looks like gravity. {remedy}")
+        return None
+    if shown := unit_by_turning(stream, acc):
+        return Stated(shown, "as the turning of gravity shows")
+    whole = (probe == np.rint(probe)).all() and len(np.unique(probe)) > 20
+    if whole or fastest > _FULL_SCALE_DEGS:
+        notes.warn(f"Left out the gyroscope: its values look like raw counts. {remedy}")
+        return None
+    if not slow:
+        notes.warn(
+            f"The gyroscope was read in deg/s, because its values are too large for rad/s. {remedy}"
+        )
+        return Stated(units["degs"], "as its size shows")
+    notes.warn(
+        "The gyroscope states no unit, and the movement does not show one. It was read in rad/s, "
+        f"so that it reaches {np.degrees(fastest):,.0f} deg/s. If that is wrong, "
+        "pass --gyro-unit deg/s."
+    )
+    return Stated(units["rads"], "the plain layout's unit")
+
+
+def _mag_unit(probe: Floats, stated: Stated | None, notes: Notes) -> Stated | None:
+    level = float(np.median(np.linalg.norm(probe, axis=1)))
+    stated = stated or Stated(SENSOR_UNITS["mag"]["ut"], "the plain layout's unit")
+    if _EARTH_FIELD_UT[0] < level * stated.unit[1] < _EARTH_FIELD_UT[1]:
+        return stated
+    notes.warn(
+        f"Left out the magnetometer: {level:.5g} is not the Earth's field in {stated.unit[0]}. "
+        + UNIT_REMEDIES["mag"]
+    )
+    return None
+
+
+def _have_offset(stream: ChunkedStream) -> bool:
+    """As from an analogue sensor. Gravity alone does this only while it points at one corner."""
+    probe = stream.values[:: max(1, len(stream.values) // _PROBES)]
+    levels = np.median(probe, axis=0)
+    return bool(probe.min() >= 0 and levels.max() < 2 * levels.min())
+
+
+def _size(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= value < 1e9 else f"{value:.3g}"
+
+
+def _unit_question(cause: str, steady: float) -> Ambiguous:
+    choices = ["g", "m/s2", "mg"]
+    if steady > _LEAST_COUNTS:
+        nearest = round(np.log2(steady))
+        choices = ["mg"] if steady <= 1000 * _MOST_STEADY_G else []
+        choices += [f"g/{2**power}" for power in (nearest, nearest + 1, nearest - 1)]
+    return Ambiguous(cause, UNIT_REMEDIES["acc"], "acc_unit", tuple(choices))
+
+
+def _fitting_unit(lower: float, steady: float, upper: float) -> Unit | None:
+    if upper - lower > _GRAVITY_SPREAD * steady:
+        return None
+    low_g, high_g = _GRAVITY_RANGE_G
+    units = (SENSOR_UNITS["acc"][key] for key in ("ms2", "g", "mg"))
+    return next((u for u in units if low_g < steady * u[1] / GRAVITY_MS2 < high_g), None)
+
+
+def _steady_quartiles(stream: ChunkedStream) -> list[float]:
+    """The quartiles of the length of the mean vector over a few seconds.
+
+    Movement averages out and gravity does not. The median of the samples' own lengths would take
+    lively movement without gravity for gravity.
+    """
+    rows = len(stream.time_s)
+    step_s = 1 / Coverage.of(stream.time_s[:10_000]).rate_hz
+    size = int(np.clip(_STEADY_S / step_s, 1, rows))
+    starts = np.arange(0, rows - size + 1, size * max(1, rows // size // _PROBES))
+    windows = stream.values[(starts[:, None] + np.arange(size)).ravel()].reshape(-1, size, 3)
+    norms = np.linalg.norm(windows.mean(axis=1), axis=1)
+    # Some loggers write zeros while the sensor sleeps.
+    awake = norms[norms > 0] if norms.any() else norms
+    return [float(quartile) for quartile in np.quantile(awake, [0.25, 0.5, 0.75])]

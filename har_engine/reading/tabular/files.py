@@ -1,0 +1,165 @@
+"""Which file of a recording, and which of its signals, each sensor is read from."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from har_engine.errors import Ambiguous, InputError
+from har_engine.reading.common.device_selection import ASK, PartChoice
+from har_engine.reading.common.notes import Notes, quoted
+from har_engine.reading.common.options import ReadOptions
+from har_engine.reading.containers.member import Member
+from har_engine.reading.tabular.samples import Samples, read_samples
+from har_engine.reading.tabular.side_files import is_side_file, with_side_files
+from har_engine.reading.tabular.source import Source, no_acceleration_error, open_source
+from har_engine.reading.tabular.structure.headers import SENSOR_OF, Signal, parse_file_name
+
+#: The forms of acceleration, best first: the signal, whether it is raw, and whether the form
+#: takes gravity beside it.
+_FORMS: tuple[tuple[Signal, bool, bool], ...] = (
+    ("total", False, False),
+    ("acc", False, True),
+    ("acc", False, False),
+    ("linear", False, True),
+    ("total", True, False),
+    ("acc", True, True),
+    ("acc", True, False),
+    ("linear", True, True),
+    ("linear", False, False),
+    ("linear", True, False),
+    ("gravity", False, False),
+    ("gravity", True, False),
+)
+_OTHERS: tuple[Signal, ...] = ("gyro", "mag", "pressure")
+
+
+def read_files(
+    name: str, members: list[Member], options: ReadOptions, notes: Notes
+) -> dict[Signal, Samples]:
+    """The signals of the recording called `name`. One is acceleration, perhaps beside gravity."""
+    part = PartChoice(options.part)
+    if len(members) == 1:
+        source = open_source(members[0], options.columns, part, notes, alone=True)
+        if not source.has_acceleration:
+            raise no_acceleration_error(source)
+        signals = list(_choose({name: source}))
+        found = {each.signal: each for each in read_samples(source, signals, options, part, notes)}
+    else:
+        found = _read_several(name, members, options, part, notes)
+    if not any(SENSOR_OF[signal] == "acc" for signal in found):
+        raise InputError(f"{name} has no samples of acceleration.", "Export it again.")
+    if options.part and options.part != ASK and not part.settled:
+        notes.warn(
+            f"There is no choice of subject or device, so {quoted(options.part)} was unused."
+        )
+    return found
+
+
+def device_of(file_name: str) -> str:
+    """What is left of a file's name without its sensor: the same for the files of one device."""
+    folder = PurePosixPath(file_name).parent.parts
+    words = (word for piece in (*folder, file_name) for word in parse_file_name(piece).device)
+    return " ".join(words)
+
+
+def _read_several(
+    name: str, members: list[Member], options: ReadOptions, part: PartChoice, notes: Notes
+) -> dict[Signal, Samples]:
+    # Only where no file is named as the accelerometer's is any x, y, z taken for it.
+    for bare in (False, True):
+        sources, unused = _survey(members, options, bare)
+        if any(source.has_acceleration for source in sources.values()):
+            break
+    else:
+        raise InputError(
+            f"No file in {name} holds an accelerometer.",
+            "Add its file, or give it alone and name its columns with --columns.",
+        )
+    sources = _of_one_device(name, sources, part, notes)
+    chosen = _choose(sources)
+    found: dict[Signal, Samples] = {}
+    for member in members:
+        own = notes.about(member.name)
+        if signals := [signal for signal, file in chosen.items() if file == member.name]:
+            source = open_source(member, options.columns, part, own, alone=bare)
+            if source.layout.label and not source.has_acceleration:
+                own.warn("Its labels are not used: they belong in the accelerometer's file.")
+            found |= {s.signal: s for s in read_samples(source, signals, options, part, own)}
+        elif member.name in sources:
+            # Another form of a sensor is normal; the same form twice may be two recordings.
+            twice = _forms(sources[member.name]) & {
+                f for c in chosen.values() for f in _forms(sources[c])
+            }
+            (own.warn if twice else own.say)("Not used: another file holds the same sensor.")
+        elif member.name in unused:
+            own.warn(f"Not used: {unused[member.name]}")
+    return with_side_files(found, members, notes)
+
+
+def _survey(
+    members: list[Member], options: ReadOptions, bare: bool
+) -> tuple[dict[str, Source], dict[str, str]]:
+    """The files that hold a sensor, without their rows, and why the others are of no use."""
+    sources, unused = {}, {}
+    for member in members:
+        if is_side_file(member):
+            continue
+        try:
+            part = PartChoice(options.part)
+            source = open_source(member, options.columns, part, Notes(), alone=bare)
+        except InputError as error:
+            named = parse_file_name(member.name).signal
+            asks = isinstance(error, Ambiguous) and error.option == "part"
+            if asks or (named and SENSOR_OF[named] == "acc" and member.stored_bytes > 2):
+                raise
+            unused[member.name] = error.cause
+            continue
+        if source.layout.signals and source.sheet.sample:
+            sources[member.name] = replace(source, sheet=replace(source.sheet, blocks=iter(())))
+        else:
+            unused[member.name] = "it has no samples of a known sensor."
+    return sources, unused
+
+
+def _of_one_device(
+    name: str, sources: dict[str, Source], part: PartChoice, notes: Notes
+) -> dict[str, Source]:
+    moving = [file for file, source in sources.items() if source.has_acceleration]
+    devices = {device_of(file): file for file in reversed(moving)}
+    own = next(iter(devices))
+    if len(devices) > 1:
+        # Beside a phone's Accelerometer.csv there may be a watch's or a headphone's.
+        plain = [file for file in devices.values() if not parse_file_name(file).device]
+        usual = plain[0] if len(plain) == 1 and sources[plain[0]].profile.name else ""
+        files = sorted(devices.values())
+        own = device_of(part.among(files, f"{name} holds", "recordings or devices", notes, usual))
+    # A file goes with the accelerometer whose name it shares most of.
+    shared = {
+        file: {d: len(set(d.split()) ^ set(device_of(file).split())) for d in devices}
+        for file in sources
+    }
+    fitting = [
+        file
+        for file, apart in shared.items()
+        if device_of(file) == own or all(apart[own] < apart[d] for d in devices if d != own)
+    ]
+    return {file: sources[file] for file in sorted(fitting, key=lambda file: shared[file][own])}
+
+
+def _forms(source: Source) -> set[tuple[Signal, bool]]:
+    return {(signal, axes.raw) for signal, axes in source.layout.signals.items()}
+
+
+def _choose(sources: Mapping[str, Source]) -> dict[Signal, str]:
+    """The file for each signal that is to be read."""
+    held: dict[tuple[Signal, bool], str] = {}
+    for file, source in sources.items():
+        for signal, axes in source.layout.signals.items():
+            held.setdefault((signal, axes.raw), file)
+    gravity = ("gravity", False) in held or ("gravity", True) in held
+    best, raw, apart = next(f for f in _FORMS if f[:2] in held and (gravity or not f[2]))
+    chosen = {best: held[best, raw]}
+    for signal in ("gravity", *_OTHERS) if apart else _OTHERS:
+        if other := held.get((signal, False)) or held.get((signal, True)):
+            chosen[signal] = other
+    return chosen

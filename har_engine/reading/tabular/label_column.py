@@ -1,0 +1,104 @@
+"""Labels as files spell them: names, and a column with one for each sample."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from har_engine.errors import InputError
+from har_engine.labels import BUILTIN_LABELS, TRANSITION_ENDS
+from har_engine.reading.common.limits import MAX_LABEL_CHARACTERS
+from har_engine.reading.common.notes import quoted
+from har_engine.reading.containers.decoding import ENCODING_REMEDY
+from har_engine.recording import Coverage
+from har_engine.segments import ORIGINS, Track
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.chunked import AnyArray, rows_before, true_rows, with_previous
+
+_POSTURES = {
+    "sitting": ("sit", "sitting"),
+    "standing": ("stand", "standing"),
+    "lying": ("lie", "lying", "lay", "laying", "lyingdown", "layingdown"),
+}
+_SPELLINGS = {
+    **_POSTURES,
+    "walking": ("walk",),
+    "upstairs": ("walkingupstairs", "walkupstairs", "stairsup", "ascendingstairs"),
+    "downstairs": ("walkingdownstairs", "walkdownstairs", "stairsdown", "descendingstairs"),
+    "running": ("run", "jog", "jogging"),
+    "quick_walk": ("quickwalking", "fastwalk", "fastwalking", "briskwalk", "briskwalking"),
+    "falling": ("fall",),
+    "non_wear": ("notworn",),
+    **{
+        name: tuple(
+            a + to + b for a in _POSTURES[old] for to in ("to", "2") for b in _POSTURES[new]
+        )
+        for name, (old, new) in TRANSITION_ENDS.items()
+    },
+}
+_BUILTIN = {
+    spelling: name
+    for name in BUILTIN_LABELS
+    for spelling in (name.replace("_", ""), *_SPELLINGS.get(name, ()))
+}
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+
+
+def as_spreadsheet_text(name: str) -> str:
+    """A name with an apostrophe in front if a spreadsheet would take it for a formula."""
+    return "'" + name if _FORMULA.match(name) else name
+
+
+def label_name(cell: str) -> str:
+    """The built-in label that a cell spells, or else the cell as the user's own label."""
+    name = unicodedata.normalize(
+        "NFC", cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
+    ).replace("\xa0", " ")
+    if len(name) > MAX_LABEL_CHARACTERS or re.search(r"[\x00-\x08\x0a-\x1f]", name):
+        raise InputError(
+            f"The label {quoted(name)} is too long or holds control characters.",
+            f"Use names of at most {MAX_LABEL_CHARACTERS} printable characters.",
+        )
+    if "\ufffd" in name:
+        raise InputError(
+            f"The label {quoted(name)} has characters in an unknown encoding.",
+            ENCODING_REMEDY,
+        )
+    if _FORMULA.match(name):
+        return name
+    spelling = re.sub(r"[\s_.-]", "", unicodedata.normalize("NFKC", name).casefold())
+    return _BUILTIN.get(spelling, name)
+
+
+def imported_track(start_ms: Ints, end_ms: Ints, codes: Ints, cells: list[str]) -> Track:
+    """Spans in time order whose codes index `cells`. Code -1 and what is empty are left out."""
+    named = np.array([*map(bool, cells), False])
+    kept = named[codes] & (end_ms > start_ms)
+    used, which = np.unique(codes[kept], return_inverse=True)
+    names = [label_name(cells[code]) for code in used.tolist()]
+    labels = tuple(dict.fromkeys(names))
+    return Track(
+        start_ms[kept],
+        end_ms[kept],
+        np.array([labels.index(name) for name in names], np.int32)[which],
+        labels,
+        np.ones(len(which), np.float32),
+        np.full(len(which), ORIGINS.index("imported"), np.int8),
+    )
+
+
+def track_of_samples(
+    time_s: AnyArray, coverage: Coverage, codes: AnyArray, cells: list[str]
+) -> Track:
+    """Each label holds from its sample to the next one, but never across a gap."""
+    after_gap = rows_before(time_s, coverage.runs_s[:, 0])
+    first = np.union1d(true_rows(with_previous(np.not_equal, codes)) + 1, after_gap)
+    run_end_s = coverage.runs_s[np.searchsorted(after_gap, first, side="right") - 1, 1]
+    start_s = time_s[first]
+    next_s = np.append(start_s[1:], np.inf)
+    end_s = np.where(np.isin(np.append(first[1:], 0), after_gap), run_end_s, next_s)
+    return imported_track(to_ms(start_s), to_ms(end_s), codes[first], cells).merged()
+
+
+def to_ms(seconds: Floats) -> Ints:
+    return np.rint(seconds * 1000).astype(np.int64)

@@ -1,0 +1,156 @@
+"""The time of each row: from the best of a file's time columns, or from a rate."""
+
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from har_engine.errors import Ambiguous, InputError
+from har_engine.reading.common.cells import epoch_s, parse_date_time, parse_number
+from har_engine.reading.common.notes import Notes
+from har_engine.reading.common.options import ReadOptions, given_rate_hz, given_zone
+from har_engine.reading.tabular.source import Source
+from har_engine.reading.tabular.structure.columns import Column, is_column_name
+from har_engine.reading.tabular.structure.dialect import Sheet
+from har_engine.reading.tabular.structure.time_format import spelling_of
+from har_engine.reading.tabular.table import Kind, Table
+from har_engine.reading.tabular.time_column import Times, read_times, time_kind, unknown_time_error
+from har_engine.reading.tabular.vendors.profile import in_preamble, numbers
+from har_engine.reading.timestamps.sample_intervals import (
+    first_known,
+    odd_steps,
+    runs_backwards,
+    without_jumps,
+)
+from har_engine.utils.chunked import AnyArray, mapped, row_numbers, selected
+
+_STATED_RATE = r"(?:sampl\w*|update|output|measurement)[ _]?(?:rate|freq\w*)\W+([\d.]+)\s*Hz"
+_STATED_START = r"^\W*start[ _]?time\W+(\d.*\w)"
+#: Numbers above this are taken to be dates when columns are compared.
+_LEAST_EPOCH = 1e9
+
+
+class RowClock:
+    """Settles, before the rows are read, where their times come from."""
+
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        self.sheet, self.profile = source.sheet, source.profile
+        self.options = replace(options, date_order=options.date_order or self.profile.date_order)
+        sheet, columns = source.sheet, source.layout.times
+        self.column = _best(sheet, columns) if len(columns) > 1 else next(iter(columns), None)
+        self.kind = time_kind(sheet, self.column) if self.column else None
+        firsts = (cell for column in columns for cell in sheet.examples(column.position)[:1])
+        starts = [*firsts, in_preamble(sheet, _STATED_START)]
+        #: A coarse clock beside a fine counter, or a line above the table, still gives the start.
+        self.start = next(filter(None, (parse_date_time(c) for c in starts if ":" in c)), None)
+        self.rate_hz, self.reason = given_rate_hz(options), "as given"
+        if self.rate_hz is None and self.column is None:
+            stated = self.profile.rate_hz or parse_number(in_preamble(sheet, _STATED_RATE), ".")
+            self.rate_hz, self.reason = stated or None, "as the file or its format says"
+        if self.rate_hz is None and self.column is None:
+            raise Ambiguous(
+                f"{sheet.name} has no time column.",
+                "Pass --rate HZ with the samples a second, or name the time column with --columns.",
+                "rate_hz",
+            )
+        if self.rate_hz is None and self.column and self.kind is None:
+            raise unknown_time_error(sheet, self.column, ", or pass --rate HZ and --start")
+
+    @property
+    def kinds(self) -> dict[int, Kind]:
+        return {self.column.position: self.kind} if self.column and self.kind else {}
+
+    def times(self, table: Table, notes: Notes, *, whole: bool) -> Times:
+        """`whole` says that the table has all rows of the file, not those of one part."""
+        if self.rate_hz is None:
+            times = self._stamped(table, notes)
+        else:
+            stamps = Times(np.empty(0))
+            with suppress(InputError):
+                stamps = self._stamped(table, Notes())
+            notes.say(f"Rows are taken to be evenly spaced at {self.rate_hz:g} Hz, {self.reason}.")
+            times = _at_rate(_places_s(table, whole, self.rate_hz), stamps, notes)
+        start = self.profile.start or (self.start if whole else None)
+        return _from(start, times) if start and not times.dated else times
+
+    def _stamped(self, table: Table, notes: Notes) -> Times:
+        if not (self.column and self.kind):
+            return Times(np.empty(0))
+        cells = table.columns[self.column.position]
+        if self.profile.tick_s and not self.options.time_unit:
+            notes.say(f"Time is a counter with {1 / self.profile.tick_s:,.0f} steps a second.")
+            tick_s, bits = self.profile.tick_s, self.profile.tick_bits
+            return Times(mapped(lambda ticks: ticks * tick_s, _counted_on(cells, bits)))
+        zone = given_zone(self.options) or self.profile.zone
+        times = read_times(
+            self.sheet,
+            self.column,
+            self.kind,
+            cells,
+            zone,
+            notes,
+            options=self.options,
+            lines=table.lines,
+        )
+        return replace(times, zone=zone) if times.zone and zone else times
+
+
+def _best(sheet: Sheet, columns: list[Column]) -> Column:
+    """Of the columns that tell rows apart best: a plainly named one, then one with a date."""
+    distinct, merits = {}, {}
+    for column in columns:
+        spelling = spelling_of(sheet, column.position)
+        read = map(sheet.examples, spelling.columns if spelling else ())
+        found = numbers(sheet, column.position)
+        steps = np.diff(found)
+        # An `epoch` may only number the rows, and a `loop time` goes up and down.
+        numbering = found[:3] in ([0, 1, 2], [1, 2, 3])
+        wavers = min((steps > 0).sum(), (steps < 0).sum()) > 0.1 * len(steps)
+        distinct[column] = 1 if numbering or wavers else len(set(zip(*read, strict=False)))
+        has_date = spelling is not None and spelling.kind not in ("number", "clock")
+        merits[column] = (
+            is_column_name(sheet.title(column.position)),
+            has_date or max(found, default=0) > _LEAST_EPOCH,
+        )
+    finest = max(distinct.values())
+    return max(columns, key=lambda column: (distinct[column] >= 0.9 * finest, merits[column]))
+
+
+def _places_s(table: Table, whole: bool, rate_hz: float) -> AnyArray:
+    """An unreadable row keeps its place, or all that follows would come early."""
+    unreadable = table.unreadable_lines
+    ahead = 0 if whole else np.searchsorted(unreadable, table.lines[:1]).sum()
+    return mapped(
+        lambda row, line: (row + np.searchsorted(unreadable, line) - ahead) / rate_hz,
+        row_numbers(table.lines),
+        table.lines,
+    )
+
+
+def _at_rate(seconds: AnyArray, stamps: Times, notes: Notes) -> Times:
+    """Even times. Of the file's own `stamps` only the first is used, as the start."""
+    known = selected(stamps.seconds, mapped(np.isfinite, stamps.seconds))
+    if len(known) == 0:
+        return Times(seconds)
+    if runs_backwards(known):
+        end_s = known[-1] + seconds[-1]
+        return replace(stamps, seconds=mapped(lambda time: end_s - time, seconds))
+    if abs(known[-1] - known[0] - seconds[-1]) > 0.02 * seconds[-1]:
+        notes.warn(
+            f"At the given rate the rows last {seconds[-1]:,.1f} s, but their time column spans "
+            f"{known[-1] - known[0]:,.1f} s. Leave out --rate to use that column."
+        )
+    start_s = known[0]
+    return replace(stamps, seconds=mapped(lambda time: time + start_s, seconds))
+
+
+def _counted_on(ticks: AnyArray, bits: int) -> AnyArray:
+    """A full counter starts again from 0."""
+    rows, _ = odd_steps(ticks, lambda step: step < -(2 ** (bits - 1)))
+    return without_jumps(ticks, rows, np.full(len(rows), -(2.0**bits)))
+
+
+def _from(start: datetime, times: Times) -> Times:
+    shift_s = epoch_s(start) - (first_known(times.seconds) or 0)
+    return Times(mapped(lambda time: time + shift_s, times.seconds), True, start.tzinfo)

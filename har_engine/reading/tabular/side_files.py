@@ -1,0 +1,70 @@
+"""Files that an app writes beside its sensors' files, and what they say of the clock."""
+
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, tzinfo
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from har_engine.errors import InputError
+from har_engine.reading.common.notes import Notes
+from har_engine.reading.common.options import ReadOptions, given_zone
+from har_engine.reading.containers.member import Member
+from har_engine.reading.tabular.samples import Samples
+from har_engine.reading.tabular.structure.dialect import Sheet, open_sheet
+from har_engine.reading.tabular.structure.headers import Signal
+from har_engine.reading.tabular.time_column import Times
+from har_engine.reading.tabular.vendors.profile import fixed_zone, lower_titles, numbers
+from har_engine.utils.arrays import Floats
+from har_engine.utils.chunked import mapped
+
+_NAMES = ("metadata", "time", "device", "metadata time", "metadata device", "info", "annotation")
+_LARGEST_BYTES = 20_000
+_TITLES = ("event", "experiment time", "system time", "version", "device name", "platform")
+#: Sensors deliver a few samples after the app has stopped.
+_SLACK_S = 1.0
+
+
+def is_side_file(member: Member) -> bool:
+    stem = PurePosixPath(member.name).stem.lower()
+    return member.stored_bytes <= (2 if stem == "annotation" else _LARGEST_BYTES) and stem in _NAMES
+
+
+def with_side_files(
+    found: dict[Signal, Samples], members: list[Member], notes: Notes
+) -> dict[Signal, Samples]:
+    """The samples with the clock of phyphox's time.csv, or the zone of Sensor Logger's metadata."""
+    times = {signal: samples.times for signal, samples in found.items()}
+    for member in filter(is_side_file, members):
+        with suppress(InputError):
+            sheet = open_sheet(member, lambda title: title.lower() in _TITLES, Notes())
+            titles = lower_titles(sheet)
+            if titles[:3] == list(_TITLES[:3]):
+                times = _on_wall_clock(times, sheet, notes.about(member.name))
+            elif "recording timezone" in titles:
+                name = "".join(sheet.examples(titles.index("recording timezone"))[:1])
+                zone = given_zone(ReadOptions(timezone=name))
+                times = {s: replace(t, zone=t.zone and (zone or t.zone)) for s, t in times.items()}
+    return {signal: replace(samples, times=times[signal]) for signal, samples in found.items()}
+
+
+def _on_wall_clock(times: dict[Signal, Times], sheet: Sheet, notes: Notes) -> dict[Signal, Times]:
+    """The experiment's clock stands still during a pause, which would hide the gap."""
+    events, own_s, wall_s = sheet.examples(0), numbers(sheet, 1), numbers(sheet, 2)
+    starts = [at for at, event in enumerate(events[: len(own_s)]) if event == "START"]
+    if not starts or len(own_s) != len(wall_s) or any(each.dated for each in times.values()):
+        return times
+    from_s, shift_s = np.array(own_s)[starts], np.subtract(wall_s, own_s)[starts]
+    last_s = max(each.seconds[-1] for each in times.values())
+    ended_s = own_s[-1] if events[-1] == "PAUSE" else np.inf
+    if last_s > ended_s + _SLACK_S or (np.diff(shift_s) < 0).any() or (np.diff(from_s) < 0).any():
+        notes.warn("Not used: its times are not those of the samples.")
+        return times
+    notes.say("It gives the start, and the length of any pause.")
+    zone: tzinfo = fixed_zone("".join(sheet.examples(3)[:1]).partition("UTC")[2]) or UTC
+
+    def shifted(seconds: Floats) -> Floats:
+        return seconds + shift_s[np.searchsorted(from_s[1:], seconds)]
+
+    return {signal: Times(mapped(shifted, t.seconds), True, zone) for signal, t in times.items()}

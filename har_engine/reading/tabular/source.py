@@ -1,0 +1,115 @@
+"""One file of a recording, opened: its table, its vendor's profile and its layout."""
+
+from dataclasses import dataclass, replace
+from itertools import chain
+
+from har_engine.errors import InputError
+from har_engine.reading.common.device_selection import PartChoice
+from har_engine.reading.common.notes import Notes, quoted
+from har_engine.reading.common.units import SENSOR_NAMES
+from har_engine.reading.containers.member import Member
+from har_engine.reading.tabular.structure.columns import (
+    AXES,
+    Layout,
+    columns_question,
+    is_column_name,
+)
+from har_engine.reading.tabular.structure.dialect import Sheet, open_sheet
+from har_engine.reading.tabular.structure.headers import (
+    SENSOR_OF,
+    parse_file_name,
+    parse_title,
+    split_words,
+)
+from har_engine.reading.tabular.structure.layout import find_layout, given_titles
+from har_engine.reading.tabular.vendors import Profile, find_profile
+from har_engine.reading.tabular.vendors.profile import epochs_error, numbers
+
+_EPOCH_WORDS = {"counts", "enmo", "cpm", "mims", "mets"}
+
+
+@dataclass(frozen=True)
+class Source:
+    sheet: Sheet
+    profile: Profile
+    layout: Layout
+
+    @property
+    def has_acceleration(self) -> bool:
+        return any(SENSOR_OF[signal] == "acc" for signal in self.layout.signals)
+
+
+def open_source(
+    member: Member, columns: str | None, part: PartChoice, notes: Notes, *, alone: bool
+) -> Source:
+    """`alone` says that the file is the whole recording, so that a bare x,y,z is acceleration."""
+    sheet = open_sheet(member, is_column_name, notes)
+    profile = find_profile(sheet)
+    if profile.name:
+        notes.say(f"The format is that of {profile.name}.")
+    if profile.leading_rows:
+        sheet = _without_rows(sheet, profile.leading_rows)
+    titles = profile.titles[: sheet.width] or sheet.header
+    if columns:
+        titles = given_titles(sheet, titles, columns)
+    elif profile.warning:
+        notes.warn(profile.warning)
+    named = parse_file_name(member.name)
+    # Sensor Logger's Orientation.csv and the like have three axes too.
+    other = "derived" in named.meanings and len(named.device) == 1
+    bare = profile.bare or named.signal
+    if bare == "pressure" and [parse_title(title).axis for title in titles] == ["", "x"]:
+        titles = [titles[0], f"pressure {titles[1]}"]
+    if bare in (None, "pressure"):
+        bare = "acc" if alone and not other else None
+    layout = find_layout(sheet, titles, bare, part, notes, profile.usual_part)
+    return Source(sheet, profile, layout)
+
+
+def no_acceleration_error(source: Source) -> InputError:
+    """Why a file is no recording by itself."""
+    sheet, signals = source.sheet, source.layout.signals
+    words = {word for title in sheet.header for word in split_words(title)}
+    if signals:
+        held = " and a ".join(SENSOR_NAMES[SENSOR_OF[signal]] for signal in signals)
+        return InputError(
+            f"{sheet.name} holds a {held}, but no accelerometer.",
+            "Give it together with the accelerometer's file, in one folder or zip. If its "
+            f"columns are acceleration, name them {','.join(AXES['acc'])} with --columns.",
+        )
+    if words & _EPOCH_WORDS or ({"axis", "1"} <= words and words & {"steps", "vm", "vector"}):
+        return epochs_error(sheet)
+    if "".join([*sheet.preamble, *sheet.header]).lstrip().startswith(("{", "[{", "<")):
+        return InputError(
+            f"{sheet.name} is JSON or XML, and no table of a motion sensor.",
+            "Export a recording as CSV. If it holds labels, add it as a label file (--labels).",
+        )
+    if _is_label_file(source, words):
+        return InputError(
+            f"{sheet.name} holds labels, and no motion sensor.",
+            "Give the recording, and add this as its label file (--labels).",
+        )
+    if not sheet.header:
+        return columns_question(sheet, f"{sheet.name} has no header that names its columns.")
+    titles = quoted(", ".join(sheet.header))
+    cause = f"{sheet.name} has no motion sensor: no accelerometer is among its columns {titles}."
+    if sheet.width < 3 or len(sheet.sample) < 3:
+        return InputError(cause, "Give the accelerometer's file, or the whole export.")
+    return columns_question(sheet, cause)
+
+
+def _is_label_file(source: Source, words: set[str]) -> bool:
+    sheet = source.sheet
+    if sheet.header:
+        return bool(source.layout.label) and {"start", "end"} <= words
+    return sheet.width == 3 and bool(numbers(sheet, 1)) and not numbers(sheet, 2)
+
+
+def _without_rows(sheet: Sheet, count: int) -> Sheet:
+    rest = next(sheet.blocks).split(b"\n", count)[-1]
+    return replace(
+        sheet,
+        sample=sheet.sample[count:],
+        first_line=sheet.first_line + count,
+        blocks=chain([rest], sheet.blocks),
+    )

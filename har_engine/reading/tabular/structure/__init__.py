@@ -1,0 +1,1 @@
+"""Finding a table's delimiter, headers and columns from its first lines."""

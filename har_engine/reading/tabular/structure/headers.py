@@ -1,0 +1,152 @@
+"""What a column's title, or a file's name, says it holds."""
+
+import re
+from functools import lru_cache
+from itertools import pairwise
+from pathlib import PurePosixPath
+from typing import Literal, NamedTuple
+
+from har_engine.reading.common.units import SENSOR_UNITS, TIME_UNITS, unit_key
+from har_engine.reading.tabular.structure.vocabulary import INITIALS, MEANINGS, folded
+from har_engine.recording import Sensor
+
+#: `acc` may or may not include gravity; `total` does, `linear` does not, and `gravity` is the rest.
+Signal = Literal["total", "acc", "linear", "gravity", "gyro", "mag", "pressure"]
+SENSOR_OF: dict[Signal, Sensor] = {
+    "total": "acc",
+    "acc": "acc",
+    "linear": "acc",
+    "gravity": "acc",
+    "gyro": "gyro",
+    "mag": "mag",
+    "pressure": "pressure",
+}
+
+_LONGEST_TITLE = 100
+_XYZ = ("x", "y", "z")
+_UNITS = {*TIME_UNITS, *(unit for units in SENSOR_UNITS.values() for unit in units)}
+# Other keys are shared with angles, lengths and durations.
+_TELLING_UNITS: dict[str, Signal] = {
+    key: sensor
+    for sensor in ("mag", "gyro", "pressure", "acc")
+    for key in SENSOR_UNITS[sensor]
+    if key not in ("rad", "deg", "t")
+}
+_BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]")
+_BRACKETED_AXIS = re.compile(r"[(\[]([xyzXYZ])[)\]]")
+_SHORT = re.compile(rf"({'|'.join(INITIALS)})([xyz])|([xyz])([am])")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+_PIECES = sorted({*MEANINGS, *_XYZ}, key=len, reverse=True)
+
+
+class Title(NamedTuple):
+    """`device` has the words that are left over, which tell one device's columns from another's."""
+
+    signal: Signal | None
+    axis: str
+    unit: str
+    device: tuple[str, ...]
+    meanings: frozenset[str]
+
+    @property
+    def is_bare_axis(self) -> bool:
+        """Whether this is an `x` or a `wrist_x`, whose sensor the file's name has to tell."""
+        placed = "place" in self.meanings or all(word.isdigit() for word in self.device)
+        other = self.meanings & {"derived", "aside", "time"}
+        return bool(self.axis) and not self.signal and placed and not other
+
+
+def split_unit(title: str) -> tuple[str, str]:
+    """`Time (ms)` and `Time_ms` give ("Time", "ms")."""
+    title = _BRACKETED_AXIS.sub(r" \1 ", folded(title[:_LONGEST_TITLE])).strip()
+    if bracketed := _BRACKETED.fullmatch(title):
+        return bracketed[1], unit_key(bracketed[2])
+    for mark in re.finditer(r"[_\s/.,-]", title):
+        if (unit := unit_key(title[mark.end() :])) in _UNITS and unit not in ("t", "min"):
+            return title[: mark.start()], unit
+    return title, ""
+
+
+@lru_cache(maxsize=4096)
+def parse_title(title: str) -> Title:
+    stem, unit = split_unit(title)
+    words = split_words(stem)
+    axes = [word for word in words if word in _XYZ]
+    axis = axes[0] if len(axes) == 1 else ""
+    signal = _signal_in(words)
+    if signal is None and axis:
+        initial = next((word for word in words if word in INITIALS), "")
+        words = [word for word in words if word != initial]
+        signal = _signal_in([INITIALS.get(initial, ""), *words])
+        unit = unit or ("g" if INITIALS.get(initial) == "gforce" else "")
+        # A unit says more than one letter does, but a g may be a gauss.
+        told = _TELLING_UNITS.get(unit)
+        if told and (signal is None or unit not in SENSOR_UNITS[SENSOR_OF[signal]]):
+            signal = told
+    elif signal is None and words == ["p"] and unit in SENSOR_UNITS["pressure"]:
+        signal, words = "pressure", []
+    meanings = frozenset(MEANINGS[word] for word in words if word in MEANINGS)
+    if meanings & {"derived", "time"} or not (axis or signal == "pressure"):
+        signal = None
+    return Title(signal, axis, unit, _left_over(words), meanings)
+
+
+def parse_file_name(name: str) -> Title:
+    """The signal that a file is named after, and the rest of its name."""
+    stem = re.sub(r"(\.(csv|tsv|txt|dat|log|gz))+$", "", PurePosixPath(name).name, flags=re.I)
+    words = split_words(folded(re.sub(r"[\d.]+ ?Hz", "", stem, flags=re.I)))
+    meanings = frozenset(MEANINGS[word] for word in words if word in MEANINGS)
+    return Title(_signal_in(words), "", "", _left_over(words), meanings)
+
+
+def split_words(text: str) -> list[str]:
+    """`motionUserAccelerationX` and `MOTIONUSERACCELERATIONX` give the same four words."""
+    words: list[str] = []
+    for chunk in re.findall(r"[^\W\d_]+|\d+", text):
+        if known := _known_words(chunk.lower()):
+            words += known
+        else:
+            for piece in _CAMEL.split(chunk):
+                words += _known_words(piece.lower()) or [piece.lower()]
+    return words
+
+
+def _known_words(chunk: str) -> tuple[str, ...] | None:
+    if short := _SHORT.fullmatch(chunk):
+        return tuple(filter(None, short.groups()))
+    return _segmented(chunk)
+
+
+@lru_cache(maxsize=4096)
+def _segmented(chunk: str) -> tuple[str, ...] | None:
+    if not chunk:
+        return ()
+    for piece in filter(chunk.startswith, _PIECES):
+        if (rest := _segmented(chunk[len(piece) :])) is not None:
+            return (piece, *rest)
+    return None
+
+
+def _signal_in(words: list[str]) -> Signal | None:
+    meanings = [MEANINGS.get(word) for word in words]
+    pairs = [MEANINGS.get(first + second) for first, second in pairwise(words)]
+    found = {*meanings, *pairs}
+    if "acc" in found:
+        if "angular" in words:
+            return None
+        if "total" in found or "gforce" in words or {"including", "with"} & set(words):
+            return "total"
+        if "linear" in found or ("own", "acc") in pairwise(meanings) or "without" in words:
+            return "linear"
+        return "gravity" if "gravity" in found else "acc"
+    others: tuple[Signal, ...] = ("gravity", "gyro", "mag", "pressure")
+    return next((signal for signal in others if signal in found), None)
+
+
+def _left_over(words: list[str]) -> tuple[str, ...]:
+    paired = {w for pair in pairwise(words) if "".join(pair) in MEANINGS for w in pair}
+    return tuple(
+        word
+        for word in words
+        if word not in (*_XYZ, *paired) and MEANINGS.get(word) in (None, "place", "derived")
+    )

@@ -1,0 +1,199 @@
+"""From a file's titles to its layout: one set of axes a signal, all from the same device."""
+
+from dataclasses import dataclass, field
+
+from har_engine.errors import InputError
+from har_engine.reading.common.device_selection import PartChoice
+from har_engine.reading.common.notes import Notes, quoted
+from har_engine.reading.common.units import SENSOR_UNITS, unit_key
+from har_engine.reading.tabular.structure.columns import (
+    AXES,
+    COLUMNS_REMEDY,
+    LABEL_NAMES,
+    PART_NAMES,
+    Axes,
+    Column,
+    Layout,
+    columns_question,
+    find_kind,
+    find_named,
+    find_times,
+    is_column_name,
+    is_time_name,
+    named_twice,
+    split_name,
+)
+from har_engine.reading.tabular.structure.dialect import Sheet
+from har_engine.reading.tabular.structure.headers import (
+    SENSOR_OF,
+    Signal,
+    parse_file_name,
+    parse_title,
+    split_unit,
+)
+
+#: A `sensor` column with more values in its first rows holds readings.
+_MOST_PARTS_AT_ONCE = 50
+_ACCELERATIONS = ("total", "acc", "linear")
+
+
+@dataclass
+class _Group:
+    """Columns whose titles differ only in the axis. The lowest `rank` is the one to use."""
+
+    signal: Signal
+    device: tuple[str, ...]
+    rank: tuple[bool, bool]
+    columns: dict[str, Column] = field(default_factory=dict)
+
+    @property
+    def missing(self) -> list[str]:
+        roles = AXES[SENSOR_OF[self.signal]]
+        return [role for role in roles if len(roles) > 1 and role[-1] not in self.columns]
+
+    def axes(self) -> Axes:
+        return Axes([self.columns[axis] for axis in sorted(self.columns)], self.rank[0])
+
+
+def find_layout(
+    sheet: Sheet,
+    titles: list[str],
+    bare: Signal | None,
+    part: PartChoice,
+    notes: Notes,
+    usual_part: str = "",
+) -> Layout:
+    """`bare` is the signal of columns named just x, y and z."""
+    kind = find_kind(sheet, titles)
+    cells = dict.fromkeys(sheet.examples(kind.position)) if kind else {}
+    kinds = [signal for cell in cells if (signal := parse_file_name(cell).signal)]
+    groups = _whole(sheet, _groups(sheet, titles, "acc" if kinds else bare), notes)
+    signals: dict[Signal, Axes] = {}
+    for group in _of_one_device(sheet, groups, part, usual_part, notes):
+        signals.setdefault(group.signal, group.axes())
+    if kinds and list(signals) == ["acc"]:
+        signals = {signal: signals["acc"] for signal in kinds if signal != "pressure"}
+    else:
+        kind = None
+    parts = [Column(at, "") for at, title in enumerate(titles) if split_name(title, PART_NAMES)]
+    return Layout(
+        find_times(sheet, titles),
+        find_named(sheet, titles, LABEL_NAMES),
+        [
+            column
+            for column in parts
+            if (not kind or column.position != kind.position)
+            and len(set(sheet.examples(column.position))) <= _MOST_PARTS_AT_ONCE
+        ],
+        kind,
+        signals,
+    )
+
+
+def _groups(sheet: Sheet, titles: list[str], bare: Signal | None) -> list[_Group]:
+    groups: dict[tuple[object, ...], _Group] = {}
+    named = parse_file_name(sheet.name)
+    for at, text in enumerate(titles):
+        title = parse_title(text)
+        signal = title.signal or (bare if title.is_bare_axis else None)
+        by_unit = title.meanings <= {"filler"} and split_unit(text)[0].strip().lower()[:1] in "xyz"
+        # In a magnetometer's file, a G is a gauss.
+        if signal and bare and by_unit and _fits(bare, signal, title.unit):
+            signal = bare
+        if signal is None:
+            continue
+        unit = title.unit or unit_key("".join(sheet.units[at : at + 1]))
+        rank = ("raw" in title.meanings | named.meanings, title.signal is None)
+        key = (signal, title.device, rank)
+        group = groups.setdefault(key, _Group(*key))
+        first = group.columns.setdefault(
+            "" if signal == "pressure" else title.axis, Column(at, unit)
+        )
+        if first.position != at and titles[first.position].casefold() == text.casefold():
+            raise named_twice(sheet, first.position, at, text)
+    return sorted(groups.values(), key=lambda group: group.rank)
+
+
+def _fits(named: Signal, signal: Signal, unit: str) -> bool:
+    sensor = SENSOR_OF[named]
+    return sensor == SENSOR_OF[signal] or unit in SENSOR_UNITS[sensor]
+
+
+def _whole(sheet: Sheet, groups: list[_Group], notes: Notes) -> list[_Group]:
+    whole = [group for group in groups if not group.missing]
+    sensors = {SENSOR_OF[group.signal] for group in whole}
+    for group in groups:
+        sensor = SENSOR_OF[group.signal]
+        if sensor in sensors or group.device or group.rank[1]:
+            continue
+        missing = " or ".join(group.missing)
+        if sensor == "acc":
+            raise columns_question(sheet, f"{sheet.name} has no column {missing}.")
+        notes.warn(f"Left out {', '.join(AXES[sensor])}: there is no column {missing}.")
+    return whole
+
+
+def _of_one_device(
+    sheet: Sheet, groups: list[_Group], part: PartChoice, usual: str, notes: Notes
+) -> list[_Group]:
+    """The groups that go with the chosen accelerometer, the best match first."""
+    moving = [group for group in groups if group.signal in _ACCELERATIONS]
+    best = min(((g.rank, _ACCELERATIONS.index(g.signal)) for g in moving), default=None)
+    rivals = [g for g in moving if (g.rank, _ACCELERATIONS.index(g.signal)) == best]
+    if not rivals:
+        return groups
+    chosen = rivals[0]
+    if len(rivals) > 1:
+        shared = set.intersection(*(set(group.device) for group in rivals))
+        by_name = {" ".join(w for w in g.device if w not in shared) or "main": g for g in rivals}
+        chosen = by_name[part.among(list(by_name), f"{sheet.name} holds", "devices", notes, usual)]
+    own = set(chosen.device)
+    foreign = {word for group in rivals for word in group.device} - own
+    fitting = [group for group in groups if not foreign & set(group.device)]
+    return sorted(fitting, key=lambda group: (group.rank, len(own ^ set(group.device))))
+
+
+def given_titles(sheet: Sheet, own: list[str], given: str) -> list[str]:
+    """The titles that `--columns` gives the columns, whose `own` titles may state their units."""
+    entries = [entry.strip() for entry in given.split(",")]
+    for name in (entry.partition("=")[0] for entry in entries):
+        known = is_column_name(name) or split_name(name, PART_NAMES)
+        if name not in ("", "-", "_") and not known:
+            raise InputError(f"--columns has the unknown name {quoted(name)}.", COLUMNS_REMEDY)
+    own = own + [""] * (sheet.width - len(own))
+    if "=" not in given:
+        if len(entries) != sheet.width:
+            raise InputError(
+                f"--columns names {len(entries)} columns, but {sheet.name} has {sheet.width}.",
+                "Give a name for each column, and - for one to skip.",
+            )
+        return [_with_unit(name, title) for name, title in zip(entries, own, strict=False)]
+    positions = {str(at + 1): at for at in range(sheet.width)}
+    positions |= {sheet.title(at).casefold(): at for at in range(sheet.width)}
+    chosen: dict[int, str] = {}
+    for name, _, title in (entry.partition("=") for entry in entries):
+        position = positions.get(title.strip().casefold())
+        if position is None or position in chosen:
+            raise InputError(
+                f"--columns asks for {quoted(title)}, which {sheet.name} lacks or is used twice.",
+                f"Give each name its own column, by title or by number from 1 to {sheet.width}.",
+            )
+        chosen[position] = _with_unit(name, own[position])
+    taken = {_role(name) for name in chosen.values()}
+    return [chosen.get(at, "" if _role(title) in taken else title) for at, title in enumerate(own)]
+
+
+def _with_unit(name: str, title: str) -> str:
+    unit = split_unit(title)[1]
+    return f"{name} ({unit})" if unit and is_column_name(name) and not split_unit(name)[1] else name
+
+
+def _role(text: str) -> str:
+    title = parse_title(text)
+    if title.signal in _ACCELERATIONS or title.is_bare_axis:
+        return "acc" + title.axis
+    if title.signal:
+        return title.signal + title.axis
+    if is_time_name(text):
+        return "date" if title.meanings == {"date"} else "time"
+    return "label" if split_name(text, LABEL_NAMES) else text

@@ -1,0 +1,254 @@
+"""Stage: from rows of text to arrays.
+
+Arrow parses a few blocks at a time. A block that it cannot parse is halved until the part with the
+odd row is small, and only that part is read cell by cell.
+"""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+from pyarrow import csv as arrow_csv
+
+from har_engine.errors import InputError
+from har_engine.reading.common.cells import MISSING, parse_number
+from har_engine.reading.common.datetime_text import parse_stamp
+from har_engine.reading.common.limits import MAX_LABELS, MAX_LINE_BYTES, MAX_ROWS, SPLIT_REMEDY
+from har_engine.reading.common.notes import quoted
+from har_engine.reading.tabular.arrow_cells import (
+    Kind,
+    arrow_copy,
+    arrow_type,
+    dtype_of,
+    has_plain_quotes,
+    stamps_of,
+    to_numpy,
+)
+from har_engine.reading.tabular.structure.dialect import Sheet
+from har_engine.reading.tabular.structure.time_format import spelling_of
+from har_engine.utils.arrays import Ints
+from har_engine.utils.chunked import AnyArray, Collector
+from har_engine.utils.concurrency import prefetch_map
+
+__all__ = ["Kind", "Table", "read_table", "unreadable_error"]
+
+_UNREADABLE_TO_GIVE_UP = 1000
+_SMALL_BYTES = 2 * MAX_LINE_BYTES
+
+_Columns = dict[int, NDArray[Any]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows that could be read. An empty cell is NaN, or -1 in a column of names."""
+
+    columns: dict[int, AnyArray]
+    names: list[str]
+    lines: AnyArray
+    unreadable_lines: Ints
+    first_problem: str
+    #: The unreadable lines without a digit where numbers or times belong, such as a footer.
+    prose_lines: Ints
+
+
+def read_table(sheet: Sheet, kinds: Mapping[int, Kind]) -> Table:
+    """Parse the columns at the given positions. Blank rows are left out."""
+    parser = _Parser(sheet, kinds)
+    pieces = {column: Collector(np.empty(0, dtype_of(kind))) for column, kind in kinds.items()}
+    lines = Collector(np.empty(0, np.int32))
+    with np.errstate(over="ignore"):
+        for block, parsed in prefetch_map(parser.split, sheet.blocks):
+            for block_lines, columns in parser.parse(block, parsed):
+                lines.add(block_lines)
+                for column, cells in columns.items():
+                    pieces[column].add(cells)
+            parser.check_limits()
+    return Table(
+        {column: pieces[column].finish() for column in kinds},
+        list(parser.codes),
+        lines.finish(),
+        np.array(parser.unreadable, np.int32),
+        parser.first_problem,
+        np.array(parser.prose, np.int32),
+    )
+
+
+class _Parser:
+    def __init__(self, sheet: Sheet, kinds: Mapping[int, Kind]) -> None:
+        self.sheet = sheet
+        self.kinds = kinds
+        self.width = sheet.width
+        self.least_width = max((c + 1 for c, kind in kinds.items() if kind != "name"), default=0)
+        self.spellings = {
+            column: spelling
+            for column, kind in kinds.items()
+            if kind in ("instant", "local", "clock") and (spelling := spelling_of(sheet, column))
+        }
+        self.as_text = {c: s for c, s in self.spellings.items() if not s.is_iso}
+        for column, spelling in self.spellings.items():
+            for shared in set(spelling.columns) & kinds.keys() - {column}:
+                raise InputError(
+                    f"Column {shared + 1} of {sheet.name} is part of the time, not a signal.",
+                    "Say what each column holds with --columns.",
+                )
+        self.line = sheet.first_line
+        self.codes: dict[str, int] = {}
+        self.unreadable: list[int] = []
+        self.prose: list[int] = []
+        self.first_problem = ""
+
+    def parse(self, block: bytes, table: Any) -> Iterator[tuple[Ints, _Columns]]:
+        """`table` is what `split` made of the block."""
+        parsed = None if table is None else self._from_arrow(table)
+        if parsed is not None:
+            yield parsed
+        elif len(block) <= _SMALL_BYTES:
+            yield self._parse_by_cell(block)
+            self.check_limits()
+        else:
+            middle = block.rfind(b"\n", 0, len(block) // 2 + 1) + 1
+            yield from self.parse(*self.split(block[:middle]))
+            yield from self.parse(*self.split(block[middle:]))
+
+    def check_limits(self) -> None:
+        if self.line > MAX_ROWS:
+            raise InputError(f"{self.sheet.name} has more than {MAX_ROWS:,} rows.", SPLIT_REMEDY)
+        if len(self.unreadable) > max(_UNREADABLE_TO_GIVE_UP, self.line / 2):
+            raise unreadable_error(self.sheet, self.first_problem)
+
+    def split(self, block: bytes) -> tuple[bytes, Any]:
+        """The block, and Arrow's table of it or None. Several threads may do this at once."""
+        delimiter = self.sheet.delimiter
+        has_quotes = b'"' in block
+        if not block or (has_quotes and f'{delimiter} "'.encode() in block):
+            return block, None
+        # Cells beyond the header come from trailing separators, and must be empty.
+        width = max(self.width, block.count(delimiter.encode(), 0, block.find(b"\n")) + 1)
+        types = {str(column): pa.null() for column in range(self.width, width)}
+        types |= {str(column): arrow_type(kind) for column, kind in self.kinds.items()}
+        types |= {str(c): pa.string() for s in self.as_text.values() for c in s.columns}
+        try:
+            table = arrow_csv.read_csv(
+                arrow_copy(block),
+                arrow_csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False),
+                arrow_csv.ParseOptions(
+                    delimiter=delimiter, quote_char=has_quotes and '"', ignore_empty_lines=False
+                ),
+                arrow_csv.ConvertOptions(
+                    column_types=types,
+                    include_columns=list(types),
+                    null_values=list(MISSING),
+                    decimal_point=self.sheet.decimal,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return block, None
+        return block, table if not has_quotes or has_plain_quotes(block, table.num_rows) else None
+
+    def _from_arrow(self, table: Any) -> tuple[Ints, _Columns] | None:
+        columns: _Columns = {}
+        for column, kind in self.kinds.items():
+            if column in self.as_text:
+                parts = stamps_of(table, self.as_text[column])
+            else:
+                parts = [to_numpy(part, kind, self._code) for part in table[str(column)].chunks]
+            if not parts:
+                return None
+            columns[column] = np.concatenate(parts, dtype=dtype_of(kind))
+        lines = np.arange(self.line, self.line + table.num_rows, dtype=np.int32)
+        self.line += table.num_rows
+        filled = np.zeros(table.num_rows, bool)
+        for column, cells in columns.items():
+            filled |= cells >= 0 if self.kinds[column] == "name" else ~np.isnan(cells)
+            if filled.all():
+                return lines, columns
+        return lines[filled], {column: cells[filled] for column, cells in columns.items()}
+
+    def _parse_by_cell(self, block: bytes) -> tuple[Ints, _Columns]:
+        reader = csv.reader(
+            io.StringIO(block.decode()),
+            delimiter=self.sheet.delimiter,
+            skipinitialspace=True,
+            strict=b'"' in block and block.count(b'"') % 2 == 1,
+        )
+        lines, rows = [], []
+        line = self.line
+        try:
+            for cells in reader:
+                if any(cell.strip() for cell in cells):
+                    try:
+                        rows.append(self._parse_row(cells))
+                        lines.append(line)
+                    except _UnreadableError as problem:
+                        self.unreadable.append(line)
+                        self.prose += [line] * self._is_prose(cells)
+                        self.first_problem = self.first_problem or f"line {line} {problem}"
+                line = self.line + reader.line_num
+        except csv.Error as error:
+            problem_text = f"line {line} has a quotation mark that is not closed on that line"
+            raise unreadable_error(self.sheet, problem_text) from error
+        self.line = line
+        values = np.array(rows, np.float64).reshape(len(rows), len(self.kinds))
+        return np.array(lines, np.int32), dict(zip(self.kinds, values.T, strict=True))
+
+    def _is_prose(self, cells: list[str]) -> bool:
+        return not any(
+            cell.lstrip(" +-.")[:1].isdigit()
+            for at, cell in enumerate(cells)
+            if self.kinds.get(at, "name") != "name"
+        )
+
+    def _parse_row(self, cells: list[str]) -> list[float]:
+        if any("\n" in cells[column] for column in self.kinds if column < len(cells)):
+            raise csv.Error
+        if len(cells) < self.least_width or any(cell.strip() for cell in cells[self.width :]):
+            raise _UnreadableError(f"has {len(cells)} cells where {self.width} are expected")
+        cells += [""] * (self.width - len(cells))
+        # Names come last, so that those of an unreadable row are not kept.
+        row = {
+            column: self._parse_cell(cells, column)
+            for column, kind in self.kinds.items()
+            if kind != "name"
+        }
+        return [row[c] if c in row else self._code(cells[c]) for c in self.kinds]
+
+    def _parse_cell(self, cells: list[str], column: int) -> float:
+        text = cells[column].strip()
+        if text in MISSING:
+            return np.nan
+        if spelling := self.spellings.get(column):
+            text = " ".join(cells[at].strip() for at in spelling.columns)
+            stamp = parse_stamp(text)
+            value = stamp.seconds if stamp and spelling.accepts(stamp.form) else None
+        else:
+            value = parse_number(text, self.sheet.decimal)
+        if value is None:
+            raise _UnreadableError(f"has {quoted(text)} under {quoted(self.sheet.title(column))}")
+        return value
+
+    def _code(self, name: str) -> int:
+        name = name.strip()
+        if name in MISSING:
+            return -1
+        if name not in self.codes and len(self.codes) >= MAX_LABELS:
+            raise InputError(
+                f"{self.sheet.name} has more than {MAX_LABELS} different labels.",
+                "Check that the label column holds the names of activities.",
+            )
+        return self.codes.setdefault(name, len(self.codes))
+
+
+class _UnreadableError(Exception):
+    """One row cannot be read. The message continues "line N ..."."""
+
+
+def unreadable_error(sheet: Sheet, problem: str) -> InputError:
+    return InputError(
+        f"{sheet.name} has rows that cannot be read: {problem}.",
+        "Correct or remove them: each row needs a cell for each column, written like the others.",
+    )

@@ -1,0 +1,180 @@
+"""Stage: from a time column to seconds, and what those seconds count from."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+
+import numpy as np
+
+from har_engine.errors import Ambiguous, InputError
+from har_engine.reading.common.cells import is_calendar_time
+from har_engine.reading.common.dates import DAY_S
+from har_engine.reading.common.notes import Notes, quoted
+from har_engine.reading.common.options import ReadOptions
+from har_engine.reading.common.units import TIME_UNITS, Unit, unit_key
+from har_engine.reading.tabular.date_order import given_date_order, in_date_order
+from har_engine.reading.tabular.structure.columns import Column
+from har_engine.reading.tabular.structure.dialect import Sheet
+from har_engine.reading.tabular.structure.time_format import spelling_of
+from har_engine.reading.tabular.table import Kind
+from har_engine.reading.timestamps.numeric_times import (
+    Epoch,
+    find_scale,
+    given_time_unit,
+    refuse_rounded,
+)
+from har_engine.reading.timestamps.sample_intervals import (
+    jumps_of,
+    odd_steps,
+    runs_backwards,
+    usual_step,
+    without_jumps,
+)
+from har_engine.reading.timestamps.zones import local_to_utc
+from har_engine.utils.chunked import AnyArray, count, mapped, reversed_rows
+
+_NO_OPTIONS = ReadOptions()
+_HOUR_S = 3600
+#: Where counters of 16, 24, 31 and 32 bits start again, also when written in a larger unit.
+_COUNTER_SIZES: tuple[float, ...] = (
+    2**16,
+    2**24,
+    2**31,
+    2**32,
+    2**16 / 1e3,
+    2**32 / 1e3,
+    2**32 / 1e6,
+)
+#: Seconds and milliseconds since midnight.
+_COUNTER_SIZES += (DAY_S, DAY_S * 1000)
+_MINUTES_ONLY = re.compile(r"\d\d:\d\d[.,]\d|#+")
+
+
+@dataclass(frozen=True)
+class Times:
+    """Seconds for each row. If `dated` they count from 1970: in UTC where there is a `zone` to
+    show them in, and on the local clock where there is none."""
+
+    seconds: AnyArray
+    dated: bool = False
+    zone: tzinfo | None = None
+
+    def moment(self, seconds: float) -> datetime | None:
+        if not self.dated or not is_calendar_time(seconds):
+            return None
+        moment = datetime.fromtimestamp(seconds, self.zone or UTC)
+        return moment if self.zone else moment.replace(tzinfo=None)
+
+
+def time_kind(sheet: Sheet, column: Column) -> Kind | None:
+    """How most of the first cells of a time column are written; None if in no known way."""
+    spelling = spelling_of(sheet, column.position)
+    return spelling.kind if spelling else None
+
+
+def stated_unit(sheet: Sheet, column: Column) -> Unit | None:
+    """The unit in a time column's title, or in the row of units."""
+    below = "".join(sheet.units[column.position : column.position + 1])
+    return TIME_UNITS.get(column.unit) or TIME_UNITS.get(unit_key(below))
+
+
+def unknown_time_error(sheet: Sheet, column: Column, other_remedy: str = "") -> InputError:
+    """`other_remedy` offers --rate, where the rows are samples."""
+    example = sheet.examples(column.position)[0]
+    cause = f"{sheet.name} has times such as {quoted(example)}, " + (
+        "which is what a spreadsheet leaves of timestamps that it has rounded."
+        if _MINUTES_ONLY.fullmatch(example)
+        else "whose meaning is not certain."
+    )
+    remedy = f"Write them as seconds or in ISO 8601 (2025-03-14T09:30:00.020){other_remedy}."
+    return Ambiguous(cause, remedy, option="rate_hz") if other_remedy else InputError(cause, remedy)
+
+
+def read_times(
+    sheet: Sheet,
+    column: Column,
+    kind: Kind,
+    cells: AnyArray,
+    zone: tzinfo | None,
+    notes: Notes,
+    *,
+    options: ReadOptions = _NO_OPTIONS,
+    lines: AnyArray | None = None,
+) -> Times:
+    """The times of a column that has one a sample. `lines` has the line of each."""
+    lines = np.arange(len(cells)) + sheet.first_line if lines is None else lines
+    order, unit = given_date_order(options.date_order), given_time_unit(options.time_unit)
+    spelling = spelling_of(sheet, column.position)
+    if kind == "number" or spelling is None or spelling.stamp is None:
+        if count(mapped(lambda cell: np.abs(cell) > 1e30, cells)):
+            cells = mapped(lambda cell: np.where(np.abs(cell) > 1e30, np.nan, cell), cells)
+        refuse_rounded(sheet.name, sheet.examples(column.position), cells)
+        cells = _unwrapped(cells, _COUNTER_SIZES, lines, "the time counter", notes)
+        scale = find_scale(sheet.name, cells, unit or stated_unit(sheet, column), notes)
+        if not isinstance(scale, Epoch):
+            return Times(cells if scale[1] == 1 else mapped(lambda cell: cell * scale[1], cells))
+        if scale.is_utc:
+            return Times(scale.seconds(cells), True, UTC)
+        return _from_local(sheet.name, scale.seconds(cells), zone, lines, notes)
+    if len(spelling.columns) == 2:
+        date, clock = (quoted(sheet.title(at)) for at in spelling.columns)
+        notes.say(f"The date is in {date} and the time of day in {clock}.")
+    if kind == "clock":
+        notes.say("Time is a time of day, without a date.")
+        periods_s = (_HOUR_S, DAY_S / 2)
+        return Times(_over_midnight(_unwrapped(cells, periods_s, lines, "the clock", notes)))
+    if spelling.is_open:
+        cells = in_date_order(sheet, spelling, cells, order, notes)
+    if kind == "instant":
+        notes.say("Time is a date and time with an offset from UTC.")
+        return Times(cells, True, timezone(timedelta(seconds=spelling.stamp.offset_s)))
+    cells = _unwrapped(cells, (DAY_S / 2,), lines, "a clock without AM and PM", notes)
+    return _from_local(sheet.name, cells, zone, lines, notes)
+
+
+def _unwrapped(
+    cells: AnyArray, periods: tuple[float, ...], lines: AnyArray, clock: str, notes: Notes
+) -> AnyArray:
+    """Carry on counting where a clock falls back by exactly one of its periods."""
+    sign = 1 if runs_backwards(cells) else -1
+    slack = 25 * usual_step(cells)
+    sizes = [sign * period for period in periods if period > 20 * slack]
+    if not sizes:
+        return cells
+    rows, jumps = jumps_of(cells, sizes, slack)
+    if periods is _COUNTER_SIZES:
+        in_range = np.abs(cells[rows]) <= np.abs(jumps)
+        rows, jumps = rows[in_range], jumps[in_range]
+    notes.warn_rows("Counted on at", lines[rows], f"where {clock} started again")
+    return without_jumps(cells, rows, jumps)
+
+
+def _over_midnight(clock_s: AnyArray) -> AnyArray:
+    """A clock that falls back by hours has reached the next day."""
+    if count(mapped(lambda time: np.isfinite(time) & (time > DAY_S), clock_s)):
+        return clock_s
+    backwards = runs_backwards(clock_s)
+    clock_s = reversed_rows(clock_s) if backwards else clock_s
+    rows, steps = odd_steps(clock_s, lambda s: (s < -2 * _HOUR_S) | (s > DAY_S - 2 * _HOUR_S))
+    clock_s = without_jumps(clock_s, rows, np.sign(steps) * DAY_S)
+    return reversed_rows(clock_s) if backwards else clock_s
+
+
+def _from_local(
+    name: str, cells: AnyArray, zone: tzinfo | None, lines: AnyArray, notes: Notes
+) -> Times:
+    if zone is not None:
+        notes.say(f"Time is a local date and time in {zone}.")
+        return Times(local_to_utc(cells, zone, notes), True, zone)
+    slack_s = min(2 + 5 * usual_step(cells), 120)
+    for row in jumps_of(cells, (_HOUR_S, -_HOUR_S), slack_s)[0][:100].tolist():
+        # Clocks change at night, on the hour.
+        of_day_s = (cells[row] + slack_s) % DAY_S
+        if of_day_s % _HOUR_S <= 2 * slack_s and not 5 * _HOUR_S < of_day_s < 23 * _HOUR_S:
+            raise Ambiguous(
+                f"Time in {name} jumps by an hour at line {lines[row]}, as when the clocks change.",
+                "Pass --timezone with the place of the recording, such as Europe/Berlin.",
+                option="timezone",
+            )
+    notes.say("Time is a local date and time; the file does not name its zone.")
+    return Times(cells, True)

@@ -1,0 +1,72 @@
+"""Profiles of phone apps."""
+
+from contextlib import suppress
+from datetime import datetime
+
+from har_engine.reading.common.cells import parse_number
+from har_engine.reading.tabular.structure.dialect import Sheet
+from har_engine.reading.tabular.structure.headers import parse_file_name, split_unit
+from har_engine.reading.tabular.vendors.profile import (
+    Profile,
+    fixed_zone,
+    in_preamble,
+    lower_titles,
+)
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+
+
+def sensor_logger(sheet: Sheet) -> Profile | None:
+    """Its Accelerometer.csv has no gravity. The uncalibrated one has, in g or in m/s²."""
+    if lower_titles(sheet)[:2] != ["time", "seconds_elapsed"]:
+        return None
+    named = parse_file_name(sheet.name)
+    linear = named.signal == "acc" and "raw" not in named.meanings
+    wrist = "gravityx" in lower_titles(sheet)
+    return Profile(
+        "Sensor Logger",
+        units={"gyro": "rad/s"} if wrist else {"linear": "m/s²", "gyro": "rad/s"},
+        bare="linear" if linear else None,
+    )
+
+
+def sensorlog(sheet: Sheet) -> Profile | None:
+    """Its `activity` is the phone's own guess and its `label` a number set in the app."""
+    stems = [split_unit(title)[0] for title in lower_titles(sheet)]
+    if "loggingtime" not in stems:
+        return None
+    titles = [
+        "" if stem in ("activity", "label") or "timestamp" in stem else title
+        for stem, title in zip(stems, sheet.header, strict=True)
+    ]
+    return Profile("SensorLog", titles, {"acc": "g", "linear": "g", "gyro": "rad/s"})
+
+
+def physics_toolbox(sheet: Sheet) -> Profile | None:
+    """Its `ax` has no gravity; its `gFx` has."""
+    stems = [split_unit(title)[0].strip() for title in lower_titles(sheet)]
+    if not {"gfx", "fgx", "at", "atotal"} & set(stems):
+        return None
+    renamed = {"p": "pressure"} | {f"a{axis}": f"linear acc {axis} (m/s2)" for axis in "xyz"}
+    titles = [
+        title if split_unit(title)[1] else renamed.get(stem, title)
+        for stem, title in zip(stems, sheet.header, strict=True)
+    ]
+    return Profile("Physics Toolbox", titles, {"gyro": "rad/s"})
+
+
+def hyperimu(sheet: Sheet) -> Profile | None:
+    if not in_preamble(sheet, r"^@\s*(HyperIMU)"):
+        return None
+    step_ms = parse_number(in_preamble(sheet, r"Sampling \w+:\s*(\d+)\s*ms"), ".")
+    start = zone = None
+    with suppress(ValueError):
+        _, month, day, time, named_zone, year = in_preamble(sheet, r"Date:\s*([^,]+)").split()
+        zone = fixed_zone(named_zone)
+        start = datetime.fromisoformat(f"{year}-{_MONTHS.index(month.lower()) + 1:02}-{day}T{time}")
+    return Profile(
+        "HyperIMU",
+        units={"acc": "m/s²", "linear": "m/s²", "gyro": "rad/s"},
+        rate_hz=1000 / step_ms if step_ms else None,
+        start=start and start.replace(tzinfo=zone),
+    )

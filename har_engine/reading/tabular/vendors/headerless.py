@@ -1,0 +1,41 @@
+"""Files without titles, as Axivity's software and most Arduino sketches write them."""
+
+import numpy as np
+
+from har_engine.reading.tabular.structure.dialect import Sheet
+from har_engine.reading.tabular.vendors.profile import Profile, numbers
+
+
+def by_position(sheet: Sheet) -> Profile | None:
+    """Three axes, alone or after a time. That they are acceleration, gravity has yet to show."""
+    if sheet.header or sheet.width < 3:
+        return None
+    first = numbers(sheet, 0)
+    timed = _rises(first) if first else any(":" in cell for cell in sheet.examples(0)[:5])
+    if timed != (sheet.width > 3):
+        return None
+    axes = [numbers(sheet, timed + axis) for axis in range(3)]
+    if not all(axes) or any(map(_rises, axes)):
+        return None
+    if sheet.width > 4 and not _like_acceleration(axes):
+        return None
+    taken = "time, x, y, z" if timed else "x, y, z"
+    others = "; the others were not used" if sheet.width > 4 else ""
+    return Profile(
+        titles=taken.split(", "),
+        warning=f"The file has no header. Its first columns were read as {taken}{others}. "
+        "To name them, pass --columns, as in time,ax,ay,az,gx,gy,gz.",
+    )
+
+
+def _like_acceleration(axes: list[list[float]]) -> bool:
+    """Among many columns, the first may as well be a label, a pulse or a temperature."""
+    size = float(np.linalg.norm([np.mean(axis) for axis in axes]))
+    whole = all(cell.is_integer() for axis in axes for cell in axis)
+    varied = all(len(set(axis)) > 1 for axis in axes)
+    return varied and (size > 20 if whole else 0.7 < size < 1.3 or 7 < size < 13)
+
+
+def _rises(cells: list[float]) -> bool:
+    steps = np.diff(cells)
+    return bool((steps > 0).any() and (steps < 0).sum() <= 0.05 * (steps > 0).sum())

@@ -1,0 +1,78 @@
+"""What a profile can tell the general reader, and the means of recognizing a format."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta, timezone, tzinfo
+
+from har_engine.errors import InputError
+from har_engine.reading.common.cells import parse_number
+from har_engine.reading.tabular.structure.dialect import Sheet
+from har_engine.reading.tabular.structure.headers import Signal
+
+RAW_REMEDY = "Export the raw acceleration, at 20 Hz or more, with the device's software."
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Every field is optional. What the user gives goes before all of them."""
+
+    name: str = ""
+    #: In place of the file's own.
+    titles: list[str] = field(default_factory=list)
+    #: For columns that state none.
+    units: Mapping[Signal, str] = field(default_factory=dict)
+    #: What columns named just x, y and z hold.
+    bare: Signal | None = None
+    #: The count that stands for no acceleration.
+    acc_zero: float = 0
+    #: Rows at the top of the table that are not samples.
+    leading_rows: int = 0
+    #: For a file without a time column.
+    rate_hz: float | None = None
+    #: For a file whose times have no date.
+    start: datetime | None = None
+    zone: tzinfo | None = None
+    date_order: str | None = None
+    #: The time column is a counter with this step.
+    tick_s: float | None = None
+    tick_bits: int = 32
+    usual_part: str = ""
+    label_names: Mapping[str, str] = field(default_factory=dict)
+    #: Whether the device repeats its last sample while it lies still.
+    sleeps: bool = False
+    warning: str = ""
+
+
+def in_preamble(sheet: Sheet, pattern: str) -> str:
+    """The pattern's group, from the first line above the table that has it."""
+    found = (re.search(pattern, line[:500], re.IGNORECASE) for line in sheet.preamble)
+    return next((match[1] for match in found if match), "")
+
+
+def lower_titles(sheet: Sheet) -> list[str]:
+    return [title.lower() for title in sheet.header]
+
+
+def numbers(sheet: Sheet, column: int) -> list[float]:
+    """The first numbers of a column; none if it is mostly something else."""
+    cells = [parse_number(cell, sheet.decimal) for cell in sheet.examples(column)[:200]]
+    found = [cell for cell in cells if cell is not None and abs(cell) < 1e30]
+    return found if len(found) > 0.8 * len(cells) else []
+
+
+def fixed_zone(text: str) -> tzinfo | None:
+    """The zone in `GMT +01`, `(01:00)` or `-0530`."""
+    offset = re.search(r"([+-]?)(1[0-4]|0?\d)(?:[:.]?([0-5]\d))?(?!\d)", text)
+    if offset is None:
+        return None
+    size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+    return timezone(-size if offset[1] == "-" else size)
+
+
+def epochs_error(sheet: Sheet) -> InputError:
+    return InputError(
+        f"{sheet.name} holds activity counts or other summaries of epochs, not raw acceleration. "
+        "Activities cannot be recognized from them.",
+        RAW_REMEDY,
+    )

@@ -1,0 +1,177 @@
+"""Profiles of body-worn devices."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import numpy as np
+
+from har_engine.errors import InputError
+from har_engine.reading.common.cells import is_calendar_time, parse_date_time, parse_number
+from har_engine.reading.tabular.structure.dialect import Sheet
+from har_engine.reading.tabular.vendors.profile import (
+    Profile,
+    epochs_error,
+    fixed_zone,
+    in_preamble,
+    lower_titles,
+    numbers,
+)
+
+_XYZ = ["ax", "ay", "az"]
+#: The years 2000 to 2064.
+_SERIAL_DAYS = (36_526, 60_000)
+_GENEACTIV_EPOCH_COLUMNS = 12
+_COMPRESSED = (
+    "This export is compressed: it leaves out the samples of a device at rest, which become gaps. "
+    "Export it again, uncompressed."
+)
+
+
+def actigraph(sheet: Sheet) -> Profile | None:
+    if not in_preamble(sheet, r"(Created By ActiGraph)"):
+        return None
+    if in_preamble(sheet, r"Epoch Period \(hh:mm:ss\)\W*([\d:]+)").strip("0:"):
+        raise epochs_error(sheet)
+    declared = in_preamble(sheet, r"date format (\S+)").lower()
+    order = "".join(dict.fromkeys(re.findall("[dmy]", declared)))
+    date, time = (
+        re.findall(r"\d+", in_preamble(sheet, rf"Start {which}\W*(\d[\d./:-]+)"))
+        for which in ("Date", "Time")
+    )
+    start = None
+    with suppress(ValueError, KeyError, OverflowError):
+        day = dict(zip(order, map(int, date), strict=True))
+        hour, minute, second = map(int, time)
+        year = day["y"] + 2000 * (day["y"] < 100)
+        start = datetime(year, day["m"], day["d"], hour, minute, second)
+    return Profile(
+        "ActiGraph",
+        [] if sheet.header[2:] else ["time", *_XYZ] if sheet.width > 3 else _XYZ,
+        {"acc": "g", "gyro": "deg/s"},
+        rate_hz=parse_number(in_preamble(sheet, r" at (\d+) Hz"), "."),
+        start=start,
+        date_order=order if order in ("dmy", "mdy", "ymd") else None,
+        sleeps=True,
+    )
+
+
+def geneactiv(sheet: Sheet) -> Profile | None:
+    if not in_preamble(sheet, r"^\W*Device Type\W+(GENEActiv)"):
+        return None
+    if sheet.width >= _GENEACTIV_EPOCH_COLUMNS:
+        raise epochs_error(sheet)
+    zone = fixed_zone(in_preamble(sheet, r"^\W*Time Zone\W+GMT(.*)"))
+    return Profile("GENEActiv", ["time", *_XYZ], {"acc": "g"}, zone=zone)
+
+
+def activpal(sheet: Sheet) -> Profile | None:
+    """Serial days, then g or 8-bit counts over ±2 g. Newer exports have an index between them."""
+    if sheet.width not in (4, 5) or lower_titles(sheet)[-3:] not in ([], ["x", "y", "z"]):
+        return None
+    days = numbers(sheet, 0)
+    if not days or not _SERIAL_DAYS[0] < min(days) < max(days) < min(
+        days[0] + 0.01, _SERIAL_DAYS[1]
+    ):
+        return None
+    counts = [count for axis in (3, 2, 1) for count in numbers(sheet, sheet.width - axis)]
+    indexed = lower_titles(sheet)[1:2] == ["uncompressed sample index"]
+    titles = ["time", *[""] * (sheet.width - 4), *_XYZ]
+    skips = indexed and (np.diff(numbers(sheet, 1)) > 1).any()
+    profile = Profile("activPAL", titles, sleeps=True, warning=_COMPRESSED if skips else "")
+    if not counts or not set(counts) <= set(range(1024)) or max(counts) < 64:
+        return profile if indexed else None
+    if max(counts) < 256:
+        return replace(profile, units={"acc": "g/64"}, acc_zero=127)
+    if not indexed:
+        return None
+    raise InputError(
+        f"{sheet.name} holds activPAL's counts of 10 bits, and does not say what they are in g.",
+        "Export the acceleration data again with PALanalysis or PALbatch, uncompressed and "
+        "in g format.",
+    )
+
+
+def empatica_e4(sheet: Sheet) -> Profile | None:
+    """The first row is the start in UTC and the second the rate, each once an axis."""
+    top = [row for row in (sheet.header, sheet.units, *sheet.sample[:2]) if row][:2]
+    if sheet.width != 3 or len(top) < 2 or any(row != row[:1] * 3 for row in top):
+        return None
+    start_s, rate_hz = (parse_number(row[0], sheet.decimal) for row in top)
+    start = parse_date_time(top[0][0]) if start_s is None else None
+    if start_s is not None and start_s > 1e9 and is_calendar_time(start_s):
+        start = datetime.fromtimestamp(start_s, UTC)
+    if start is None or not rate_hz:
+        return None
+    return Profile(
+        "Empatica E4",
+        _XYZ,
+        {"acc": "g/64"},
+        leading_rows=2 - bool(sheet.header) - bool(sheet.units),
+        rate_hz=rate_hz,
+        start=start.replace(tzinfo=start.tzinfo or UTC),
+        sleeps=True,
+    )
+
+
+def metawear(sheet: Sheet) -> Profile | None:
+    titles = lower_titles(sheet)
+    if titles[:1] not in (["epoch (ms)"], ["epoc (ms)"]) or titles[2:3] != ["elapsed (s)"]:
+        return None
+    return Profile("MetaWear", ["time_ms", "", "", *sheet.header[3:]], zone=fixed_zone(titles[1]))
+
+
+def movella(sheet: Sheet) -> Profile | None:
+    """SampleTimeFine counts microseconds on a DOT, and 10,000 a second on the MT series."""
+    titles = lower_titles(sheet)
+    fine = titles.index("sampletimefine") if "sampletimefine" in titles else None
+    steps = np.diff([] if fine is None else numbers(sheet, fine))
+    if fine is None or not steps.any():
+        return _xsens_by_packet(sheet)
+    dot = float(np.median(steps)) > 2000
+    renamed = [
+        "" if "time" in title else own for title, own in zip(titles, sheet.header, strict=True)
+    ]
+    renamed[fine] = "time"
+    return Profile(
+        "Movella DOT" if dot else "Xsens MT",
+        renamed,
+        {"acc": "m/s²", "linear": "m/s²", "gyro": "deg/s" if dot else "rad/s"},
+        start=parse_date_time(in_preamble(sheet, r"StartTime\W+(\d[\d :.+_-]+)").replace("_", " ")),
+        tick_s=1e-6 if dot else 1e-4,
+    )
+
+
+def _xsens_by_packet(sheet: Sheet) -> Profile | None:
+    """An MTw leaves SampleTimeFine empty. Its 16-bit packet counter still shows lost samples."""
+    titles = lower_titles(sheet)
+    rate_hz = parse_number(in_preamble(sheet, r"^//\s*(?:Update|Sample) rate:\s*([\d.]+)"), ".")
+    counted = rate_hz and titles[:1] in (["packetcounter"], ["counter"]) and numbers(sheet, 0)
+    if not counted and "sampletimefine" not in titles:
+        return None
+    renamed = ["" if re.search("time|utc|second", t, re.I) else t for t in sheet.header]
+    profile = Profile("Xsens MT", renamed, {"acc": "m/s²", "linear": "m/s²", "gyro": "rad/s"})
+    if not (counted and rate_hz):
+        return profile
+    return replace(profile, titles=["time", *renamed[1:]], tick_s=1 / rate_hz, tick_bits=16)
+
+
+def yost(sheet: Sheet) -> Profile | None:
+    """The titles are in a line such as `# Data format: "%int(ChipTimeUS),%float(RawGyroX),…"`."""
+    names = re.findall(r"%\w+\((\w+)\)", "".join(sheet.header))
+    if len(names) != sheet.width or not names:
+        return None
+    return Profile("Yost 3-Space", ["time_us" if name == "ChipTimeUS" else name for name in names])
+
+
+def polar(sheet: Sheet) -> Profile | None:
+    """The sensor's clock is exact but seldom set, so the phone's gives the start."""
+    if lower_titles(sheet)[:2] != ["phone timestamp", "sensor timestamp [ns]"]:
+        return None
+    return Profile(
+        "Polar Sensor Logger",
+        ["", "time", *("" if "timestamp" in title else title for title in sheet.header[2:])],
+        tick_s=1e-9,
+        start=next(map(parse_date_time, sheet.examples(0)), None),
+    )

@@ -1,0 +1,1 @@
+"""Turning the times in a file into seconds that rise strictly."""

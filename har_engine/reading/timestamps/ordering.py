@@ -1,0 +1,210 @@
+"""Stage: making the times of one sensor rise strictly, and reporting each repair."""
+
+from collections.abc import Callable
+from functools import partial, reduce
+from itertools import chain
+
+import numpy as np
+
+from har_engine.errors import Ambiguous, InputError
+from har_engine.reading.common.limits import MAX_DAYS, MAX_SPAN_S
+from har_engine.reading.common.notes import Notes
+from har_engine.reading.timestamps.sorting import misplaced, rows_in_order
+from har_engine.reading.timestamps.spacing import SAME_S, is_bursty, spaced_out
+from har_engine.utils.arrays import Bools, Floats
+from har_engine.utils.chunked import (
+    AnyArray,
+    blocks,
+    collected,
+    count,
+    extremes,
+    first_true,
+    interpolated,
+    mapped,
+    materialize,
+    median,
+    part_of,
+    reversed_rows,
+    row_numbers,
+    selected,
+    steps_of,
+    with_previous,
+)
+
+_JITTER_S = 2.0
+#: Up to `_MOST_STRAYS` times that lie this far from all the others are wrong.
+_STRAY_S = 3600
+_MOST_STRAYS = 3
+_FEWEST_STAND_INS = 3
+#: A longer pause after a repeated row is missing data, which the repeat must not be put into.
+_STAND_IN_STEPS = 5
+
+#: Gives a column the rows, and their order, that the repaired times have.
+Arrange = Callable[[AnyArray], AnyArray]
+
+
+def put_in_order(
+    seconds: AnyArray, values: AnyArray, lines: AnyArray, name: str, notes: Notes
+) -> tuple[AnyArray, Arrange]:
+    """Rising times, and how to make the other columns follow."""
+    if len(seconds) < 2:
+        return seconds, _unchanged
+    _check_span(seconds, lines, name)
+    shortest_s, longest_s = extremes(steps_of(seconds))
+    has_leap = max(longest_s, -shortest_s) > _STRAY_S
+    if not has_leap and shortest_s > SAME_S and not is_bursty(seconds):
+        return seconds, _unchanged
+    repairs: list[Arrange] = []
+
+    def arrange(column: AnyArray) -> AnyArray:
+        return reduce(lambda rows, repair: repair(rows), repairs, column)
+
+    if has_leap and (stray := _strays(seconds)) is not None:
+        notes.warn_rows(
+            "Dropped", selected(lines, stray), "whose time is hours from all the others"
+        )
+        repairs.append(partial(selected, mask=mapped(np.invert, stray)))
+        seconds, lines = arrange(seconds), arrange(lines)
+    if count(with_previous(np.less, seconds)) > 2 * count(with_previous(np.greater, seconds)):
+        notes.say("The rows run from newest to oldest, and were reversed.")
+        repairs.append(reversed_rows)
+        seconds, lines = reversed_rows(seconds), reversed_rows(lines)
+    if count(with_previous(np.less, seconds)):
+        notes.warn_rows("Moved", selected(lines, misplaced(seconds)), "whose time was out of order")
+        repairs.append(partial(_taken, rows=rows_in_order(seconds)))
+        written = seconds, lines
+        seconds, lines = map(repairs[-1], written)
+        _check_clock(*written, seconds, lambda: arrange(values), name)
+    seconds, last = _without_ties(seconds, lambda: arrange(values), lines, name, notes)
+    repairs.append(last)
+    return seconds, arrange
+
+
+def _unchanged(column: AnyArray) -> AnyArray:
+    return column
+
+
+def _taken(column: AnyArray, rows: AnyArray) -> AnyArray:
+    return materialize(mapped(column.__getitem__, rows))
+
+
+def _check_clock(
+    written_s: AnyArray,
+    lines: AnyArray,
+    sorted_s: AnyArray,
+    values: Callable[[], AnyArray],
+    name: str,
+) -> None:
+    """Refuse disorder that sorting would only hide."""
+    steps, tied = steps_of(written_s), _tied(sorted_s)
+    if (back_s := extremes(steps)[0]) < -_JITTER_S:
+        differs = _after(True, with_previous(_differ, values()))
+        if _overlaps(selected(sorted_s, mapped(lambda t, d: ~t | d, tied, differs)), steps):
+            row = first_true(mapped(lambda step: step == back_s, steps)) or 0
+            raise Ambiguous(
+                f"Time in {name} jumps back by {-back_s:.6g} s at line "
+                f"{lines[row + 1]}, into time that it has already covered.",
+                "If the clocks changed, pass --timezone. If it holds several recordings, split it. "
+                "To ignore its times, pass --rate HZ.",
+                option="rate_hz",
+            )
+    if _share(with_previous(np.less, written_s)) > 0.1 and _share(tied) > 0.75:
+        raise Ambiguous(
+            f"The times in {name} go back and forth among a few values: they are not a clock.",
+            "Name another time column with --columns, or pass --rate HZ.",
+            option="rate_hz",
+        )
+
+
+def _share(mask: AnyArray) -> float:
+    return count(mask) / len(mask)
+
+
+def _after(first: bool, mask: AnyArray) -> AnyArray:
+    return collected(chain([np.array([first])], blocks(mask)), mask)
+
+
+def _tied(sorted_s: AnyArray) -> AnyArray:
+    return _after(False, mapped(lambda step: step <= SAME_S, steps_of(sorted_s)))
+
+
+def _without_ties(
+    sorted_s: AnyArray, values: Callable[[], AnyArray], lines: AnyArray, name: str, notes: Notes
+) -> tuple[AnyArray, Arrange]:
+    tied = _tied(sorted_s)
+    tied_lines, shared = selected(lines, tied), _share(tied)
+    if 0.05 < shared <= 0.75:
+        differs = _after(True, with_previous(_differ, values()))
+        is_coarse = _share(mapped(np.logical_and, tied, differs)) > 0.05
+    else:
+        is_coarse = shared > 0.75
+    if is_coarse:
+        notes.warn_rows("Spaced out evenly", tied_lines, "that shared a time with others")
+        return spaced_out(sorted_s, name), _unchanged
+    untied = mapped(np.invert, tied)
+    if len(tied_lines) >= _FEWEST_STAND_INS and _stand_in_for_missing(sorted_s, tied):
+        notes.warn_rows("Spaced out", tied_lines, "that repeated the time before a pause")
+        places = row_numbers(sorted_s)
+        return interpolated(
+            places, selected(places, untied), selected(sorted_s, untied)
+        ), _unchanged
+    notes.warn_rows("Dropped", tied_lines, "with a repeated time")
+    arrange = (lambda column: selected(column, untied)) if len(tied_lines) else _unchanged
+    sorted_s = arrange(sorted_s)
+    if is_bursty(sorted_s):
+        notes.warn_rows("Spaced out evenly", arrange(lines), "that arrived in bursts")
+        return spaced_out(sorted_s, name), arrange
+    return sorted_s, arrange
+
+
+def _differ(later: Floats, earlier: Floats) -> Bools:
+    return np.asarray((later != earlier).any(axis=1))
+
+
+def _stand_in_for_missing(sorted_s: AnyArray, tied: AnyArray) -> bool:
+    """Whether repeats hold the places of late samples, as when a timer polls a sensor."""
+    if tied[-1]:
+        return False
+    steps = steps_of(sorted_s)
+    usual_s = median(selected(steps, mapped(lambda step: step > SAME_S, steps)))
+    following = selected(steps, part_of(tied, 0, len(steps)))
+    late = count(mapped(lambda step: step > 1.5 * usual_s, following))
+    return late / len(following) > 2 / 3 and extremes(following)[1] < _STAND_IN_STEPS * usual_s
+
+
+def _check_span(seconds: AnyArray, lines: AnyArray, name: str) -> None:
+    first_s, last_s = extremes(seconds)
+    if (span_s := last_s - first_s) > MAX_SPAN_S:
+        middle_s = median(seconds)
+        away_s = mapped(lambda time: np.abs(time - middle_s), seconds)
+        most_s = extremes(away_s)[1]
+        farthest = first_true(mapped(lambda away: away == most_s, away_s)) or 0
+        raise InputError(
+            f"{name} spans {span_s / 86_400:,.6g} days, and the limit is {MAX_DAYS}. "
+            f"The time farthest from the others is on line {lines[farthest]}.",
+            "If that time is wrong, correct or remove its row. Otherwise split the recording.",
+        )
+
+
+def _overlaps(sorted_s: AnyArray, written_steps: AnyArray) -> bool:
+    """Whether sorting has interleaved two passes over the same time, and so crowded the rows."""
+    forward = selected(written_steps, mapped(lambda step: step > 0, written_steps))
+    if len(forward) == 0:
+        return False
+    close_s = 0.6 * median(forward)
+
+    def crowded(steps: AnyArray) -> int:
+        return count(mapped(lambda step: (step >= 0) & (step < close_s), steps))
+
+    return crowded(steps_of(sorted_s)) > crowded(written_steps) + 5
+
+
+def _strays(seconds: AnyArray) -> AnyArray | None:
+    enough = _MOST_STRAYS + 1
+    ends = (np.append(own[:enough], own[-enough:]) for own in map(np.unique, blocks(seconds)))
+    times = np.unique(np.concatenate(list(ends)))
+    leaps = np.flatnonzero(np.diff(times) > _STRAY_S)
+    first = max((at + 1 for at in leaps.tolist() if at < _MOST_STRAYS), default=0)
+    last = min((at for at in leaps.tolist() if at >= len(times) - 1 - _MOST_STRAYS), default=-1)
+    stray = mapped(lambda time: (time < times[first]) | (time > times[last]), seconds)
+    return stray if 0 < _share(stray) < 0.05 else None

@@ -1,0 +1,1 @@
+"""Parts that several recognizers share."""

@@ -1,0 +1,116 @@
+"""The kernels, run a block at a time with the results of the whole.
+
+A first pass from the end keeps, for each block, what all later frames say of its last one. The
+blocks then go through the kernel in order, each told that and how the block before it ended.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from har_engine.sequence.kernels import forward_backward, look_ahead, total_onward, viterbi
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.jit import kernel
+from har_engine.utils.rows import Rows, spans
+
+
+def posteriors(emission: Rows, transitions: Floats, edges: Ints) -> Iterator[Floats]:
+    return (found for found, _ in _smoothed(emission, transitions, edges))
+
+
+def expected_counts(emission: Rows, transitions: Floats, edges: Ints) -> Floats:
+    return np.asarray(sum(counts for _, counts in _smoothed(emission, transitions, edges)))
+
+
+def best_path(log_emission: Rows, log_transitions: Floats, edges: Ints) -> Ints:
+    path = np.empty(len(log_emission), np.int16)
+    futures = _futures(log_emission, log_transitions, edges, _best_onward, 0.0)
+    for (first, stop), future in zip(spans(log_emission), futures, strict=True):
+        block = _continuing(log_emission[first:stop], log_transitions, edges, path[:first])
+        if future is not None:
+            block = block.astype(np.float64)
+            block[-1] += future
+        path[first:stop] = viterbi(block, log_transitions, _within(edges, first, stop))
+    return path
+
+
+def look_ahead_path(log_emission: Rows, log_transitions: Floats, edges: Ints, horizon: int) -> Ints:
+    path = np.empty(len(log_emission), np.int16)
+    for first, stop in spans(log_emission):
+        block = log_emission[first : stop + horizon]
+        block = _continuing(block, log_transitions, edges, path[:first])
+        inner = _within(edges, first, first + len(block))
+        path[first:stop] = look_ahead(block, log_transitions, inner, horizon)[: stop - first]
+    return path
+
+
+def _smoothed(emission: Rows, transitions: Floats, edges: Ints) -> Iterator[tuple[Floats, Floats]]:
+    """Each block's posteriors and expected counts."""
+    futures = _futures(emission, transitions, edges, total_onward, 1.0)
+    past: Floats | None = None
+    for (first, stop), future in zip(spans(emission), futures, strict=True):
+        block, extra = emission[first:stop], int(past is not None)
+        if past is not None:
+            # The frame before stands in for all earlier ones, and its pair is counted here.
+            block = np.concatenate([past[None], block], dtype=np.float64)
+        elif future is not None:
+            block = block.astype(np.float64)
+        if future is not None:
+            block[-1] *= future
+        inner = _within(edges, first - extra, stop)
+        found, counts, _ = forward_backward(block, transitions, inner)
+        past = None if future is None else _scaled(found[-1] / future)
+        yield found[extra:], counts
+
+
+def _futures(
+    emission: Rows,
+    transitions: Floats,
+    edges: Ints,
+    onward: Callable[[Floats, Floats, Floats], Floats],
+    neutral: float,
+) -> list[Floats | None]:
+    """The backward vector at each block's last frame; None where a sequence ends there."""
+    futures: list[Floats | None] = [None]
+    for first, stop in spans(emission)[:0:-1]:
+        end = int(edges[np.searchsorted(edges, first)])
+        later = futures[-1] if end > stop else None
+        later = np.full(len(transitions), neutral) if later is None else later
+        rows = emission[first : min(end, stop)] if end > first else None
+        futures.append(None if rows is None else onward(rows, transitions, later))
+    return futures[::-1]
+
+
+def _continuing(block: Floats, log_transitions: Floats, edges: Ints, earlier: Ints) -> Floats:
+    """The block, with the cost of coming from the path so far on its first frame."""
+    if len(earlier) in edges:
+        return block
+    block = block.astype(np.float64)
+    block[0] += log_transitions[earlier[-1]]
+    return block
+
+
+def _within(edges: Ints, first: int, stop: int) -> Ints:
+    inside = edges[np.searchsorted(edges, first, "right") : np.searchsorted(edges, stop)]
+    return np.asarray(np.concatenate([[first], inside, [stop]]) - first)
+
+
+def _scaled(vector: Floats) -> Floats:
+    return np.asarray(vector / vector.max())
+
+
+@kernel
+def _best_onward(log_emission: Floats, log_transitions: Floats, later: Floats) -> Floats:
+    """The same for the best path alone, in logarithms."""
+    states = len(later)
+    best, gains = later.copy(), np.empty(states)
+    for t in range(len(log_emission) - 1, -1, -1):
+        for j in range(states):
+            gains[j] = log_emission[t, j] + best[j]
+        for i in range(states):
+            top = -np.inf
+            for j in range(states):
+                value = log_transitions[i, j] + gains[j]
+                top = value if value > top else top
+            best[i] = top
+    return np.asarray(best - best.max())

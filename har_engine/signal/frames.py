@@ -1,0 +1,187 @@
+"""Frames: the equal steps in which a recognizer speaks, and the way from them to segments."""
+
+import io
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from har_engine.segments import Track
+from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.chunked import ChunkedArray
+from har_engine.utils.rows import Rows, spans
+
+_STEPS_PER_NAT = 12
+_LOWEST_STEP = 120
+
+
+@dataclass(frozen=True, eq=False)
+class Frames:
+    """Each gap-free run of `runs_ms` cut into steps of `hop_ms`; its last step may be short."""
+
+    runs_ms: Ints
+    hop_ms: int
+
+    @cached_property
+    def edges(self) -> Ints:
+        """The first frame of each run, then the number of frames."""
+        counts = -((self.runs_ms[:, 0] - self.runs_ms[:, 1]) // self.hop_ms)
+        return np.append(0, np.cumsum(counts))
+
+    def __len__(self) -> int:
+        return int(self.edges[-1])
+
+    def runs_of(self, rows: Ints) -> Ints:
+        return np.asarray(np.searchsorted(self.edges, rows, "right") - 1)
+
+    def spans_ms(self, rows: Ints) -> tuple[Ints, Ints]:
+        """When these frames start, and when they end."""
+        runs = self.runs_of(rows)
+        start_ms = self.runs_ms[runs, 0] + (rows - self.edges[runs]) * self.hop_ms
+        return start_ms, np.minimum(start_ms + self.hop_ms, self.runs_ms[runs, 1])
+
+    def started_by(self, times_ms: Ints) -> Ints:
+        """How many frames start at or before each instant."""
+        runs = np.maximum(np.searchsorted(self.runs_ms[:, 0], times_ms, "right") - 1, 0)
+        within = np.maximum((times_ms - self.runs_ms[runs, 0]) // self.hop_ms + 1, 0)
+        return np.asarray(np.minimum(self.edges[runs] + within, self.edges[runs + 1]))
+
+    @cached_property
+    def start_ms(self) -> Ints:
+        return self.spans_ms(np.arange(len(self)))[0]
+
+    @cached_property
+    def end_ms(self) -> Ints:
+        return self.spans_ms(np.arange(len(self)))[1]
+
+    @property
+    def middle_ms(self) -> Ints:
+        return (self.start_ms + self.end_ms) // 2
+
+    def track(self, codes: Ints, labels: tuple[str, ...], confidence: Floats) -> Track:
+        begins = np.append(True, codes[1:] != codes[:-1])
+        begins[self.edges[:-1]] = True
+        first = np.flatnonzero(begins)
+        last = np.append(first[1:], len(self)) - 1
+        start_ms, (last_start_ms, end_ms) = self.spans_ms(first)[0], self.spans_ms(last)
+        certainty = np.clip(confidence, 0, 1, dtype=np.float64)
+        certainty[last] *= (end_ms - last_start_ms) / self.hop_ms
+        means = np.add.reduceat(certainty, first) * self.hop_ms / (end_ms - start_ms)
+        by_model = np.zeros(len(first), np.int8)
+        codes = codes[first].astype(np.int32)
+        return Track(start_ms, end_ms, codes, labels, means.astype(np.float32), by_model).merged()
+
+
+@dataclass(frozen=True, eq=False)
+class FrameScores:
+    """A recognizer's normalised scores: a row a frame, a column a label.
+
+    `shifts_ms` says how far a segment that starts with a frame really starts from it.
+    """
+
+    frames: Frames
+    labels: tuple[str, ...]
+    rows: Rows
+    shifts_ms: Ints | None = None
+
+    @cached_property
+    def values(self) -> Floats:
+        """All rows at once, which for a week is some 60 MB."""
+        return self.rows[:]
+
+    def at(self, frames: Ints, codes: Ints) -> Floats:
+        """The score of one label in each of these frames, which are in order."""
+        found = np.empty(len(frames), np.float32)
+        for first, stop in spans(self.rows):
+            here = slice(*np.searchsorted(frames, [first, stop]))
+            found[here] = self.rows[first:stop][frames[here] - first, codes[here]]
+        return found
+
+    def track(self, codes: Ints, confidence: Floats) -> Track:
+        track = self.frames.track(codes, self.labels, confidence)
+        if self.shifts_ms is None:
+            return track
+        shifts = self.shifts_ms[self.frames.started_by(track.start_ms[1:]) - 1]
+        # Each of two neighbours keeps a part, whatever happens at its other end.
+        room = track.duration_ms * 2 // 5
+        shifts = np.clip(shifts, -room[:-1], room[1:]) * (track.start_ms[1:] == track.end_ms[:-1])
+        return replace(
+            track,
+            start_ms=track.start_ms + np.append(0, shifts),
+            end_ms=track.end_ms + np.append(shifts, 0),
+        )
+
+    def to_bytes(self) -> bytes:
+        """A byte a score, on a logarithmic scale: within 5% of it, down to 5e-5."""
+        steps = np.empty((len(self.labels), len(self.rows)), np.uint8)
+        for first, stop in spans(self.rows):
+            exact = -_STEPS_PER_NAT * np.log(np.maximum(self.rows[first:stop], np.float32(1e-30)))
+            steps[:, first:stop] = np.rint(np.minimum(exact, _LOWEST_STEP)).T
+        file = io.BytesIO()
+        np.savez_compressed(
+            file,
+            runs_ms=self.frames.runs_ms,
+            hop_ms=self.frames.hop_ms,
+            labels=np.array(self.labels),
+            shifts_ms=np.empty(0, np.int16) if self.shifts_ms is None else self.shifts_ms,
+            steps=steps,
+        )
+        return file.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "FrameScores":
+        """The scores stay a byte each until they are read."""
+
+        def read(first: int, stop: int) -> Floats:
+            values = np.exp(steps[:, first:stop].T.astype(np.float32, order="C") / -_STEPS_PER_NAT)
+            return np.asarray(values / values.sum(axis=1, keepdims=True))
+
+        with np.load(io.BytesIO(data), allow_pickle=False) as stored:
+            steps = stored["steps"]
+            return cls(
+                Frames(stored["runs_ms"], int(stored["hop_ms"])),
+                tuple(stored["labels"].tolist()),
+                ChunkedArray(steps.shape[1], read),
+                stored["shifts_ms"] if len(stored.get("shifts_ms", ())) else None,
+            )
+
+
+def as_drawn(values: Floats) -> Floats:
+    """Three significant digits, which is enough to draw a trace."""
+    if values.dtype == np.float16:
+        return values
+    largest = np.finfo(np.float16).max
+    return np.clip(values, -largest, largest).astype(np.float16)
+
+
+@dataclass(frozen=True, eq=False)
+class FrameTrace:
+    """A recognizer's working: named columns with a value a frame, and its settings."""
+
+    frames: Frames
+    columns: Mapping[str, Floats]
+    settings: Mapping[str, float]
+
+    def to_bytes(self) -> bytes:
+        file = io.BytesIO()
+        np.savez_compressed(
+            file,
+            runs_ms=self.frames.runs_ms,
+            hop_ms=self.frames.hop_ms,
+            names=np.array(list(self.columns)),
+            values=np.array([as_drawn(column) for column in self.columns.values()]),
+            settings=json.dumps({name: float(value) for name, value in self.settings.items()}),
+        )
+        return file.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "FrameTrace":
+        with np.load(io.BytesIO(data), allow_pickle=False) as stored:
+            values = stored["values"].astype(np.float32)
+            return cls(
+                Frames(stored["runs_ms"], int(stored["hop_ms"])),
+                dict(zip(stored["names"].tolist(), values, strict=True)),
+                json.loads(str(stored["settings"])),
+            )

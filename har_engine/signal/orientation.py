@@ -1,0 +1,88 @@
+"""How the device sits on the body, found from the wearer's own walking.
+
+The body frame has x up, y forward and z sideways. Any turn of the device, and either sign
+convention for acceleration, give the same signal. The frame changes where the device is put on
+again another way round.
+
+The accelerometer's offset and gain are corrected so that it reads 1 g at rest. Otherwise a model
+learns to tell postures apart by the errors of the device that its training data came from.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from har_engine.recording import GRAVITY_MS2, SampleSource
+from har_engine.signal.body_axes import has_walking, principal_axes
+from har_engine.signal.orientation_windows import WINDOW, Windows
+from har_engine.signal.reattachment import find_attachments
+from har_engine.utils.arrays import Bools, Floats, Ints, true_runs
+
+_STILL_SD_MS2 = 0.15
+_LARGEST_ERROR_MS2 = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Orientation:
+    """`axes` has a matrix for each wearing of the device, which may be a reflection.
+
+    Its rows are the body's directions in device coordinates. The wearings after the first begin
+    at the grid steps `switches`. `doubts` are half-open ranges of steps whose frame is a guess
+    although the recording has walking.
+    """
+
+    axes: Floats
+    from_walking: bool
+    offset_ms2: Floats = field(default_factory=lambda: np.zeros(3))
+    gain: float = 1.0
+    switches: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    doubts: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
+
+    def turn_acc(self, acc_ms2: Floats, first: int = 0) -> Floats:
+        """`first` is the grid step of the first row."""
+        centred = acc_ms2 - self.offset_ms2.astype(np.float32)
+        return self._turn(centred, first, self.axes / self.gain)
+
+    def turn_gyro(self, gyro_rad_s: Floats, first: int = 0) -> Floats:
+        # A turn rate is an axial vector: a reflection also reverses it.
+        handedness = np.sign(np.linalg.det(self.axes))
+        return self._turn(gyro_rad_s, first, handedness[:, None, None] * self.axes)
+
+    def known_at(self, steps: Ints) -> Bools:
+        outside = np.searchsorted(self.doubts.ravel(), steps, side="right") % 2 == 0
+        return np.asarray(outside & self.from_walking)
+
+    def _turn(self, values: Floats, first: int, matrices: Floats) -> Floats:
+        low, high = np.searchsorted(self.switches, [first, first + len(values)], side="right")
+        parts = np.split(values, self.switches[low:high] - first)
+        return np.concatenate(
+            [part @ matrices[n].T.astype(np.float32) for n, part in enumerate(parts, low)]
+        )
+
+
+AS_WORN = Orientation(np.eye(3)[None], from_walking=False)
+
+
+def find_orientation(source: SampleSource) -> Orientation:
+    if not source.has_gravity:
+        return Orientation(principal_axes(source)[None], from_walking=False)
+    windows = Windows.of(source)
+    if len(windows) == 0:
+        return AS_WORN
+    offset_ms2, gain = _calibration(windows)
+    windows.remove_offset(offset_ms2)
+    wearings = find_attachments(windows)
+    edges = np.append(0, np.append(windows.starts[1:], windows.starts[-1] + 2 * WINDOW))
+    switches, doubts = edges[wearings.switches], edges[true_runs(wearings.in_doubt)]
+    return Orientation(wearings.axes, has_walking(windows), offset_ms2, gain, switches, doubts)
+
+
+def _calibration(windows: Windows) -> tuple[Floats, float]:
+    """The smallest offset and change of gain that bring the still windows to 1 g."""
+    errors_ms2 = windows.norm_ms2.astype(np.float64) - GRAVITY_MS2
+    still = (windows.sd_ms2 < _STILL_SD_MS2) & (np.abs(errors_ms2) < _LARGEST_ERROR_MS2)
+    design = np.column_stack([windows.ups[still], np.ones(still.sum())])
+    # The ridge holds down what the postures of this recording cannot tell.
+    ridge = (0.1 + 0.002 * still.sum()) * np.eye(4)
+    fit = np.linalg.solve(design.T @ design + ridge, design.T @ errors_ms2[still])
+    return fit[:3], float(1 + fit[3] / GRAVITY_MS2)

@@ -1,0 +1,37 @@
+"""What to tell the user about a body frame that changes or is in doubt."""
+
+from har_engine.signal.orientation import Orientation
+from har_engine.signal.resample import RATE_HZ
+
+_MOST_LISTED = 5
+_NO_WALKING = (
+    "No walking was found, so which way is up on the body is a guess and postures may be mixed "
+    "up. Check them, and next time include a few seconds of walking."
+)
+
+
+def orientation_warnings(mounting: Orientation) -> list[str]:
+    if not mounting.from_walking:
+        return [_NO_WALKING]
+    if len(mounting.doubts) == 0:
+        return []
+    spans = _listed([f"{_elapsed(first)} to {_elapsed(stop)}" for first, stop in mounting.doubts])
+    check = f"Check the postures from {spans}, where its direction on the body is in doubt."
+    if len(mounting.switches) == 0:
+        return [f"The device may have been upside down or off for a while. {check}"]
+    times = _listed([_elapsed(step) for step in mounting.switches])
+    return [
+        f"The device seems to have been put on again another way round, at about {times} "
+        f"(h:mm:ss from the start). The labels allow for that. {check}"
+    ]
+
+
+def _elapsed(step: int) -> str:
+    minutes, seconds = divmod(int(step) // RATE_HZ, 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+def _listed(items: list[str]) -> str:
+    if len(items) > _MOST_LISTED:
+        items = [*items[:_MOST_LISTED], f"{len(items) - _MOST_LISTED} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -1,0 +1,151 @@
+"""What the search for the body frame needs to know of each 2.56 s of acceleration."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations_with_replacement, product
+
+import numpy as np
+
+from har_engine.recording import SampleSource
+from har_engine.signal.resample import covered_runs, resample
+from har_engine.utils.arrays import Bools, Floats, Ints, true_runs
+
+WINDOW = 128
+_BLOCK = 512 * WINDOW
+_WALKING_SD_MS2 = 0.7
+_WALKING_REGULARITY = 0.45
+_WALKING_SWAY_DEG = 15.0
+_STEADY_DEG = 10.0
+_RESTING_SD_MS2 = 0.1
+_STEP_LAGS = np.arange(15, 71)  # of a step or a stride, 0.3 to 1.4 s
+_LEAK = 0.9
+
+# Columns of a window's description.
+_SD, _REGULARITY, _STEADINESS, _NORM, _UP, _LEAD, _CUBES, _COLUMNS = 0, 1, 2, 3, 4, 7, 10, 20
+#: The axes of each distinct third moment.
+_TRIPLES: list[tuple[int, ...]] = list(combinations_with_replacement(range(3), 3))
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """Windows in time order, in device coordinates. `starts` are steps of the analysis grid."""
+
+    starts: Ints
+    rows: Floats
+
+    @classmethod
+    def of(cls, source: SampleSource) -> "Windows":
+        most = int((np.diff(covered_runs(source, ())) // WINDOW).sum())
+        starts, rows = np.empty(most, np.int64), np.empty((most, _COLUMNS), np.float32)
+        count = 0
+        for start, acc in acc_blocks(source):
+            with np.errstate(all="ignore"):
+                found = _describe_windows(acc)
+            usable = np.flatnonzero(np.isfinite(found).all(axis=1))
+            here = slice(count, count + len(usable))
+            starts[here], rows[here], count = start + WINDOW * usable, found[usable], here.stop
+        return cls(starts[:count], rows[:count])
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, which: slice | Bools) -> "Windows":
+        return Windows(self.starts[which], self.rows[which])
+
+    def remove_offset(self, offset_ms2: Floats) -> None:
+        means = self.ups * self.norm_ms2[:, None] - offset_ms2.astype(np.float32)
+        self.ups[:] = means / np.linalg.norm(means, axis=1, keepdims=True)
+
+    @property
+    def ups(self) -> Floats:
+        """The direction of the mean acceleration."""
+        return self.rows[:, _UP : _UP + 3]
+
+    @property
+    def norm_ms2(self) -> Floats:
+        return self.rows[:, _NORM]
+
+    @property
+    def sd_ms2(self) -> Floats:
+        """Of the vertical acceleration."""
+        return self.rows[:, _SD]
+
+    @property
+    def leads(self) -> Floats:
+        """The direction whose acceleration is a quarter cycle ahead of the vertical one."""
+        return self.rows[:, _LEAD : _LEAD + 3]
+
+    @property
+    def cubes(self) -> Floats:
+        """The third moments of all the windows together, shape (3, 3, 3)."""
+        places = [_TRIPLES.index(tuple(sorted(axes))) for axes in product(range(3), repeat=3)]
+        sums = self.rows[:, _CUBES:].sum(axis=0, dtype=np.float64)
+        return np.asarray(sums[places].reshape(3, 3, 3))
+
+    @property
+    def walking(self) -> Bools:
+        return (
+            (self.sd_ms2 > _WALKING_SD_MS2)
+            & (self.rows[:, _REGULARITY] > _WALKING_REGULARITY)
+            & within(self.rows[:, _STEADINESS], _WALKING_SWAY_DEG)
+        )
+
+    @property
+    def after_gap(self) -> Bools:
+        return np.diff(self.starts, prepend=self.starts[:1]) > WINDOW
+
+    def steady_runs(self, chosen: Bools, shortest: int) -> Ints:
+        """Half-open ranges of two or more chosen windows in a row that keep their direction."""
+        kept = within(np.einsum("wi,wi->w", self.ups[1:], self.ups[:-1]), _STEADY_DEG)
+        runs = true_runs(kept & chosen[1:] & chosen[:-1]) + np.array([0, 1])
+        return np.asarray(runs[runs[:, 1] - runs[:, 0] >= shortest])
+
+
+def within(cosines: Floats, angle_deg: float) -> Bools:
+    return np.asarray(cosines > np.cos(np.radians(angle_deg)))
+
+
+def unit(vector: Floats) -> Floats:
+    return vector / np.linalg.norm(vector)
+
+
+def acc_blocks(source: SampleSource) -> Iterator[tuple[int, Floats]]:
+    """The acceleration on the analysis grid, a block at a time, each with its first step."""
+    for first, stop in covered_runs(source, ()).tolist():
+        for start in range(first, stop, _BLOCK):
+            yield start, resample(source, "acc", start, min(start + _BLOCK, stop))
+
+
+def _describe_windows(acc: Floats) -> Floats:
+    count = len(acc) // WINDOW
+    rows = np.zeros((count, _COLUMNS), np.float32)
+    body = acc[: count * WINDOW].T.copy().reshape(3, count, WINDOW)
+    early, late = (half.mean(axis=2, dtype=np.float64) for half in np.split(body, 2, axis=2))
+    mean = (early + late) / 2
+    rows[:, _NORM] = norm = np.linalg.norm(mean, axis=0)
+    rows[:, _UP : _UP + 3] = (mean / norm).T
+    lengths = np.linalg.norm(early, axis=0) * np.linalg.norm(late, axis=0)
+    rows[:, _STEADINESS] = (early * late).sum(axis=0) / lengths
+    body -= mean[..., None].astype(np.float32)
+    vertical = np.einsum("iwt,wi->wt", body, rows[:, _UP : _UP + 3])
+    rows[:, _SD] = sd = np.sqrt(np.vecdot(vertical, vertical) / WINDOW)
+    lively, moving = sd > _WALKING_SD_MS2, sd > _RESTING_SD_MS2
+    rows[lively, _REGULARITY] = _best_repeat(vertical[lively]) / sd[lively] ** 2
+    size = np.maximum(sd[moving, None], _WALKING_SD_MS2)
+    rows[moving, _LEAD:] = _moments(body[:, moving] / size, vertical[moving] / size)
+    return rows
+
+
+def _best_repeat(values: Floats) -> Floats:
+    """Each row's highest autocovariance at the lag of a step or a stride."""
+    covariances = [np.vecdot(values[:, n:], values[:, :-n]) / (WINDOW - n) for n in _STEP_LAGS]
+    return np.asarray(np.max(covariances, axis=0, initial=0))
+
+
+def _moments(body: Floats, vertical: Floats) -> Floats:
+    """Each window's lead, then its third moments."""
+    # The lead is taken against a leaky integral, which favours the step frequency over impacts.
+    lags = np.subtract.outer(np.arange(WINDOW), np.arange(WINDOW))
+    integral = vertical @ (np.sign(lags) * _LEAK ** np.abs(lags)).astype(np.float32)
+    cubes = [np.vecdot(body[i] * body[j], body[k]) for i, j, k in _TRIPLES]
+    return np.column_stack([*np.vecdot(body, integral), *cubes])

@@ -1,0 +1,209 @@
+"""Finding where the device was put on again another way round.
+
+Walking whose up or forward direction changes clearly and lastingly starts a new wearing. So do
+postures before the first walk, or after the last, that make sense only in another frame.
+Positions here count windows.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from har_engine.signal.body_axes import body_axes, has_walking
+from har_engine.signal.orientation_windows import Windows, unit, within
+from har_engine.utils.arrays import Bools, Floats, Ints, true_runs
+
+_SHORTEST_BOUT = 3
+_STRETCH = 4  # bouts are compared in stretches of about this length
+_NEW_UP_DEG, _NEW_UP_LASTS = 40.0, 8
+_NEW_FORWARD_DEG, _NEW_FORWARD_LASTS = 60.0, 16
+# Going downstairs reverses the lead and weakens it, and running is no vault: neither may vote.
+_VOTING_LEAD, _VOTING_SD_MS2 = 200.0, 3.2
+
+_FACING_DEG, _POSTURE_LASTS = 45.0, 5
+_NEW_POSTURE_DEG = 15.0
+_POSTURE_COUNTS = 8  # windows, so that a night on one side does not outweigh everything
+_FACE_DOWN_DEG, _LYING_DEG = 55.0, 60.0
+_SEATED, _LEANING = 0.2, 0.3  # the sines of a slight and a clear lean
+
+# Evidence for the moment of a switch. The unit is one window spent upside down.
+_UNUSUAL_POSTURE = 0.25
+_GAP, _HALF_TURN, _COMMOTION = 8.0, 6.0, 1.0
+_AS_LIKELY = 2.0
+_HANDLING = 2  # windows to each side of a switch
+
+
+@dataclass(frozen=True, eq=False)
+class Attachments:
+    """The axes of each wearing, where the later ones begin, and which windows are in doubt."""
+
+    axes: Floats
+    switches: Ints
+    in_doubt: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class _Anchor:
+    """Axes that are taken to hold from window `first` up to `stop`."""
+
+    first: int
+    stop: int
+    axes: Floats
+    guessed: bool = False
+
+
+def find_attachments(windows: Windows) -> Attachments:
+    in_doubt = np.zeros(len(windows), bool)
+    if not has_walking(windows):
+        return Attachments(body_axes(windows)[None], np.empty(0, np.int64), in_doubt)
+    anchors = _walked_anchors(windows)
+    head, tail = anchors[0], anchors[-1]
+    if count := _in_another_frame(windows[: head.first], head.axes):
+        anchors.insert(0, _guessed_anchor(windows, 0, count))
+    if count := _in_another_frame(windows[tail.stop :][::-1], tail.axes):
+        anchors.append(_guessed_anchor(windows, len(windows) - count, len(windows)))
+
+    switches = []
+    for before, after in pairwise(anchors):
+        scores = _switch_scores(windows[before.stop - 1 : after.first + 1], before.axes, after.axes)
+        switches.append(before.stop + int(scores.argmax()))
+        likely = before.stop + np.flatnonzero(scores >= scores.max() - _AS_LIKELY)
+        in_doubt[max(likely[0] - _HANDLING, 0) : likely[-1] + _HANDLING] = True
+    axes = []
+    for anchor, (first, stop) in zip(anchors, pairwise([0, *switches, len(windows)]), strict=True):
+        worn = slice(min(first + _HANDLING, anchor.first), max(stop - _HANDLING, anchor.stop))
+        axes.append(body_axes(windows[worn]) if anchor.guessed else anchor.axes)
+        in_doubt[first:stop] |= anchor.guessed | _upside_down(windows[first:stop], axes[-1])
+    return Attachments(np.array(axes), np.array(switches, np.int64), in_doubt)
+
+
+def _walked_anchors(windows: Windows) -> list[_Anchor]:
+    stretches = _walking_stretches(windows)
+    spans: list[Ints] = []
+    for upright in _groups(stretches, _means(windows.ups, stretches), _NEW_UP_DEG, _NEW_UP_LASTS):
+        ups, leads = _means(windows.ups, upright), _means(windows.leads, upright)
+        leads -= ups * np.einsum("si,si->s", leads, ups)[:, None]
+        gentle = _means(windows.sd_ms2[:, None], upright)[:, 0] < _VOTING_SD_MS2
+        votes = gentle & (np.linalg.norm(leads, axis=1) > _VOTING_LEAD)
+        facing = _groups(upright[votes], leads[votes], _NEW_FORWARD_DEG, _NEW_FORWARD_LASTS)
+        spans += facing if len(facing) > 1 else [upright]
+    if len(spans) > 1:
+        bounds = [(int(each[0, 0]), int(each[-1, 1])) for each in spans]
+        return [_Anchor(first, stop, body_axes(windows[first:stop])) for first, stop in bounds]
+    axes = body_axes(windows)
+    agreeing = windows.walking & within(windows.ups @ axes[0], _NEW_UP_DEG)
+    runs = spans[0] if spans else true_runs(agreeing)
+    return [_Anchor(int(runs[0, 0]), int(runs[-1, 1]), axes)]
+
+
+def _walking_stretches(windows: Windows) -> Ints:
+    stretches: list[tuple[int, int]] = []
+    for first, stop in windows.steady_runs(windows.walking, _SHORTEST_BOUT).tolist():
+        count = max((stop - first) // _STRETCH, 1)
+        stretches += pairwise(first + (stop - first) * n // count for n in range(count + 1))
+    return np.array(stretches, np.int64).reshape(-1, 2)
+
+
+def _means(values: Floats, stretches: Ints) -> Floats:
+    totals = np.cumulative_sum(values, axis=0, dtype=np.float64, include_initial=True)
+    return np.asarray((totals[stretches[:, 1]] - totals[stretches[:, 0]]) / np.diff(stretches))
+
+
+def _groups(stretches: Ints, directions: Floats, angle_deg: float, lasts: int) -> list[Ints]:
+    """Successive groups of stretches of one direction. What differs only briefly is in none."""
+    groups: list[list[int]] = []
+    rivals: list[int] = []
+    total = np.zeros(3)
+    least_cosine = math.cos(math.radians(angle_deg))
+    for index, direction in enumerate(directions / np.linalg.norm(directions, axis=1)[:, None]):
+        if groups and total @ direction > least_cosine * math.hypot(*total):
+            groups[-1].append(index)
+            total, rivals = total + direction, []
+            continue
+        agrees = rivals and within(unit(directions[rivals].sum(axis=0)) @ direction, angle_deg / 2)
+        rivals = [*rivals, index] if agrees else [index]
+        if np.diff(stretches[rivals]).sum() >= lasts:
+            groups.append(rivals)
+            total, rivals = np.sum([unit(directions[each]) for each in rivals], axis=0), []
+    return [stretches[group] for group in groups]
+
+
+def _lasting(windows: Windows, chosen: Bools) -> Bools:
+    lasting = np.zeros(len(windows), bool)
+    for first, stop in windows.steady_runs(chosen, _POSTURE_LASTS).tolist():
+        lasting[first:stop] = True
+    return lasting
+
+
+def _upside_down(windows: Windows, axes: Floats) -> Bools:
+    """Lasting time head down, which says more of the frame than of the wearer."""
+    return _lasting(windows, within(windows.ups @ -axes[0], _FACING_DEG))
+
+
+def _in_another_frame(windows: Windows, axes: Floats) -> int:
+    """How many windows, counted from an end of the recording, `axes` cannot account for.
+
+    People do lie face down. So back to front takes more: apart from that lying, the wearer's
+    sitting down and getting up must also face the other way.
+    """
+    if count := _up_to_last(_upside_down(windows, axes)):
+        return count
+    count = _up_to_last(_lasting(windows, within(windows.ups @ -axes[1], _FACE_DOWN_DEG)))
+    if count == 0:
+        return 0
+    lying = ~within(windows.ups[:count] @ axes[0], _LYING_DEG)
+    near_lying = np.convolve(lying, np.ones(2 * _HANDLING + 1))[_HANDLING:-_HANDLING] > 0
+    upright = windows[:count][~near_lying]
+    if len(upright) == 0:
+        return 0
+    guess = body_axes(upright)
+    sits = _lasting(upright, upright.ups @ guess[1] > _SEATED).any()
+    return count if sits and within(guess[1] @ -axes[1], _FACE_DOWN_DEG) else 0
+
+
+def _up_to_last(chosen: Bools) -> int:
+    return int(np.flatnonzero(chosen).max(initial=-1)) + 1
+
+
+def _guessed_anchor(windows: Windows, first: int, stop: int) -> _Anchor:
+    return _Anchor(first, stop, body_axes(windows[first:stop]), guessed=True)
+
+
+def _weights(windows: Windows) -> Floats:
+    """1 for the first windows of each posture, then 0."""
+    index = np.arange(len(windows))
+    changed = ~within(
+        np.einsum("wi,wi->w", windows.ups, windows.ups[np.maximum(index - 1, 0)]), _NEW_POSTURE_DEG
+    )
+    began = np.maximum.accumulate(index * (changed | windows.after_gap))
+    return (index - began < _POSTURE_COUNTS).astype(np.float64)
+
+
+def _oddness(body_ups: Floats) -> Floats:
+    """0 for upright to lying on the back, a little for other postures, 1 for upside down."""
+    up, forward, side = body_ups.T
+    unusual = (forward < -_LEANING) | (np.abs(side) > 2 * _LEANING)
+    return np.where(within(-up, _FACING_DEG), 1.0, _UNUSUAL_POSTURE * unusual)
+
+
+def _switch_scores(windows: Windows, before: Floats, after: Floats) -> Floats:
+    """The evidence for a switch ahead of each window but the first.
+
+    Postures should be usual ones on both sides. The device was off in a gap, or else it was
+    handled: gravity turned in the device, while in the body it stayed.
+    """
+    old, new = windows.ups @ before.T, windows.ups @ after.T
+    postures = np.cumsum(_weights(windows) * (_oddness(new) - _oddness(old)))[:-1]
+    # The window that holds the turn is a blend, so look past it to either side.
+    index = np.arange(1, len(windows))
+    left, right = np.maximum(index - 2, 0), np.minimum(index + 1, len(windows) - 1)
+    turn = sum(
+        np.linalg.norm(windows.ups[a] - windows.ups[b], axis=1)
+        - np.linalg.norm(old[a] - new[b], axis=1)
+        for a, b in ((index - 1, index), (left, right))
+    )
+    commotion = np.minimum(windows.sd_ms2[1:] + windows.sd_ms2[:-1], 1)
+    gaps = windows.after_gap[1:]
+    return np.asarray(postures + _GAP * gaps + _HALF_TURN * turn / 4 + _COMMOTION * commotion)

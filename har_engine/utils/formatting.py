@@ -1,0 +1,33 @@
+"""Durations, shares and counts, as people read them."""
+
+_DAYS_FROM_H = 100
+
+
+def duration_text(seconds: float) -> str:
+    """Such as `7 d 2 h`, `7 h 05 min`, `42 min`, `3 min 20 s` or `2.4 s`."""
+    if round(seconds, 1) < 10:
+        return f"{round(seconds, 1):g} s"
+    if round(seconds) < 600:
+        return _in_units(divmod(round(seconds), 60), "min", "s")
+    hours, minutes = divmod(round(seconds / 60), 60)
+    if hours >= _DAYS_FROM_H:
+        return _in_units(divmod(round(seconds / 3600), 24), "d", "h")
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def share_text(share: float) -> str:
+    """From 0 to 1, as a percentage. Rounding never turns some into none, or most into all."""
+    share = round(share, 12)  # A sum of floats can miss the whole by its last bit.
+    if 0 < share < 0.01:
+        return "<1%"
+    return ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def _in_units(counts: tuple[int, int], *units: str) -> str:
+    return " ".join(f"{n} {unit}" for n, unit in zip(counts, units, strict=True) if n)
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as `1 gap`, `1,200 rows` or `3 people`."""
+    plural = "people" if noun == "person" else f"{noun}s"
+    return f"{count:,} {noun if count == 1 else plural}"

@@ -1,0 +1,1 @@
+"""Panels over one recording's time axis."""

@@ -1,0 +1,111 @@
+"""Commands that look after the database."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from har_engine.errors import InputError
+from har_studio.cli.common.console import emit_lines, progress_line, say
+
+if TYPE_CHECKING:
+    from har_studio.core.studio import Studio
+
+_DAMAGED = 1
+
+
+def backup(
+    target: Annotated[
+        Path | None, Argument(metavar="[PATH]", help="A new file, or a folder.", readable=False)
+    ] = None,
+) -> None:
+    """Back up the database, also while the app runs."""
+    from har_studio.services.maintenance.backups import back_up, database_file, require_sqlite
+
+    require_sqlite(database_file())
+    emit_lines(str(back_up(_existing(), target)))
+
+
+def restore(
+    backup: Annotated[Path, Argument(metavar="FILE", help="A backup.", readable=False)],
+) -> None:
+    """Replace the database by a backup. Stop the app first."""
+    from har_studio.services.maintenance.backups import (
+        database_file,
+        require_sqlite,
+        restore_backup,
+    )
+
+    if kept := restore_backup(require_sqlite(database_file()), backup):
+        say(f"The database that it replaces is kept as {kept}")
+    say("Restored. Erasures and changes to accounts since the backup must be made again.")
+
+
+def check(
+    backup: Annotated[
+        Path | None, Argument(metavar="[FILE]", help="A backup to check instead.", readable=False)
+    ] = None,
+) -> None:
+    """Check the whole database for damage. Exit with 1 if there is any."""
+    from har_studio.services.maintenance.backups import database_file
+    from har_studio.services.maintenance.checking import check_file, check_studio
+
+    file = backup or database_file()
+    faults = check_file(file) if file else check_studio(_existing())
+    emit_lines(*faults or ["No damage was found."])
+    if faults:
+        raise Exit(_DAMAGED)
+
+
+def erase(
+    code: Annotated[str, Argument(metavar="CODE", help="The patient's code.")],
+    yes: Annotated[
+        bool, Option("--yes", help="Erase. Without it, only say what would go.")
+    ] = False,
+) -> None:
+    """Erase a patient for good. Say where their data can remain."""
+    from har_studio.services.maintenance.erasure import erase_patient, plan_erasure
+
+    erasure = (erase_patient if yes else plan_erasure)(_existing(), code)
+    verb = "Erased" if yes else "This would erase"
+    plural = "s" * (erasure.recordings != 1)
+    emit_lines(f"{verb} the patient and {erasure.recordings} recording{plural}.")
+    for sentence, items in erasure.remains():
+        emit_lines(sentence, *(f"  {item}" for item in items))
+    if not yes:
+        raise InputError("Nothing was erased.", "Add --yes to erase. It cannot be undone.")
+
+
+def compact() -> None:
+    """Rewrite the database without what was deleted. This finishes an interrupted erasure."""
+    from har_studio.services.maintenance import erasure
+
+    studio = _existing()
+    erasure.compact(studio)
+    if not studio.database.is_sqlite:
+        say(f"Warning: nothing was rewritten. {erasure.LEFT_IN_POSTGRESQL}")
+
+
+def move_to_postgresql(
+    file: Annotated[
+        Path | None,
+        Argument(metavar="[FILE]", help="By default, the one in HAR_STUDIO_HOME.", readable=False),
+    ] = None,
+) -> None:
+    """Copy the SQLite database to PostgreSQL. HAR_STUDIO_DATABASE_URL names the empty target."""
+    from har_studio.core.studio import database_url, home_file
+    from har_studio.services.maintenance import postgresql_move
+
+    file = file or home_file()
+    with progress_line("Moving") as progress:
+        rows = postgresql_move.move_to_postgresql(file, database_url(), progress)
+    say(f"Moved {rows:,} rows, and read them back. {file} is kept: delete it when you are sure.")
+
+
+def _existing() -> "Studio":
+    from har_studio.core.studio import existing_studio
+
+    studio = existing_studio()
+    if studio is None:
+        raise InputError("There is no database yet.", "Check HAR_STUDIO_HOME.")
+    return studio

@@ -1,0 +1,1 @@
+"""What every service needs: the database handle, access rules, the audit and codecs."""

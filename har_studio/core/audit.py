@@ -1,0 +1,121 @@
+"""Writing down who did what.
+
+An action is a few words in the past tense, such as "deleted recording". A detail holds ids, counts
+and the program's own words: never a patient's name or code, nor anything else that users typed.
+"""
+
+import logging
+import threading
+from datetime import timedelta
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from db.models import AuditRow, RecordingRow, now
+from har_studio.core.actor import actor_of
+from har_studio.core.studio import Studio
+
+#: Within this time, one entry stands for all views or edits of one thing by one person.
+REPEAT_AFTER = timedelta(minutes=15)
+_READ_WAITS_S = 0.25
+
+_log = logging.getLogger(__name__)
+_waiting_views: set[object] = set()
+_waiting_lock = threading.Lock()
+
+
+def record(
+    session: Session,
+    action: str,
+    patient_id: int | None = None,
+    recording_id: int | None = None,
+    detail: str = "",
+) -> None:
+    """Add an entry in the transaction of the change. A recording brings its patient."""
+    session.add(_entry(session, action, patient_id, recording_id, detail))
+
+
+def record_throttled(
+    session: Session, action: str, patient_id: int | None = None, recording_id: int | None = None
+) -> None:
+    """`record`, for changes that come many a minute."""
+    if not _is_recent(session, action, patient_id, recording_id):
+        record(session, action, patient_id, recording_id)
+
+
+def record_view(
+    studio: Studio, action: str, patient_id: int | None = None, recording_id: int | None = None
+) -> None:
+    """`record_throttled`, for reads. Call it outside any transaction, once the read is allowed."""
+    key = (studio, action, patient_id, recording_id)
+    with _waiting_lock:
+        if key in _waiting_views:
+            return
+    with studio.reading() as session:
+        if _is_recent(session, action, patient_id, recording_id):
+            return
+        row = _entry(session, action, patient_id, recording_id, "")
+    with _waiting_lock:
+        if key in _waiting_views:
+            return
+        _waiting_views.add(key)
+    _write_behind(studio, row, key)
+
+
+def record_export(
+    studio: Studio,
+    action: str,
+    patient_id: int | None = None,
+    recording_id: int | None = None,
+    detail: str = "",
+) -> None:
+    """As `record_view`, but every export has its own entry."""
+    with studio.reading() as session:
+        row = _entry(session, action, patient_id, recording_id, detail)
+    _write_behind(studio, row)
+
+
+def _entry(
+    session: Session, action: str, patient_id: int | None, recording_id: int | None, detail: str
+) -> AuditRow:
+    if patient_id is None and recording_id is not None:
+        patient_id = session.scalar(select(RecordingRow.patient_id).filter_by(id=recording_id))
+    return AuditRow(
+        at=now(),
+        user_id=actor_of(session).user_id,
+        action=action,
+        patient_id=patient_id,
+        recording_id=recording_id,
+        detail=detail,
+    )
+
+
+def _write_behind(studio: Studio, row: AuditRow, key: object = None) -> None:
+    """A read goes on while its entry waits for the write lock, and even if the disk is full."""
+    about = (row.user_id, row.action, row.patient_id, row.recording_id)
+
+    def write() -> None:
+        try:
+            with studio.database.writing() as session:
+                session.add(row)
+        except Exception:
+            _log.exception("Not in the audit: account %s %s (patient %s, recording %s)", *about)
+        finally:
+            with _waiting_lock:
+                _waiting_views.discard(key)
+
+    # No daemon, so that a command does not end before its entry is stored.
+    writer = threading.Thread(target=write, name="audit", daemon=False)
+    writer.start()
+    writer.join(_READ_WAITS_S)
+
+
+def _is_recent(
+    session: Session, action: str, patient_id: int | None, recording_id: int | None
+) -> bool:
+    same = select(AuditRow.id).filter_by(
+        user_id=actor_of(session).user_id, action=action, recording_id=recording_id
+    )
+    if recording_id is None:
+        same = same.filter_by(patient_id=patient_id)
+    return session.scalar(same.where(AuditRow.at > now() - REPEAT_AFTER).limit(1)) is not None

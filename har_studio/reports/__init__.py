@@ -1,0 +1,27 @@
+"""A patient's summary on its way out: as PDF, CSV, JSON or plain text."""
+
+from collections.abc import Mapping
+
+from har_studio.reports.csv_export import bouts_csv, days_csv
+from har_studio.reports.json_export import summary_json
+from har_studio.reports.periods import cohort_summaries, whole_summary
+from har_studio.reports.wording import NOT_A_MEDICAL_DEVICE, validated_on
+from har_studio.services.summaries import PatientSummary
+
+__all__ = [
+    "NOT_A_MEDICAL_DEVICE",
+    "bouts_csv",
+    "cohort_summaries",
+    "days_csv",
+    "patient_pdf",
+    "summary_json",
+    "validated_on",
+    "whole_summary",
+]
+
+
+def patient_pdf(report: PatientSummary, colours: Mapping[str, str] | None = None) -> bytes:
+    """Two A4 pages at most. `colours` are by label, and default to the built-in ones."""
+    from har_studio.reports.pdf.document import write_pdf  # Slow to import, and seldom needed.
+
+    return write_pdf(report, colours or {})

@@ -1,0 +1,66 @@
+"""A summary as plain data. What cannot be had is None, with its reason under `unavailable`."""
+
+from datetime import date
+from typing import Any
+
+from har_engine.clinical.measures import MEASURES, MeasureValues
+from har_engine.clinical.results import Summary
+from har_studio.reports.wording import NOT_A_MEDICAL_DEVICE, cautions, is_simulated, validated_on
+from har_studio.services.summaries import PatientSummary
+
+
+def summary_json(report: PatientSummary) -> dict[str, Any]:
+    summary = report.summary
+    return {
+        "patient": report.patient.code,
+        "simulated": is_simulated(report),
+        "timezone": report.zone,
+        **_period(summary),
+        "previous": _period(report.previous) if report.previous else None,
+        "days": [
+            {"date": _iso(day.date), "length_s": day.length_s, "valid": day.valid}
+            | _figures(day.figures)
+            for day in summary.days
+        ],
+        "sessions": [
+            {
+                "recording": session.key,
+                "start_time": _iso(session.start),
+                "placement": session.placement,
+                "length_s": session.length_s,
+            }
+            | _figures(session.figures)
+            for session in summary.sessions
+        ],
+        "models": [model.card.name for model in report.models],
+        "warnings": cautions(report),
+        "definitions": dict(summary.definitions.sentences()),
+        "notice": f"{NOT_A_MEDICAL_DEVICE} {validated_on(report.models)}",
+    }
+
+
+def _period(summary: Summary) -> dict[str, Any]:
+    return {
+        "first": _iso(summary.first),
+        "last": _iso(summary.last),
+        "valid_days": summary.valid_days,
+        "average": _figures(summary.average) | {"days_used": dict(summary.average.days)},
+        "total": _figures(summary.total),
+    }
+
+
+def _figures(figures: MeasureValues) -> dict[str, Any]:
+    return {key: _number(figures[key], MEASURES[key].unit == "count") for key in MEASURES} | {
+        "seconds": {label: _number(time_s) for label, time_s in figures.seconds.items()},
+        "unavailable": {key: figures.reasons[key] for key in MEASURES if figures[key] is None},
+    }
+
+
+def _number(value: float | None, count: bool = False) -> float | None:
+    if value is None:
+        return None
+    return int(value) if count and value == int(value) else round(float(value), 4)
+
+
+def _iso(when: date | None) -> str | None:
+    return when.isoformat() if when else None

@@ -1,0 +1,168 @@
+"""Days and sessions as rows, coloured by activity."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from har_engine.clinical.measures import Measure, MeasureValues
+from har_engine.clinical.results import Session, Strip, Summary
+from har_engine.labels import BUILTIN_LABELS, NO_DATA, UNKNOWN, label_text
+from har_engine.utils.formatting import duration_text
+from har_studio.reports.pdf.sheet import INK, LEFT, LINE_MM, MUTED, WIDTH, Sheet
+from har_studio.reports.wording import date_text, session_name
+from har_studio.services.summaries import PatientSummary
+
+MAX_DAYS = 100
+_ROWS_MM = 92.0
+_TITLE_MM = 28.0
+_FIGURE_MM = 16.0
+_HOUR_S = 3600
+_LEGEND_LINES = 3
+_TICKS_S = (1, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 10_800, 21_600, 86_400, 604_800)
+_LABEL_TITLES = {NO_DATA: "not recorded", UNKNOWN: "worn, activity unknown", "non_wear": "not worn"}
+_COLUMN_TITLES = {
+    "wear_s": "Worn",
+    "upright_s": "Upright",
+    "steps": "Steps",
+    "sit_to_stands": "Sit-to-stands",
+    "mvpa_s": "Moderate+",
+    "light_s": "Light",
+}
+
+
+class _Row(NamedTuple):
+    title: str
+    strip: Strip
+    length_s: float
+    figures: MeasureValues
+    counts: bool
+
+
+def label_title(label: str) -> str:
+    return _LABEL_TITLES.get(label, label_text(label))
+
+
+def label_colour(label: str, colours: Mapping[str, str]) -> str:
+    return colours.get(label, BUILTIN_LABELS.get(label, BUILTIN_LABELS[UNKNOWN]).colour)
+
+
+def draw_days(sheet: Sheet, summary: Summary, colours: Mapping[str, str]) -> None:
+    days = summary.days[-MAX_DAYS:]
+    rows = []
+    for day in days:
+        hours = "" if day.length_s == 24 * _HOUR_S else f" ({day.length_s / _HOUR_S:g} h)"
+        title = f"{day.date:%a} {date_text(day.date)}{hours}{'' if day.valid else ' *'}"
+        rows.append(_Row(title, day.strip, day.length_s, day.figures, day.valid))
+    notes = [
+        f"The last {len(days)} of {len(summary.days)} days." * (len(days) < len(summary.days)),
+        "Dates with no data have no row." * ((days[-1].date - days[0].date).days >= len(days)),
+        "* Too little wear: not in the averages." * any(not day.valid for day in days),
+    ]
+    sheet.section("Day by day", 0, " ".join(filter(None, notes)))
+    _draw(sheet, rows, summary.total.headlines, "Hours from midnight", colours)
+
+
+def draw_sessions(
+    sheet: Sheet,
+    report: PatientSummary,
+    title: str,
+    sessions: Sequence[Session],
+    limit: int,
+    colours: Mapping[str, str],
+) -> None:
+    shown = sessions[-limit:]
+    rows = [
+        _Row(
+            _session_title(report, session), session.strip, session.length_s, session.figures, True
+        )
+        for session in shown
+    ]
+    note = f"The last {len(shown)} of {len(sessions)}." * (len(shown) < len(sessions))
+    columns = shown[-1].figures.headlines if limit > 1 else ()
+    sheet.section(title, 7 * len(rows) + 20, note)
+    _draw(sheet, rows, columns, "From the start", colours)
+
+
+def _session_title(report: PatientSummary, session: Session) -> str:
+    if session.start is None:
+        return session_name(report, session)
+    return f"{date_text(session.start)}, {session.start:%H:%M}"
+
+
+def _draw(
+    sheet: Sheet,
+    rows: Sequence[_Row],
+    headlines: Sequence[Measure],
+    axis: str,
+    colours: Mapping[str, str],
+) -> None:
+    step_mm = min(7.0, _ROWS_MM / len(rows))
+    roomy = step_mm >= 2.8
+    keys = [each.key for each in headlines if each.key in _COLUMN_TITLES]
+    keys = ["wear_s", *keys] if keys and roomy else []
+    x, width = LEFT + _TITLE_MM, WIDTH - _TITLE_MM - len(keys) * _FIGURE_MM - 2
+    longest_s = max(row.length_s for row in rows)
+    sheet.text(LEFT, sheet.y, _TITLE_MM - 3, axis, 7, MUTED)
+    tick_s = next((tick for tick in _TICKS_S if longest_s / tick < 9), longest_s)
+    for at_s in np.arange(0, longest_s + 1e-6, tick_s):
+        tick = duration_text(at_s).removesuffix(" 00 min") if at_s else "0"
+        sheet.text(x + width * at_s / longest_s - 6, sheet.y, 12, tick, 7, MUTED, align="C")
+        sheet.box(x + width * at_s / longest_s - 0.1, sheet.y + 3, 0.2, 1, MUTED)
+    columns = {key: x + width + 2 + at * _FIGURE_MM for at, key in enumerate(keys)}
+    for key, left in columns.items():
+        sheet.text(left, sheet.y, _FIGURE_MM, _COLUMN_TITLES[key], 7, MUTED, align="R")
+    sheet.y += 4
+    drawn: set[str] = set()
+    for index, row in enumerate(rows):
+        height, ink = step_mm * 0.82, INK if row.counts else MUTED
+        middle = sheet.y + height / 2 - 1.5
+        if roomy or index % 7 == 0:
+            title = row.title if roomy else row.title.removesuffix(" *")
+            sheet.text(LEFT, middle, _TITLE_MM - 2, title, 7.5, ink)
+        if not (roomy or row.counts):
+            sheet.text(x + width + 0.5, middle + 0.6, 2, "*", 7)
+        length_mm = width * row.length_s / longest_s
+        for start, end, label in _runs(row.strip, 1440 if roomy else 360):
+            # Each runs on a little under the next, so that viewers show no seams.
+            reach = min(end + 0.003, 1) - start
+            colour = label_colour(label, colours)
+            sheet.box(x + start * length_mm, sheet.y, reach * length_mm, height, colour)
+            drawn.add(label)
+        for key, left in columns.items():
+            sheet.text(left, middle, _FIGURE_MM, row.figures.text(key), 7.5, ink, align="R")
+        sheet.y += step_mm
+    _legend(sheet, drawn, colours)
+
+
+def _runs(strip: Strip, slices: int) -> list[tuple[float, float, str]]:
+    """The strip in equal slices, as shares of its length.
+
+    Each has the label at its middle. The commonest label would hide every short walk.
+    """
+    if not len(strip):
+        return []
+    middles_ms = (np.arange(slices) + 0.5) * strip.end_ms[-1] / slices
+    codes = strip.codes[np.searchsorted(strip.end_ms, middles_ms)]
+    starts = np.flatnonzero(np.diff(codes, prepend=-1)).tolist()
+    return [
+        (start / slices, end / slices, strip.labels[codes[start]])
+        for start, end in zip(starts, [*starts[1:], slices], strict=True)
+    ]
+
+
+def _legend(sheet: Sheet, labels: set[str], colours: Mapping[str, str]) -> None:
+    known = [label for label in BUILTIN_LABELS if label in labels]
+    ordered = [*known, *sorted(labels - set(known))]
+    x, line, y = LEFT, 1, sheet.y + 1
+    for index, label in enumerate(ordered):
+        width = min(sheet.width(label_title(label), 7) + 0.1, 40)
+        if line == _LEGEND_LINES and x + width > LEFT + WIDTH - 25:
+            sheet.text(x, y, 20, f"and {len(ordered) - index} more", 7, MUTED)
+            break
+        if x + 3.5 + width > LEFT + WIDTH:
+            x, line, y = LEFT, line + 1, y + LINE_MM
+        sheet.box(x, y + 0.1, 2.6, 2.6, label_colour(label, colours))
+        sheet.text(x + 3.5, y, width, label_title(label), 7)
+        x += width + 6.5
+    sheet.y = y + LINE_MM + 1

@@ -1,0 +1,133 @@
+"""The order of a report. Every section has a greatest height, so two pages always suffice."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from har_engine.clinical.measures import MEASURES
+from har_engine.clinical.trends import change
+from har_engine.utils.formatting import counted
+from har_studio.reports import wording
+from har_studio.reports.pdf.activity_rows import draw_days, draw_sessions
+from har_studio.reports.pdf.measures import draw_headlines, draw_spread, draw_table, draw_trends
+from har_studio.reports.pdf.reliability import draw_trust
+from har_studio.reports.pdf.sheet import ALERT, BOTTOM, LEFT, MUTED, RULE, WIDTH, Sheet
+from har_studio.services.summaries import PatientSummary
+
+_SESSIONS_ALONE = 12
+_SESSIONS_BESIDE_DAYS = 4
+
+
+def write_pdf(report: PatientSummary, colours: Mapping[str, str]) -> bytes:
+    sheet = Sheet()
+    sheet.pdf.set_title(f"Activity summary: {report.patient.code}")
+    sheet.pdf.set_creator("HAR Studio")
+    sheet.pdf.set_lang("en")
+    _header(sheet, report)
+    if report.summary.valid_days:
+        _days(sheet, report, colours)
+    elif report.summary.sessions:
+        _sessions(sheet, report, colours)
+    else:
+        sheet.section("Nothing to summarise", 0, "No analysed recording falls in this period.")
+        if report.summary.days:
+            draw_days(sheet, report.summary, colours)
+        draw_trust(sheet, report, report.summary.total, "In this period")
+    _footers(sheet, report)
+    return sheet.to_bytes()
+
+
+def _header(sheet: Sheet, report: PatientSummary) -> None:
+    patient = report.patient
+    sheet.text(LEFT, sheet.y, 60, "Activity summary", 9, MUTED)
+    sheet.text(LEFT, sheet.y, WIDTH, wording.period_text(report), 9, align="R")
+    sheet.y += 5.5
+    name = patient.name or patient.code
+    size_pt = 18 if sheet.width(name, 18) < 1.6 * WIDTH else 9
+    for line in [name] if size_pt == 18 else sheet.wrap(name, WIDTH, size_pt)[:3]:
+        sheet.text(LEFT, sheet.y, WIDTH, line, size_pt, bold=True)
+        sheet.y += size_pt * 0.5
+    if patient.name:
+        sheet.text(LEFT, sheet.y, WIDTH, f"Patient code {patient.code}", 9, MUTED)
+        sheet.y += 4.5
+    if wording.is_simulated(report):
+        sheet.text(LEFT, sheet.y, WIDTH, wording.SIMULATED, 10, ALERT, bold=True)
+        sheet.y += 4.5
+
+
+def _days(sheet: Sheet, report: PatientSummary, colours: Mapping[str, str]) -> None:
+    summary, previous = report.summary, report.previous
+    basis = f"Average of {counted(summary.valid_days, 'valid day')}"
+    changes = {}
+    for measure in summary.average.headlines:
+        if since := change(summary, previous, measure.key):
+            changes[measure.key] = since.text
+    against = "No earlier period to compare with."
+    if changes and previous and previous.first and previous.last:
+        dates = f"{wording.date_text(previous.first)} to {wording.date_text(previous.last)}"
+        against = f"Change from {dates} ({counted(previous.valid_days, 'valid day')})."
+    sheet.section("Per day", 0, f"{basis}. {against}")
+    draw_headlines(sheet, summary.average, changes)
+    fewer = [
+        f"{measure.title} rests on {counted(used, 'day')}."
+        for measure in summary.average.headlines
+        if 0 < (used := summary.average.days.get(measure.key, 0)) < summary.valid_days
+    ]
+    glance = [
+        f"Worn {summary.average.text('wear_s')} a day.",
+        f"{MEASURES['checked_share'].title}: {summary.total.text('checked_share')}."
+        * (summary.total["checked_share"] is not None),
+        "Sedentary time includes sleep." * (summary.average["sedentary_s"] is not None),
+        *fewer,
+    ]
+    for line in sheet.wrap(" ".join(filter(None, glance)), WIDTH, 7.5):
+        sheet.text(LEFT, sheet.y, WIDTH, line, 7.5, MUTED)
+        sheet.y += 3.5
+    draw_days(sheet, summary, colours)
+    draw_trends(sheet, summary)
+    draw_table(sheet, summary.average, f"{basis}.")
+    recorded = counted(len(summary.days), "recorded day")
+    totals = f"Totals of {recorded}, valid or not."
+    draw_spread(sheet, summary.total, summary.bouts, summary.definitions, totals, colours)
+    if summary.sessions:
+        title = "Tests and single recordings"
+        draw_sessions(sheet, report, title, summary.sessions, _SESSIONS_BESIDE_DAYS, colours)
+    draw_trust(
+        sheet, report, summary.total, f"In this period ({recorded}, {summary.valid_days} valid)"
+    )
+
+
+def _sessions(sheet: Sheet, report: PatientSummary, colours: Mapping[str, str]) -> None:
+    """With no valid day there are no averages, so the latest recording leads with its totals."""
+    sessions = sorted(
+        report.summary.sessions,
+        key=lambda each: (each.start.timestamp() if each.start else float("-inf"), each.key),
+    )
+    latest, alone = sessions[-1], len(sessions) == 1
+    which = "This recording" if alone else "The latest recording"
+    basis = f"Totals of {which.lower()}."
+    note = f"{wording.session_text(report, latest)}. Totals, as there is no valid day."
+    sheet.section(which, 0, note)
+    draw_headlines(sheet, latest.figures, {})
+    title, limit = ("Timeline", 1) if alone else ("Recordings", _SESSIONS_ALONE)
+    draw_sessions(sheet, report, title, sessions, limit, colours)
+    draw_table(sheet, latest.figures, basis)
+    draw_spread(sheet, latest.figures, latest.bouts, report.summary.definitions, basis, colours)
+    draw_trust(sheet, report, latest.figures, which)
+
+
+def _footers(sheet: Sheet, report: PatientSummary) -> None:
+    pages = sheet.pdf.pages_count
+    made = f"Made on {wording.date_text(date.today())}"
+    for page in range(1, pages + 1):
+        sheet.turn_to(page)
+        sheet.box(LEFT, BOTTOM + 1, WIDTH, 0.2, RULE)
+        sheet.text(LEFT, BOTTOM + 2, WIDTH, wording.NOT_A_MEDICAL_DEVICE, 7.5)
+        code = f"Patient {report.patient.code}{', simulated' * wording.is_simulated(report)}"
+        sheet.text(LEFT, BOTTOM + 5.5, 125, code, 7, MUTED)
+        sheet.text(
+            LEFT, BOTTOM + 5.5, WIDTH, f"{made}, page {page} of {pages}", 7, MUTED, align="R"
+        )
+        if sheet.missing:
+            said = f"No font here has {counted(len(sheet.missing), 'character')} of this report."
+            spelt = "Each is written as its Unicode number, in the form [U+…]."
+            sheet.text(LEFT, BOTTOM + 9, WIDTH, f"{said} {spelt}", 7, ALERT)

@@ -1,0 +1,176 @@
+"""The measures of a report: headlines, daily trends, the full table, shares and bouts."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from har_engine.clinical.bout_lengths import by_length
+from har_engine.clinical.definitions import Definitions
+from har_engine.clinical.measures import MEASURES, Measure, MeasureValues
+from har_engine.clinical.results import Bout, BoutKind, Summary
+from har_engine.clinical.trends import trend
+from har_engine.labels import BUILTIN_LABELS, UNKNOWN, kind_of
+from har_studio.reports.pdf.activity_rows import label_colour, label_title
+from har_studio.reports.pdf.sheet import INK, LEFT, LINE_MM, MUTED, PANEL, RULE, WIDTH, Sheet
+from har_studio.reports.wording import date_text
+
+_BAR = "#2F7FB8"
+_GAP_MM = 6.0
+_THIRD_MM = (WIDTH - 2 * _GAP_MM) / 3
+_CHART_MM = 31.0
+_MAX_SHARES = 7
+_MAX_REASON_LINES = 5
+
+
+def draw_headlines(sheet: Sheet, figures: MeasureValues, changes: Mapping[str, str]) -> None:
+    measures = figures.headlines
+    width = (WIDTH + 2) / len(measures) - 2
+    height = 18 if changes else 14.5
+    for index, measure in enumerate(measures):
+        x, known = LEFT + index * (width + 2), figures[measure.key] is not None
+        size_pt, ink = (14, INK) if known else (11, MUTED)
+        sheet.box(x, sheet.y, width, height, PANEL)
+        sheet.text(x + 2, sheet.y + 1.8, width - 3, measure.title, 7.5, MUTED)
+        sheet.text(
+            x + 2, sheet.y + 6.3, width - 3, figures.text(measure.key), size_pt, ink, bold=known
+        )
+        sheet.text(x + 2, sheet.y + 13, width - 3, changes.get(measure.key, ""), 8)
+    sheet.y += height + 1.5
+
+
+def draw_trends(sheet: Sheet, summary: Summary) -> None:
+    measures = [each for each in summary.average.headlines if summary.average[each.key] is not None]
+    if len(summary.days) < 2 or not measures:
+        return
+    height = math.ceil(len(measures) / 3) * _CHART_MM
+    sheet.section("Trends", height, "A bar a day. Grey days have too little wear to count.")
+    for index, measure in enumerate(measures):
+        _chart(sheet, _column(index % 3), sheet.y + index // 3 * _CHART_MM, summary, measure)
+    sheet.y += height
+
+
+def _chart(sheet: Sheet, left: float, top: float, summary: Summary, measure: Measure) -> None:
+    sheet.text(left, top, _THIRD_MM, measure.title, 8, bold=True)
+    slope = trend(summary, measure.key)
+    verdict: str = "too few valid days for a trend" if slope is None else slope.direction
+    if slope and slope.direction != "no clear change":
+        verdict += f", {measure.change_text(slope.per_week)} a week"
+    sheet.text(left, top + 3.4, _THIRD_MM, verdict, 7, MUTED)
+    known = [
+        (day, value) for day in summary.days if (value := day.figures[measure.key]) is not None
+    ]
+    highest = max(value for _, value in known)
+    scale, unit = (1, "" if measure.unit == "count" else f" {measure.unit}")
+    if measure.unit == "s":
+        scale, unit = (3600, " h") if highest > 7200 else (60, " min")
+    ceiling = _round_up(highest / scale)
+    x, width, base, height = left + 10, _THIRD_MM - 10, top + 25, 16.5
+    for share in (0, 0.5, 1):
+        sheet.box(x, base - share * height, width, 0.15, RULE)
+        tick = f"{ceiling * share:,.0f}{unit}"
+        sheet.text(left, base - share * height - 1.3, 9, tick, 6.5, MUTED, align="R")
+    first, last = summary.days[0].date, summary.days[-1].date
+    slot = width / ((last - first).days + 1)
+    for day, value in known:
+        # Zero is a thin bar, so that it differs from a day with no figure.
+        bar = max(height * value / scale / ceiling, 0.3)
+        at = x + slot * ((day.date - first).days + 0.12)
+        sheet.box(at, base - bar, max(slot * 0.76, 0.15), bar, _BAR if day.valid else RULE)
+    sheet.text(x, base + 0.8, width, date_text(first), 6.5, MUTED)
+    sheet.text(x, base + 0.8, width, date_text(last), 6.5, MUTED, align="R")
+
+
+def _round_up(value: float) -> float:
+    """A round number that is no smaller, and whose half is whole."""
+    step = 2 * 10 ** max(0, math.floor(math.log10(max(value, 1) / 4)))
+    return float(max(1, math.ceil(value / step)) * step)
+
+
+def draw_table(sheet: Sheet, figures: MeasureValues, basis: str) -> None:
+    """The measures that are not headlines; below them, why any cannot be had."""
+    shown = [
+        measure
+        for measure in MEASURES.values()
+        if measure.group not in ("wear", "provenance") and measure not in figures.headlines
+    ]
+    why = sheet.wrap(_reasons(figures, [*figures.headlines, *shown]), WIDTH, 7.5)[
+        :_MAX_REASON_LINES
+    ]
+    rows = math.ceil(len(shown) / 3)
+    sheet.section("Other measures", (rows + len(why)) * LINE_MM, basis)
+    for index, measure in enumerate(shown):
+        x, y = _column(index // rows), sheet.y + index % rows * LINE_MM
+        ink = MUTED if figures[measure.key] is None else INK
+        sheet.text(x, y, _THIRD_MM - 17, measure.title, 7.5, ink)
+        sheet.text(x, y, _THIRD_MM, figures.text(measure.key), 7.5, ink, align="R")
+    sheet.y += rows * LINE_MM + 1
+    for line in why:
+        sheet.text(LEFT, sheet.y, WIDTH, line, 7.5, MUTED)
+        sheet.y += LINE_MM
+
+
+def _reasons(figures: MeasureValues, measures: Sequence[Measure]) -> str:
+    titles: dict[str, list[str]] = {}
+    for measure in measures:
+        if figures[measure.key] is None:
+            titles.setdefault(figures.reasons[measure.key], []).append(measure.title)
+    return " ".join(
+        f"{first}{f' and {len(more)} more' if more else ''}: {reason}"
+        for reason, (first, *more) in titles.items()
+    )
+
+
+def draw_spread(
+    sheet: Sheet,
+    figures: MeasureValues,
+    bouts: Sequence[Bout],
+    definitions: Definitions,
+    basis: str,
+    colours: Mapping[str, str],
+) -> None:
+    """The share of each activity, and bouts by length."""
+    shares = _shares(figures.seconds, colours)
+    if not shares:
+        return
+    lists = {"Share of labelled time": shares}
+    kinds: tuple[BoutKind, ...] = ("sedentary", "walking")
+    for kind in kinds:
+        if figures[f"{kind}_bouts"] is not None:
+            lists[f"Number of {kind} bouts, by length"] = [
+                (each.title, each.bouts, f"{each.bouts:,}", _BAR)
+                for each in by_length(bouts, kind, definitions)
+            ]
+    height = (1 + max(map(len, lists.values()))) * LINE_MM + 1
+    sheet.section("Activities and bouts", height, basis)
+    for index, (heading, rows) in enumerate(lists.items()):
+        x, most = _column(index), max(row[1] for row in rows) or 1
+        sheet.text(x, sheet.y, _THIRD_MM, heading, 8, bold=True)
+        for line, (title, value, text, colour) in enumerate(rows, 1):
+            y = sheet.y + line * LINE_MM + 0.4
+            sheet.text(x, y, 21, title, 7.5)
+            if value:
+                sheet.box(x + 22, y + 0.3, 24 * value / most, 2.4, colour)
+            sheet.text(x + 23 + 24 * value / most, y, 10, text, 7.5)
+    sheet.y += height
+
+
+def _shares(
+    seconds: Mapping[str, float], colours: Mapping[str, str]
+) -> list[tuple[str, float, str, str]]:
+    parts: dict[str, float] = {}
+    for label, time_s in seconds.items():
+        if time_s and label not in ("non_wear", UNKNOWN):
+            name = "transition" if kind_of(label) == "transition" else label
+            parts[name] = parts.get(name, 0) + time_s
+    rows = [
+        (label_title(label), time_s, label_colour(label, colours))
+        for label, time_s in sorted(parts.items(), key=lambda part: -part[1])
+    ]
+    if len(rows) > _MAX_SHARES:
+        rest_s = sum(row[1] for row in rows[_MAX_SHARES - 1 :])
+        rows[_MAX_SHARES - 1 :] = [("all others", rest_s, BUILTIN_LABELS[UNKNOWN].colour)]
+    share, total_s = MEASURES["model_share"], sum(parts.values())
+    return [(title, time_s, share.text(time_s / total_s), colour) for title, time_s, colour in rows]
+
+
+def _column(index: int) -> float:
+    return LEFT + index * (_THIRD_MM + _GAP_MM)

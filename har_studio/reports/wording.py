@@ -1,0 +1,81 @@
+"""Sentences that the page, the PDF and the command line share. All are plain text."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+
+from har_engine.clinical.results import Session
+from har_engine.datasets import hapt, motionsense
+from har_engine.models.card import ModelCard
+from har_engine.utils.formatting import counted
+from har_studio.services.analysis.predictions import ModelUse
+from har_studio.services.summaries import PatientSummary
+
+NOT_A_MEDICAL_DEVICE = (
+    "HAR Studio is not a medical device. Its figures are estimates: do not base a diagnosis or "
+    "a treatment on them alone."
+)
+SIMULATED = "Simulated data: these figures do not describe a real person."
+
+_VOLUNTEERS = {hapt.CREDIT: "UCI HAPT", motionsense.CREDIT: "MotionSense"}
+
+
+def validated_on(models: Iterable[ModelUse]) -> str:
+    """On whom these models were validated, a sentence each."""
+    sentences = dict.fromkeys(_validated_on(model.card) for model in models)
+    return " ".join(sentences) or "No activity model labelled these recordings."
+
+
+def _validated_on(card: ModelCard) -> str:
+    people = len(card.subjects)
+    if card.data in _VOLUNTEERS:
+        return (
+            f"The model “{card.name}” was validated on {people} adult volunteers under 50 who "
+            f"followed a script ({_VOLUNTEERS[card.data]}), not on older people or on patients "
+            "in daily life."
+        )
+    if not card.scores:
+        return f"The model “{card.name}” has not been validated on people it had not seen."
+    return (
+        f"The model “{card.name}” was validated only among the {counted(people, 'person')} whose "
+        f"recordings it learned from ({card.protocol.rstrip('.')})."
+    )
+
+
+def is_simulated(report: PatientSummary) -> bool:
+    return report.patient.simulated or any(each.simulated for each in report.recordings)
+
+
+def cautions(report: PatientSummary) -> list[str]:
+    """All that limits trust in this summary, each said once."""
+    flags = [f"{counted(len(report.flags), 'flag')} for an annotator still open."]
+    caveats = (caveat for model in report.models for caveat in model.card.caveats)
+    sentences = [*report.warnings, *report.summary.notes, *caveats]
+    return list(dict.fromkeys((flags if report.flags else []) + sentences))
+
+
+def date_text(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def zone_text(zone: str) -> str:
+    """The IANA names of fixed offsets have the sign reversed: Etc/GMT-10 is UTC+10."""
+    fixed = re.fullmatch(r"Etc/GMT([+-]\d+)", zone)
+    return f"UTC{-int(fixed[1]):+}".removesuffix("+0") if fixed else zone
+
+
+def period_text(report: PatientSummary) -> str:
+    if report.first is None or report.last is None:
+        return "No recording has a clock time" if report.recordings else "No recordings"
+    ends = dict.fromkeys(map(date_text, (report.first, report.last)))
+    return f"{' to '.join(ends)} ({zone_text(report.zone)})"
+
+
+def session_name(report: PatientSummary, session: Session) -> str:
+    names = (each.name for each in report.recordings if each.id == session.key)
+    return next(names, f"Recording {session.key}")
+
+
+def session_text(report: PatientSummary, session: Session) -> str:
+    when = f"{date_text(session.start)}, {session.start:%H:%M}" if session.start else None
+    return f"{session_name(report, session)}, {session.placement}, {when or 'no clock time'}"

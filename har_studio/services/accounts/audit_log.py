@@ -1,0 +1,163 @@
+"""The audit, for administrators. Patients appear by their present code, and never by name."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, and_, func, select, true
+
+from db.models import AuditRow, PatientRow, UserRow
+from har_engine.errors import InputError
+from har_engine.exchange.csv_export import text_cell
+from har_studio.core import audit
+from har_studio.core.access import Action, require
+from har_studio.core.studio import MAX_ID, Studio
+
+_ROWS_A_READ = 2000
+# A stored detail has an account's id, and the reader gets its name.
+_ACCOUNT = re.compile(r"\baccount (\d+)")
+
+
+@dataclass(frozen=True)
+class AuditFilter:
+    """`patient` is a code, or `#` and an id, which outlasts the patient. Dates are in UTC."""
+
+    account: str | None = None
+    action: str | None = None
+    patient: str | None = None
+    recording_id: int | None = None
+    first: date | None = None
+    last: date | None = None
+
+    def as_query(self) -> dict[str, str]:
+        return {name: str(value) for name, value in vars(self).items() if value}
+
+    @classmethod
+    def from_query(cls, asked: Mapping[str, str]) -> "AuditFilter":
+        try:
+            first, last = (
+                date.fromisoformat(asked[e]) if e in asked else None for e in ("first", "last")
+            )
+            recording_id = int(asked["recording_id"]) if "recording_id" in asked else None
+        except ValueError:
+            raise InputError(
+                "The link's filter cannot be read.", "Set it again on the Audit page."
+            ) from None
+        return cls(
+            asked.get("account"),
+            asked.get("action"),
+            asked.get("patient"),
+            recording_id,
+            first,
+            last,
+        )
+
+
+class AuditEntry(NamedTuple):
+    """`patient_code` is None once the patient is gone."""
+
+    id: int
+    at: datetime
+    account: str
+    action: str
+    patient_id: int | None
+    patient_code: str | None
+    recording_id: int | None
+    detail: str
+
+
+def list_audit(
+    studio: Studio, wanted: AuditFilter, limit: int = 50, offset: int = 0
+) -> list[AuditEntry]:
+    """The newest first."""
+    return _entries(studio, _matching(wanted), limit, offset)
+
+
+def count_audit(studio: Studio, wanted: AuditFilter) -> int:
+    with studio.reading() as session:
+        require(session, Action.READ_AUDIT)
+        return session.scalars(select(func.count(AuditRow.id)).where(_matching(wanted))).one()
+
+
+def audit_choices(studio: Studio) -> tuple[list[str], list[str]]:
+    """The accounts and the actions to filter by."""
+    with studio.reading() as session:
+        require(session, Action.READ_AUDIT)
+        accounts = session.scalars(select(UserRow.name).order_by(UserRow.name))
+        actions = session.scalars(select(AuditRow.action).distinct().order_by(AuditRow.action))
+        return list(accounts), list(actions)
+
+
+def audit_csv(studio: Studio, wanted: AuditFilter) -> Iterator[str]:
+    """The newest first, in pieces, so that an audit of any length fits in memory."""
+    require(studio, Action.READ_AUDIT)
+    audit.record_export(studio, "exported audit")
+    return _csv_pieces(studio, _matching(wanted))
+
+
+def _csv_pieces(studio: Studio, condition: ColumnElement[bool]) -> Iterator[str]:
+    yield ",".join(AuditEntry._fields) + "\n"
+    rest = condition
+    while entries := _entries(studio, rest, _ROWS_A_READ, 0):
+        yield "".join(",".join(map(_cell, entry)) + "\n" for entry in entries)
+        rest = condition & (AuditRow.id < entries[-1].id)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, datetime):
+        return value.isoformat(timespec="seconds")
+    return text_cell(value) if isinstance(value, str) else "" if value is None else str(value)
+
+
+def _entries(
+    studio: Studio, condition: ColumnElement[bool], limit: int, offset: int
+) -> list[AuditEntry]:
+    with studio.reading() as session:
+        require(session, Action.READ_AUDIT)
+        names = {str(row.id): row.name for row in session.scalars(select(UserRow))}
+        rows = session.execute(
+            select(AuditRow, UserRow.name, PatientRow.code)
+            .join_from(AuditRow, UserRow)
+            .outerjoin(PatientRow, PatientRow.id == AuditRow.patient_id)
+            .where(condition)
+            .order_by(AuditRow.id.desc())
+            .limit(limit)
+            .offset(offset)
+        )
+        return [
+            AuditEntry(
+                row.id,
+                row.at.replace(tzinfo=UTC),
+                account,
+                row.action,
+                row.patient_id,
+                code,
+                row.recording_id,
+                _ACCOUNT.sub(lambda found: names.get(found[1], found[0]), row.detail),
+            )
+            for row, account, code in rows
+        ]
+
+
+def _matching(wanted: AuditFilter) -> ColumnElement[bool]:
+    parts: list[ColumnElement[bool]] = []
+    if wanted.account:
+        parts.append(AuditRow.user_id.in_(select(UserRow.id).filter_by(name=wanted.account)))
+    if wanted.action:
+        parts.append(AuditRow.action == wanted.action)
+    if patient := (wanted.patient or "").strip():
+        found: ColumnElement[bool] = AuditRow.patient_id.in_(
+            select(PatientRow.id).filter_by(code=patient)
+        )
+        if patient[0] == "#" and patient[1:].isdecimal() and len(patient) <= 10:
+            found |= AuditRow.patient_id == int(patient[1:])
+        parts.append(found)
+    if wanted.recording_id is not None:
+        parts.append(AuditRow.recording_id == max(0, min(wanted.recording_id, MAX_ID)))
+    if wanted.first:
+        parts.append(AuditRow.at >= datetime.combine(wanted.first, time.min))
+    if wanted.last:
+        parts.append(AuditRow.at <= datetime.combine(wanted.last, time.max))
+    return and_(true(), *parts)

@@ -1,0 +1,105 @@
+"""Signing in and out. A browser holds a random token, and the database only its hash."""
+
+import secrets
+from datetime import timedelta
+from hashlib import sha256
+from typing import NamedTuple
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from db.models import SignInRow, UserRow, now
+from har_engine.errors import InputError
+from har_studio.core import audit
+from har_studio.core.actor import account_actor
+from har_studio.core.disk import storage_faults
+from har_studio.core.studio import Studio
+from har_studio.services.accounts import throttle
+from har_studio.services.accounts.passwords import hash_password, is_password
+
+COOKIE = "har_studio_sign_in"
+LIFETIME = timedelta(hours=12)
+
+
+class Visitor(NamedTuple):
+    user_id: int
+    role: str | None
+
+
+def identify(studio: Studio, token: str | None, *, exposed: bool) -> Visitor | None:
+    """Who holds the token; or the local user, while there is no account and nobody else near."""
+    holder = (
+        select(UserRow.id, UserRow.role)
+        .join(SignInRow, SignInRow.user_id == UserRow.id)
+        .where(SignInRow.token_hash == _hashed(token or ""), SignInRow.expires_at > now())
+        .where(~UserRow.disabled, UserRow.role.is_not(None))
+    )
+    with studio.database.reading() as session:
+        if token and (found := session.execute(holder).first()):
+            return Visitor(*found)
+        return None if exposed or any_account(session) else Visitor(studio.local_user_id, None)
+
+
+def any_account(session: Session) -> bool:
+    return session.scalar(select(UserRow.id).where(UserRow.role.is_not(None)).limit(1)) is not None
+
+
+def sign_in(studio: Studio, name: str, password: str, address: str) -> str:
+    """A new token. Every kind of failure is refused in the same words."""
+    name = name.strip().lower()
+    attempt = throttle.count_attempt(studio, name, address)
+    account = select(UserRow).filter_by(name=name if name.isprintable() else "", disabled=False)
+    with studio.reading() as session:
+        stored_hash = session.scalar(account.with_only_columns(UserRow.password_hash))
+    if is_password(password, stored_hash):
+        with studio.writing() as session:
+            # The password may have been reset while it was being checked.
+            if row := session.scalar(account.where(UserRow.password_hash == stored_hash)):
+                throttle.forgive_attempt(session, attempt)
+                return issue_token(session, row.id, "password")
+    raise InputError("The name or the password is wrong.", "Check both and try again.")
+
+
+def issue_token(session: Session, user_id: int, means: str) -> str:
+    """From here on the session acts as that account."""
+    token = secrets.token_urlsafe(32)
+    session.info["actor"] = account_actor(session, user_id)
+    session.execute(delete(SignInRow).where(SignInRow.expires_at <= now()))
+    session.add(SignInRow(token_hash=_hashed(token), user_id=user_id, expires_at=now() + LIFETIME))
+    audit.record(session, "signed in", detail=means)
+    return token
+
+
+def sign_out(studio: Studio, token: str) -> None:
+    with storage_faults(), studio.database.writing() as session:
+        if row := session.get(SignInRow, _hashed(token)):
+            session.info["actor"] = account_actor(session, row.user_id)
+            session.delete(row)
+            audit.record(session, "signed out")
+
+
+def end_sign_ins(session: Session, user_id: int, but_token: str = "") -> None:
+    others = SignInRow.token_hash != _hashed(but_token)
+    session.execute(delete(SignInRow).where(SignInRow.user_id == user_id, others))
+
+
+def change_password(studio: Studio, current: str, new: str, token: str) -> None:
+    """Change one's own password, and end every sign-in but the token's."""
+    new_hash = hash_password(new)
+    with studio.reading() as session:
+        row = session.get_one(UserRow, studio.user_id)
+        name, stored_hash = row.name, row.password_hash
+    attempt = throttle.count_attempt(studio, name, f"account {studio.user_id}")
+    is_right = is_password(current, stored_hash)
+    with studio.writing() as session:
+        row = session.get_one(UserRow, studio.user_id)
+        if not is_right or row.password_hash != stored_hash:
+            raise InputError("The current password is wrong.", "Type it again.")
+        row.password_hash = new_hash
+        throttle.forgive_attempt(session, attempt)
+        end_sign_ins(session, row.id, but_token=token)
+        audit.record(session, "changed own password")
+
+
+def _hashed(token: str) -> str:
+    return sha256(token.encode(errors="surrogatepass")).hexdigest()

@@ -1,0 +1,1 @@
+"""Choosing a model, requesting an analysis and reading its results."""

@@ -1,0 +1,115 @@
+"""Which model reads a recording: the patient's own, the placement's chosen one, or the starter."""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from db.models import ModelRow, OwnModelRow, PatientRow, RecordingRow
+from har_engine.errors import InputError
+from har_engine.models.card import ModelCard
+from har_engine.models.starter import has_starter, starter_model
+from har_studio.core.access import Action, require
+from har_studio.core.studio import Studio
+from har_studio.core.text import clean_placement
+
+if TYPE_CHECKING:
+    from har_engine.models.model import Model
+
+
+def starter_for(placement: str) -> "Model | None":
+    return starter_model(clean_placement(placement))
+
+
+def chosen_id(session: Session, placement: str, patient_id: int | None = None) -> int | None:
+    """The id of the user's own model that takes the starter's place, if there is one."""
+    in_use = select(OwnModelRow.model_id).filter_by(placement=placement, in_use=True)
+    for owner in dict.fromkeys((patient_id, None)):
+        if model_id := session.scalar(in_use.filter_by(patient_id=owner)):
+            return model_id
+    return None
+
+
+def has_model(session: Session, recording: RecordingRow) -> bool:
+    placement = recording.placement
+    return bool(chosen_id(session, placement, recording.patient_id) or has_starter(placement))
+
+
+def model_for(
+    placement: str, studio: Studio | None = None, patient_id: int | None = None
+) -> "Model | None":
+    """Without a studio there is only the starter."""
+    if studio is not None:
+        with studio.reading() as session:
+            require(session, Action.SEE_METHODS)
+            model_id = chosen_id(session, clean_placement(placement), patient_id)
+        if model_id is not None:
+            return own_model(studio, model_id)
+    return starter_for(placement)
+
+
+def require_model(
+    placement: str, studio: Studio | None = None, patient_id: int | None = None
+) -> "Model":
+    model = model_for(placement, studio, patient_id)
+    if model is None:
+        raise no_model_error(placement)
+    return model
+
+
+def own_model(studio: Studio, model_id: int) -> "Model":
+    require(studio, Action.SEE_METHODS)
+    return _stored_model(studio, model_id)
+
+
+@lru_cache(maxsize=2)
+def _stored_model(studio: Studio, model_id: int) -> "Model":
+    """Remembered, because what an id names never changes."""
+    from har_engine.models.model import Model
+
+    with studio.reading() as session:
+        data = session.scalar(select(OwnModelRow.data).filter_by(model_id=model_id))
+    if data is None:
+        raise unknown_model_error(model_id)
+    return Model.from_bytes(data)
+
+
+def register(session: Session, model: "Model") -> int:
+    """The id by which predictions name this model."""
+    model_id = session.scalar(select(ModelRow.id).filter_by(digest=model.digest))
+    if model_id is not None:
+        return model_id
+    row = ModelRow(digest=model.digest, card=model.card.to_json())
+    session.add(row)
+    session.flush()
+    return row.id
+
+
+def has_seen(session: Session, card: ModelCard, patient_id: int | None) -> bool:
+    """Whether the card lists the patient. Only in public data does a code name one person."""
+    rows = session.execute(
+        select(RecordingRow.fingerprint, RecordingRow.dataset, PatientRow.code)
+        .join_from(RecordingRow, PatientRow)
+        .where(PatientRow.id == patient_id)
+    )
+    return any(
+        fingerprint in card.recordings or (dataset and code in card.subjects)
+        for fingerprint, dataset, code in rows
+    )
+
+
+def no_model_error(placement: str) -> InputError:
+    return InputError(
+        f"There is no model for the placement '{placement}'.",
+        "A stored recording can still be viewed, and labelled on the Review page. To get a model, "
+        "label a few minutes of each activity and train one on the Models page, or import a "
+        "model file there.",
+    )
+
+
+def unknown_model_error(model_id: int) -> InputError:
+    return InputError(
+        f"There is no model {model_id}.",
+        "Look up its id on the Models page, or with `har-studio models list`.",
+    )

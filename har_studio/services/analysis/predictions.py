@@ -1,0 +1,200 @@
+"""Asking for an analysis, and reading what it found."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from sqlalchemy import ColumnElement, exists, select
+from sqlalchemy.orm import Session
+
+from db.models import FindingRow, JobRow, ModelRow, PredictionRow, RecordingRow
+from db.queue import UNFINISHED, drop_job
+from har_engine.methods import default_method
+from har_engine.methods.events import Learned, Skipped
+from har_engine.models.card import ModelCard
+from har_engine.segments import Track
+from har_engine.signal.frames import FrameTrace
+from har_studio.core import audit
+from har_studio.core.access import Action, may, require
+from har_studio.core.codec import decode_track, unpack
+from har_studio.core.studio import Studio, visible_recording
+from har_studio.services.analysis.model_choice import has_model, has_seen
+from har_studio.services.samples.movement import queue_measuring
+
+ANALYSIS = "analysis"
+
+
+@dataclass(frozen=True)
+class ModelUse:
+    """`seen_person` says whether the model was trained on any recording stored for this patient.
+
+    Without a match it is None for a real person, whose data may have been trained on in another
+    form: a copy with other rounding has another fingerprint.
+    """
+
+    card: ModelCard
+    seen_person: bool | None
+
+
+def request_analysis(studio: Studio, recording_id: int) -> None:
+    """Queue an analysis, unless one is under way. Stored predictions and edits stay as they are."""
+    with studio.writing() as session:
+        require(session, Action.ANALYSE)
+        recording = visible_recording(session, recording_id)
+        state = session.scalar(
+            select(JobRow.state).filter_by(kind=ANALYSIS, recording_id=recording_id)
+        )
+        if state not in UNFINISHED:
+            queue_analysis(session, recording)
+            audit.record(session, "asked for analysis", recording_id=recording_id)
+
+
+def queue_analysis(session: Session, recording: RecordingRow) -> None:
+    """Replace the recording's job. Without a model, its movement alone is measured."""
+    drop_job(session, ANALYSIS, recording.id)
+    if has_model(session, recording):
+        session.add(JobRow(kind=ANALYSIS, recording_id=recording.id))
+    else:
+        queue_measuring(session, recording)
+
+
+def is_being_analysed() -> ColumnElement[bool]:
+    """For a query on recordings."""
+    own = (JobRow.recording_id == RecordingRow.id) & (JobRow.kind == ANALYSIS)
+    return exists().where(own, JobRow.state.in_(UNFINISHED))
+
+
+def shown_prediction_id() -> ColumnElement[int]:
+    """For a query on recordings: the id of what `find_prediction` gives, or null."""
+    own = PredictionRow.recording_id == RecordingRow.id
+    found = select(PredictionRow.id).where(own, PredictionRow.model_id == RecordingRow.model_id)
+    return found.order_by(*_default_first()).limit(1).scalar_subquery()
+
+
+def list_methods(studio: Studio, recording_id: int) -> list[str]:
+    """The methods whose predictions are stored so far, the default first."""
+    return list(prediction_ids(studio, recording_id))
+
+
+def get_prediction(studio: Studio, recording_id: int, method: str | None = None) -> Track | None:
+    with studio.reading() as session:
+        require(session, Action.SEE_METHODS)
+        row = find_prediction(session, recording_id, method)
+        return decode_track(row.track) if row else None
+
+
+def prediction_ids(studio: Studio, recording_id: int) -> dict[str, int]:
+    """The id of each method's prediction, the default first. What an id names never changes."""
+    with studio.reading() as session:
+        require(session, Action.SEE_METHODS)
+        return {row.method: row.id for row in _predictions(session, recording_id)}
+
+
+def read_prediction(studio: Studio, prediction_id: int) -> Track:
+    with studio.reading() as session:
+        require(session, Action.SEE_METHODS)
+        found = select(PredictionRow.recording_id, PredictionRow.track).filter_by(id=prediction_id)
+        recording_id, blob = session.execute(found).first() or (0, b"")
+        visible_recording(session, recording_id)
+        return decode_track(blob)
+
+
+def find_prediction(
+    session: Session, recording_id: int, method: str | None = None
+) -> PredictionRow | None:
+    rows = _predictions(session, recording_id)
+    return next((row for row in rows if method in (None, row.method)), None)
+
+
+def get_learning(studio: Studio, recording_id: int, recognizer: str) -> list[Learned]:
+    """How each learner's transition matrix developed on this recording."""
+    found = _findings(studio, recording_id, kind="learned", recognizer=recognizer)
+    return [
+        Learned(recognizer, one["learner"], tuple(one["labels"]), np.array(one["history"]))
+        for one in (json.loads(_payload(studio, finding_id)) for _, finding_id in found)
+    ]
+
+
+def list_traced(studio: Studio, recording_id: int) -> list[str]:
+    """The recognizers that left a trace of their working."""
+    return [recognizer for recognizer, _ in _findings(studio, recording_id, kind="traced")]
+
+
+def get_trace(studio: Studio, recording_id: int, recognizer: str) -> FrameTrace | None:
+    found = _findings(studio, recording_id, kind="traced", recognizer=recognizer)
+    return next((_trace(studio, finding_id) for _, finding_id in found), None)
+
+
+def list_skipped(studio: Studio, recording_id: int) -> list[Skipped]:
+    found = _findings(studio, recording_id, kind="skipped")
+    return [Skipped(name, _payload(studio, finding_id).decode()) for name, finding_id in found]
+
+
+def get_model_use(studio: Studio, recording_id: int) -> ModelUse | None:
+    with studio.reading() as session:
+        require(session, Action.SEE_METHODS)
+        recording = visible_recording(session, recording_id)
+        return model_use(session, recording.model_id, recording) if recording.model_id else None
+
+
+def model_use(session: Session, model_id: int, recording: RecordingRow) -> ModelUse:
+    card = ModelCard.from_json(session.get_one(ModelRow, model_id).card)
+    seen = has_seen(session, card, recording.patient_id)
+    if not may(session, Action.SEE_METHODS):
+        card = _without_people(card)
+    if seen:
+        return ModelUse(card, seen_person=True)
+    return ModelUse(card, seen_person=False if recording.simulated else None)
+
+
+def _without_people(card: ModelCard) -> ModelCard:
+    """A card names the patients that it learned from. Their number stays, for judging it."""
+    codes = "|".join(map(re.escape, sorted(filter(None, card.subjects), key=len, reverse=True)))
+
+    def masked(text: str) -> str:
+        return re.sub(rf"(?<!\w)({codes})(?!\w)", "a patient", text) if codes else text
+
+    return replace(
+        card,
+        name=masked(card.name),
+        caveats=tuple(map(masked, card.caveats)),
+        subjects=("",) * len(card.subjects),
+        recordings=(),
+    )
+
+
+def _predictions(session: Session, recording_id: int) -> Sequence[PredictionRow]:
+    model_id = visible_recording(session, recording_id).model_id
+    found = select(PredictionRow).filter_by(recording_id=recording_id, model_id=model_id)
+    return session.scalars(found.order_by(*_default_first())).all()
+
+
+def _default_first() -> tuple[ColumnElement[bool], ColumnElement[int]]:
+    return PredictionRow.method != default_method(), PredictionRow.id.asc()
+
+
+def _findings(studio: Studio, recording_id: int, **wanted: str) -> list[tuple[str, int]]:
+    """The recognizer and the id of each finding, without its data."""
+    with studio.reading() as session:
+        require(session, Action.SEE_METHODS)
+        model_id = visible_recording(session, recording_id).model_id
+        rows = session.execute(
+            select(FindingRow.recognizer, FindingRow.id)
+            .filter_by(recording_id=recording_id, model_id=model_id, **wanted)
+            .order_by(FindingRow.id)
+        )
+        return [(recognizer, finding_id) for recognizer, finding_id in rows]
+
+
+def _payload(studio: Studio, finding_id: int) -> bytes:
+    with studio.reading() as session:
+        return unpack(session.get_one(FindingRow, finding_id).data)
+
+
+@lru_cache(maxsize=4)
+def _trace(studio: Studio, finding_id: int) -> FrameTrace:
+    """Remembered, because every zoom draws it again, and a finding never changes."""
+    return FrameTrace.from_bytes(_payload(studio, finding_id))

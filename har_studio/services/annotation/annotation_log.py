@@ -1,0 +1,215 @@
+"""One person's annotation of one recording, within a transaction.
+
+The first edit that is not an import pins the prediction that the person saw. Until then the
+recording's default prediction shows through wherever no person's label lies.
+"""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from functools import cached_property
+from operator import attrgetter
+from uuid import uuid4
+
+import numpy as np
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from db.models import AnnotationRow, EditRow, PredictionRow, SuppliedRow
+from har_engine.labels import NO_DATA, NON_WEAR, UNKNOWN
+from har_engine.segments import ORIGINS, Segment, Track
+from har_studio.core import audit
+from har_studio.core.access import Action, require
+from har_studio.core.actor import actor_of
+from har_studio.core.codec import decode_runs, decode_track, encode_track
+from har_studio.core.studio import visible_recording
+from har_studio.services.analysis.predictions import find_prediction
+from har_studio.services.annotation.edit_summaries import Summary, summarize
+from har_studio.services.annotation.edits import Edit, Kind, Note, same_span
+from har_studio.services.samples.movement import find_non_wear
+from har_studio.services.samples.signals import streams_of
+
+MODEL = ORIGINS.index("model")
+#: In place of a prediction's id, so that an open editor learns when non-wear has been found.
+_NON_WEAR_ALONE = 0
+
+
+class AnnotationLog:
+    """Parts are read when first needed. After `append`, call `save` and use it no further."""
+
+    def __init__(self, session: Session, recording_id: int, user_id: int) -> None:
+        self.session = session
+        self.recording = visible_recording(session, recording_id)
+        key = {"recording_id": recording_id, "annotator_id": user_id}
+        stored = session.scalar(select(AnnotationRow).filter_by(**key))
+        self.row = stored or AnnotationRow(**key, revision=0, notes=[], video_offset_ms=0)
+        self.prediction = (
+            find_prediction(session, recording_id)
+            if self.row.base_id is None
+            else session.get_one(PredictionRow, self.row.base_id)
+        )
+        self._non_wear = Track.of() if self.prediction else find_non_wear(session, recording_id)
+        self.base_id = self.prediction.id if self.prediction else None
+        if len(self._non_wear):
+            self.base_id = _NON_WEAR_ALONE
+        self._appended: list[tuple[Edit, Summary]] = []
+
+    @cached_property
+    def base(self) -> Track:
+        """The prediction, over the whole recording: with none, gaps, non-wear and `unknown`."""
+        duration_ms = self.recording.duration_ms
+        known = decode_track(self.prediction.track) if self.prediction else self._gaps()
+        whole = Track.of([Segment(0, duration_ms, UNKNOWN, 0)])
+        return whole.overlay(self._non_wear).overlay(known).clip(0, duration_ms)
+
+    @cached_property
+    def painted(self) -> Track:
+        """What the edits lay over the base."""
+        if self.row.painted is None:
+            return self.replayed(self.row.revision)
+        painted = decode_track(self.row.painted)
+        return painted if self.row.base_id else self._letting_through(painted)
+
+    @cached_property
+    def track(self) -> Track:
+        return self.base.overlay(self.painted)
+
+    @cached_property
+    def awaited(self) -> Track:
+        """The labels that came with the recording, until `existing_log` has made them an edit."""
+        supplied = None if self.row.revision else self.session.get(SuppliedRow, self.recording.id)
+        track = decode_track(supplied.track) if supplied else Track.of()
+        return track.take(track.origins != MODEL)
+
+    @cached_property
+    def notes(self) -> dict[str, Note]:
+        return {fields[0]: Note(*fields) for fields in self.row.notes}
+
+    def replayed(self, revision: int) -> Track:
+        """What the edits up to a revision lay over today's base."""
+        rows = self.session.execute(
+            select(EditRow.base_id, EditRow.spans)
+            .filter_by(annotation_id=self.row.id)
+            .where(EditRow.sequence <= revision)
+            .order_by(EditRow.sequence)
+        ).all()
+        # Whatever was made on another base was made before the pin, and so comes first.
+        loose = max((i for i, row in enumerate(rows, 1) if row.base_id != self.base_id), default=0)
+        tracks = [decode_track(row.spans) for row in rows]
+        return self._letting_through(_in_order(tracks[:loose])).overlay(_in_order(tracks[loose:]))
+
+    def holds(self, edit: Edit) -> bool:
+        """Whether the edit starts from what is here now."""
+        here = self._spans[self._place(edit.before)]
+        return (
+            edit.base == self.base_id
+            and len(here) == len(edit.before)
+            and all(map(same_span, here, edit.before))
+            and all(self.notes.get(note.uid) == note for note in edit.removed)
+            and not any(note.uid in self.notes for note in edit.added)
+        )
+
+    def edit_to(self, kind: Kind, track: Track) -> Edit:
+        """The edit that turns the track into another, from the first difference to the last."""
+        old, new = self._spans, list(track)
+        first = _shared(old, new)
+        last = _shared(old[first:][::-1], new[first:][::-1])
+        before, after = old[first : len(old) - last], new[first : len(new) - last]
+        return Edit(uuid4().hex, kind, self.base_id, before, after)
+
+    def append(self, edit: Edit, summary: Summary | None = None) -> None:
+        self._spans[self._place(edit.before)] = edit.after
+        for note in edit.removed:
+            del self.notes[note.uid]
+        self.notes.update((note.uid, note) for note in edit.added)
+        self._appended.append((edit, summary or summarize(edit)))
+
+    def save(self, author_id: int | None = None) -> None:
+        if not self._appended:
+            return
+        row, tracks = self.row, [Track.of(edit.after) for edit, _ in self._appended]
+        painted = self.painted.overlay(_in_order(tracks))
+        pins = any(edit.kind != "import" and edit.after for edit, _ in self._appended)
+        if pins and self.prediction:
+            row.base_id = self.base_id
+        row.painted = encode_track(painted)
+        row.notes = list(self.notes.values())
+        row.checked_ms = int(painted.reference().duration_ms.sum())
+        first = row.revision + 1
+        row.revision += len(tracks)
+        self.session.add(row)
+        self.session.flush()
+        self.session.add_all(
+            EditRow(
+                annotation_id=row.id,
+                sequence=first + position,
+                uid=edit.uid,
+                author_id=author_id or row.annotator_id,
+                kind=edit.kind,
+                base_id=edit.base,
+                target=edit.target,
+                spans=encode_track(tracks[position]),
+                change={
+                    name: getattr(edit, name) for name in ("before", "after", "removed", "added")
+                },
+                summary=summary.text,
+                start_ms=summary.start_ms,
+                end_ms=summary.end_ms,
+            )
+            for position, (edit, summary) in enumerate(self._appended)
+        )
+
+    @cached_property
+    def _spans(self) -> list[Segment]:
+        """The track with the appended edits, as a list, in which each of them costs little."""
+        return list(self.track)
+
+    def _place(self, spans: Sequence[Segment]) -> slice:
+        start_ms = spans[0].start_ms if spans else 0
+        first = bisect_left(self._spans, start_ms, key=attrgetter("start_ms"))
+        return slice(first, first + len(spans))
+
+    def _letting_through(self, painted: Track) -> Track:
+        """Without the copies of an earlier base. With no prediction, a split placeholder stays."""
+        own = painted.origins != MODEL
+        if self.prediction:
+            return painted.take(own)
+        unknown = painted.take(~own & painted.has_label([UNKNOWN])).overlay(self._non_wear)
+        kept = painted.take(own | painted.has_label([NON_WEAR] if len(self._non_wear) else []))
+        return unknown.take(unknown.has_label([UNKNOWN])).overlay(kept)
+
+    def _gaps(self) -> Track:
+        runs_s = decode_runs(streams_of(self.session, self.recording.id)["acc"].runs)
+        gaps_ms = np.rint(runs_s * 1000).astype(np.int64).reshape(-1)[1:-1].reshape(-1, 2)
+        return Track.of(Segment(start, end, NO_DATA) for start, end in gaps_ms if end > start)
+
+
+def existing_log(session: Session, recording_id: int, user_id: int) -> AnnotationLog:
+    """For writing: an annotation's first edit is the labels that came with the recording."""
+    log = AnnotationLog(session, recording_id, user_id)
+    if len(log.awaited) == 0:
+        return log
+    log.append(log.edit_to("import", log.track.overlay(log.awaited)))
+    log.save()
+    return AnnotationLog(session, recording_id, user_id)
+
+
+def own_log(session: Session, recording_id: int) -> AnnotationLog:
+    """The actor's own annotation, for them to edit."""
+    require(session, Action.LABEL)
+    log = existing_log(session, recording_id, actor_of(session).user_id)
+    audit.record_throttled(session, "edited labels", recording_id=recording_id)
+    return log
+
+
+def _in_order(edits: list[Track]) -> Track:
+    """The edits painted in order. Halving keeps a long log from costing its length squared."""
+    if len(edits) <= 1:
+        return edits[0] if edits else Track.of()
+    half = len(edits) // 2
+    return _in_order(edits[:half]).overlay(_in_order(edits[half:]))
+
+
+def _shared(old: list[Segment], new: list[Segment]) -> int:
+    """How many spans the two begin with in common."""
+    differing = (i for i, same in enumerate(map(same_span, old, new)) if not same)
+    return next(differing, min(len(old), len(new)))

@@ -1,0 +1,120 @@
+"""Which labels count for a recording.
+
+Those approved last; with none, the draft with the most checked time, then the most edits, then the
+oldest. For an annotator the rule runs over their own work alone, so that they label independently.
+The subqueries are the rule, and belong in a query of recordings.
+"""
+
+from functools import cached_property
+from typing import Any
+
+from sqlalchemy import ColumnElement, ScalarSelect, bindparam, func, select, true
+from sqlalchemy.orm import Session, aliased
+
+from db.models import AnnotationRow, PredictionRow, RecordingRow, SubmissionRow, SuppliedRow
+from har_engine.segments import Track
+from har_studio.core.actor import actor_of
+from har_studio.core.codec import decode_track
+from har_studio.core.studio import visible_recording
+from har_studio.services.annotation.annotation_log import AnnotationLog
+
+_WHOSE = "whose labels are in force"
+
+
+class Labels:
+    """A person's draft, or one of their submissions, within a transaction."""
+
+    def __init__(self, log: AnnotationLog, submission: SubmissionRow | None = None) -> None:
+        self.log, self.submission = log, submission
+        self.approved = submission is not None and submission.state == "approved"
+        self.revision = (submission or log.row).revision
+        self.prediction = log.prediction
+        if submission:
+            base_id = submission.base_id
+            self.prediction = log.session.get(PredictionRow, base_id) if base_id else None
+
+    @cached_property
+    def track(self) -> Track:
+        """Over the whole recording."""
+        if self.submission:
+            return decode_track(self.submission.track)
+        return self.log.track.overlay(self.log.awaited)
+
+    @property
+    def stamp(self) -> str:
+        """Differs whenever the labels do."""
+        if self.submission:
+            return f"submission-{self.submission.id}"
+        log = self.log
+        supplied = log.session.get(SuppliedRow, log.recording.id)
+        parts = log.row.id, self.revision, log.base_id, supplied and supplied.revision
+        return "-".join(map(str, parts))
+
+
+def effective_labels(session: Session, recording_id: int) -> Labels:
+    visible_recording(session, recording_id)
+    # A summary asks for many recordings, and the query costs far more to build than to run.
+    if _WHOSE not in session.info:
+        session.info[_WHOSE] = (
+            select(effective_approval(session), _of_draft(session, "annotator_id"))
+            .select_from(RecordingRow)
+            .where(RecordingRow.id == bindparam("recording"))
+        )
+    approval_id, user_id = session.execute(session.info[_WHOSE], {"recording": recording_id}).one()
+    if approval_id:
+        return submitted_labels(session, session.get_one(SubmissionRow, approval_id))
+    return Labels(AnnotationLog(session, recording_id, user_id or actor_of(session).user_id))
+
+
+def submitted_labels(session: Session, submission: SubmissionRow) -> Labels:
+    owner = session.get_one(AnnotationRow, submission.annotation_id)
+    return Labels(AnnotationLog(session, owner.recording_id, owner.annotator_id), submission)
+
+
+def effective_approval(session: Session, column: str = "id") -> ScalarSelect[Any]:
+    """A column of the submission that counts; NULL if none is approved."""
+    annotation, submission = aliased(AnnotationRow), aliased(SubmissionRow)
+    return (
+        select(getattr(submission, column))
+        .join_from(annotation, submission, submission.annotation_id == annotation.id)
+        .where(annotation.recording_id == RecordingRow.id, _is_seen(session, annotation))
+        # With = instead, SQLite may start from the index of every approval there is.
+        .where(submission.state.like("approved"))
+        .order_by(submission.decided_at.desc(), submission.id.desc())
+        .limit(1)
+        .correlate(RecordingRow)
+        .scalar_subquery()
+    )
+
+
+def effective_checked_ms(session: Session) -> ColumnElement[int]:
+    approved = effective_approval(session, "checked_ms")
+    return func.coalesce(approved, _of_draft(session, "checked_ms"), _of_supplied("checked_ms"), 0)
+
+
+def effective_stamp(session: Session) -> list[ScalarSelect[Any]]:
+    """With the prediction that is shown, these differ whenever the labels in force do."""
+    of_draft = (_of_draft(session, name) for name in ("id", "revision", "base_id"))
+    return [effective_approval(session), *of_draft, _of_supplied("revision")]
+
+
+def _of_draft(session: Session, column: str) -> ScalarSelect[Any]:
+    draft = aliased(AnnotationRow)
+    return (
+        select(getattr(draft, column))
+        .where(draft.recording_id == RecordingRow.id, draft.revision > 0, _is_seen(session, draft))
+        .order_by(draft.checked_ms.desc(), draft.revision.desc(), draft.id)
+        .limit(1)
+        .correlate(RecordingRow)
+        .scalar_subquery()
+    )
+
+
+def _of_supplied(column: str) -> ScalarSelect[Any]:
+    found = select(getattr(SuppliedRow, column)).where(SuppliedRow.recording_id == RecordingRow.id)
+    return found.correlate(RecordingRow).scalar_subquery()
+
+
+def _is_seen(session: Session, annotation: type[AnnotationRow]) -> ColumnElement[bool]:
+    actor = actor_of(session)
+    return annotation.annotator_id == actor.user_id if actor.role == "annotator" else true()

@@ -1,0 +1,104 @@
+"""Flags: a clinician's note on a moment of a recording, which an annotator resolves."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from sqlalchemy import select
+
+from db.models import FlagRow, RecordingRow, now
+from har_engine.errors import InputError
+from har_studio.core import audit
+from har_studio.core.access import Action, require
+from har_studio.core.actor import visible_patients
+from har_studio.core.studio import MAX_ID, Studio, visible_recording
+from har_studio.core.text import clean_text
+
+MAX_FLAG_CHARACTERS = 2000
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A span in ms from the recording's start. It is open while `resolved_at` is None."""
+
+    id: int
+    recording_id: int
+    recording_name: str
+    start_ms: int
+    end_ms: int
+    text: str
+    created_at: datetime
+    resolved_at: datetime | None
+
+
+def add_flag(studio: Studio, recording_id: int, start_ms: int, end_ms: int, text: str) -> int:
+    """Return the flag's id. The span is cut to the recording, and the note becomes one line."""
+    text = clean_text(" ".join(text.split()), "note", MAX_FLAG_CHARACTERS)
+    if end_ms <= start_ms:
+        raise InputError("The span is empty.", "Choose an end that is after the start.")
+    with studio.writing() as session:
+        duration_ms = visible_recording(session, recording_id).duration_ms
+        if end_ms <= 0 or start_ms >= duration_ms:
+            raise InputError(
+                "The span lies outside the recording.",
+                f"Choose times from 0 to {duration_ms / 1000:.3f} s.",
+            )
+        row = FlagRow(
+            recording_id=recording_id,
+            start_ms=max(int(start_ms), 0),
+            end_ms=min(int(end_ms), duration_ms),
+            text=text,
+            author_id=studio.user_id,
+        )
+        session.add(row)
+        session.flush()
+        audit.record(session, "added flag", recording_id=recording_id, detail=f"flag {row.id}")
+        return row.id
+
+
+def list_flags(
+    studio: Studio,
+    *,
+    recording_id: int | None = None,
+    patient_id: int | None = None,
+    resolved: bool = False,
+    limit: int = 200,
+) -> list[Flag]:
+    """The open flags, or else the resolved ones, oldest first; of everything unless narrowed."""
+    found = (
+        select(FlagRow, RecordingRow.name)
+        .join_from(FlagRow, RecordingRow)
+        .where(RecordingRow.state == "visible")
+        .where(FlagRow.resolved_at.is_not(None) if resolved else FlagRow.resolved_at.is_(None))
+    )
+    with studio.reading() as session:
+        found = found.where(visible_patients(session, RecordingRow.patient_id))
+        if recording_id is not None:
+            found = found.where(RecordingRow.id == visible_recording(session, recording_id).id)
+        if patient_id is not None:
+            found = found.where(RecordingRow.patient_id == patient_id)
+        return [
+            Flag(
+                row.id,
+                row.recording_id,
+                name,
+                row.start_ms,
+                row.end_ms,
+                row.text,
+                row.created_at.replace(tzinfo=UTC),
+                row.resolved_at.replace(tzinfo=UTC) if row.resolved_at else None,
+            )
+            for row, name in session.execute(found.order_by(FlagRow.id).limit(limit))
+        ]
+
+
+def resolve_flag(studio: Studio, flag_id: int) -> None:
+    """Close a flag. It is kept, with who closed it first and when."""
+    with studio.writing() as session:
+        require(session, Action.LABEL)
+        row = session.get(FlagRow, flag_id) if 0 < flag_id <= MAX_ID else None
+        if row is None:
+            raise InputError(f"There is no flag {flag_id}.", "Reload the page.")
+        visible_recording(session, row.recording_id)
+        if row.resolved_at is None:
+            row.resolved_at, row.resolver_id = now(), studio.user_id
+            audit.record(session, "resolved flag", None, row.recording_id, f"flag {row.id}")

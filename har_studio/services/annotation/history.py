@@ -1,0 +1,83 @@
+"""Who changed what, and going back to any point."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+from sqlalchemy import select
+
+from db.models import EditRow, UserRow
+from har_engine.errors import InputError
+from har_studio.core.access import Action, require
+from har_studio.core.studio import Studio
+from har_studio.services.annotation.annotation_log import AnnotationLog, own_log
+from har_studio.services.annotation.edit_summaries import summarize
+from har_studio.services.annotation.edits import Note
+from har_studio.services.annotation.read_only import viewed_labels
+
+
+@dataclass(frozen=True)
+class HistoryEntry:
+    revision: int
+    author: str
+    at: datetime
+    summary: str
+    start_ms: int
+    end_ms: int
+
+
+def list_history(studio: Studio, recording_id: int, view: str = "") -> list[HistoryEntry]:
+    """The newest first."""
+    with studio.reading() as session:
+        labels = viewed_labels(session, recording_id, view)
+        rows = session.execute(
+            select(EditRow.sequence, UserRow.name, EditRow.created_at)
+            .add_columns(EditRow.summary, EditRow.start_ms, EditRow.end_ms)
+            .join_from(EditRow, UserRow)
+            .where(EditRow.annotation_id == labels.log.row.id, EditRow.sequence <= labels.revision)
+            .order_by(EditRow.sequence.desc())
+        )
+        return [
+            HistoryEntry(revision, author, at.replace(tzinfo=UTC), *summary)
+            for revision, author, at, *summary in rows
+        ]
+
+
+def restore(studio: Studio, recording_id: int, revision: int) -> bool:
+    """Bring back the labels and notes as they were after a revision (0: before any), as a new edit.
+
+    Says whether anything changed.
+    """
+    with studio.reading() as session:
+        require(session, Action.LABEL)
+        # Replaying takes a while, and needs no lock: the log up to a revision never changes.
+        past = AnnotationLog(session, recording_id, studio.user_id)
+        if not 0 <= revision <= past.row.revision:
+            raise InputError(f"There is no revision {revision}.", "Choose one from the history.")
+        track, notes = past.base.overlay(past.replayed(revision)), notes_at(past, revision)
+    with studio.writing() as session:
+        log = own_log(session, recording_id)
+        if log.base_id != past.base_id:
+            raise InputError("A new prediction arrived meanwhile.", "Restore again.")
+        now = set(log.notes.values())
+        edit = replace(
+            log.edit_to("restore", track), removed=sorted(now - notes), added=sorted(notes - now)
+        )
+        if not (edit.after or edit.removed or edit.added):
+            return False
+        point = f"revision {revision}" if revision else "the start"
+        log.append(edit, summarize(edit)._replace(text=f"Restored {point}"))
+        log.save()
+        return True
+
+
+def notes_at(log: AnnotationLog, revision: int) -> set[Note]:
+    notes: set[Note] = set()
+    for change in log.session.scalars(
+        select(EditRow.change)
+        .where(EditRow.annotation_id == log.row.id, EditRow.sequence <= revision)
+        .order_by(EditRow.sequence)
+    ):
+        if change:
+            notes.difference_update(Note(*fields) for fields in change["removed"])
+            notes.update(Note(*fields) for fields in change["added"])
+    return notes

@@ -1,0 +1,72 @@
+"""The flags that say what the labels in a file mean."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from har_engine.errors import InputError
+from har_engine.exchange import read_labels
+from har_engine.reading.tabular.label_column import label_name
+from har_engine.segments import Track
+from har_studio.services.annotation.label_import import (
+    NO_ORIGINS,
+    NameMap,
+    model_spans_text,
+    persons_spans,
+    used_names,
+)
+
+
+@dataclass(frozen=True)
+class LabelChoice:
+    """The label flags. `pairs` also rename the labels in a recording's own column."""
+
+    file: Path | None = None
+    layer: str | None = None
+    pairs: tuple[str, ...] = ()
+    vouch: bool = False
+    shorter_wins: bool = False
+
+
+def read_spans(
+    choice: LabelChoice,
+    duration_ms: int,
+    start_time: datetime | None,
+    encoding: str | None,
+    warn: Callable[[str], None],
+) -> Track:
+    assert choice.file
+    found = read_labels(
+        choice.file, duration_ms=duration_ms, start_time=start_time, encoding=encoding
+    )
+    labels = found.labels(choice.layer, shorter_wins=choice.shorter_wins)
+    warnings = list(labels.warnings)
+    if not choice.vouch and (marked := model_spans_text(labels)):
+        warnings.append(f"{marked} They are left out; --vouch counts them as checked by a person.")
+    if not choice.vouch and not labels.has_origins:
+        warnings.append(NO_ORIGINS)
+    for warning in warnings:
+        warn(warning)
+    return persons_spans(labels, vouch=choice.vouch)
+
+
+def name_map(pairs: Sequence[str], *tracks: Track, strict: bool = True) -> NameMap:
+    """`strict` refuses a name that the tracks do not have, which is most likely mistyped."""
+    names = {name: None for track in tracks for name in used_names(track)}
+    mapped: dict[str, str | None] = {}
+    for pair in pairs:
+        # Names can hold the sign too.
+        splits = [(pair[:at], pair[at + 1 :]) for at, sign in enumerate(pair) if sign == "="]
+        if not splits:
+            raise InputError(f"--map {pair} has no =.", "Write OLD=NEW, or OLD= to leave it out.")
+        found = [(name, new) for old, new in splits if (name := label_name(old.strip())) in names]
+        if not found and strict:
+            raise InputError(
+                f"--map {pair} names no label that is imported.",
+                f"They are: {', '.join(names) or 'none'}.",
+            )
+        for old, new in found[-1:]:
+            if mapped.setdefault(old, new or None) != (new or None):
+                raise InputError(f"--map gives {old} two meanings.", "Keep one of them.")
+    return mapped

@@ -1,0 +1,84 @@
+"""Leading an annotator: what to check next, what follows from a correction, where an edge is."""
+
+from functools import lru_cache
+
+from sqlalchemy import select
+
+from db.models import AnnotationRow, FindingRow, PredictionRow
+from har_engine.methods import Method
+from har_engine.review.queue import QueueItem, build_queue, second_opinions
+from har_engine.review.redecode import redecode
+from har_engine.review.snap import nearest_change
+from har_engine.segments import Track
+from har_engine.signal.frames import FrameScores
+from har_studio.core.access import Action, require
+from har_studio.core.codec import unpack
+from har_studio.core.studio import Studio, visible_recording
+from har_studio.services.analysis.predictions import (
+    find_prediction,
+    prediction_ids,
+    read_prediction,
+)
+from har_studio.services.annotation import get_annotation
+from har_studio.services.samples.signals import StoredSource
+
+
+def review_queue(studio: Studio, recording_id: int) -> list[QueueItem]:
+    """The spans of the prediction under the person's work, likeliest errors first."""
+    base = _base(studio, recording_id)
+    if base is None:
+        return []
+    stored = prediction_ids(studio, recording_id)
+    others = tuple(stored[name] for name in second_opinions(base.method) if name in stored)
+    return _queue(studio, base.id, _scores_id(studio, base), others)
+
+
+def suggest(studio: Studio, recording_id: int, start_ms: int, end_ms: int) -> Track:
+    """Changes to the model's labels that follow from the person's in this span. None is stored."""
+    base = _base(studio, recording_id)
+    scores_id = None if base is None else _scores_id(studio, base)
+    if scores_id is None:
+        return Track.of()
+    track = get_annotation(studio, recording_id).track
+    return redecode(track, _scores(studio, scores_id), start_ms, end_ms)
+
+
+def snap(studio: Studio, recording_id: int, at_ms: int, reach_ms: int) -> int | None:
+    require(studio, Action.LABEL)
+    return nearest_change(StoredSource(studio, recording_id), at_ms, reach_ms)
+
+
+def _base(studio: Studio, recording_id: int) -> PredictionRow | None:
+    with studio.reading() as session:
+        require(session, Action.LABEL)
+        visible_recording(session, recording_id)
+        own = {"recording_id": recording_id, "annotator_id": studio.user_id}
+        pinned = session.scalar(select(AnnotationRow.base_id).filter_by(**own))
+        if pinned is None:
+            return find_prediction(session, recording_id)
+        return session.get_one(PredictionRow, pinned)
+
+
+def _scores_id(studio: Studio, base: PredictionRow) -> int | None:
+    owner = {"recording_id": base.recording_id, "model_id": base.model_id}
+    recognizer = Method.parse(base.method).recognizer
+    with studio.reading() as session:
+        return session.scalar(
+            select(FindingRow.id).filter_by(**owner, kind="scored", recognizer=recognizer)
+        )
+
+
+# Predictions and findings never change and their ids are never used again, so these can be kept.
+@lru_cache(maxsize=2)
+def _scores(studio: Studio, finding_id: int) -> FrameScores:
+    with studio.reading() as session:
+        return FrameScores.from_bytes(unpack(session.get_one(FindingRow, finding_id).data))
+
+
+@lru_cache(maxsize=8)
+def _queue(
+    studio: Studio, base_id: int, scores_id: int | None, other_ids: tuple[int, ...]
+) -> list[QueueItem]:
+    scores = None if scores_id is None else _scores(studio, scores_id)
+    others = (read_prediction(studio, other_id) for other_id in other_ids)
+    return build_queue(read_prediction(studio, base_id), scores, others)

@@ -1,0 +1,129 @@
+"""Importing one file of many. It can be repeated at any point, by any process."""
+
+import hashlib
+import json
+import logging
+import os
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from sqlalchemy import select
+
+from db.models import ImportedFileRow, MovementRow, RecordingRow
+from har_engine.errors import InputError
+from har_engine.reading import read_recording
+from har_studio.core.access import Action, require
+from har_studio.core.studio import Studio, visible_recording
+from har_studio.services.analysis.model_choice import has_model
+from har_studio.services.batch_import.file_import import FileDetails, see_analysed, store_file
+from har_studio.services.recordings.recordings import get_recording
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Its paths are absolute, since another machine may read them."""
+
+    path: Path
+    details: FileDetails
+
+
+@dataclass
+class Outcome:
+    """`id` is None if nothing was stored. `skipped` means that there was nothing left to do."""
+
+    id: int | None = None
+    status: str = "refused"
+    already_stored: bool = False
+    skipped: bool = False
+    error: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+
+def import_entry(
+    studio: Studio, entry: Entry, progress: Callable[[float], None] = lambda _: None
+) -> Outcome:
+    """Whatever goes wrong with the file is in the outcome, so that the others go on."""
+    require(studio, Action.UPLOAD)
+    outcome = Outcome()
+    try:
+        stamp = _stamp(entry)
+        if (recording_id := _stored_under(studio, stamp)) is None:
+            recording_id = _store(studio, entry, stamp, outcome, lambda share: progress(share / 4))
+        else:
+            outcome.already_stored = True
+            if status := _status_if_done(studio, recording_id):
+                return Outcome(recording_id, status, already_stored=True, skipped=True)
+        outcome.id, outcome.status = recording_id, "failed"
+        info = see_analysed(studio, recording_id, lambda share: progress((1 + 3 * share) / 4))
+        outcome.status = info.status
+        outcome.warnings += info.warnings
+        if info.status == "no_model":
+            outcome.warnings.append(info.message)
+        elif info.status != "ready":
+            outcome.error = f"It is stored, but not analysed. {info.message}"
+    except InputError as error:
+        outcome.error = str(error)
+    except Exception as error:
+        _log.exception("An import failed")
+        cause = f"The import stopped with an unexpected {type(error).__name__}."
+        outcome.error = f"{cause} Try again; if it recurs, report it with the log."
+    return outcome
+
+
+def _store(
+    studio: Studio, entry: Entry, stamp: str, outcome: Outcome, progress: Callable[[float], None]
+) -> int:
+    details = entry.details
+    name = entry.path.name + (f" ({details.reading.part})" if details.reading.part else "")
+    recording = read_recording(entry.path, details.reading)
+    stored = store_file(studio, recording, name, details, outcome.warnings.append, progress)
+    outcome.already_stored = stored.already_stored
+    outcome.warnings += stored.notes
+    info = get_recording(studio, stored.id)
+    # A row that disagrees with what is stored is not done, and is warned of each time.
+    if (info.patient_code, info.placement) == (details.patient_code, details.placement):
+        with studio.writing() as session:
+            visible_recording(session, stored.id)
+            session.merge(ImportedFileRow(stamp=stamp, recording_id=stored.id))
+    return stored.id
+
+
+def _stored_under(studio: Studio, stamp: str) -> int | None:
+    found = select(ImportedFileRow.recording_id).filter_by(stamp=stamp).join(RecordingRow)
+    with studio.reading() as session:
+        return session.scalar(found.where(RecordingRow.state == "visible"))
+
+
+def _status_if_done(studio: Studio, recording_id: int) -> str | None:
+    """Without a model, a recording is done once its movement is measured."""
+    status = get_recording(studio, recording_id).status
+    if status == "no_model":
+        with studio.reading() as session:
+            recording = visible_recording(session, recording_id)
+            movement = session.get(MovementRow, recording_id)
+            if movement is not None and not has_model(session, recording):
+                return status
+    return status if status == "ready" else None
+
+
+def _stamp(entry: Entry) -> str:
+    """Of all that is said about the files, and their sizes and times of change."""
+    details, files = entry.details, [entry.path]
+    if entry.path.is_dir():
+        files = sorted(Path(at, name) for at, _, names in os.walk(entry.path) for name in names)
+    files += filter(None, [details.labels.file])
+    # Only what is set counts, so that an option which a later version adds changes no stamp.
+    said = {k: v for k, v in (asdict(details.reading) | asdict(details.labels)).items() if v}
+    facts = [entry.path, details.patient_code, details.placement, said, list(map(_facts, files))]
+    return hashlib.sha256(json.dumps(facts, default=str, sort_keys=True).encode()).hexdigest()
+
+
+def _facts(file: Path) -> tuple[Path, int, int] | None:
+    try:
+        status = file.stat()
+    except OSError:  # Reading it will say what is wrong.
+        return None
+    return file, status.st_size, status.st_mtime_ns

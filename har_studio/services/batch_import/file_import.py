@@ -1,0 +1,71 @@
+"""Storing a recording that was read from a file, with its label file, and seeing it analysed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from har_engine.reading import ReadOptions
+from har_engine.recording import Recording, duration_ms
+from har_studio.core.studio import Studio
+from har_studio.services.analysis.predictions import request_analysis
+from har_studio.services.annotation.label_import import NO_ORIGINS, renamed
+from har_studio.services.annotation.label_options import LabelChoice, name_map, read_spans
+from har_studio.services.jobs import finish_job
+from har_studio.services.recordings.importing import Imported, import_recording
+from har_studio.services.recordings.recordings import RecordingInfo, get_recording
+from har_studio.services.samples.movement import ensure_movement
+
+
+@dataclass(frozen=True)
+class FileDetails:
+    """What is said about a file. `alone` is whether it is the only one that they are said of."""
+
+    patient_code: str
+    placement: str
+    reading: ReadOptions
+    labels: LabelChoice
+    alone: bool = False
+
+
+def store_file(
+    studio: Studio,
+    recording: Recording,
+    name: str,
+    details: FileDetails,
+    warn: Callable[[str], None],
+    progress: Callable[[float], None],
+) -> Imported:
+    track = None
+    if file := details.labels.file:
+        given = duration_ms(recording), recording.start_time, details.reading.encoding
+        track = read_spans(details.labels, *given, lambda text: warn(f"{file.name}: {text}"))
+    tracks = filter(None, (recording.labels, track))
+    names = name_map(details.labels.pairs, *tracks, strict=details.alone)
+    if recording.labels:
+        warn(NO_ORIGINS)
+    if recording.labels and names:
+        recording = replace(recording, labels=renamed(recording.labels, names))
+    return import_recording(
+        studio,
+        recording,
+        name=name,
+        patient_code=details.patient_code,
+        placement=details.placement,
+        labels=renamed(track, names) if track else None,
+        timezone=details.reading.timezone,
+        progress=progress,
+    )
+
+
+def see_analysed(
+    studio: Studio, recording_id: int, progress: Callable[[float], None]
+) -> RecordingInfo:
+    """Return when the analysis has ended. One that failed or was cancelled is tried again."""
+    if get_recording(studio, recording_id).status != "ready":
+        request_analysis(studio, recording_id)
+    while (info := get_recording(studio, recording_id)).job_id is not None:
+        if info.status not in ("queued", "analysing"):
+            break
+        finish_job(studio, info.job_id, progress)
+    if info.status == "no_model":
+        ensure_movement(studio, recording_id)
+    return info

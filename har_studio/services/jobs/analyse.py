@@ -1,0 +1,84 @@
+"""The analysis job. Each result is stored as it arrives, and once however often the job runs."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from functools import partial
+
+from sqlalchemy import select
+
+from db.models import FindingRow, JobRow, PredictionRow
+from har_engine.errors import InputError
+from har_engine.methods.events import Event, Learned, Noted, Predicted, Scored, Skipped, Traced
+from har_engine.models.model import Model
+from har_engine.pipeline import analyse, first_method
+from har_studio.core.codec import encode_track, pack
+from har_studio.core.disk import TEMPORARY_DISK, storage_faults
+from har_studio.core.studio import visible_recording
+from har_studio.services.analysis.model_choice import register, require_model
+from har_studio.services.analysis.predictions import list_methods, list_skipped
+from har_studio.services.jobs.lease import Lease
+from har_studio.services.recordings.demo import is_demo_day
+from har_studio.services.samples.movement import ensure_movement
+from har_studio.services.samples.signals import StoredSource
+
+
+def analyse_recording(lease: Lease) -> None:
+    with lease.writing() as session:
+        job = session.get_one(JobRow, lease.held.job_id)
+        recording = visible_recording(session, job.recording_id or 0)
+    non_wear = ensure_movement(lease.studio, recording.id, lease.writing).non_wear
+    model = require_model(recording.placement, lease.studio, recording.patient_id)
+    owner = {"recording_id": recording.id, "model_id": _adopt(lease, recording.id, model)}
+    source = StoredSource(lease.studio, recording.id)
+    run = partial(analyse, source, model, progress=lease.report, non_wear=non_wear)
+    one_method = is_demo_day(recording.simulated, recording.duration_ms)
+    for event in _naming_faults(run([first_method(source, model)]) if one_method else run()):
+        table: type[PredictionRow | FindingRow]
+        if isinstance(event, Predicted):
+            table, key = PredictionRow, {"method": event.method}
+            content = {"track": encode_track(event.track)}
+        else:
+            kind, recognizer, name, payload = _finding(event)
+            table, key = FindingRow, {"kind": kind, "recognizer": recognizer, "key": name}
+            content = {"data": pack(payload)}
+        with lease.writing() as session:
+            if session.scalar(select(table.id).filter_by(**owner, **key)) is None:
+                session.add(table(**owner, **key, **content))
+    if not list_methods(lease.studio, recording.id):
+        reasons = dict.fromkeys(found.reason for found in list_skipped(lease.studio, recording.id))
+        raise InputError(
+            " ".join(["No method can label this recording.", *reasons]),
+            "It can still be labelled on the Review page.",
+        )
+
+
+def _naming_faults(events: Iterator[Event]) -> Iterator[Event]:
+    """A long recording's working is kept in temporary files, whose disk may fill up."""
+    with storage_faults(TEMPORARY_DISK):
+        yield from events
+
+
+def _adopt(lease: Lease, recording_id: int, model: Model) -> int:
+    """Make this the model whose predictions the recording shows, and return its id."""
+    with lease.writing() as session:
+        model_id = visible_recording(session, recording_id).model_id = register(session, model)
+        return model_id
+
+
+def _finding(event: Scored | Traced | Learned | Skipped | Noted) -> tuple[str, str, str, bytes]:
+    """An event's kind, its recognizer, what tells it from others of that kind, and its data."""
+    match event:
+        case Scored():
+            return "scored", event.recognizer, "", event.scores.to_bytes()
+        case Traced():
+            return "traced", event.recognizer, "", event.trace.to_bytes()
+        case Learned():
+            history = event.history.tolist()
+            found = {"learner": event.learner, "labels": event.labels, "history": history}
+            return "learned", event.recognizer, event.learner, json.dumps(found).encode()
+        case Skipped():
+            return "skipped", event.recognizer, "", event.reason.encode()
+        case Noted():
+            text = event.warning.encode()
+            return "noted", "", hashlib.sha256(text).hexdigest(), text

@@ -1,0 +1,148 @@
+"""The training job. Each fitted recognizer is stored, so that a resumed job goes on from there."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+
+from sqlalchemy import select
+
+from db.models import CheckpointRow, ModelRow, PredictionRow
+from har_engine.datasets.labelled import LabelledRecording
+from har_engine.methods.events import Predicted
+from har_engine.metrics import score
+from har_engine.models.building import Builder, Piece, Step
+from har_engine.models.card import ModelCard
+from har_engine.models.model import Model
+from har_engine.models.out_of_distribution import with_gait_distribution
+from har_engine.models.training import figures_by_person, figures_of
+from har_engine.pipeline import analyse, first_method
+from har_engine.segments import Track
+from har_studio.core.codec import decode_track
+from har_studio.services.analysis.model_choice import has_seen, model_for
+from har_studio.services.jobs.lease import Lease
+from har_studio.services.jobs.training_inputs import (
+    TrainingInputs,
+    checkpoint,
+    deliver,
+    read_training_inputs,
+)
+from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.models.model_comparison import ModelComparison, PersonComparison
+
+_FITTING_SHARE = 0.9
+
+
+def train_model(lease: Lease) -> None:
+    material = read_training_inputs(lease)
+    pieces: dict[Step, Piece] = {}
+    steps: list[Step] = []
+
+    def tick(share: float) -> None:
+        lease.report(_FITTING_SHARE * (len(pieces) + share) / max(len(steps), 1))
+
+    kinds = {label.name: label.kind for label in list_labels(lease.studio)}
+    names = material.request["recognizers"]
+    builder = Builder(material.recordings, _card(material), kinds, names, tick)
+    steps = builder.steps
+    for step in steps:
+        tick(0)
+        pieces[step] = _piece(lease, builder, step)
+    model = builder.assemble(pieces.values())
+    # The first step is for the most sensors, and for signals with gravity if there are any.
+    recordings = builder.groups[steps[0].inputs.gravity]
+    model = with_gait_distribution(model, recordings)
+    comparison = _compare(lease, material, recordings, model, pieces)
+    deliver(lease, model, comparison=asdict(comparison) if comparison else None)
+
+
+def _card(material: TrainingInputs) -> ModelCard:
+    count = len(material.rows)
+    own = f"The reference labels of {count} recording{'s' * (count != 1)}."
+    return ModelCard(
+        name=material.request["name"],
+        placement=material.request["placement"],
+        labels=(),
+        data=" ".join([own, *(f"Includes {each.credit}" for each in material.datasets)]),
+        terms=material.terms(),
+        subjects=(),
+        recordings=material.fingerprints,
+    )
+
+
+def _piece(lease: Lease, builder: Builder, step: Step) -> Piece:
+    if stored := checkpoint(lease, step.name):
+        figures, _, model = stored.partition(b"\n")
+        return Piece(Model.from_bytes(model), json.loads(figures))
+    piece = builder.fit(step)
+    data = json.dumps(piece.by_person).encode() + b"\n" + piece.model.to_bytes()
+    with lease.writing() as session:
+        session.add(CheckpointRow(job_id=lease.held.job_id, key=step.name, data=data))
+    return piece
+
+
+def _compare(
+    lease: Lease,
+    material: TrainingInputs,
+    recordings: list[LabelledRecording],
+    model: Model,
+    pieces: Mapping[Step, Piece],
+) -> ModelComparison | None:
+    """The method that the new model would show first, beside that of the model in use."""
+    method = first_method(recordings[0].source, model)
+    step = next((s for s in pieces if s.method.name == method and pieces[s].model.parts), None)
+    if step is None or not pieces[step].by_person:
+        return None
+    current = model_for(model.card.placement, lease.studio)
+    tracks = _tracks_of(lease, current, recordings) if current else None
+    before = figures_by_person(recordings, tracks) if tracks else {}
+    references = [each.reference for each in recordings]
+    figures = model.card.scores[step.inputs.name][method]
+    return ModelComparison(
+        method=method,
+        labelled_s=figures["labelled_s"] or 0.0,
+        new=figures,
+        current=figures_of(score(zip(references, tracks, strict=True))) if tracks else None,
+        current_name=current.card.name if current else None,
+        current_method=first_method(recordings[0].source, current) if current else None,
+        people=tuple(
+            PersonComparison(
+                code,
+                new["labelled_s"] or 0.0,
+                new,
+                before.get(code),
+                current is not None and _had_seen(lease, current.card, material, code),
+            )
+            for code, new in pieces[step].by_person.items()
+        ),
+    )
+
+
+def _tracks_of(
+    lease: Lease, model: Model, recordings: list[LabelledRecording]
+) -> list[Track] | None:
+    """What the model says of each recording; None if it cannot read them all."""
+    tracks = []
+    for index, each in enumerate(recordings):
+        method = first_method(each.source, model)
+        with lease.studio.reading() as session:
+            stored = session.scalar(
+                select(PredictionRow.track)
+                .filter_by(recording_id=int(each.name), method=method)
+                .join(ModelRow)
+                .filter_by(digest=model.digest)
+            )
+        progress = _FITTING_SHARE + (1 - _FITTING_SHARE) * index / len(recordings)
+        lease.report(progress)
+        if stored:
+            tracks.append(decode_track(stored))
+        else:
+            events = analyse(each.source, model, [method], lambda _: lease.report(0))
+            tracks += [event.track for event in events if isinstance(event, Predicted)]
+    return tracks if len(tracks) == len(recordings) else None
+
+
+def _had_seen(lease: Lease, card: ModelCard, material: TrainingInputs, code: str) -> bool:
+    pairs = zip(material.rows, material.recordings, strict=True)
+    patient_id = next(row.patient_id for row, each in pairs if each.subject == code)
+    with lease.studio.reading() as session:
+        return has_seen(session, card, patient_id)

@@ -1,0 +1,96 @@
+"""What a job that makes a model starts from, and how it ends."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import delete, select
+
+from db.models import CheckpointRow, JobRow, PatientRow, RecordingRow
+from db.queue import settle
+from har_engine.datasets.labelled import LabelledRecording
+from har_engine.errors import InputError
+from har_engine.models.model import Model
+from har_engine.recording import PLACEMENTS
+from har_studio.core.codec import decode_track
+from har_studio.services.analysis.model_choice import starter_for
+from har_studio.services.jobs.lease import Lease
+from har_studio.services.models.catalogue import keep_model
+from har_studio.services.models.datasets import DATASETS, Dataset
+from har_studio.services.models.exchange import MAX_MODEL_BYTES
+from har_studio.services.models.training_requests import labels_key
+from har_studio.services.samples.signals import StoredSource
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingInputs:
+    """`rows` and `recordings` are in step, and a recording's name is its id."""
+
+    request: dict[str, Any]
+    rows: list[RecordingRow]
+    recordings: list[LabelledRecording]
+
+    @property
+    def fingerprints(self) -> tuple[str, ...]:
+        return tuple(row.fingerprint for row in self.rows if row.fingerprint)
+
+    @property
+    def datasets(self) -> list[Dataset]:
+        """The public data among them, by how it was imported or by a starter's fingerprints."""
+        named = {row.dataset for row in self.rows}
+        cards = (model.card for model in map(starter_for, PLACEMENTS) if model)
+        known = {card.placement for card in cards if set(card.recordings) & set(self.fingerprints)}
+        return [each for key, each in DATASETS.items() if key in named or each.placement in known]
+
+    def terms(self, inherited: str = "") -> str:
+        own = (
+            f"{each.title}: {each.terms}" for each in self.datasets if each.terms not in inherited
+        )
+        return " ".join(filter(None, (inherited, *own)))
+
+
+def read_training_inputs(lease: Lease) -> TrainingInputs:
+    rows, recordings = [], []
+    with lease.studio.reading() as session:
+        request = session.get_one(JobRow, lease.held.job_id).request or {}
+        for recording_id, code in zip(request["recordings"], request["patients"], strict=True):
+            row = session.get(RecordingRow, recording_id)
+            patient = session.get(PatientRow, row.patient_id) if row and row.patient_id else None
+            if not (
+                row and patient and (patient.code, row.placement) == (code, request["placement"])
+            ):
+                raise InputError(
+                    f"Recording {recording_id} was deleted, or its patient or placement changed.",
+                    "Start again with the recordings as they are now.",
+                )
+            reference = decode_track(checkpoint(lease, labels_key(recording_id)) or b"")
+            source = StoredSource(lease.studio, recording_id)
+            rows.append(row)
+            recordings.append(LabelledRecording(str(recording_id), code, source, reference))
+    return TrainingInputs(request, rows, recordings)
+
+
+def checkpoint(lease: Lease, key: str) -> bytes | None:
+    with lease.studio.reading() as session:
+        found = select(CheckpointRow.data).filter_by(job_id=lease.held.job_id, key=key)
+        return session.scalar(found)
+
+
+def deliver(
+    lease: Lease,
+    model: Model,
+    *,
+    patient_id: int | None = None,
+    comparison: dict[str, Any] | None = None,
+) -> None:
+    """Store the model and end the job in one transaction, so that it is made once."""
+    data = model.to_bytes()
+    if len(data) > MAX_MODEL_BYTES:
+        raise InputError(
+            f"The model takes over {MAX_MODEL_BYTES >> 20} MB.", "Train with fewer labels."
+        )
+    with lease.writing() as session:
+        model_id = keep_model(session, model, data, patient_id=patient_id, comparison=comparison)
+        job = session.get_one(JobRow, lease.held.job_id)
+        job.request = {**(job.request or {}), "model_id": model_id}
+        session.execute(delete(CheckpointRow).filter_by(job_id=job.id))
+        settle(job, "done")

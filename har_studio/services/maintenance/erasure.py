@@ -1,0 +1,174 @@
+"""Erasing a patient, on SQLite down to the bytes of the database's file."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import delete, exists, select, update
+from sqlalchemy.orm import Session
+
+from db.files import rewrite_database
+from db.models import (
+    AuditRow,
+    FindingRow,
+    JobRow,
+    ModelRow,
+    OwnModelRow,
+    PatientRow,
+    PredictionRow,
+    RecordingRow,
+)
+from har_engine.utils.formatting import counted
+from har_studio.core import audit
+from har_studio.core.access import Action, require
+from har_studio.core.caches import ERASED, WIPED, clear_patient_caches
+from har_studio.core.disk import StorageError, storage_faults
+from har_studio.core.studio import Studio
+from har_studio.services.maintenance.data_lineage import (
+    TrainedModel,
+    backups_holding,
+    models_trained_on,
+    starter_digests,
+)
+from har_studio.services.patients.patients import visible_patient
+from har_studio.services.samples.staging import sweep
+
+LEFT_IN_POSTGRESQL = (
+    "PostgreSQL deletes rows without overwriting them. Their bytes can stay in its files until its "
+    "administrator runs VACUUM FULL, and in its WAL, replicas and dumps after that."
+)
+
+
+@dataclass(frozen=True)
+class Erasure:
+    """What erasing a patient removes, and where their data can remain."""
+
+    recordings: int
+    models: list[TrainedModel]
+    backups: list[str]
+    in_sqlite: bool
+
+    def remains(self) -> list[tuple[str, list[str]]]:
+        """Sentences for the user, each with the items that it introduces."""
+        kept = [f"{each.name} (model {each.id})" for each in self.models if each.kept]
+        said: list[tuple[str, list[str]]] = []
+        if gone := len(self.models) - len(kept):
+            what = "Models adapted to them go too, as do the cards of deleted ones"
+            said.append((f"{what}: {counted(gone, 'model')} in all.", []))
+        if kept:
+            warning = (
+                "These models were trained on them, and stay. A model can hold their features, as "
+                "knn does, and its card can name their code. To be rid of one, delete it and run "
+                "`har-studio compact`:"
+            )
+            said.append((warning, kept))
+        if not self.models:
+            said.append(("No model was trained on them.", []))
+        if self.backups:
+            said.append(("These backups may still hold them:", self.backups))
+        elif self.in_sqlite:
+            said.append(("No backup that HAR Studio made holds them.", []))
+        if not self.in_sqlite:
+            said.append((LEFT_IN_POSTGRESQL, []))
+        return [*said, ("Exported files, and copies made by other means, are not touched.", [])]
+
+
+def plan_erasure(studio: Studio, patient: int | str) -> Erasure:
+    with studio.reading() as session:
+        require(session, Action.ERASE)
+        return _plan(studio, session, visible_patient(session, patient))
+
+
+def erase_patient(studio: Studio, patient: int | str) -> Erasure:
+    """One transaction makes the patient vanish. What follows can be finished by `compact`."""
+    plan_erasure(studio, patient)  # Loads the starters, so that the write lock does not wait.
+    with studio.writing() as session:
+        require(session, Action.ERASE)
+        row = visible_patient(session, patient)
+        plan = _plan(studio, session, row)
+        own = select(RecordingRow.id).filter_by(patient_id=row.id)
+        _remove_from_jobs(session, row.code, set(session.scalars(own)))
+        _remove_from_models(session, row, plan.models)
+        hidden = {"state": "discarded", "patient_id": None, "fingerprint": None}
+        session.execute(update(RecordingRow).filter_by(patient_id=row.id).values(hidden))
+        audit.record(session, ERASED, row.id, detail=f"recordings: {plan.recordings}")
+        session.delete(row)
+    try:
+        compact(studio)
+    except StorageError as error:
+        raise StorageError(
+            f"The patient is gone from the app, but not yet from the file. {error.cause}",
+            "Run `har-studio compact`. SQLite needs free space of twice the database's size.",
+        ) from error
+    return plan
+
+
+def compact(studio: Studio) -> None:
+    """Leave nothing that was deleted in the tables, this process's caches or SQLite's files."""
+    with studio.reading() as session:
+        require(session, Action.ERASE)
+        erased = unfinished_erasures(session)
+    clear_patient_caches()
+    sweep(studio)
+    starters = starter_digests()
+    with studio.writing() as session:
+        _clear_cards_of_deleted_models(session, starters)
+    if studio.database.file:
+        with storage_faults():
+            rewrite_database(studio.database.file)
+    with studio.writing() as session:
+        for patient_id in erased:
+            audit.record(session, WIPED, patient_id)
+
+
+def unfinished_erasures(session: Session) -> set[int | None]:
+    begun, done = (
+        set(session.scalars(select(AuditRow.patient_id).filter_by(action=action)))
+        for action in (ERASED, WIPED)
+    )
+    return begun - done
+
+
+def _plan(studio: Studio, session: Session, row: PatientRow) -> Erasure:
+    return Erasure(
+        len(session.scalars(select(RecordingRow.id).filter_by(patient_id=row.id)).all()),
+        models_trained_on(session, row),
+        backups_holding(session, studio.database.file, row.id),
+        studio.database.is_sqlite,
+    )
+
+
+def _remove_from_jobs(session: Session, code: str, recording_ids: set[int]) -> None:
+    """Their checkpoints go with them, and one that is running loses its lease."""
+    for job in session.scalars(select(JobRow).where(JobRow.recording_id.is_(None))).all():
+        request = job.request or {}
+        if code in request.get("patients", ()) or recording_ids & {*request.get("recordings", ())}:
+            session.delete(job)
+
+
+def _remove_from_models(session: Session, patient: PatientRow, models: list[TrainedModel]) -> None:
+    theirs = set(session.scalars(select(RecordingRow.fingerprint).filter_by(patient_id=patient.id)))
+    for model in models:
+        own = session.get(OwnModelRow, model.id)
+        if not model.kept:
+            if own:
+                session.delete(own)
+            # Other patients' predictions may still name it, so a card without people stands in.
+            row = session.get_one(ModelRow, model.id)
+            row.digest = f"erased-{row.id}"
+            others = [each for each in row.card["recordings"] if each not in theirs]
+            row.card = {**row.card, "name": "Erased model", "subjects": [], "recordings": others}
+        elif own and own.comparison:
+            people = [p for p in own.comparison["people"] if p["patient_code"] != patient.code]
+            own.comparison = {**own.comparison, "people": people}
+    session.flush()
+
+
+def _clear_cards_of_deleted_models(session: Session, starters: set[str]) -> None:
+    """A card outlasts its model while results name it. It keeps the codes of today's patients."""
+    deleted = ~exists().where(OwnModelRow.model_id == ModelRow.id), ModelRow.digest.not_in(starters)
+    users = (RecordingRow.model_id, PredictionRow.model_id, FindingRow.model_id)
+    unused = (~exists().where(column == ModelRow.id) for column in users)
+    session.execute(delete(ModelRow).where(*deleted, *unused))
+    codes = set(session.scalars(select(PatientRow.code)))
+    for row in session.scalars(select(ModelRow).where(*deleted)):
+        subjects = [code if code in codes else "removed" for code in row.card["subjects"]]
+        row.card = {**row.card, "subjects": subjects}

@@ -1,0 +1,155 @@
+"""Whether what the tables hold can be read, and agrees with itself."""
+
+import json
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from db.models import (
+    AnnotationRow,
+    Base,
+    ChunkRow,
+    EditRow,
+    FindingRow,
+    ModelRow,
+    MovementRow,
+    OwnModelRow,
+    RecordingRow,
+    StreamRow,
+)
+from har_engine.clinical.movement.measuring import Movement
+from har_engine.models.card import ModelCard
+from har_engine.models.model import Model
+from har_engine.signal.frames import FrameScores, FrameTrace
+from har_studio.core.codec import decode_runs, decode_stream, decode_track, unpack
+from har_studio.services.annotation.annotation_log import AnnotationLog
+from har_studio.services.annotation.edits import Note
+
+_FINDINGS: dict[str, Callable[[bytes], object]] = {
+    "scored": FrameScores.from_bytes,
+    "traced": FrameTrace.from_bytes,
+    "learned": json.loads,
+    "skipped": bytes.decode,
+    "noted": bytes.decode,
+}
+
+
+def find_damage(session: Session) -> Iterator[str]:
+    """A line for each fault. Lines give ids, and nothing that users typed."""
+    for table in Base.metadata.sorted_tables:
+        yield from _attempt(
+            session, f"Table {table.name}", partial(_check_rows, session, table.name)
+        )
+    visible = select(RecordingRow.id).filter_by(state="visible")
+    for recording_id in session.scalars(visible).all():
+        where = f"Recording {recording_id}"
+        yield from _attempt(session, where, partial(_check_recording, session, recording_id))
+        own = select(AnnotationRow.id).filter_by(recording_id=recording_id)
+        for annotation_id in session.scalars(own).all():
+            check = partial(_check_annotation, session, annotation_id)
+            yield from _attempt(session, f"{where}, annotation {annotation_id}", check)
+    for model_id in session.scalars(select(ModelRow.id)).all():
+        yield from _attempt(session, f"Model {model_id}", partial(_check_model, session, model_id))
+
+
+def _attempt(session: Session, where: str, check: Callable[[], Iterator[str]]) -> Iterator[str]:
+    try:
+        with session.begin_nested():  # On PostgreSQL, an error spoils the whole transaction.
+            for fault in check():
+                yield f"{where}: {fault}."
+    except Exception as error:  # Damaged bytes can make a decoder raise anything.
+        yield f"{where}: cannot be read ({type(error).__name__})."
+
+
+def _check_rows(session: Session, name: str) -> Iterator[str]:
+    """Reading a row parses its dates and JSON. Chunks are read with their streams."""
+    if name == ChunkRow.__tablename__:
+        return
+    table, decode = Base.metadata.tables[name], _DECODERS.get(name)
+    for row in session.execute(select(table).execution_options(yield_per=1)):
+        try:
+            if decode:
+                decode(row)
+        except Exception:
+            key = ", ".join(str(row._mapping[column]) for column in table.primary_key)
+            yield f"row {key} does not decode"
+
+
+def _decode_movement(row: MovementRow) -> object:
+    return decode_track(row.non_wear), Movement.from_bytes(unpack(row.data))
+
+
+def _decode_finding(row: FindingRow) -> object:
+    return _FINDINGS[row.kind](unpack(row.data))
+
+
+def _decode_checkpoint(row: Any) -> object:
+    if row.key.startswith("labels/"):
+        return decode_track(row.data)
+    figures, _, model = row.data.partition(b"\n")
+    return json.loads(figures), Model.from_bytes(model)
+
+
+_DECODERS: dict[str, Callable[[Any], object]] = {
+    "streams": lambda row: decode_runs(row.runs),
+    "predictions": lambda row: decode_track(row.track),
+    "submissions": lambda row: decode_track(row.track),
+    "supplied_labels": lambda row: decode_track(row.track),
+    "edits": lambda row: decode_track(row.spans),
+    "movements": _decode_movement,
+    "findings": _decode_finding,
+    "checkpoints": _decode_checkpoint,
+}
+
+
+def _check_recording(session: Session, recording_id: int) -> Iterator[str]:
+    if session.get_one(RecordingRow, recording_id).patient_id is None:
+        yield "it has no patient"
+    streams = session.scalars(select(StreamRow).filter_by(recording_id=recording_id)).all()
+    for channel in sorted({"acc", "std"} - {stream.channel for stream in streams}):
+        yield f"{channel} is missing"
+    for stream in streams:
+        samples, last_s, ordered = 0, -np.inf, True
+        chunks = select(ChunkRow.bin_s, ChunkRow.start_s, ChunkRow.data)
+        chunks = chunks.filter_by(stream_id=stream.id).order_by(ChunkRow.bin_s, ChunkRow.start_s)
+        for bin_s, start_s, data in session.execute(chunks.execution_options(yield_per=16)):
+            time_s = decode_stream(data, stream.axes * (2 if bin_s else 1)).time_s
+            ordered &= bool(time_s[0] == start_s and (np.diff(time_s) >= 0).all())
+            if not bin_s:
+                ordered &= start_s >= last_s
+                samples, last_s = samples + len(time_s), time_s[-1]
+        if samples != stream.samples:
+            yield f"{stream.channel} has {samples} of its {stream.samples} samples"
+        if not ordered:
+            yield f"the times of {stream.channel} are out of order"
+
+
+def _check_annotation(session: Session, annotation_id: int) -> Iterator[str]:
+    row = session.get_one(AnnotationRow, annotation_id)
+    entries = select(EditRow.sequence, EditRow.change).filter_by(annotation_id=annotation_id)
+    changes = session.execute(entries.order_by(EditRow.sequence)).all()
+    if [sequence for sequence, _ in changes] != list(range(1, row.revision + 1)):
+        yield f"its log does not hold the revisions 1 to {row.revision}"
+    log = AnnotationLog(session, row.recording_id, row.annotator_id)
+    if log.base.overlay(log.replayed(row.revision)).merged() != log.track.merged():
+        yield "its log does not give the stored labels"
+    if int(log.painted.reference().duration_ms.sum()) != row.checked_ms:
+        yield "its labels do not give the stored checked time"
+    notes: set[Note] = set()
+    for change in filter(None, (change for _, change in changes)):
+        notes.difference_update(Note(*fields) for fields in change["removed"])
+        notes.update(Note(*fields) for fields in change["added"])
+    if notes != set(log.notes.values()):
+        yield "its log does not give the stored notes"
+
+
+def _check_model(session: Session, model_id: int) -> Iterator[str]:
+    row = session.get_one(ModelRow, model_id)
+    ModelCard.from_json(row.card)
+    data = session.scalar(select(OwnModelRow.data).filter_by(model_id=model_id))
+    if data is not None and Model.from_bytes(data).digest != row.digest:
+        yield "its file does not match its digest"

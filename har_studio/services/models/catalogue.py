@@ -1,0 +1,186 @@
+"""The models that there are, and which of them are in use."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any
+
+from sqlalchemy import delete, exists, func, select, update
+from sqlalchemy.orm import Session
+
+from db.models import (
+    FindingRow,
+    JobRow,
+    ModelRow,
+    OwnModelRow,
+    PatientRow,
+    PredictionRow,
+    RecordingRow,
+)
+from har_engine.errors import InputError
+from har_engine.models.card import ModelCard
+from har_engine.recording import PLACEMENTS, Placement
+from har_studio.core import audit
+from har_studio.core.access import Action, require
+from har_studio.core.studio import Studio
+from har_studio.services.analysis.model_choice import (
+    chosen_id,
+    register,
+    starter_for,
+    unknown_model_error,
+)
+from har_studio.services.analysis.predictions import ANALYSIS, queue_analysis
+
+if TYPE_CHECKING:
+    from har_engine.models.model import Model
+
+
+@dataclass(frozen=True)
+class ModelInfo:
+    """A model with a `patient_code` is adapted to that patient, and reads no other's recordings.
+
+    Versions count from 1 for each placement and patient. A starter has version 0 and no date.
+    """
+
+    id: int
+    name: str
+    version: int
+    placement: Placement
+    starter: bool
+    in_use: bool
+    patient_code: str | None
+    created_at: datetime | None
+    card: ModelCard
+
+
+def list_models(studio: Studio) -> list[ModelInfo]:
+    """By placement; within one, the newest first and the starter last."""
+    require(studio, Action.SEE_METHODS)
+    starters = _starters(studio)
+    with studio.reading() as session:
+        own = session.execute(
+            select(OwnModelRow, ModelRow.card, PatientRow.code)
+            .join_from(OwnModelRow, ModelRow)
+            .outerjoin(PatientRow)
+            .order_by(OwnModelRow.created_at.desc())
+        )
+        found = [_own_info(row, ModelCard.from_json(card), code) for row, card, code in own]
+        for model_id, card in starters.items():
+            in_use = chosen_id(session, card.placement) is None
+            found.append(
+                ModelInfo(model_id, card.name, 0, card.placement, True, in_use, None, None, card)
+            )
+    return sorted(found, key=lambda info: PLACEMENTS.index(info.placement))
+
+
+def get_model(studio: Studio, model_id: int) -> ModelInfo:
+    for info in list_models(studio):
+        if info.id == model_id:
+            return info
+    raise unknown_model_error(model_id)
+
+
+def use_model(studio: Studio, model_id: int, *, reanalyse: bool) -> int:
+    """Have this model read new recordings, and return how many stored ones were queued for it.
+
+    Recordings that never had a model are queued in any case. A person's work is not touched.
+    """
+    require(studio, Action.TRAIN)
+    info = get_model(studio, model_id)
+    with studio.writing() as session:
+        patient_id = None if info.starter else _own_row(session, model_id).patient_id
+        rivals = update(OwnModelRow).filter_by(placement=info.placement, patient_id=patient_id)
+        session.execute(rivals.values(in_use=OwnModelRow.model_id == model_id))
+        audit.record(session, "chose model", patient_id, detail=f"model {model_id}")
+        has_job = exists().where(JobRow.recording_id == RecordingRow.id, JobRow.kind == ANALYSIS)
+        recordings = session.execute(
+            select(RecordingRow, has_job)
+            .filter_by(state="visible", placement=info.placement)
+            .order_by(RecordingRow.id)
+        ).all()
+        wanted = None if info.starter else model_id
+        due = [
+            row
+            for row, analysed in recordings
+            if (not analysed or (reanalyse and row.model_id != model_id))
+            and chosen_id(session, row.placement, row.patient_id) == wanted
+        ]
+        for row in due:
+            queue_analysis(session, row)
+        return len(due)
+
+
+def stop_using(studio: Studio, model_id: int) -> None:
+    """Fall back to the placement's model, or to the starter. Stored predictions stay."""
+    require(studio, Action.TRAIN)
+    if get_model(studio, model_id).starter:
+        raise InputError(
+            "A starter model is used whenever no other is chosen.", "Choose another to replace it."
+        )
+    with studio.writing() as session:
+        _own_row(session, model_id).in_use = False
+        audit.record(session, "stopped using model", detail=f"model {model_id}")
+
+
+def delete_model(studio: Studio, model_id: int) -> None:
+    """Delete a model. Its predictions stay, and with them its card."""
+    require(studio, Action.TRAIN)
+    if get_model(studio, model_id).starter:
+        raise InputError("A starter model cannot be deleted.", "Choose another to replace it.")
+    with studio.writing() as session:
+        row = _own_row(session, model_id)
+        if row.in_use:
+            raise InputError("This model is in use.", "Stop using it, or choose another, first.")
+        session.delete(row)
+        audit.record(session, "deleted model", row.patient_id, detail=f"model {model_id}")
+        session.flush()
+        users = (RecordingRow.model_id, PredictionRow.model_id, FindingRow.model_id)
+        unused = (~exists().where(column == model_id) for column in users)
+        session.execute(delete(ModelRow).where(ModelRow.id == model_id, *unused))
+
+
+def keep_model(
+    session: Session,
+    model: "Model",
+    data: bytes,
+    *,
+    patient_id: int | None = None,
+    comparison: dict[str, Any] | None = None,
+) -> int:
+    """Store a model, not yet in use, as the next version. One that is known gives its id."""
+    model_id = register(session, model)
+    starter = starter_for(model.card.placement)
+    if session.get(OwnModelRow, model_id) or (starter and starter.digest == model.digest):
+        return model_id
+    line = {"placement": model.card.placement, "patient_id": patient_id}
+    version = (session.scalar(select(func.max(OwnModelRow.version)).filter_by(**line)) or 0) + 1
+    session.add(
+        OwnModelRow(model_id=model_id, version=version, comparison=comparison, data=data, **line)
+    )
+    return model_id
+
+
+def _own_row(session: Session, model_id: int) -> OwnModelRow:
+    row = session.get(OwnModelRow, model_id)
+    if row is None:
+        raise unknown_model_error(model_id)
+    return row
+
+
+def _own_info(row: OwnModelRow, card: ModelCard, code: str | None) -> ModelInfo:
+    made = row.created_at.replace(tzinfo=UTC)
+    return ModelInfo(
+        row.model_id, card.name, row.version, card.placement, False, row.in_use, code, made, card
+    )
+
+
+def _starters(studio: Studio) -> dict[int, ModelCard]:
+    """Each starter's card by its id. The write lock is taken only the first time."""
+    cards = {}
+    for model in filter(None, map(starter_for, PLACEMENTS)):
+        with studio.reading() as session:
+            model_id = session.scalar(select(ModelRow.id).filter_by(digest=model.digest))
+        if model_id is None:
+            with studio.writing() as session:
+                model_id = register(session, model)
+        cards[model_id] = model.card
+    return cards

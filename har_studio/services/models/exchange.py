@@ -1,0 +1,69 @@
+"""A model as one file."""
+
+from typing import TYPE_CHECKING
+
+from sqlalchemy import update
+
+from db.models import LabelRow
+from har_engine.errors import InputError
+from har_studio.core import audit
+from har_studio.core.access import Action, require
+from har_studio.core.studio import Studio
+from har_studio.core.text import clean_text, file_stem
+from har_studio.services.analysis.model_choice import own_model, require_model
+from har_studio.services.labels.catalogue import add_labels, usable_name
+from har_studio.services.models.catalogue import get_model, keep_model
+from har_studio.services.models.training_requests import MAX_NAME_CHARACTERS
+
+if TYPE_CHECKING:
+    from har_engine.models.model import Model
+
+SUFFIX = ".harmodel"
+MAX_MODEL_BYTES = 500 * 2**20
+_ZIP_START = b"PK"
+_REMEDY = f"Choose the {SUFFIX} file that HAR Studio exported."
+
+
+def export_model(studio: Studio, model_id: int) -> tuple[str, bytes]:
+    """A file name, and the file."""
+    require(studio, Action.TRAIN)
+    info = get_model(studio, model_id)
+    audit.record_export(studio, "exported model", detail=f"model {model_id}")
+    if info.starter:
+        return file_stem(info.name) + SUFFIX, require_model(info.placement).to_bytes()
+    return f"{file_stem(info.name)} v{info.version}{SUFFIX}", own_model(studio, info.id).to_bytes()
+
+
+def import_model(studio: Studio, data: bytes) -> int:
+    """Store a model file, not yet in use, and add its labels. A known model gives its id."""
+    require(studio, Action.TRAIN)
+    model = read_model(data)
+    with studio.writing() as session:
+        for name in add_labels(session, model.card.labels):
+            kind = model.card.kinds.get(name, "other")
+            session.execute(update(LabelRow).filter_by(name=name).values(kind=kind))
+        model_id = keep_model(session, model, data)
+        audit.record(session, "imported model", detail=f"model {model_id}")
+        return model_id
+
+
+def read_model(data: bytes) -> "Model":
+    """The model in a file, once each of its recognizers has been seen to run."""
+    from har_studio.services.models.validation import validated
+
+    if len(data) > MAX_MODEL_BYTES:
+        raise InputError(
+            f"A model file has at most {MAX_MODEL_BYTES >> 20} MB, and this one has more.",
+            _REMEDY,
+        )
+    if not data.startswith(_ZIP_START):
+        raise InputError("This is not a HAR Studio model.", _REMEDY)
+    model = validated(data)
+    clean_text(model.card.name, "model name", MAX_NAME_CHARACTERS)
+    for name in model.card.labels:
+        if usable_name(name) != name:
+            raise InputError(
+                f"The model has the label {name!r}, which would be read back as another.",
+                "Rename it where the model was trained, and train again.",
+            )
+    return model

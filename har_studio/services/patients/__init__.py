@@ -1,0 +1,1 @@
+"""Patients, and which clinicians see them."""

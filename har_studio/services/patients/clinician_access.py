@@ -1,0 +1,53 @@
+"""Which clinicians see which patients."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import select
+
+from db.models import CareRow, UserRow
+from har_engine.errors import InputError
+from har_studio.core import audit
+from har_studio.core.access import Action, require
+from har_studio.core.studio import MAX_ID, Studio
+from har_studio.services.patients.patients import visible_patient
+
+
+@dataclass(frozen=True)
+class Clinician:
+    id: int
+    name: str
+    has_patient: bool
+
+
+def list_clinicians(studio: Studio, patient_id: int) -> list[Clinician]:
+    """All of them, and whether each has this patient."""
+    with studio.reading() as session:
+        require(session, Action.GIVE_PATIENTS)
+        visible_patient(session, patient_id)
+        caring = set(session.scalars(select(CareRow.user_id).filter_by(patient_id=patient_id)))
+        rows = session.scalars(select(UserRow).filter_by(role="clinician").order_by(UserRow.name))
+        return [Clinician(row.id, row.name, row.id in caring) for row in rows]
+
+
+def give_patient(studio: Studio, patient_id: int, clinician_id: int) -> None:
+    with studio.writing() as session:
+        require(session, Action.GIVE_PATIENTS)
+        visible_patient(session, patient_id)
+        user = session.get(UserRow, clinician_id) if 0 < clinician_id <= MAX_ID else None
+        if user is None or user.role != "clinician":
+            raise InputError(
+                f"Account {clinician_id} is not a clinician's.",
+                "Choose a clinician. The other roles see every patient already.",
+            )
+        if session.get(CareRow, (patient_id, clinician_id)) is None:
+            session.add(CareRow(patient_id=patient_id, user_id=clinician_id))
+            audit.record(session, "gave patient", patient_id, detail=f"account {clinician_id}")
+
+
+def take_patient(studio: Studio, patient_id: int, clinician_id: int) -> None:
+    with studio.writing() as session:
+        require(session, Action.GIVE_PATIENTS)
+        visible_patient(session, patient_id)
+        if 0 < clinician_id <= MAX_ID and (row := session.get(CareRow, (patient_id, clinician_id))):
+            session.delete(row)
+            audit.record(session, "took patient", patient_id, detail=f"account {clinician_id}")

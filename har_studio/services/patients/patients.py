@@ -1,0 +1,148 @@
+"""Patients. One comes with a first recording, and goes with the last."""
+
+from dataclasses import dataclass, field
+from zoneinfo import available_timezones
+
+from sqlalchemy import delete, exists, select
+from sqlalchemy.orm import Session
+
+from db.models import CareRow, OwnModelRow, PatientRow, RecordingRow
+from har_engine.errors import InputError
+from har_studio.core import audit
+from har_studio.core.access import Action, may, require
+from har_studio.core.actor import sees_patient, visible_patients
+from har_studio.core.studio import MAX_ID, Studio
+from har_studio.core.text import clean_text
+
+SIMULATED_CODE = "SIMULATED"
+_MAX_CODE_CHARACTERS = 64
+_MAX_NAME_CHARACTERS = 200
+
+
+@dataclass(frozen=True)
+class PatientInfo:
+    id: int
+    code: str
+    name: str | None = field(repr=False)
+    timezone: str | None
+    simulated: bool
+
+
+def list_patients(studio: Studio) -> list[PatientInfo]:
+    with studio.reading() as session:
+        rows = session.scalars(
+            select(PatientRow)
+            .where(visible_patients(session, PatientRow.id))
+            .order_by(PatientRow.code)
+        )
+        return [describe_patient(session, row) for row in rows]
+
+
+def get_patient(studio: Studio, patient: int | str) -> PatientInfo:
+    """By id, as links carry it, or by code."""
+    with studio.reading() as session:
+        return describe_patient(session, visible_patient(session, patient))
+
+
+def update_patient(
+    studio: Studio, patient_id: int, *, code: str, name: str | None, timezone: str | None
+) -> None:
+    """Set all three. An empty name or zone removes it."""
+    name = _clean_name(name) if name and name.strip() else None
+    timezone = (timezone or "").strip() or None
+    if timezone and timezone not in available_timezones():
+        raise InputError(f"{timezone!r} is not a time zone.", "Name one like Europe/Berlin.")
+    with studio.writing() as session:
+        require(session, Action.EDIT_PATIENTS)
+        row = visible_patient(session, patient_id)
+        code = clean_code(code, simulated=row.simulated)
+        if code != row.code and session.scalar(select(PatientRow.id).filter_by(code=code)):
+            raise InputError(
+                f"Another patient has the code {code}.",
+                "Choose another. To join two patients, move the recordings on the Recordings page.",
+            )
+        asked = {"code": code, "name": name, "timezone": timezone}
+        if changed := [key for key, value in asked.items() if getattr(row, key) != value]:
+            audit.record(session, "changed patient", row.id, detail=", ".join(changed))
+        row.code, row.name, row.timezone = code, name, timezone
+
+
+def visible_patient(session: Session, patient: int | str) -> PatientRow:
+    """The one way from an id or a code that a user gave to a patient."""
+    if isinstance(patient, str):
+        code = clean_text(patient, "patient code", _MAX_CODE_CHARACTERS)
+        row = session.scalar(select(PatientRow).filter_by(code=code))
+    else:
+        row = session.get(PatientRow, patient) if 0 < patient <= MAX_ID else None
+    if row is None or not sees_patient(session, row.id):
+        raise InputError(f"There is no patient {patient}.", "Look them up on the Patients page.")
+    return row
+
+
+def describe_patient(session: Session, row: PatientRow) -> PatientInfo:
+    """The one way by which a name leaves the database."""
+    name = row.name if may(session, Action.SEE_NAMES) else None
+    return PatientInfo(row.id, row.code, name, row.timezone, row.simulated)
+
+
+def _clean_name(name: str) -> str:
+    try:
+        return clean_text(name, "name", _MAX_NAME_CHARACTERS)
+    except InputError:  # Its message would quote the name.
+        raise InputError(
+            "The name is too long, or holds an unprintable character.",
+            f"Use one line of at most {_MAX_NAME_CHARACTERS} characters.",
+        ) from None
+
+
+def clean_code(code: str, *, simulated: bool = False) -> str:
+    """A patient code that may hold a recording of this kind."""
+    code = clean_text(code, "patient code", _MAX_CODE_CHARACTERS)
+    if simulated and code != SIMULATED_CODE:
+        raise InputError(
+            "A simulated recording cannot belong to a real patient.",
+            f"Leave it with the patient {SIMULATED_CODE}.",
+        )
+    if not simulated and code.upper() == SIMULATED_CODE:
+        raise InputError(
+            f"The patient {SIMULATED_CODE} holds simulated recordings only.",
+            "Choose another patient code.",
+        )
+    return code
+
+
+def ensure_patient(session: Session, code: str, timezone: str | None) -> PatientRow:
+    """Find or add the patient with a clean code. A zone that is already set stays."""
+    patient = session.scalar(select(PatientRow).where(PatientRow.code == code))
+    if patient is None:
+        patient = PatientRow(code=code, simulated=code == SIMULATED_CODE)
+        session.add(patient)
+    patient.timezone = patient.timezone or timezone
+    session.flush()
+    return patient
+
+
+def check_nothing_is_lost(session: Session, source: PatientRow, target: PatientRow) -> None:
+    """Once a recording has moved: a patient who is left without any must hold nothing else."""
+    if session.scalar(select(exists().where(RecordingRow.patient_id == source.id))):
+        return
+    cared_for = exists().where(CareRow.patient_id == source.id)
+    adapted_to = exists().where(OwnModelRow.patient_id == source.id)
+    held = {
+        "name": source.name,
+        "time zone": source.timezone not in (None, target.timezone),
+        "clinicians": session.scalar(select(cared_for)),
+        "adapted models": session.scalar(select(adapted_to)),
+    }
+    if lost := [detail for detail, is_held in held.items() if is_held]:
+        raise InputError(
+            f"This is the last recording of patient {source.code}, so moving it would remove the "
+            f"patient with their {', '.join(lost)}.",
+            "An administrator can change the code on the patient's page instead, "
+            "or remove those details first.",
+        )
+
+
+def drop_patient_if_empty(session: Session, patient_id: int | None) -> None:
+    in_use = exists().where(RecordingRow.patient_id == patient_id)
+    session.execute(delete(PatientRow).where(PatientRow.id == patient_id, ~in_use))

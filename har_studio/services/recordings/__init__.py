@@ -1,0 +1,1 @@
+"""Storing, listing, changing and exporting recordings."""

@@ -1,0 +1,85 @@
+"""What choosers offer. They are drawn with every page, so they read no more than they show."""
+
+from typing import NamedTuple
+
+from sqlalchemy import Select, exists, func, select
+from sqlalchemy.orm import Session
+
+from db.models import JobRow, PatientRow, RecordingRow
+from har_studio.core.actor import visible_patients
+from har_studio.core.studio import Studio
+from har_studio.services.analysis.predictions import ANALYSIS
+from har_studio.services.annotation.effective_labels import effective_checked_ms
+from har_studio.services.patients.patients import SIMULATED_CODE
+from har_studio.services.recordings.recordings import matching
+
+_MOST_OFFERED = 100
+
+
+class Scorable(NamedTuple):
+    """What a comparison of methods needs to know of each recording in a set."""
+
+    id: int
+    name: str
+    patient_code: str
+    duration_ms: int
+    simulated: bool
+
+
+def option_text(recording_id: int, name: str, patient_code: str) -> str:
+    # Two recordings can share a name, and a select box tells options apart by their text.
+    return f"{name} · {patient_code} · #{recording_id}"
+
+
+def recording_choices(
+    studio: Studio, search: str = "", limit: int = _MOST_OFFERED
+) -> dict[int, str]:
+    """The newest that match, by id."""
+    with studio.reading() as session:
+        rows = session.execute(_newest(session, search, limit)).all()
+    return {row_id: option_text(row_id, name, code) for row_id, name, code in rows}
+
+
+def scorable_recordings(
+    studio: Studio, search: str, limit: int, *, simulated: bool
+) -> list[Scorable]:
+    """The newest that match, of those that are analysed and have reference labels."""
+    # By the code, which has an index.
+    is_demo = PatientRow.code == SIMULATED_CODE
+    own = (JobRow.recording_id == RecordingRow.id) & (JobRow.kind == ANALYSIS)
+    state = select(JobRow.state).where(own).scalar_subquery()
+    with studio.reading() as session:
+        rows = session.execute(
+            _newest(session, search, limit)
+            .add_columns(RecordingRow.duration_ms, RecordingRow.simulated)
+            .where(is_demo if simulated else ~is_demo)
+            .where(state == "done", effective_checked_ms(session) > 0)
+        ).all()
+    return list(map(Scorable._make, rows))
+
+
+def _newest(session: Session, search: str, limit: int) -> Select[int, str, str]:
+    found = select(RecordingRow.id, RecordingRow.name, PatientRow.code).join(PatientRow)
+    return found.where(matching(session, search)).order_by(RecordingRow.id.desc()).limit(limit)
+
+
+def patient_codes(studio: Studio) -> list[str]:
+    """Of all real patients, in order."""
+    with studio.reading() as session:
+        # One row is quicker to fetch than a row each, and no code holds a line break.
+        joined = select(func.aggregate_strings(PatientRow.code, "\n"))
+        # With no other column to look at, the codes come from their index, already in order.
+        codes = session.scalar(
+            joined.where(
+                PatientRow.code != SIMULATED_CODE, visible_patients(session, PatientRow.id)
+            )
+        )
+    return sorted(codes.split("\n")) if codes else []
+
+
+def has_demo(studio: Studio) -> bool:
+    with studio.reading() as session:
+        found = exists().where(
+            PatientRow.code == SIMULATED_CODE, visible_patients(session, PatientRow.id)
+        )
+        return bool(session.scalar(select(found)))

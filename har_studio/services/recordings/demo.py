@@ -1,0 +1,38 @@
+"""The simulated patient that a first visit offers."""
+
+from collections.abc import Callable
+
+from db.queue import SHORT_MS
+from har_engine.simulation import DEMO_RECORDINGS, demo_recordings
+from har_studio.core.access import Action, require
+from har_studio.core.studio import Studio
+from har_studio.services.patients.patients import SIMULATED_CODE
+from har_studio.services.recordings.importing import import_recording
+
+# In early March its clocks show UTC, in which the simulated days are laid out.
+_ZONE = "Europe/London"
+
+
+def is_demo_day(simulated: bool, duration_ms: int) -> bool:
+    """These get the default method alone, so that the demo is soon ready. Its visit gets all."""
+    return simulated and duration_ms > SHORT_MS
+
+
+def load_demo(studio: Studio, progress: Callable[[float], None] | None = None) -> list[int]:
+    """Store the simulated recordings, once each, and return their ids, the clinic visit's first."""
+    require(studio, Action.UPLOAD)
+    ids: list[int] = []
+    report = progress or (lambda _: None)
+    for name, recording in demo_recordings():
+        stored = import_recording(
+            studio,
+            recording,
+            name=name,
+            patient_code=SIMULATED_CODE,
+            placement="waist",
+            timezone=_ZONE,
+            simulated=True,
+        )
+        ids.append(stored.id)
+        report(len(ids) / DEMO_RECORDINGS)
+    return ids

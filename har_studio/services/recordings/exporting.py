@@ -1,0 +1,85 @@
+"""A recording's labels as a file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from har_engine.errors import InputError
+from har_engine.exchange import FORMATS, write_labels
+from har_engine.methods import Method
+from har_engine.segments import Track
+from har_studio.core import audit
+from har_studio.core.access import Action, require
+from har_studio.core.studio import Studio
+from har_studio.core.text import file_stem
+from har_studio.services.analysis.predictions import get_prediction, list_methods
+from har_studio.services.annotation import EFFECTIVE, get_annotation
+from har_studio.services.recordings.recordings import RecordingInfo, get_recording
+from har_studio.services.samples.signals import StoredSource
+
+
+@dataclass(frozen=True)
+class Export:
+    file_name: str
+    mime: str
+    chunks: Iterator[str]
+
+
+def export_labels(
+    studio: Studio,
+    recording_id: int,
+    format: str = "segments",
+    method: str | None = None,
+    *,
+    checked_only: bool = False,
+) -> Export:
+    """One method's labels; with no method, the labels in force."""
+    require(studio, Action.EXPORT)
+    if format not in FORMATS:
+        raise InputError(f"{format!r} is not a format.", f"Use one of {', '.join(FORMATS)}.")
+    info = get_recording(studio, recording_id)
+    method = None if method is None else Method.parse(method).name
+    track = _predicted(studio, info, method) if method else _annotated(studio, info)
+    chunks = _written(studio, info, format, track, checked_only)
+    return Export(export_name(info, format, method), FORMATS[format].mime, chunks)
+
+
+def annotation_text(
+    studio: Studio, info: RecordingInfo, format: str, *, checked_only: bool, view: str = EFFECTIVE
+) -> Iterator[str]:
+    """The labels as the editor shows them, even where there are none yet."""
+    require(studio, Action.EXPORT)
+    track = get_annotation(studio, info.id, view).track
+    return _written(studio, info, format, track, checked_only)
+
+
+def export_name(info: RecordingInfo, format: str, method: str | None = None) -> str:
+    parts = ("simulated" if info.simulated else None, file_stem(info.name), method, format)
+    return "_".join(filter(None, parts)) + FORMATS[format].suffix
+
+
+def _written(
+    studio: Studio, info: RecordingInfo, format: str, track: Track, checked_only: bool
+) -> Iterator[str]:
+    track = track.reference() if checked_only else track
+    audit.record_export(studio, "exported labels", recording_id=info.id, detail=format)
+    return write_labels(format, track, StoredSource(studio, info.id), name=info.name)
+
+
+def _predicted(studio: Studio, info: RecordingInfo, method: str) -> Track:
+    track = get_prediction(studio, info.id, method)
+    if track is None:
+        stored = list_methods(studio, info.id)
+        remedy = f"It has labels from {', '.join(stored)}." if stored else _why_unlabelled(info)
+        raise InputError(f"Recording {info.id} has no labels from {method}.", remedy)
+    return track
+
+
+def _annotated(studio: Studio, info: RecordingInfo) -> Track:
+    state = get_annotation(studio, info.id, EFFECTIVE)
+    if state.base_method is None and state.revision == 0 and not info.checked_ms:
+        raise InputError(f"Recording {info.id} has no labels yet.", _why_unlabelled(info))
+    return state.track
+
+
+def _why_unlabelled(info: RecordingInfo) -> str:
+    return info.message or "Let its analysis finish in the app, or import its file again."

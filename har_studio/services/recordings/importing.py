@@ -1,0 +1,170 @@
+"""Storing a recording: all of it becomes visible at once, or none of it does."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import select
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.orm import Session
+
+from db.models import PatientRow, RecordingRow
+from har_engine.errors import InputError
+from har_engine.reading.common.notes import about_the_signal
+from har_engine.reading.common.options import ReadOptions, given_zone
+from har_engine.recording import Recording, duration_ms, unloaded
+from har_engine.segments import Track
+from har_engine.signal.fingerprint import fingerprint
+from har_engine.signal.std_trend import std_trend
+from har_engine.utils.concurrency import run_both
+from har_studio.core import audit
+from har_studio.core.access import Action, require
+from har_studio.core.studio import Studio
+from har_studio.core.text import clean_name, clean_placement
+from har_studio.services.analysis.predictions import queue_analysis
+from har_studio.services.annotation import add_supplied
+from har_studio.services.labels.catalogue import add_labels, clean_label
+from har_studio.services.patients.patients import clean_code, ensure_patient
+from har_studio.services.recordings.recordings import set_start
+from har_studio.services.samples.staging import purge, staged_recording, sweep, write_samples
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`notes` are for the user: they say where the outcome differs from what was asked."""
+
+    id: int
+    already_stored: bool
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Request:
+    user_id: int
+    fingerprint: str
+    patient_code: str
+    placement: str
+    timezone: str | None
+    labels: Track
+    dataset: str | None
+
+
+def import_recording(
+    studio: Studio,
+    recording: Recording,
+    *,
+    name: str,
+    patient_code: str,
+    placement: str,
+    labels: Track | None = None,
+    timezone: str | None = None,
+    progress: Callable[[float], None] | None = None,
+    simulated: bool = False,
+    dataset: str | None = None,
+) -> Imported:
+    """Store a recording and queue its analysis. Samples that are stored already give their id.
+
+    `labels` are painted over those that the recording itself carries.
+    """
+    require(studio, Action.UPLOAD)
+    start = recording.start_time
+    given = given_zone(ReadOptions(timezone=timezone))
+    zone = given or (start.tzinfo if start else None)
+    # A bare offset, or the UTC of epoch times, does not say where the patient lives.
+    zone_name = zone.key if isinstance(zone, ZoneInfo) else "UTC" if given is UTC else None
+    digest, trend = run_both(
+        lambda: fingerprint(recording),
+        lambda: std_trend(unloaded(recording, "acc"), recording.coverage["acc"]),
+    )
+    request = _Request(
+        studio.user_id,
+        digest,
+        clean_code(patient_code, simulated=simulated),
+        clean_placement(placement),
+        zone_name,
+        _clean_labels(recording, labels),
+        dataset,
+    )
+    staged = RecordingRow(
+        state="importing",
+        name=clean_name(name),
+        placement=request.placement,
+        duration_ms=duration_ms(recording),
+        has_gravity=recording.has_gravity,
+        simulated=simulated,
+        dataset=dataset,
+        warnings=about_the_signal(recording.warnings),
+    )
+    set_start(staged, start.replace(tzinfo=start.tzinfo or zone) if start else None)
+    sweep(studio)
+    with studio.writing() as session:
+        if duplicate := _as_duplicate(session, request):
+            return duplicate
+        session.add(staged)
+    try:
+        write_samples(studio, staged.id, recording, trend, progress or (lambda _: None))
+        with studio.writing() as session:
+            # The same file may have been arriving by another way.
+            return _as_duplicate(session, request) or _publish(session, staged.id, request)
+    finally:
+        with suppress(InputError, DBAPIError):  # The next sweep takes what cannot go now.
+            purge(studio, staged.id)
+
+
+def _clean_labels(recording: Recording, given: Track | None) -> Track:
+    labels = Track.of()
+    for track in filter(None, (recording.labels, given)):
+        inside = track.clip(0, duration_ms(recording))
+        if len(inside) == 0:
+            raise InputError(
+                "None of the labels lies within the recording.",
+                "Check that they belong to it, and count from its start.",
+            )
+        names = {name: clean_label(name) for name in inside.labels}
+        labels = labels.overlay(Track.of(span._replace(label=names[span.label]) for span in inside))
+    return labels
+
+
+def _publish(session: Session, recording_id: int, request: _Request) -> Imported:
+    require(session, Action.UPLOAD)
+    row = staged_recording(session, recording_id)
+    patient = ensure_patient(session, request.patient_code, request.timezone)
+    row.state, row.patient_id, row.fingerprint = "visible", patient.id, request.fingerprint
+    audit.record(session, "imported recording", patient.id, row.id)
+    notes = _add_label_names(session, request)
+    add_supplied(session, row.id, request.user_id, request.labels)
+    queue_analysis(session, row)
+    if request.timezone not in (None, patient.timezone):
+        notes.append(f"Times are shown in {patient.timezone}, the zone of patient {patient.code}.")
+    return Imported(row.id, already_stored=False, notes=tuple(notes))
+
+
+def _as_duplicate(session: Session, request: _Request) -> Imported | None:
+    row = session.scalar(select(RecordingRow).filter_by(fingerprint=request.fingerprint))
+    if row is None:
+        return None
+    row.dataset = row.dataset or request.dataset
+    audit.record(session, "imported recording again", row.patient_id, row.id)
+    code = session.get_one(PatientRow, row.patient_id).code
+    notes = [
+        f"It stays with the {what} {stored}, not {asked}. Change that on the Recordings page."
+        for what, stored, asked in (
+            ("patient", code, request.patient_code),
+            ("placement", row.placement, request.placement),
+        )
+        if stored != asked
+    ]
+    if len(request.labels):
+        if add_supplied(session, row.id, request.user_id, request.labels):
+            notes.append("The labels were added to it; corrected and confirmed spans were kept.")
+            notes += _add_label_names(session, request)
+        else:
+            notes.append("The labels change nothing: each span is stored already, or was edited.")
+    return Imported(row.id, already_stored=True, notes=tuple(notes))
+
+
+def _add_label_names(session: Session, request: _Request) -> list[str]:
+    new = add_labels(session, request.labels.labels)
+    return [f"New labels were added: {', '.join(new)}."] if new else []

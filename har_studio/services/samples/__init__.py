@@ -1,0 +1,1 @@
+"""Stored samples, and the measures that are stored beside them."""

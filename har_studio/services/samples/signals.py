@@ -1,0 +1,86 @@
+"""Reading stored samples: exactly for analysis, or as an envelope for drawing."""
+
+import math
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from db.chunks import chunks_between, coarsest_bin_s
+from db.models import StreamRow
+from har_engine.errors import InputError
+from har_engine.recording import SENSORS, Coverage, Sensor, Stream
+from har_engine.signal.pyramid import Envelope, level_envelope
+from har_studio.core import audit
+from har_studio.core.codec import decode_runs, decode_stream
+from har_studio.core.studio import Studio, visible_recording
+
+Channel = Literal["acc", "gyro", "mag", "pressure", "std"]
+
+
+class StoredSource:
+    """A stored recording as a SampleSource. It holds no samples between reads."""
+
+    def __init__(self, studio: Studio, recording_id: int) -> None:
+        self._studio = studio
+        self._recording_id = recording_id
+        with studio.reading() as session:
+            self.has_gravity = visible_recording(session, recording_id).has_gravity
+            self._streams = streams_of(session, recording_id)
+            self.coverage: Mapping[Sensor, Coverage] = {
+                sensor: Coverage(row.samples, row.rate_hz, decode_runs(row.runs))
+                for sensor in SENSORS
+                if (row := self._streams.get(sensor))
+            }
+
+    def read(self, sensor: Sensor, start_s: float, end_s: float) -> Stream:
+        with self._studio.reading() as session:
+            # A recording deleted meanwhile must not pass for one without samples.
+            visible_recording(session, self._recording_id)
+            return _read_level(session, self._streams[sensor], 0, float(start_s), float(end_s))
+
+
+def signal_view(
+    studio: Studio,
+    recording_id: int,
+    channel: Channel,
+    start_ms: int,
+    end_ms: int,
+    points: int = 2000,
+) -> Envelope | None:
+    """A span of a channel in about `points` rows; None if the recording lacks the channel."""
+    if end_ms <= start_ms or points < 1:
+        raise InputError("The span to show is empty.", "Choose an end that is after the start.")
+    start_s, end_s = float(start_ms) / 1000, float(end_ms) / 1000
+    with studio.reading() as session:
+        visible_recording(session, recording_id)
+        stream = streams_of(session, recording_id).get(channel)
+        if stream is None:
+            return None
+        bin_s = coarsest_bin_s(session, stream.id, (end_s - start_s) / points)
+        # The bin that the span starts in may hold a peak.
+        from_s = math.floor(start_s / bin_s) * bin_s if bin_s else start_s
+        level = _read_level(session, stream, bin_s, from_s, end_s)
+        runs_s = decode_runs(stream.runs)
+    audit.record_view(studio, "viewed recording", recording_id=recording_id)
+    return level_envelope(level, bin_s, runs_s, end_s - start_s, points)
+
+
+def streams_of(session: Session, recording_id: int) -> dict[str, StreamRow]:
+    rows = session.scalars(select(StreamRow).where(StreamRow.recording_id == recording_id))
+    return {row.channel: row for row in rows}
+
+
+def _read_level(
+    session: Session, stream: StreamRow, bin_s: float, start_s: float, end_s: float
+) -> Stream:
+    columns = stream.axes * (2 if bin_s else 1)
+    parts = [Stream(np.empty(0), np.empty((0, columns), np.float32))]
+    for blob in chunks_between(session, stream.id, bin_s, start_s, end_s):
+        parts.append(decode_stream(blob, columns).between(start_s, end_s))
+    return Stream(
+        np.concatenate([part.time_s for part in parts]),
+        np.ascontiguousarray(np.concatenate([part.values for part in parts])),
+    )

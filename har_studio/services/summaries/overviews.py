@@ -1,0 +1,205 @@
+"""The table of patients. Each one's figures are kept until what they were made from changes."""
+
+import hashlib
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from importlib.metadata import version
+from typing import Any, Literal, NamedTuple
+
+from sqlalchemy import ColumnElement, and_, func, or_, select
+from sqlalchemy.orm import Session
+
+from db.models import (
+    DigestRow,
+    FlagRow,
+    MovementRow,
+    PatientRow,
+    RecordingRow,
+    StreamRow,
+)
+from har_engine.clinical.definitions import Definitions
+from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES
+from har_engine.errors import InputError
+from har_engine.labels import LabelKind
+from har_studio.core import audit
+from har_studio.core.access import Action, may
+from har_studio.core.actor import visible_patients
+from har_studio.core.studio import Studio
+from har_studio.services.analysis.predictions import is_being_analysed, shown_prediction_id
+from har_studio.services.annotation.effective_labels import effective_checked_ms, effective_stamp
+from har_studio.services.patients.patients import PatientInfo, describe_patient
+from har_studio.services.recordings.recordings import patients_recordings, start_of
+from har_studio.services.summaries.patient import PatientSummary, own_kinds, stored_summary
+
+ReviewStatus = Literal["analysing", "flagged", "unchecked", "partly_checked", "checked"]
+
+_KEYS = [measure.key for measure in (*HEADLINES, *INTENSITY_HEADLINES)]
+_ALL_CHECKED = 0.999  # Lengths are rounded at each gap.
+_VERSION = version("har-studio")
+
+
+@dataclass(frozen=True)
+class PatientOverview:
+    """A row of the table, about the default period of `patient_summary`.
+
+    `last_recording` is the latest start, if any is known. `figures` and `previous` hold the
+    headline measures by key, for the period and the one before; `daily` holds them for each day
+    of the period, None where it is not valid. A measure that cannot be had is None or absent.
+    `checked_share` (0 to 1) is of all the patient's recorded time.
+    """
+
+    patient: PatientInfo
+    recordings: int
+    last_recording: datetime | None
+    valid_days: int
+    figures: Mapping[str, float | None]
+    previous: Mapping[str, float | None]
+    daily: Mapping[str, tuple[float | None, ...]]
+    checked_share: float
+    open_flags: int
+    review: ReviewStatus
+
+
+class _Facts(NamedTuple):
+    """What the database says of a recording at little cost."""
+
+    row: RecordingRow
+    analysing: bool
+    open_flags: int
+    recorded_ms: int
+    checked_ms: int
+    #: Whatever a summary of it depends on.
+    inputs: tuple[Any, ...]
+
+
+def patient_overviews(
+    studio: Studio, search: str = "", limit: int = 25, offset: int = 0
+) -> list[PatientOverview]:
+    """In order of code. Each word of `search` must be in the code, or in a name that is shown."""
+    kinds = own_kinds(studio)
+    settings = (_VERSION, _KEYS, Definitions(), kinds)
+    with studio.reading() as session:
+        page = select(PatientRow).where(_matching(session, search)).order_by(PatientRow.code)
+        patients = [
+            describe_patient(session, row)
+            for row in session.scalars(page.limit(limit).offset(offset))
+        ]
+        ids = [patient.id for patient in patients]
+        facts = _facts(session, ids)
+        stored = session.scalars(select(DigestRow).where(DigestRow.patient_id.in_(ids)))
+        digests = {row.patient_id: row for row in stored}
+        stale = {}
+        for patient in patients:
+            inputs = (settings, patient.timezone, [each.inputs for each in facts[patient.id]])
+            stamp = hashlib.sha256(repr(inputs).encode()).hexdigest()
+            if patient.id not in digests or digests[patient.id].stamp != stamp:
+                stale[patient] = stamp
+        fresh = list(_digests(session, stale, kinds)) if stale else []
+    audit.record_view(studio, "viewed patient list")
+    figures = {row.patient_id: row.figures for row in (*digests.values(), *fresh)}
+    if fresh:
+        with suppress(InputError), studio.writing() as session:  # A full disk must not hide them.
+            for digest in fresh:
+                if session.get(PatientRow, digest.patient_id):
+                    session.merge(digest)
+    return [_overview(patient, facts[patient.id], figures[patient.id]) for patient in patients]
+
+
+def count_patients(studio: Studio, search: str = "") -> int:
+    with studio.reading() as session:
+        count = select(func.count(PatientRow.id)).where(_matching(session, search))
+        return session.scalars(count).one()
+
+
+def _matching(session: Session, search: str) -> ColumnElement[bool]:
+    name = PatientRow.name if may(session, Action.SEE_NAMES) else ""
+    text = PatientRow.code + " " + func.coalesce(name, "")
+    words = unicodedata.normalize("NFC", search).split()[:20]
+    # SQLite folds the case of ASCII letters alone.
+    spellings = ({word, word.lower(), word.title(), word.upper()} for word in words)
+    found = (or_(*(text.icontains(one, autoescape=True) for one in each)) for each in spellings)
+    return and_(visible_patients(session, PatientRow.id), *found)
+
+
+def _facts(session: Session, patient_ids: list[int]) -> dict[int, list[_Facts]]:
+    flags = select(func.count(FlagRow.id)).where(
+        FlagRow.recording_id == RecordingRow.id, FlagRow.resolved_at.is_(None)
+    )
+    rows = session.execute(
+        select(
+            RecordingRow,
+            is_being_analysed(),
+            flags.scalar_subquery(),
+            StreamRow.samples / StreamRow.rate_hz,
+            effective_checked_ms(session),
+            shown_prediction_id(),
+            *effective_stamp(session),
+            MovementRow.placement,
+        )
+        .select_from(RecordingRow)
+        .join(StreamRow, (StreamRow.recording_id == RecordingRow.id) & (StreamRow.channel == "acc"))
+        .outerjoin(MovementRow, MovementRow.recording_id == RecordingRow.id)
+        .where(RecordingRow.patient_id.in_(patient_ids))
+        .order_by(RecordingRow.id)
+    )
+    facts = defaultdict(list)
+    for row, analysing, open_flags, recorded_s, checked_ms, *labels in rows:
+        inputs = (row.id, row.placement, row.start_clock, row.start_offset_s, *labels)
+        times_ms = round(recorded_s * 1000), checked_ms
+        facts[row.patient_id or 0].append(_Facts(row, analysing, open_flags, *times_ms, inputs))
+    return facts
+
+
+def _digests(
+    session: Session, stamps: Mapping[PatientInfo, str], kinds: Mapping[str, LabelKind]
+) -> Iterator[DigestRow]:
+    recordings = patients_recordings(session, [patient.id for patient in stamps])
+    for patient, stamp in stamps.items():
+        own = [each for each in recordings if each.patient_code == patient.code]
+        figures = _figures(stored_summary(session, patient, own, kinds))
+        yield DigestRow(patient_id=patient.id, stamp=stamp, figures=figures)
+
+
+def _figures(found: PatientSummary) -> dict[str, Any]:
+    summary, previous = found.summary, found.previous
+    valid = {day.date: day.figures for day in summary.days if day.valid}
+    first, last = found.first, found.last
+    dates = [first + timedelta(n) for n in range((last - first).days + 1)] if first and last else []
+    return {
+        "valid_days": summary.valid_days,
+        "figures": {key: summary.average[key] for key in _KEYS},
+        "previous": {key: previous.average[key] for key in _KEYS} if previous else {},
+        "daily": {key: [valid[d][key] if d in valid else None for d in dates] for key in _KEYS},
+    }
+
+
+def _overview(
+    patient: PatientInfo, facts: Sequence[_Facts], figures: Mapping[str, Any]
+) -> PatientOverview:
+    starts = filter(None, (start_of(each.row, patient.timezone) for each in facts))
+    open_flags = sum(each.open_flags for each in facts)
+    recorded_ms = sum(each.recorded_ms for each in facts)
+    checked_share = min(sum(each.checked_ms for each in facts) / max(recorded_ms, 1), 1.0)
+    review: ReviewStatus = "partly_checked" if checked_share else "unchecked"
+    if open_flags:
+        review = "flagged"
+    elif any(each.analysing for each in facts):
+        review = "analysing"
+    elif checked_share >= _ALL_CHECKED:
+        review = "checked"
+    return PatientOverview(
+        patient,
+        len(facts),
+        max(starts, key=lambda start: start.replace(tzinfo=start.tzinfo or UTC), default=None),
+        figures["valid_days"],
+        figures["figures"],
+        figures["previous"],
+        {key: tuple(values) for key, values in figures["daily"].items()},
+        checked_share,
+        open_flags,
+        review,
+    )

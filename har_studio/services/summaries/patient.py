@@ -1,0 +1,180 @@
+"""One patient over a period: stored labels and movement in, the engine's summary out."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from db.models import MovementRow, RecordingRow
+from har_engine.clinical.definitions import Definitions
+from har_engine.clinical.summary import Labelled, Summary, summarise
+from har_engine.clinical.trends import previous_period
+from har_engine.labels import BUILTIN_LABELS, LabelKind
+from har_engine.reading.common.notes import without_advice
+from har_studio.core import audit
+from har_studio.core.studio import Studio
+from har_studio.services.analysis.predictions import ModelUse, is_being_analysed, model_use
+from har_studio.services.annotation.effective_labels import effective_labels
+from har_studio.services.annotation.flags import Flag, list_flags
+from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.patients.patients import PatientInfo, describe_patient, visible_patient
+from har_studio.services.recordings.recordings import RecordingInfo, patients_recordings
+from har_studio.services.samples.movement import ensure_movement, find_movement
+from har_studio.services.summaries.periods import Calendar
+
+_DAY = timedelta(days=1)
+_MOST_NAMED = 3
+_UNFINISHED = {
+    "queued": "Its analysis has not finished, so figures may change.",
+    "analysing": "Its analysis has not finished, so figures may change.",
+    "cancelled": "Its analysis was cancelled before it had labels.",
+    "failed": "Its analysis failed, so only a person's labels and intensity count.",
+}
+
+
+@dataclass(frozen=True)
+class PatientSummary:
+    """Within `summary` and `previous`, a recording's key is its id.
+
+    `first` and `last` are the period, both included; None if no recording has a clock time.
+    `previous` covers as many days just before, and is None if they have no data. `dates` are all
+    of the patient's dates with data, in order. `zone` is the IANA zone that days are counted in:
+    the patient's, or else the latest recording's offset from UTC, which `warnings` then says.
+
+    `recordings` (newest first) are those in the period and those with no clock time. `models`
+    labelled them: `card.data` and `card.protocol` say on whom each was validated, and
+    `card.caveats` what to know. `flags` are the patient's open ones, of any date.
+    """
+
+    patient: PatientInfo
+    first: date | None
+    last: date | None
+    zone: str
+    summary: Summary
+    previous: Summary | None
+    dates: tuple[date, ...]
+    recordings: tuple[RecordingInfo, ...]
+    models: tuple[ModelUse, ...]
+    warnings: tuple[str, ...]
+    flags: tuple[Flag, ...]
+
+
+def patient_summary(
+    studio: Studio, code: str | int, first: date | None = None, last: date | None = None
+) -> PatientSummary:
+    """By code or by id. By default the period is the 7 days that end on the last date with data."""
+    with studio.reading() as session:
+        patient_id = visible_patient(session, code).id
+        measured = MovementRow.recording_id == RecordingRow.id
+        measured &= MovementRow.placement == RecordingRow.placement
+        unmeasured = session.scalars(
+            select(RecordingRow.id)
+            .outerjoin(MovementRow, measured)
+            .where(RecordingRow.patient_id == patient_id, MovementRow.recording_id.is_(None))
+            .where(~is_being_analysed())
+        ).all()
+    audit.record_view(studio, "viewed summary", patient_id)
+    # No worker may be running, as under the command line.
+    for recording_id in unmeasured:
+        ensure_movement(studio, recording_id)
+    kinds = own_kinds(studio)
+    with studio.reading() as session:
+        patient = describe_patient(session, visible_patient(session, patient_id))
+        recordings = patients_recordings(session, [patient_id])
+        found = stored_summary(session, patient, recordings, kinds, first, last)
+    return replace(found, flags=tuple(list_flags(studio, patient_id=patient_id)))
+
+
+def stored_summary(
+    session: Session,
+    patient: PatientInfo,
+    recordings: Sequence[RecordingInfo],
+    kinds: Mapping[str, LabelKind],
+    first: date | None = None,
+    last: date | None = None,
+) -> PatientSummary:
+    """Of all the patient's `recordings` as they are stored, without flags. It reads no samples."""
+    calendar = Calendar.of(session, patient, recordings)
+    shown = {each.id for each in recordings} - calendar.starts.keys()
+    needed, before = set(shown), None
+    if period := calendar.period(first, last):
+        (first, last), before = period, previous_period(*period)
+        shown |= calendar.between(first, last)
+        needed |= calendar.between(before[0] - _DAY, last + _DAY)
+    reader = _Reader(session, calendar, kinds)
+    labelled = [reader.labelled(each) for each in reversed(recordings) if each.id in needed]
+    definitions, previous = Definitions(), None
+    if before and calendar.between(*before):
+        dated = [each for each in labelled if each.start]
+        previous = summarise(dated, calendar.zone, definitions, *before)
+    recordings = [each for each in recordings if each.id in shown]
+    models = dict.fromkeys(reader.model_ids.get(each.id) for each in recordings)
+    return PatientSummary(
+        patient,
+        first,
+        last,
+        calendar.zone,
+        summarise(labelled, calendar.zone, definitions, first, last),
+        previous,
+        calendar.all_dates,
+        tuple(recordings),
+        tuple(reader.models[model_id] for model_id in models if model_id),
+        (*calendar.warnings, *_warnings(recordings, reader.model_ids)),
+        flags=(),
+    )
+
+
+def own_kinds(studio: Studio) -> dict[str, LabelKind]:
+    return {each.name: each.kind for each in list_labels(studio) if each.name not in BUILTIN_LABELS}
+
+
+class _Reader:
+    """Reads recordings for the engine, and notes whose predictions their labels rest on."""
+
+    def __init__(
+        self, session: Session, calendar: Calendar, kinds: Mapping[str, LabelKind]
+    ) -> None:
+        self._session, self._calendar, self._kinds = session, calendar, kinds
+        self.models: dict[int, ModelUse] = {}
+        self.model_ids: dict[int, int] = {}
+
+    def labelled(self, info: RecordingInfo) -> Labelled:
+        labels = effective_labels(self._session, info.id)
+        log, model_labels = labels.log, None
+        if labels.prediction:
+            model_id = self.model_ids[info.id] = labels.prediction.model_id
+            if model_id not in self.models:
+                self.models[model_id] = model_use(self._session, model_id, log.recording)
+            model_labels = self.models[model_id].card.labels
+        return Labelled(
+            info.id,
+            self._calendar.starts.get(info.id),
+            info.placement,
+            labels.track,
+            find_movement(self._session, log.recording),
+            self._kinds,
+            approved=labels.approved,
+            model_labels=model_labels,
+        )
+
+
+def _warnings(recordings: Sequence[RecordingInfo], predicted: Mapping[int, int]) -> Iterator[str]:
+    """Each once, after the recordings that it is about."""
+    about: dict[str, list[str]] = {}
+    for each in recordings:
+        unfinished = None if each.id in predicted else _UNFINISHED.get(each.status)
+        for warning in filter(None, (unfinished, *map(without_advice, each.warnings))):
+            about.setdefault(warning, []).append(_known_as(each))
+    for warning, names in about.items():
+        if more := names[_MOST_NAMED:]:
+            names[_MOST_NAMED:] = [f"{len(more)} more"]
+        *others, last = names
+        which = f"Recordings {', '.join(others)} and {last}" if others else f"Recording {last}"
+        yield f"{which}: {warning}"
+
+
+def _known_as(info: RecordingInfo) -> str:
+    start = info.start_time
+    return f"of {start.day} {start:%b %Y at %H:%M}" if start else f"“{info.name}”"

@@ -1,0 +1,77 @@
+"""Two people's drafts of one recording: how well they agree, and making one of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from db.models import EditRow, UserRow
+from har_engine.errors import InputError
+from har_engine.metrics.agreement import Agreement, agreement, undisputed
+from har_engine.segments import ORIGINS, Segment, Track
+from har_studio.core import audit
+from har_studio.core.access import Action, require
+from har_studio.core.studio import Studio
+from har_studio.services.annotation.annotation_log import AnnotationLog, own_log
+from har_studio.services.annotation.edit_summaries import summarize
+from har_studio.services.annotation.read_only import viewed_labels
+
+_OWN_ORIGINS = ORIGINS.index("confirmed"), ORIGINS.index("corrected")
+
+
+@dataclass(frozen=True)
+class Pair:
+    """`tracks` hold what each checked. They are not `independent` once one took in others' work."""
+
+    names: tuple[str, str]
+    tracks: tuple[Track, Track]
+    agreement: Agreement
+    independent: bool
+
+
+def compare_people(studio: Studio, recording_id: int, first_id: int, second_id: int) -> Pair:
+    with studio.reading() as session:
+        one, other = _drafts(session, recording_id, first_id, second_id)
+        combined = select(EditRow.uid).where(
+            EditRow.annotation_id.in_([one.row.id, other.row.id]), EditRow.kind == "combine"
+        )
+        names = session.get_one(UserRow, first_id).name, session.get_one(UserRow, second_id).name
+        tracks = one.track.reference(), other.track.reference()
+        independent = session.scalar(combined.limit(1)) is None
+    audit.record_view(studio, "compared annotators", recording_id=recording_id)
+    return Pair(names, tracks, agreement(*tracks), independent)
+
+
+def combine(studio: Studio, recording_id: int, first_id: int, second_id: int) -> None:
+    """Put what the two do not dispute into one's own draft, as one edit that can be undone.
+
+    Disputed stretches are left unchecked. What one confirmed or corrected oneself stays as it is,
+    so doing this again keeps the choices made since.
+    """
+    with studio.writing() as session:
+        one, other = (each.track for each in _drafts(session, recording_id, first_id, second_id))
+        log = own_log(session, recording_id)
+        disputed = Track.of(Segment(*each[:3]) for each in agreement(one, other).differences)
+        own = log.track.take(np.isin(log.track.origins, _OWN_ORIGINS))
+        track = log.track.overlay(undisputed(one, other)).overlay(_cut(log.base, disputed))
+        edit = log.edit_to("combine", track.overlay(own))
+        if edit.after:
+            log.append(edit, summarize(edit)._replace(text="Took what two people do not dispute"))
+            log.save()
+        detail = f"account {first_id} and account {second_id}"
+        audit.record(session, "combined labels", None, recording_id, detail)
+
+
+def _drafts(
+    session: Session, recording_id: int, first_id: int, second_id: int
+) -> tuple[AnnotationLog, AnnotationLog]:
+    require(session, Action.COMPARE_ANNOTATORS)
+    if first_id == second_id:
+        raise InputError("A person cannot be compared with themselves.", "Choose two people.")
+    one, other = (viewed_labels(session, recording_id, f"draft-{n}") for n in (first_id, second_id))
+    return one.log, other.log
+
+
+def _cut(track: Track, outline: Track) -> Track:
+    return Track.of(span for each in outline for span in track.clip(each.start_ms, each.end_ms))

@@ -1,0 +1,103 @@
+"""Who can label, and where each person's work on a recording stands."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from sqlalchemy import exists, func, select
+from sqlalchemy.orm import Session
+
+from db.models import AnnotationRow, SubmissionRow, SuppliedRow, UserRow
+from har_engine.errors import InputError
+from har_studio.core.access import Action, may, require, roles_that_may
+from har_studio.core.studio import MAX_ID, Studio
+from har_studio.services.annotation.effective_labels import effective_labels
+
+
+@dataclass(frozen=True)
+class Work:
+    """One person's draft, and their latest submission if there is one.
+
+    `state` is draft, submitted, approved, returned or combined; `edited_since` says whether the
+    draft has moved on from that submission.
+    """
+
+    user_id: int
+    name: str
+    checked_ms: int
+    state: str
+    submission_id: int | None
+    note: str
+    edited_since: bool
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`author_id` made the labels in force; None if they are the model's or came with the file."""
+
+    works: tuple[Work, ...]
+    author_id: int | None
+    approved: bool
+
+    def of(self, user_id: int | None) -> Work | None:
+        return next((work for work in self.works if work.user_id == user_id), None)
+
+
+def standing(studio: Studio, recording_id: int) -> Standing:
+    """Those who may not approve learn of their own work alone."""
+    with studio.reading() as session:
+        labels = effective_labels(session, recording_id)
+        # A draft that holds only what came with the file is nobody's work yet.
+        untouched = 1 if session.get(SuppliedRow, recording_id) else 0
+        drafts = (
+            select(AnnotationRow, UserRow.name)
+            .join_from(AnnotationRow, UserRow)
+            .where(AnnotationRow.recording_id == recording_id)
+            .order_by(UserRow.name)
+        )
+        if not may(session, Action.APPROVE):
+            drafts = drafts.where(AnnotationRow.annotator_id == studio.user_id)
+        works = []
+        for row, name in session.execute(drafts).all():
+            submissions = select(SubmissionRow).filter_by(annotation_id=row.id)
+            about = row.annotator_id, name, row.checked_ms
+            if last := session.scalar(submissions.order_by(SubmissionRow.id.desc()).limit(1)):
+                edited = row.revision > last.revision
+                works.append(Work(*about, last.state, last.id, last.note, edited))
+            elif row.revision > untouched:
+                works.append(Work(*about, "draft", None, "", edited_since=False))
+        authored = labels.approved or labels.revision > untouched
+        author_id = labels.log.row.annotator_id if authored else None
+        return Standing(tuple(works), author_id, labels.approved)
+
+
+def worked_on_by_several(session: Session, recording_ids: Collection[int]) -> set[int]:
+    """Those for which `standing` would show a reviewer more than one work."""
+    supplied = select(func.count()).where(SuppliedRow.recording_id == AnnotationRow.recording_id)
+    submitted = exists().where(SubmissionRow.annotation_id == AnnotationRow.id)
+    found = (
+        select(AnnotationRow.recording_id)
+        .where(AnnotationRow.recording_id.in_(recording_ids))
+        .where(submitted | (AnnotationRow.revision > supplied.scalar_subquery()))
+        .group_by(AnnotationRow.recording_id)
+        .having(func.count() > 1)
+    )
+    return set(session.scalars(found))
+
+
+def labellers(studio: Studio) -> dict[int, str]:
+    """The names of the enabled accounts that may label, by id."""
+    with studio.reading() as session:
+        require(session, Action.ASSIGN)
+        found = select(UserRow).where(UserRow.role.in_(roles_that_may(Action.LABEL)))
+        rows = session.scalars(found.where(~UserRow.disabled).order_by(UserRow.name))
+        return {row.id: row.name for row in rows}
+
+
+def labeller(session: Session, user_id: int) -> UserRow:
+    row = session.get(UserRow, user_id) if 0 < user_id <= MAX_ID else None
+    if row is None or row.disabled or row.role not in roles_that_may(Action.LABEL):
+        raise InputError(
+            "That is no account that may label.",
+            "Choose an enabled annotator, reviewer or administrator.",
+        )
+    return row

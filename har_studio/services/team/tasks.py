@@ -1,0 +1,121 @@
+"""What waits for a person, and what waits for others."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Select, func, null, select
+from sqlalchemy.orm import Session, aliased
+
+from db.models import (
+    AnnotationRow,
+    AssignmentRow,
+    PatientRow,
+    RecordingRow,
+    SubmissionRow,
+    UserRow,
+)
+from har_studio.core.access import Action, may, require
+from har_studio.core.studio import Studio
+from har_studio.services.team.people import worked_on_by_several
+
+MOST_LISTED = 25
+
+
+@dataclass(frozen=True)
+class Task:
+    """`person` does, or did, the labelling. `since` is in UTC."""
+
+    recording_id: int
+    recording_name: str
+    patient_code: str
+    duration_ms: int
+    user_id: int
+    person: str
+    checked_ms: int
+    since: datetime
+    submission_id: int | None
+    note: str | None
+    #: Others worked on the recording too. It is set only where approval is awaited.
+    comparable: bool = False
+
+
+@dataclass(frozen=True)
+class Tasks:
+    """The oldest `MOST_LISTED` of `count`."""
+
+    listed: tuple[Task, ...] = ()
+    count: int = 0
+
+
+@dataclass(frozen=True)
+class MyWork:
+    returned: Tasks
+    assigned: Tasks
+    to_approve: Tasks
+    submitted: Tasks
+    assigned_to_others: Tasks
+
+
+def my_work(studio: Studio) -> MyWork:
+    with studio.reading() as session:
+        require(session, Action.LABEL)
+        mine, later = UserRow.id == studio.user_id, aliased(SubmissionRow)
+        followed = select(later.id).where(
+            later.annotation_id == SubmissionRow.annotation_id, later.id > SubmissionRow.id
+        )
+        waiting, approves = _submissions("submitted"), may(session, Action.APPROVE)
+        assigns = may(session, Action.ASSIGN)
+        return MyWork(
+            _tasks(session, _submissions("returned").where(mine, ~followed.exists())),
+            _tasks(session, _assignments().where(mine)),
+            _to_approve(session) if approves else Tasks(),
+            Tasks() if approves else _tasks(session, waiting.where(mine)),
+            _tasks(session, _assignments().where(~mine)) if assigns else Tasks(),
+        )
+
+
+def _to_approve(session: Session) -> Tasks:
+    tasks = _tasks(session, _submissions("submitted"))
+    shared = worked_on_by_several(session, [task.recording_id for task in tasks.listed])
+    listed = (replace(task, comparable=task.recording_id in shared) for task in tasks.listed)
+    return Tasks(tuple(listed), tasks.count)
+
+
+def _about(*columns: Any) -> Select[Any]:
+    recording = RecordingRow.id, RecordingRow.name, PatientRow.code, RecordingRow.duration_ms
+    return (
+        select(*recording, UserRow.id, UserRow.name, *columns)
+        .join_from(RecordingRow, PatientRow)
+        .where(RecordingRow.state == "visible")
+    )
+
+
+def _submissions(state: str) -> Select[Any]:
+    since = func.coalesce(SubmissionRow.decided_at, SubmissionRow.created_at)
+    return (
+        _about(SubmissionRow.checked_ms, since, SubmissionRow.id, SubmissionRow.note)
+        .join(AnnotationRow, AnnotationRow.recording_id == RecordingRow.id)
+        .join(SubmissionRow, SubmissionRow.annotation_id == AnnotationRow.id)
+        .join(UserRow, UserRow.id == AnnotationRow.annotator_id)
+        .where(SubmissionRow.state == state)
+        .order_by(SubmissionRow.id)
+    )
+
+
+def _assignments() -> Select[Any]:
+    own = AnnotationRow.recording_id == RecordingRow.id
+    checked_ms = func.coalesce(AnnotationRow.checked_ms, 0)
+    return (
+        _about(checked_ms, AssignmentRow.created_at, null().label("id"), null().label("note"))
+        .join(AssignmentRow, AssignmentRow.recording_id == RecordingRow.id)
+        .join(UserRow, UserRow.id == AssignmentRow.user_id)
+        .outerjoin(AnnotationRow, own & (AnnotationRow.annotator_id == UserRow.id))
+        .order_by(AssignmentRow.created_at, RecordingRow.id, UserRow.id)
+    )
+
+
+def _tasks(session: Session, query: Select[Any]) -> Tasks:
+    rows: list[Any] = list(session.execute(query.limit(MOST_LISTED)))
+    counted = select(func.count()).select_from(query.order_by(None).subquery())
+    return Tasks(tuple(Task(*row) for row in rows), session.scalars(counted).one())

@@ -1,0 +1,84 @@
+"""How a recognizer fared on one recording: learned transition matrices and confusion matrices."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from har_engine.methods import Method, default_method
+from har_engine.metrics import confusion
+from har_engine.segments import Track
+from har_studio.charts.convergence import convergence_figure, step_sizes
+from har_studio.charts.matrices import confusion_figure, transition_figure
+from har_studio.core.studio import Studio
+from har_studio.services.analysis.predictions import get_learning, get_prediction
+from har_studio.services.recordings.recordings import RecordingInfo
+from har_studio.ui.analysis.method_choice import USUAL_POSTPROCESSOR
+from har_studio.ui.common import frame
+from har_studio.ui.common.text import plain
+from har_studio.ui.scores.basis import basis_text
+
+_LEARNERS = {"baum-welch": "Baum-Welch", "w-trans": "W-Trans"}
+
+
+def choose_focus(stored: Sequence[str]) -> Method:
+    """The one method that the matrices describe."""
+    methods = [Method.parse(name) for name in stored]
+    st.header("One method in detail", anchor=False, divider="gray")
+    with st.container(horizontal=True):
+        recognizers = list(dict.fromkeys(method.recognizer for method in methods))
+        recognizer = st.selectbox("Recognizer", recognizers, width=200)
+        own = [method for method in methods if method.recognizer == recognizer]
+        processed = {method.postprocessor: method for method in own if method.postprocessor}
+        names = sorted(processed, key=lambda name: name != USUAL_POSTPROCESSOR)
+        chosen = st.selectbox("Post-processor", names, width=200)
+    method = processed.get(chosen, own[0])
+    st.caption(plain(method.summary))
+    return method
+
+
+def transition_matrices(studio: Studio, info: RecordingInfo, recognizer: str) -> None:
+    st.subheader("Transition matrices", anchor=False)
+    learned = sorted(get_learning(studio, info.id, recognizer), key=lambda one: one.learner)
+    if not learned:
+        st.info("No transition matrix has been learned for this recognizer.")
+        return
+    st.caption(
+        "The chance that one window's label is followed by another, as learned from this "
+        "recording. Blank cells are under 0.005. The curves fall as learning converges."
+    )
+    largest_step = max(float(step_sizes(one.history).max()) for one in learned)
+    for column, one in zip(st.columns(len(learned), border=True), learned, strict=True):
+        name = _LEARNERS[one.learner]
+        with column:
+            st.markdown(f"**{name}**")
+            matrix = transition_figure(one.labels, one.history[-1])
+            frame.draw(matrix, f"matrix-{one.learner}", f"{name} transition matrix")
+            curve = convergence_figure(one.history, largest_step)
+            frame.draw(curve, f"convergence-{one.learner}", f"Convergence of {name}")
+
+
+def confusion_matrices(
+    studio: Studio, info: RecordingInfo, method: Method, reference: Track
+) -> None:
+    st.subheader("Confusion matrices", anchor=False)
+    if len(reference) == 0:
+        st.info("These need reference labels. Confirm or correct some spans to see them.")
+        frame.link(frame.REVIEW, info.id, "Review this recording", ":material/edit:")
+        return
+    stages = {method.recognizer: "Before post-processing"}
+    stages.setdefault(method.name, "After post-processing")
+    results = {
+        name: confusion(reference, track)
+        for name in stages
+        if (track := get_prediction(studio, info.id, name)) is not None
+    }
+    total_s = results[method.name].total_s
+    if total_s == 0:
+        st.info("The reference labels lie where the recording has no data.")
+        return
+    st.markdown(basis_text(studio, [info], total_s))
+    for column, (name, result) in zip(st.columns(2, border=True), results.items(), strict=False):
+        with column:
+            shown = f"{name} (the default)" if name == default_method() else name
+            st.markdown(f"**{stages[name]}:** {shown} agrees {result.accuracy:.1%} of the time")
+            frame.draw(confusion_figure(result), f"confusion-{name}", f"Confusion matrix of {name}")

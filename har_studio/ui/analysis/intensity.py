@@ -1,0 +1,41 @@
+"""A recording's intensity on the Analysis page."""
+
+import streamlit as st
+
+from har_engine.clinical.movement.intensity import EPOCH_MS, THRESHOLDS, Enmo
+from har_engine.utils.formatting import duration_text, share_text
+from har_studio.charts.recording.intensity import LEVEL_COLOURS
+from har_studio.services.recordings.recordings import RecordingInfo
+
+_MEANING = (
+    f"ENMO is the acceleration beyond gravity, averaged over {EPOCH_MS // 1000} s. It needs no "
+    "model. Gaps are left out. Sleep and time off the body count as time at rest."
+)
+
+
+def intensity_summary(info: RecordingInfo, enmo: Enmo | None) -> None:
+    """The mean ENMO of the whole recording and, where there are thresholds, the time by level."""
+    st.header("Intensity", anchor=False, divider="gray")
+    if enmo is None or enmo.mean_mg is None:
+        st.info(
+            "**Intensity is unavailable.** It needs acceleration that includes gravity. Export "
+            "the device's raw accelerometer to get it."
+        )
+        return
+    thresholds = THRESHOLDS.get(info.placement)
+    mean, *levels = st.container(key="intensity").columns(1 + len(LEVEL_COLOURS))
+    mean.metric("Mean ENMO", f"{enmo.mean_mg:.1f} mg")
+    mean.caption(f"over {duration_text(enmo.measured_ms / 1000)} with data")
+    if thresholds is None:
+        st.caption(f"{_MEANING} Levels have published thresholds for the waist and the wrist only.")
+        return
+    ranges = [
+        f"under {thresholds.light_mg:g} mg",
+        *(f"from {mg:g} mg" for mg in thresholds.starts_mg),
+    ]
+    times_ms = enmo.level_ms(thresholds).items()
+    for column, (level, time_ms), span in zip(levels, times_ms, ranges, strict=True):
+        swatch = f':color[■]{{foreground="{LEVEL_COLOURS[level]}"}}'
+        column.metric(f"{swatch} {level.capitalize()}", duration_text(time_ms / 1000))
+        column.caption(f"{share_text(time_ms / enmo.measured_ms)} of the time, {span}")
+    st.caption(f"{_MEANING} Thresholds: {thresholds.name}.")

@@ -1,0 +1,98 @@
+"""The recording that a page is about. The address carries it, as `?recording=<id>`."""
+
+import streamlit as st
+
+from har_engine.errors import InputError
+from har_engine.utils.formatting import duration_text
+from har_studio.core.access import Action, may
+from har_studio.core.studio import Studio
+from har_studio.services.recordings.choices import option_text, recording_choices
+from har_studio.services.recordings.demo import is_demo_day
+from har_studio.services.recordings.recordings import RecordingInfo, get_recording
+from har_studio.ui.common import frame
+from har_studio.ui.common.messages import show_warnings
+from har_studio.ui.common.option_wording import once_stored
+from har_studio.ui.common.status import SIMULATED_BADGE, analysis_state
+from har_studio.ui.common.text import plain, start_text
+from har_studio.ui.common.welcome import welcome
+
+_LAST_OPENED = "last_recording"
+
+
+def open_recording(studio: Studio, title: str) -> RecordingInfo:
+    """Draw the page's heading and return its recording, or say why not and stop the page."""
+    recent = recording_choices(studio)
+    asked = st.query_params.get("recording")
+    if asked is not None:
+        info = _find(studio, asked)
+    else:
+        info = _find(studio, st.session_state.get(_LAST_OPENED, ""))
+        info = info or _first_to_show(studio, recent)
+    if info is None:
+        st.title(title, anchor=False)
+        if asked is None:
+            welcome(studio)
+        else:
+            st.info("There is no such recording. It may have been deleted, or the link is wrong.")
+            if may(studio, Action.LABEL):
+                st.page_link(frame.RECORDINGS, label="See all recordings", icon=":material/list:")
+            else:
+                st.page_link(frame.PATIENTS, label="See your patients", icon=":material/group:")
+        st.stop()
+    st.session_state[_LAST_OPENED] = str(info.id)
+    if asked is None:
+        st.query_params["recording"] = str(info.id)
+    _heading(title, info, recent)
+    show_warnings(tuple(map(once_stored, info.warnings)))
+    analysis_state(studio, info)
+    return info
+
+
+def _first_to_show(studio: Studio, recent: dict[int, str]) -> RecordingInfo | None:
+    """The newest, except that the demo is best met at its clinic visit."""
+    infos = filter(None, (_find(studio, str(one)) for one in recent))
+    newest = next(infos, None)
+    if newest and is_demo_day(newest.simulated, newest.duration_ms):
+        others = (one for one in infos if not is_demo_day(one.simulated, one.duration_ms))
+        return next(others, newest)
+    return newest
+
+
+def _find(studio: Studio, asked: str) -> RecordingInfo | None:
+    if not (asked.isdecimal() and len(asked) < 10):
+        return None
+    try:
+        return get_recording(studio, int(asked))
+    except InputError:
+        return None
+
+
+def _heading(title: str, info: RecordingInfo, recent: dict[int, str]) -> None:
+    names = recent | {info.id: option_text(info.id, info.name, info.patient_code)}
+    key = f"switch-{info.id}"
+
+    def switch() -> None:
+        st.query_params["recording"] = str(st.session_state[key])
+        for name in ("labels", "settle"):  # They name labels of the recording that is left.
+            st.query_params.pop(name, None)
+
+    left, right = st.columns([5, 2], vertical_alignment="center")
+    left.title(f"{title}: {plain(info.name)}", anchor=False)
+    right.selectbox(
+        "Recording",
+        list(names),
+        index=list(names).index(info.id),
+        format_func=names.__getitem__,
+        key=key,
+        on_change=switch,
+        label_visibility="collapsed",
+    )
+    facts = [
+        *([SIMULATED_BADGE] if info.simulated else []),
+        f"Patient **{plain(info.patient_code)}**",
+        info.placement,
+        duration_text(info.duration_ms / 1000),
+        f"{info.rate_hz:.4g} Hz",
+        start_text(info.start_time),
+    ]
+    st.markdown(" &nbsp;·&nbsp; ".join(facts))

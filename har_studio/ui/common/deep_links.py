@@ -1,0 +1,71 @@
+"""Links that open one moment of a recording in Analysis or Review, as `&span=<from ms>-<to ms>`."""
+
+import re
+from typing import NamedTuple
+
+import streamlit as st
+
+from har_studio.charts.summary.strip_cells import Place
+from har_studio.services.recordings.recordings import RecordingInfo
+from har_studio.ui.common import frame
+from har_studio.ui.common.signal_viewer import Span, look_around
+
+_SPAN = re.compile(r"([0-9]{1,12})-([0-9]{1,12})")
+_LEAST_MARGIN_MS = 10_000
+_FOLLOW_LINK = """
+export default function () {
+  const timer = setInterval(() => {
+    const link = document.querySelector(".st-key-moment-link a");
+    if (!link) return;
+    clearInterval(timer);
+    link.click();
+  }, 30);
+  return () => clearInterval(timer);
+}
+"""
+
+
+class Moment(NamedTuple):
+    """A span to frame, and a method to show beside the default."""
+
+    span: Span | None = None
+    method: str | None = None
+
+
+def link_to_moment(recording_id: int, span: Span, method: str, label: str) -> None:
+    address = {"recording": str(recording_id), "span": "{}-{}".format(*span), "method": method}
+    st.page_link(frame.ANALYSIS, label=label, icon=":material/monitoring:", query_params=address)
+
+
+def link_to_timeline(place: Place, label: str) -> None:
+    address = _timeline_address(place)
+    st.page_link(frame.REVIEW, label=label, icon=":material/timeline:", query_params=address)
+
+
+def open_in_timeline(place: Place) -> None:
+    """Follow a link, as `st.switch_page` would leave Back on this page with Review's address."""
+    with st.container(key="moment-link"):
+        link_to_timeline(place, "Open this moment in the timeline")
+        st.components.v2.component("follow_link", js=_FOLLOW_LINK)(data=list(place))
+
+
+def _timeline_address(place: Place) -> dict[str, str]:
+    """The span is selected, with some of what comes before and after it in view."""
+    recording_id, start_ms, end_ms = place
+    margin_ms = max((end_ms - start_ms) // 4, _LEAST_MARGIN_MS)
+    return {
+        "recording": str(recording_id),
+        "span": f"{max(start_ms - margin_ms, 0)}-{end_ms + margin_ms}",
+        "select": f"{start_ms}-{end_ms}",
+    }
+
+
+def asked_moment(info: RecordingInfo) -> Moment:
+    """Go to the moment in the address, once, so that the user can move on from it."""
+    key = f"moment-{info.id}"
+    if found := _SPAN.fullmatch(st.query_params.pop("span", "")):
+        start_ms, end_ms = sorted(map(int, found.groups()))
+        look_around(info, start_ms, end_ms)
+        st.session_state[key] = Moment((start_ms, end_ms), st.query_params.pop("method", None))
+    moment: Moment = st.session_state.get(key, Moment())
+    return moment

@@ -1,0 +1,55 @@
+"""Errors as plain messages."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from har_engine.errors import InputError
+from har_studio.core.studio import Studio
+from har_studio.services.analysis.predictions import list_skipped
+from har_studio.services.recordings.demo import is_demo_day
+from har_studio.services.recordings.recordings import RecordingInfo
+from har_studio.ui.common.text import plain
+
+
+def show_refusal(error: InputError) -> None:
+    st.error(f"**{plain(error.cause)}**  \n{plain(error.remedy)}", icon=":material/error:")
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """Show refused input in place, and go on with the page."""
+    try:
+        yield
+    except InputError as error:
+        show_refusal(error)
+
+
+def show_uncaught(error: Exception) -> bool:
+    """Stand in for a traceback, which Streamlit writes to the server's log."""
+    if isinstance(error, InputError):
+        show_refusal(error)
+    else:
+        st.error(
+            "**Something went wrong on this page.**  \n"
+            "Reload it to try again. The server's log has the details.",
+            icon=":material/error:",
+        )
+    return True
+
+
+def show_skipped(studio: Studio, info: RecordingInfo) -> None:
+    """Say why recognizers were left out, once for each reason."""
+    if is_demo_day(info.simulated, info.duration_ms):
+        st.info("The demo's days are labelled by one method. Its clinic visit has them all.")
+    by_reason: dict[str, list[str]] = {}
+    for skipped in list_skipped(studio, info.id):
+        by_reason.setdefault(skipped.reason, []).append(skipped.recognizer)
+    for reason, names in by_reason.items():
+        st.info(f"**Left out: {plain(', '.join(names))}.** {plain(reason)}")
+
+
+def show_warnings(warnings: tuple[str, ...]) -> None:
+    if warnings:
+        st.warning("  \n".join(map(plain, warnings)), icon=":material/warning:")

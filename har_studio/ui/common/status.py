@@ -1,0 +1,88 @@
+"""A recording's state: badges, and the progress of its analysis."""
+
+import streamlit as st
+
+from har_studio.core.access import Action, may
+from har_studio.core.studio import Studio
+from har_studio.services.analysis.predictions import list_methods, request_analysis
+from har_studio.services.jobs import cancel_job
+from har_studio.services.recordings.recordings import RecordingInfo, get_recording
+from har_studio.ui.common import frame
+from har_studio.ui.common.text import plain
+
+SIMULATED_BADGE = ":violet-badge[:material/science: Simulated]"
+POLL_S = 1.0
+
+_BADGES = {
+    "queued": ":gray-badge[Queued]",
+    "analysing": ":blue-badge[Analysing]",
+    "ready": ":green-badge[Ready]",
+    "failed": ":red-badge[Failed]",
+    "cancelled": ":orange-badge[Cancelled]",
+    "no_model": ":orange-badge[No model]",
+}
+_UNFINISHED = {
+    "failed": "The analysis failed.",
+    "cancelled": "The analysis was cancelled.",
+}
+
+
+def is_busy(info: RecordingInfo) -> bool:
+    return info.status in ("queued", "analysing")
+
+
+def status_badge(info: RecordingInfo) -> str:
+    return _BADGES[info.status]
+
+
+def progress_bar(info: RecordingInfo) -> None:
+    text = "Queued" if info.status == "queued" else f"Analysing, {info.progress:.0%}"
+    st.progress(info.progress, text)
+
+
+def analysis_state(studio: Studio, info: RecordingInfo) -> None:
+    """Progress while the analysis runs, and a way on if it did not finish."""
+    if not may(studio, Action.ANALYSE):
+        if info.status != "ready":
+            why = "is still being analysed" if is_busy(info) else "was not analysed"
+            st.info(f"This recording {why}, so labels may be missing.")
+    elif is_busy(info):
+        _follow(studio, info.id, had_labels=bool(list_methods(studio, info.id)))
+    elif info.status == "no_model":
+        _way_to_a_model(studio, info)
+    elif info.status in _UNFINISHED:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(f"**{_UNFINISHED[info.status]}** {plain(info.message)}")
+            st.button("Analyse again", on_click=request_analysis, args=(studio, info.id))
+
+
+def _way_to_a_model(studio: Studio, info: RecordingInfo) -> None:
+    if not may(studio, Action.TRAIN):
+        st.info(
+            f"**No model is in use for this placement ({info.placement}).** Label the recording "
+            "by hand in Review. A reviewer can then train one."
+        )
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(
+            f"**No model is in use for this placement ({info.placement}).** To get one, label "
+            "some recordings by hand in Review and train on them, or import a model file."
+        )
+        st.page_link(
+            frame.MODELS,
+            label="Get a model",
+            icon=":material/model_training:",
+            query_params={"placement": info.placement},
+        )
+
+
+@st.fragment(run_every=POLL_S)
+def _follow(studio: Studio, recording_id: int, had_labels: bool) -> None:
+    info = get_recording(studio, recording_id)
+    if not is_busy(info) or bool(list_methods(studio, recording_id)) != had_labels:
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        progress_bar(info)
+        if st.button("Cancel") and info.job_id is not None:
+            cancel_job(studio, info.job_id)
+            st.rerun()

@@ -1,0 +1,59 @@
+"""What a studio without recordings shows, and the offer of the demo."""
+
+import streamlit as st
+
+from har_studio.core.access import Action, may
+from har_studio.core.studio import Studio
+from har_studio.services.patients.patients import SIMULATED_CODE, get_patient
+from har_studio.services.recordings.demo import load_demo
+from har_studio.ui.common import frame
+
+_DEMO = "loaded-demo"
+
+
+def welcome(studio: Studio) -> None:
+    if not may(studio, Action.UPLOAD):
+        st.info("You have no patients yet. They appear here once an administrator gives you some.")
+        return
+    own, demo = st.columns(2, border=True)
+    with own:
+        st.subheader("Start with your own recording", anchor=False)
+        st.write(
+            "A CSV file with a time and three acceleration columns is enough. A recording from "
+            "the waist or a pocket is labelled at once, with no training step."
+        )
+        if st.button("Upload a recording", type="primary", icon=":material/upload:"):
+            st.switch_page(frame.UPLOAD)
+    with demo:
+        st.subheader("Or look around first", anchor=False)
+        st.write(
+            "The demo adds a simulated patient with eleven days at home and a short, labelled "
+            "clinic visit. It is marked as simulated everywhere, and never trains a model."
+        )
+        demo_button(studio)
+
+
+def demo_button(studio: Studio) -> None:
+    if st.button("Load the demo", icon=":material/science:"):
+        bar = st.progress(0.0, "Simulating the recordings")
+
+        def advance(share: float) -> None:
+            bar.progress(share, "Simulating the recordings")
+
+        visit_id = load_demo(studio, advance)[0]
+        st.session_state[_DEMO] = visit_id, get_patient(studio, SIMULATED_CODE).id
+        st.switch_page(frame.RECORDINGS)
+
+
+def demo_guide() -> None:
+    """Where to go first, for whoever has just loaded the demo."""
+    if _DEMO in st.session_state:
+        visit_id, patient_id = st.session_state[_DEMO]
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.markdown(
+                "**Start with the demo's clinic visit.** The patient's summary fills in as the "
+                "days are analysed.",
+                width="stretch",
+            )
+            frame.link(frame.ANALYSIS, visit_id, "See the clinic visit", ":material/monitoring:")
+            frame.link_to_patient(patient_id, "See the summary")

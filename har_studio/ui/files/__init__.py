@@ -1,0 +1,1 @@
+"""Forms for reading sensor and label files, shared by Upload, Review and Models."""

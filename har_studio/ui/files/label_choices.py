@@ -1,0 +1,87 @@
+"""What a person decides about a label file: which set of labels, and what its names mean."""
+
+from datetime import datetime
+from functools import partial
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from har_engine.exchange import read_labels
+from har_engine.labels import NO_DATA, label_text
+from har_engine.segments import Track
+from har_engine.utils.formatting import counted
+from har_studio.core.studio import Studio
+from har_studio.services.annotation.label_import import (
+    NO_ORIGINS,
+    NameMap,
+    model_spans_text,
+    persons_spans,
+    unknown_names,
+)
+from har_studio.services.labels.catalogue import list_labels
+from har_studio.ui.common.messages import show_warnings
+from har_studio.ui.common.option_wording import in_page_words
+from har_studio.ui.common.text import plain
+from har_studio.ui.files.read_once import Memo, read_once
+
+LABEL_FILE_HELP = (
+    "A CSV file with `start_s,end_s,label` or `time,label`, Label Studio JSON, an ELAN file or "
+    "Audacity labels. Times count from the recording's first sample, or are clock times."
+)
+_NEW, _LEFT_OUT = "Add as a new label", "Leave out"
+_NAMES_WITHOUT_SCROLLING = 4
+
+
+def choose_spans(
+    memo: Memo,
+    file: UploadedFile,
+    duration_ms: int,
+    start_time: datetime | None,
+    encoding: str | None,
+) -> Track | None:
+    """The file's spans that count as a person's; None while a choice is open."""
+    read = partial(read_labels, duration_ms=duration_ms, start_time=start_time, encoding=encoding)
+    found = read_once(memo, "labels", [file], (duration_ms, start_time, encoding), read)
+    layer = None
+    if len(found.layers) > 1:
+        title = f"This {found.format} file holds {len(found.layers)} sets of labels"
+        layer = st.selectbox(
+            title, list(found.layers), None, key=f"layer-{file.file_id}", placeholder="Choose one"
+        )
+        if layer is None:
+            return None
+    labels = found.labels(layer, shorter_wins=True)
+    if labels.overlap:
+        show_warnings((labels.overlap, "Each moment can have only one label."))
+        if not st.checkbox("Where spans overlap, keep the shorter", key=f"overlap-{file.file_id}"):
+            return None
+    show_warnings(tuple(map(in_page_words, labels.warnings)))
+    vouch = False
+    if marked := model_spans_text(labels):
+        st.info(f"{marked} They are left out unless you vouch for them.")
+        vouch = st.checkbox("Count them as checked by a person", key=f"vouch-{file.file_id}")
+    if not labels.has_origins:
+        st.info(NO_ORIGINS)
+    return persons_spans(labels, vouch=vouch)
+
+
+def choose_names(studio: Studio, key: str, *tracks: Track) -> NameMap:
+    """Ask what each name that is not a label yet should become."""
+    unknown = unknown_names(studio, *tracks)
+    if not unknown:
+        return {}
+    known = [label.name for label in list_labels(studio) if label.name != NO_DATA]
+    st.markdown(f"**{counted(len(unknown), 'unknown name')}**")
+    names = {}
+    with st.container(height=300 if len(unknown) > _NAMES_WITHOUT_SCROLLING else "content"):
+        for name in unknown:
+            choice = st.selectbox(
+                plain(name),
+                [_NEW, _LEFT_OUT, *known],
+                format_func=label_text,
+                key=f"name-{key}-{name}",
+                accept_new_options=True,
+                help="Choose a label, or type another name for a new one.",
+            )
+            names[name] = {_NEW: name, _LEFT_OUT: None}.get(choice, choice)
+    return names

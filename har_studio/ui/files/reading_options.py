@@ -1,0 +1,175 @@
+"""A recording's reading options on the Upload page, and presets of them.
+
+The options live in the widgets' state, so a question or a preset sets them from a callback.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from functools import cache
+from typing import Any
+from zoneinfo import available_timezones
+
+import streamlit as st
+
+from har_engine.reading import ReadOptions
+from har_engine.reading.containers.code_pages import CODE_PAGES
+from har_studio.core.access import Action, may
+from har_studio.core.studio import Studio
+from har_studio.services.recordings.presets import (
+    OWN_OPTIONS,
+    delete_preset,
+    list_presets,
+    save_preset,
+    shared_options,
+)
+from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.option_wording import TITLES
+from har_studio.ui.common.text import plain
+from har_studio.ui.files.column_choice import choose_columns
+
+#: The options that are a choice, and what each value is called.
+CHOICES = {
+    "acc_unit": {"g": "g", "m/s2": "m/s²", "mg": "mg", "g/64": "g/64", "g/256": "g/256"},
+    "gravity": {"included": "Included", "removed": "Removed"},
+    "gyro_unit": {"rad/s": "rad/s", "deg/s": "deg/s"},
+    "pressure_unit": {"hPa": "hPa", "kPa": "kPa", "Pa": "Pa"},
+    "time_unit": {
+        "s": "Seconds",
+        "ms": "Milliseconds",
+        "us": "Microseconds",
+        "ns": "Nanoseconds",
+        "excel": "Spreadsheet days",
+    },
+    "date_order": {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
+    "encoding": {name: f"{page.title} ({name})" for name, page in CODE_PAGES.items()},
+}
+_EXAMPLES = {"columns": "time,ax,ay,az", "start": "2025-03-14 09:30", "part": "thigh, or 12"}
+_TO_OPEN = "options-to-open"
+_FIELDS = tuple(field.name for field in fields(ReadOptions))
+
+
+def state_key(key: str, option: str) -> str:
+    return f"option-{option}-{key}"
+
+
+def current_options(key: str) -> ReadOptions:
+    values = {option: st.session_state.get(state_key(key, option)) for option in _FIELDS}
+    return ReadOptions(**{option: value for option, value in values.items() if value != ""})
+
+
+def set_option(key: str, option: str, value: Any) -> None:
+    st.session_state[state_key(key, option)] = value
+
+
+def option_widget(option: str, widget_key: str, **extra: Any) -> None:
+    """The input for one option; empty leaves it to the reader."""
+    title = TITLES[option]
+    if option == "rate_hz":
+        st.number_input(
+            title, value=None, key=widget_key, placeholder="Such as 50", format="%g", **extra
+        )
+    elif option in CHOICES or option == "timezone":
+        names = CHOICES.get(option) or _timezones()
+        given = st.session_state.get(widget_key)
+        st.selectbox(
+            title,
+            [*names, *([given] if given and given not in names else [])],
+            None,
+            lambda value: names.get(value, value),
+            widget_key,
+            placeholder="From the file",
+            accept_new_options=option in ("acc_unit", "gyro_unit", "timezone", "encoding"),
+            **extra,
+        )
+    else:
+        example = f"Such as {_EXAMPLES[option]}"
+        st.text_input(title, None, key=widget_key, placeholder=example, **extra)
+
+
+def open_options(key: str, reason: str) -> None:
+    """Once for each reason, so that they can be folded away again. See `redraw_opened`."""
+    if st.session_state.get(f"opened-for-{key}") != reason:
+        st.session_state[f"opened-for-{key}"] = reason
+        st.session_state.setdefault(_TO_OPEN, set()).add(key)
+
+
+def redraw_opened(keys: Sequence[str]) -> None:
+    """Call it after the last card: a rerun forgets the widgets that were not drawn."""
+    if st.session_state.get(_TO_OPEN, set()) & set(keys):
+        st.rerun()
+
+
+def show_options(
+    studio: Studio, key: str, all_keys: Sequence[str], titles: Callable[[], Sequence[str]]
+) -> None:
+    """Folded away, since most files need none of it."""
+    if key in (waiting := st.session_state.get(_TO_OPEN, ())):
+        waiting.remove(key)
+        st.session_state[f"options-{key}"] = True
+    with st.expander("Reading options", key=f"options-{key}", on_change="rerun"):
+        st.caption("For what a file does not say, or where the preview is wrong.")
+        for row in (
+            ("acc_unit", "gravity", "gyro_unit", "pressure_unit"),
+            ("rate_hz", "time_unit", "date_order", "timezone"),
+            ("start", "part", "encoding", "columns"),
+        ):
+            for column, option in zip(st.columns(len(row)), row, strict=True):
+                with column:
+                    option_widget(option, state_key(key, option))
+        if st.toggle("Choose columns from the file's titles", key=f"chooser-{key}"):
+            with refusals():
+                choose_columns(f"options-{key}", titles(), state_key(key, "columns"))
+        _presets(studio, key, all_keys)
+
+
+def _presets(studio: Studio, key: str, all_keys: Sequence[str]) -> None:
+    options, presets = current_options(key), list_presets(studio)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if presets:
+            chosen = st.selectbox(
+                "Preset", list(presets), None, key=f"preset-{key}", placeholder="Choose", width=220
+            )
+            preset = presets.get(chosen or "")
+            st.button(
+                "Use", f"use-{key}", on_click=_apply, args=(preset, [key]), disabled=not preset
+            )
+            if may(studio, Action.CONFIGURE):
+                st.button(
+                    "Delete",
+                    f"delete-{key}",
+                    on_click=delete_preset,
+                    args=(studio, chosen),
+                    disabled=not preset,
+                )
+        with st.popover("Save as a preset", disabled=not shared_options(options)):
+            with st.form(f"save-{key}", border=False):
+                hint = (
+                    "A preset of this name is replaced." if may(studio, Action.CONFIGURE) else None
+                )
+                name = st.text_input("Preset name", help=hint)
+                saving = st.form_submit_button("Save")
+            if saving:
+                with refusals():
+                    save_preset(studio, name, options)
+                    st.toast(f"The preset {plain(name)} is saved.")
+                    st.rerun()
+        if len(all_keys) > 1:
+            st.button(
+                "Apply to all files",
+                f"all-{key}",
+                "All but the start and the device or subject.",
+                on_click=_apply,
+                args=(options, all_keys),
+            )
+
+
+def _apply(options: ReadOptions, keys: Sequence[str]) -> None:
+    for key in keys:
+        for option in _FIELDS:
+            if option not in OWN_OPTIONS:
+                set_option(key, option, getattr(options, option))
+
+
+@cache
+def _timezones() -> dict[str, str]:
+    return {name: name for name in sorted(available_timezones())}

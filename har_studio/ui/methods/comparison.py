@@ -1,0 +1,164 @@
+"""The parts of the Methods page."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+import streamlit as st
+
+from har_engine.labels import label_text
+from har_engine.methods import Method
+from har_engine.metrics import Scores
+from har_engine.models.model import Inputs
+from har_engine.recognizers import RECOGNIZERS
+from har_engine.sequence import POSTPROCESSORS
+from har_engine.utils.formatting import counted, duration_text, share_text
+from har_studio.charts.matrices import confusion_figure
+from har_studio.charts.recording.disagreement import disagreement_panel
+from har_studio.charts.recording.stack import stacked_figure
+from har_studio.charts.time_axis import TimeAxis
+from har_studio.core.studio import Studio
+from har_studio.services.analysis.predictions import get_model_use
+from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.models.method_comparison import (
+    DISPUTED_SHARE,
+    compare_methods,
+    find_disagreement,
+)
+from har_studio.services.recordings.choices import Scorable
+from har_studio.services.recordings.recordings import RecordingInfo
+from har_studio.ui.common import frame
+from har_studio.ui.common.deep_links import link_to_moment
+from har_studio.ui.common.text import plain
+from har_studio.ui.models.cards import inputs_text
+from har_studio.ui.scores.basis import basis_text, confirmed_text, left_out_text
+from har_studio.ui.scores.ranking import SCORES, show_ranking
+
+
+def reference_scores(
+    studio: Studio, recordings: Sequence[RecordingInfo | Scorable]
+) -> dict[str, Scores]:
+    """Rank the methods on the recordings' reference labels. Returns the scores, the best first."""
+    slot = st.empty()
+
+    def advance(share: float) -> None:
+        slot.progress(share, f"Scoring the methods on {counted(len(recordings), 'recording')}")
+
+    found = compare_methods(studio, [info.id for info in recordings], advance)
+    slot.empty()
+    if not found.scores:
+        st.info("No method has labelled all of these recordings. Choose fewer.")
+        return {}
+    figures = {
+        method: {name: getattr(scores, name) for name in SCORES}
+        for method, scores in found.scores.items()
+    }
+    labelled_s = next(iter(found.scores.values())).labelled_s
+    basis = (
+        basis_text(studio, recordings, labelled_s),
+        confirmed_text(found.confirmed_ms),
+        left_out_text(found.left_out),
+    )
+    order = show_ranking(figures, " ".join(basis), "reference")
+    return {method: found.scores[method] for method in order}
+
+
+def card_scores(studio: Studio, info: RecordingInfo) -> None:
+    """Rank the methods by the scores that came with the recording's model."""
+    use = get_model_use(studio, info.id)
+    usable = [
+        inputs
+        for inputs in map(Inputs.parse, use.card.scores if use else ())
+        if inputs.gravity == info.has_gravity and set(inputs.sensors) <= set(info.sensors)
+    ]
+    if use is None or not usable:
+        st.info("The model came without scores for these sensors.")
+        return
+    sensors, card = max(usable, key=lambda inputs: len(inputs.sensors)).name, use.card
+    known = card.scores[sensors]
+    labelled_s = max(figures.get("labelled_s") or 0 for figures in known.values())
+    basis = (
+        f"These are the model's own scores on **people it had not seen**, not on your recordings: "
+        f"{plain(card.name)} with {inputs_text(sensors)}, {plain(card.protocol)}, on "
+        f"{duration_text(labelled_s)} from {len(card.subjects)} people. "
+        f":gray[{plain(card.data)}]"
+    )
+    show_ranking(known, basis, "card", opening="On unseen people: ")
+    for caveat in card.caveats:
+        st.caption(plain(caveat))
+
+
+def method_detail(scores: Mapping[str, Scores]) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        method = st.selectbox("Method", list(scores), width=260)
+        st.caption(plain(Method.parse(method).summary))
+    matrix = scores[method].confusion
+    shares = {"Precision": matrix.precision, "Recall": matrix.recall, "F1": matrix.f1}
+    table = pd.DataFrame(
+        {"Label": list(map(label_text, matrix.labels)), "Reference": matrix.seconds.sum(axis=1)}
+        | {title: 100 * values for title, values in shares.items()}
+    )
+    meanings = {
+        "Precision": "Of the time given this label, the share that was right.",
+        "Recall": "Of the time that had this label, the share that was found.",
+        "F1": "The harmonic mean of precision and recall.",
+    }
+    columns = {
+        title: st.column_config.NumberColumn(help=meaning, format="%.1f%%")
+        for title, meaning in meanings.items()
+    }
+    left, right = st.columns([2, 3])
+    left.dataframe(
+        table,
+        column_config=columns | {"Reference": st.column_config.NumberColumn(format="%.1f s")},
+        hide_index=True,
+        height="content",
+        row_height=30,
+        placeholder="–",
+        key="classes",
+        alt=f"Precision and recall of {method} by label",
+    )
+    with right:
+        frame.draw(confusion_figure(matrix), "confusion", f"Confusion matrix of {method}")
+
+
+def disputes(studio: Studio, info: RecordingInfo) -> None:
+    with st.spinner("Comparing the methods' labels"):
+        dissent = find_disagreement(studio, info.id)
+    if dissent is None:
+        st.info("This needs the labels of two methods or more.")
+        return
+    st.markdown(
+        f"At least {DISPUTED_SHARE:.0%} of the other {dissent.others} methods differ from "
+        f"**{dissent.method}** for **{duration_text(dissent.disputed_ms / 1000)}**, "
+        f"{share_text(dissent.disputed_ms / info.duration_ms)} of the recording."
+    )
+    axis = TimeAxis(0, info.duration_ms, info.duration_ms, info.start_time)
+    colours = {label.name: label.colour for label in list_labels(studio)}
+    strip = disagreement_panel(dissent.spans, axis)
+    figure = stacked_figure(axis, {}, {dissent.method: dissent.track}, colours, [strip])
+    frame.draw(figure, "disagreement", "The share of methods that differ, over time")
+    if dissent.longest:
+        st.markdown("**The longest disputes** :gray[Each opens that moment in Analysis.]")
+    with st.container(gap="xsmall", key="disputes"):
+        for one in dissent.longest:
+            length = duration_text((one.end_ms - one.start_ms) / 1000)
+            text = (
+                f"**{length}** from {axis.text(one.start_ms)}: "
+                f"labelled **{plain(label_text(one.label))}**, but {one.share:.0%} differ, "
+                f"most often with **{plain(label_text(one.rival_label))}**"
+            )
+            link_to_moment(info.id, (one.start_ms, one.end_ms), one.rival_method, text)
+
+
+def glossary() -> None:
+    st.caption("A method is a recognizer, alone or followed by a post-processor.")
+    left, right = st.columns(2, gap="large")
+    lines = [f"- **{name}**: {plain(Method(name).summary)}" for name in RECOGNIZERS]
+    left.markdown("\n".join(["**Recognizers**", *lines]))
+    first = Method(next(iter(RECOGNIZERS)))
+    lines = [
+        f"- **+{name}**: {plain(text)}"
+        for name in POSTPROCESSORS
+        if (text := Method(first.recognizer, name).summary.removeprefix(first.summary))
+    ]
+    right.markdown("\n".join(["**Post-processors**", *lines]))

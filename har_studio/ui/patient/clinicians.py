@@ -1,0 +1,36 @@
+"""Giving a patient to clinicians."""
+
+import streamlit as st
+
+from har_studio.core.access import Action, may
+from har_studio.core.studio import Studio
+from har_studio.services.patients.clinician_access import (
+    Clinician,
+    give_patient,
+    list_clinicians,
+    take_patient,
+)
+from har_studio.ui.common.text import plain
+
+
+def clinicians_menu(studio: Studio, patient_id: int) -> None:
+    """Nothing, unless there are clinicians and the user may choose among them."""
+    if not may(studio, Action.GIVE_PATIENTS):
+        return
+    if clinicians := list_clinicians(studio, patient_id):
+        count = sum(each.has_patient for each in clinicians)
+        with st.popover(f"Clinicians: {count}", icon=":material/stethoscope:", key="clinicians"):
+            st.caption("Those ticked see this patient's name, summary and timelines.")
+            for clinician in clinicians:
+                _tick(studio, patient_id, clinician)
+
+
+def _tick(studio: Studio, patient_id: int, clinician: Clinician) -> None:
+    st.checkbox(
+        plain(clinician.name),
+        clinician.has_patient,
+        # The state is in the key, so that the box follows a change in another tab.
+        key=f"care-{patient_id}-{clinician.id}-{clinician.has_patient}",
+        on_change=take_patient if clinician.has_patient else give_patient,
+        args=(studio, patient_id, clinician.id),
+    )

@@ -1,0 +1,88 @@
+"""The period's days: a row for each, and their trends."""
+
+import math
+from collections.abc import Mapping
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from har_engine.clinical.measures import MEASURES, Measure
+from har_engine.clinical.summary import Summary
+from har_engine.clinical.trends import trend
+from har_studio.charts.summary.measures import daily_trend
+from har_studio.charts.summary.strip_cells import Place
+from har_studio.charts.summary.strips import day_rows
+from har_studio.core.studio import Studio
+from har_studio.services.samples.intensity import shown_by_level
+from har_studio.ui.common import frame
+from har_studio.ui.common.deep_links import open_in_timeline
+from har_studio.ui.common.text import plain
+
+_DAYS_A_PAGE = 14
+_TRENDS_A_ROW = 3
+
+
+def clickable_rows(figure: go.Figure, key: str, alt: str) -> None:
+    # Without this, the page shows through between neighbouring bars.
+    st.html(f"<style>.st-key-{key} .bars {{ shape-rendering: crispEdges; }}</style>")
+    frame.draw(figure, key, alt, on_select="rerun", selection_mode="points")
+    for point in st.session_state[key].selection.points:
+        if place := point.get("customdata"):
+            open_in_timeline(Place(*place))
+            st.stop()
+
+
+def show_days(studio: Studio, summary: Summary, colours: Mapping[str, str]) -> None:
+    st.subheader("Day by day", anchor=False)
+    days, rows = summary.days, st.container(gap=None)
+    pages = math.ceil(len(days) / _DAYS_A_PAGE)
+    page = st.pagination(pages, default=pages) if pages > 1 else 1
+    end = len(days) - (pages - page) * _DAYS_A_PAGE
+    shown = shown_by_level(studio, days[max(end - _DAYS_A_PAGE, 0) : end], summary.definitions)
+    with rows:
+        clickable_rows(day_rows(shown, colours), "day-rows", "Each day's activities over 24 hours")
+        skipped = (shown[-1].date - shown[0].date).days >= len(shown)
+        st.caption(
+            "Every ten minutes is shared out by height. Click a moment to see its signal in the "
+            "timeline, where you can flag it for an annotator."
+            + " Days with nothing recorded have no row."
+            * skipped
+        )
+
+
+def show_trends(summary: Summary) -> None:
+    average = summary.average
+    offered = [key for key in MEASURES if average[key] is not None]
+    st.subheader("Trends", anchor=False)
+    charts = st.container()
+    keys = [measure.key for measure in average.headlines if measure.key in offered]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(
+            "The dotted line is the average. Grey days have too little wear to count in it.",
+            width="stretch",
+        )
+        keys += st.multiselect(
+            "More trends",
+            [key for key in offered if key not in keys],
+            format_func=lambda key: MEASURES[key].title,
+            placeholder="Add a trend, such as cadence",
+            label_visibility="collapsed",
+            width=400,
+        )
+    per_row = 2 if len(keys) == 4 else _TRENDS_A_ROW
+    for first in range(0, len(keys), per_row):
+        for column, key in zip(charts.columns(per_row), keys[first:], strict=False):
+            measure = MEASURES[key]
+            with column.container(gap=None):
+                st.markdown(f"**{measure.title}** :gray[· {plain(_verdict(summary, measure))}]")
+                figure = daily_trend(summary.days, measure, average[key])
+                frame.draw(figure, f"trend-{key}", f"{measure.title} on each day")
+
+
+def _verdict(summary: Summary, measure: Measure) -> str:
+    slope = trend(summary, measure.key)
+    if slope is None:
+        return "too few valid days for a trend"
+    if slope.direction == "no clear change":
+        return slope.direction
+    return f"{slope.direction}, {measure.change_text(slope.per_week)} a week"

@@ -1,0 +1,92 @@
+"""The figures behind the headlines, a tab for each topic, with links to single events."""
+
+import heapq
+from collections.abc import Mapping, Sequence
+
+import streamlit as st
+
+from har_engine.clinical.bout_lengths import by_length
+from har_engine.clinical.definitions import Definitions
+from har_engine.clinical.measures import MEASURES, Group, MeasureValues
+from har_engine.clinical.results import BoutKind
+from har_engine.clinical.summary import Bout, SitToStand
+from har_engine.labels import UNKNOWN
+from har_engine.utils.formatting import duration_text
+from har_studio.charts.summary import measures as charts
+from har_studio.charts.summary.strip_cells import Place
+from har_studio.ui.common import frame
+from har_studio.ui.common.deep_links import link_to_timeline
+from har_studio.ui.patient.measures import figure_list
+
+_TOPICS: dict[Group, str] = {
+    "posture": "Activities",
+    "rising": "Sit to stand",
+    "walking": "Walking and stairs",
+    "sedentary": "Sitting and lying",
+    "intensity": "Intensity",
+}
+_EVENTS_SHOWN = 6
+
+
+def show_detail(
+    key: str,
+    figures: MeasureValues,
+    bouts: Sequence[Bout],
+    rises: Sequence[SitToStand],
+    definitions: Definitions,
+    colours: Mapping[str, str],
+) -> None:
+    """Topics with figures come first. The others say why they have none."""
+    measures = {group: [m for m in MEASURES.values() if m.group == group] for group in _TOPICS}
+    empty = {group: all(figures[m.key] is None for m in measures[group]) for group in _TOPICS}
+    groups = sorted(_TOPICS, key=empty.__getitem__)
+    for group, tab in zip(groups, st.tabs([_TOPICS[group] for group in groups]), strict=True):
+        numbers, picture = tab.columns([2, 3], gap="large")
+        with numbers:
+            figure_list(figures, measures[group])
+        if empty[group]:
+            continue
+        with picture:
+            if group == "posture":
+                _shares(key, figures, colours)
+            elif group == "rising":
+                _rises(key, rises)
+            elif group in ("walking", "sedentary"):
+                _bouts(key, group, [bout for bout in bouts if bout.kind == group], definitions)
+
+
+def _shares(key: str, figures: MeasureValues, colours: Mapping[str, str]) -> None:
+    worn = {label: s for label, s in figures.seconds.items() if label != "non_wear" and s > 0}
+    if worn.keys() - {UNKNOWN}:
+        frame.draw(charts.activity_shares(worn, colours), f"{key}-shares", "Time by activity")
+
+
+def _rises(key: str, rises: Sequence[SitToStand]) -> None:
+    durations_s = [rise.duration_s for rise in rises if rise.duration_s is not None]
+    if len(durations_s) > _EVENTS_SHOWN:
+        frame.draw(charts.rise_durations(durations_s), f"{key}-rises", "Sit-to-stands by duration")
+    _longest("The slowest", rises)
+
+
+def _bouts(key: str, kind: BoutKind, bouts: Sequence[Bout], definitions: Definitions) -> None:
+    if bouts:
+        figure = charts.bouts_by_length(by_length(bouts, kind, definitions))
+        frame.draw(figure, f"{key}-{kind}", f"{kind.capitalize()} bouts by length")
+    _longest("The longest", bouts)
+
+
+def _longest(title: str, events: Sequence[Bout] | Sequence[SitToStand]) -> None:
+    if not events:
+        return
+    st.caption(f"{title}. Click one to see it in the timeline.")
+    every: list[Bout | SitToStand] = [*events]
+    with st.container(horizontal=True, gap="xsmall"):
+        for event in heapq.nlargest(_EVENTS_SHOWN, every, key=lambda each: each.duration_s or 0):
+            when = (
+                f"{event.start:%a %d %b, %H:%M}"
+                if event.start
+                else f"at {duration_text(event.at_ms / 1000)}"
+            )
+            length = duration_text(event.duration_s) if event.duration_s else "Not timed"
+            end_ms = event.at_ms + round(1000 * (event.duration_s or 1))
+            link_to_timeline(Place(event.key, event.at_ms, end_ms), f"**{length}** · {when}")

@@ -1,0 +1,57 @@
+"""Measures as text: the headline figures, and the lists under them."""
+
+from collections.abc import Iterable
+
+import streamlit as st
+
+from har_engine.clinical.measures import HEADLINES, Measure, MeasureValues
+from har_engine.utils.formatting import counted
+from har_studio.ui.common.text import plain
+
+
+def headline_figures(
+    figures: MeasureValues, previous: MeasureValues | None = None, *, waiting: bool = False
+) -> None:
+    """Changes have no colour: whether more is better is for the reader to judge."""
+    measures = figures.headlines
+    most_days = max(figures.days.values(), default=0)
+    for column, measure in zip(st.columns(len(measures), gap="xsmall"), measures, strict=True):
+        value, before = figures[measure.key], previous[measure.key] if previous else None
+        change = None if value is None or before is None else measure.change_text(value - before)
+        days = figures.days.get(measure.key, most_days)
+        fewer = f" Only {counted(days, 'valid day')} had this figure." * (0 < days < most_days)
+        column.metric(
+            measure.title,
+            "…" if waiting and value is None else measure.text(value),
+            change,
+            delta_color="off",
+            delta_arrow="auto" if change and change[0] in "+-" else "off",
+            help=plain(measure.definition + fewer),
+            border=True,
+            height="stretch",
+        )
+    if not waiting:  # The progress bar is reason enough.
+        _reasons(figures, dict.fromkeys([*HEADLINES, *measures]))
+    if figures["sedentary_s"] is not None and figures.days:
+        st.caption("Sedentary time is sitting or lying, and includes sleep.")
+
+
+def figure_list(figures: MeasureValues, measures: Iterable[Measure]) -> None:
+    measures = list(measures)
+    rows = {
+        plain(measure.title): plain(figures.text(measure.key))
+        for measure in measures
+        if figures[measure.key] is not None
+    }
+    if rows:
+        st.table(rows, border="horizontal")
+    _reasons(figures, measures)
+
+
+def _reasons(figures: MeasureValues, measures: Iterable[Measure]) -> None:
+    by_reason: dict[str, list[str]] = {}
+    for measure in measures:
+        if figures[measure.key] is None:
+            by_reason.setdefault(figures.reasons[measure.key], []).append(measure.title.lower())
+    for reason, titles in by_reason.items():
+        st.caption(f"**Unavailable: {plain(', '.join(titles))}.** {plain(reason)}")

@@ -1,0 +1,86 @@
+"""How far a summary can be trusted."""
+
+import streamlit as st
+
+from har_engine.clinical.measures import MEASURES
+from har_engine.clinical.summary import Session
+from har_engine.utils.formatting import counted
+from har_studio.core.studio import Studio
+from har_studio.reports import NOT_A_MEDICAL_DEVICE, validated_on
+from har_studio.reports.wording import zone_text
+from har_studio.services.recordings.recordings import get_recording
+from har_studio.services.summaries import PatientSummary
+from har_studio.ui.common.status import POLL_S, is_busy
+from har_studio.ui.common.text import plain
+from har_studio.ui.patient.measures import figure_list
+
+_FACTS = ("wear_s", "non_wear_s", "missing_s", "checked_share", "model_share")
+
+
+def show_trust(found: PatientSummary, shown: Session | None) -> None:
+    """With no valid day, the figures are those of the session on show."""
+    summary = found.summary
+    st.subheader("How far to trust this", anchor="trust")
+    numbers, words = st.columns([2, 3], gap="large")
+    with numbers:
+        if summary.valid_days or (summary.days and not summary.sessions):
+            st.markdown(f"**{valid_days_text(found)}**, in {plain(zone_text(found.zone))} time")
+            figure_list(summary.total, (MEASURES[key] for key in _FACTS))
+        elif shown is not None:
+            st.markdown("**The recording above**")
+            figure_list(shown.figures, (MEASURES[key] for key in _FACTS))
+    with words:
+        caveats = [caveat for use in found.models for caveat in use.card.caveats]
+        sentences = [validated_on(found.models), *caveats, *summary.notes]
+        st.markdown("\n".join(f"- {plain(each)}" for each in dict.fromkeys(sentences)))
+        st.markdown(f"**{plain(NOT_A_MEDICAL_DEVICE)}**")
+    with st.expander("What the measures mean"):
+        for name, sentence in summary.definitions.sentences():
+            st.markdown(f"**{plain(name)}.** {plain(sentence)}")
+
+
+def valid_days_text(found: PatientSummary) -> str:
+    days = (found.last - found.first).days + 1 if found.first and found.last else 0
+    return f"{counted(found.summary.valid_days, 'valid day')} of {days}"
+
+
+def basis_line(found: PatientSummary) -> None:
+    """What the headline figures rest on, so that a reader who stops at them still knows."""
+    before = found.previous
+    compared = "no valid day in the period before to compare with"
+    if before and before.valid_days:
+        days = counted(before.valid_days, "valid day")
+        compared = f"compared with {before.first:%d %b} to {before.last:%d %b} ({days})"
+    facts = [valid_days_text(found), compared]
+    # Until the model's labels arrive, a person's few would count as all.
+    if found.summary.total["checked_share"] is not None and not is_filling_in(found):
+        facts.append(f"{found.summary.total.text('checked_share')} checked by a person")
+    about = f":gray[{plain(' · '.join(facts))}]"
+    st.markdown(" · ".join(["**Average per day**", about, *alert_links(found)]))
+
+
+def alert_links(found: PatientSummary) -> list[str]:
+    """Warnings and flags stand at the foot of the page; these lead there."""
+    return [
+        f"[{counted(len(things), noun)}](#trust)"
+        for things, noun in ((found.warnings, "warning"), (found.flags, "open flag"))
+        if things
+    ]
+
+
+def is_filling_in(found: PatientSummary) -> bool:
+    return any(map(is_busy, found.recordings))
+
+
+def follow_analysis(studio: Studio, found: PatientSummary) -> None:
+    if busy := [info.id for info in found.recordings if is_busy(info)]:
+        _wait(studio, busy, len(found.recordings))
+
+
+@st.fragment(run_every=2 * POLL_S)
+def _wait(studio: Studio, recording_ids: list[int], total: int) -> None:
+    infos = [get_recording(studio, recording_id) for recording_id in recording_ids]
+    if not all(map(is_busy, infos)):
+        st.rerun()
+    text = f"Still analysing {counted(len(infos), 'recording')}. The figures will change."
+    st.progress(1 - sum(1 - info.progress for info in infos) / total, text)

@@ -1,0 +1,54 @@
+"""Recordings that are not days of wear, such as a clinic test, each summarised by itself."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from har_engine.clinical.summary import Session
+from har_engine.utils.formatting import duration_text
+from har_studio.charts.summary.strips import session_row
+from har_studio.core.studio import Studio
+from har_studio.services.samples.intensity import shown_by_level
+from har_studio.services.summaries import PatientSummary
+from har_studio.ui.common.text import plain, start_text
+from har_studio.ui.patient.days import clickable_rows
+from har_studio.ui.patient.detail import show_detail
+from har_studio.ui.patient.measures import headline_figures
+from har_studio.ui.patient.reliability import alert_links
+
+
+def show_sessions(
+    studio: Studio, found: PatientSummary, colours: Mapping[str, str]
+) -> Session | None:
+    """Return the session on show."""
+    sessions = {session.key: session for session in found.summary.sessions}
+    titles = {
+        info.id: f"{info.name} · {start_text(info.start_time)} · #{info.id}"
+        for info in found.recordings
+        if info.id in sessions
+    }
+    if not titles:
+        return None
+    heading, choice = st.columns([3, 2], vertical_alignment="center")
+    heading.subheader("Tests and single recordings", anchor=False)
+    chosen = next(iter(titles))
+    if len(titles) > 1:
+        chosen = choice.selectbox(
+            "Recording", titles, format_func=titles.__getitem__, label_visibility="collapsed"
+        )
+    definitions = found.summary.definitions
+    [session] = shown_by_level(studio, [sessions[chosen]], definitions)
+    name = next(info.name for info in found.recordings if info.id == chosen)
+    about = (
+        f"Totals for **{plain(name)}** :gray[· {duration_text(session.length_s)} · "
+        f"{session.placement} · {plain(start_text(session.start))}]"
+    )
+    # With valid days, the line above their averages has the alerts.
+    st.markdown(" · ".join([about, *([] if found.summary.valid_days else alert_links(found))]))
+    headline_figures(session.figures)
+    clickable_rows(session_row(session, colours), "session-row", "The recording's activities")
+    st.caption("Click a moment to see its signal in the timeline, where you can flag it.")
+    show_detail(
+        "session", session.figures, session.bouts, session.sit_to_stands, definitions, colours
+    )
+    return session

@@ -1,0 +1,111 @@
+"""The table of patients."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from har_engine.clinical.measures import INTENSITY_HEADLINES, MEASURES, UNAVAILABLE
+from har_engine.utils.formatting import counted, share_text
+from har_studio.charts.style import ACCENT
+from har_studio.services.summaries import PatientOverview
+from har_studio.ui.common import frame
+from har_studio.ui.common.status import SIMULATED_BADGE
+from har_studio.ui.common.text import plain
+
+_SHOWN = ("upright_s", "walking_s", "steps", "sit_to_stands", "sedentary_s")
+_TITLES = (
+    "Patient",
+    "Last recording",
+    "Valid days",
+    *(MEASURES[key].title for key in _SHOWN),
+    "Upright by day",
+    "Review",
+)
+_WIDTHS = (5, 3.2, 2.2, 3, 3, 2.2, 2.8, 3.1, 3.1, 3.6)
+_BADGES = {
+    "analysing": ":blue-badge[Analysing]",
+    "unchecked": ":gray-badge[Not checked]",
+    "checked": ":green-badge[Checked]",
+}
+
+
+def patient_table(overviews: Sequence[PatientOverview]) -> None:
+    st.html("<style>.st-key-titles { padding-inline: 1rem; }</style>")
+    with st.container(gap="xsmall"):
+        for column, title in zip(_columns(st.container(key="titles")), _TITLES, strict=True):
+            column.caption(f"**{title}**")
+        for overview in overviews:
+            _row(overview)
+
+
+def _columns(row: DeltaGenerator, joined: bool = False) -> Sequence[DeltaGenerator]:
+    """`joined` gives one column in the place of the figures."""
+    widths = (*_WIDTHS[:3], sum(_WIDTHS[3:-2]), *_WIDTHS[-2:]) if joined else _WIDTHS
+    return row.columns(widths, gap=None, vertical_alignment="center")
+
+
+def _row(overview: PatientOverview) -> None:
+    patient = overview.patient
+    row = st.container(border=True, key=f"patient-{patient.id}")
+    labelled = any(overview.figures.get(key) is not None for key in _SHOWN)
+    who, last, valid, *figures, trend, review = _columns(row, joined=not labelled)
+    name = f" {plain(patient.name)}" if patient.name else ""
+    with who:
+        frame.link_to_patient(patient.id, f":primary[**{plain(patient.code)}**]{name}")
+    if patient.simulated:
+        who.markdown(SIMULATED_BADGE)
+    when = f"{overview.last_recording:%d %b %Y}" if overview.last_recording else "No clock time"
+    last.markdown(f"{when}  \n:small[:gray[{counted(overview.recordings, 'recording')}]]")
+    valid.markdown(str(overview.valid_days))
+    if labelled:
+        for column, key in zip(figures, _SHOWN, strict=True):
+            column.markdown(_figure(overview, key))
+    else:
+        figures[0].markdown(_without_activities(overview))
+    if bars := _bars(overview.daily.get("upright_s", ())):
+        trend.html(bars)
+    review.markdown(_review(overview))
+
+
+def _without_activities(overview: PatientOverview) -> str:
+    if not overview.valid_days:
+        return ":gray[No day with enough wear. Open the patient for each recording's totals.]"
+    for measure in INTENSITY_HEADLINES:
+        if (value := overview.figures.get(measure.key)) is not None:
+            why = ":small[:gray[Intensity alone: too little of the time has activity labels.]]"
+            return f"{measure.title} **{measure.text(value)}**  \n{why}"
+    return ":gray[Unavailable: too little of the time has activity labels.]"
+
+
+def _figure(overview: PatientOverview, key: str) -> str:
+    value, before = overview.figures.get(key), overview.previous.get(key)
+    if value is None:
+        return f":small[:gray[{UNAVAILABLE}]]"
+    text = f"**{MEASURES[key].text(value)}**"
+    if before is None:
+        return text
+    return f"{text}  \n:small[:gray[{plain(MEASURES[key].change_text(value - before))}]]"
+
+
+def _bars(values: Sequence[float | None]) -> str:
+    """Plain boxes, as a chart in every row would make the table slow."""
+    largest = max(filter(None, values), default=0)
+    if not largest:
+        return ""
+    bars = "".join(
+        f'<div style="width:8px;height:{(value or 0) / largest:.0%};background:{ACCENT}"></div>'
+        for value in values
+    )
+    told = ", ".join(map(MEASURES["upright_s"].text, values))
+    style = "display:flex;gap:3px;align-items:end;height:28px"
+    return f'<div role="img" aria-label="{told}" title="{told}" style="{style}">{bars}</div>'
+
+
+def _review(overview: PatientOverview) -> str:
+    if overview.review == "flagged":
+        return f":orange-badge[:material/flag: {counted(overview.open_flags, 'flag')}]"
+    if overview.review == "partly_checked":
+        share = share_text(overview.checked_share)
+        return f":blue-badge[{plain(share)} checked]"
+    return _BADGES[overview.review]

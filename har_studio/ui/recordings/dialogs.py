@@ -1,0 +1,100 @@
+"""Editing and deleting a recording."""
+
+from datetime import datetime
+
+import streamlit as st
+
+from har_engine.errors import InputError
+from har_engine.recording import PLACEMENTS
+from har_engine.utils.formatting import duration_text
+from har_studio.core.access import Action, may
+from har_studio.core.studio import Studio
+from har_studio.services.recordings.recordings import (
+    RecordingInfo,
+    delete_recording,
+    update_recording,
+)
+from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.text import plain
+
+# The open dialog is kept in the session, so that it stays open when the list is redrawn.
+_OPEN = "recording_dialog"
+
+
+def dialog_buttons(studio: Studio, info: RecordingInfo) -> None:
+    for action, icon, needed in (
+        ("Edit", ":material/tune:", Action.EDIT_RECORDINGS),
+        ("Delete", ":material/delete:", Action.DELETE),
+    ):
+        if may(studio, needed) and st.button(
+            action, key=f"{action}-{info.id}", icon=icon, type="tertiary"
+        ):
+            st.session_state[_OPEN] = (action, info)
+
+
+def show_open_dialog(studio: Studio) -> None:
+    if _OPEN in st.session_state:
+        action, info = st.session_state[_OPEN]
+        (_edit if action == "Edit" else _delete)(studio, info)
+
+
+def _forget() -> None:
+    st.session_state.pop(_OPEN, None)
+
+
+def _close() -> None:
+    _forget()
+    st.rerun()
+
+
+@st.dialog("Edit details", on_dismiss=_forget)
+def _edit(studio: Studio, info: RecordingInfo) -> None:
+    start = info.start_time
+    shown = "" if start is None else f"{start:%Y-%m-%d %H:%M:%S}"
+    with st.form("details", border=False):
+        name = st.text_input("Name", info.name)
+        code = st.text_input("Patient code", info.patient_code)
+        placement = st.selectbox(
+            "Placement",
+            PLACEMENTS,
+            PLACEMENTS.index(info.placement),
+            help="A new placement is analysed again. Your own labels are kept.",
+        )
+        zone = info.timezone or "local time"
+        typed = st.text_input(f"Start ({plain(zone)})", shown, placeholder="Unknown")
+        saved = st.form_submit_button("Save", type="primary")
+    if saved:
+        with refusals():
+            start = info.start_time if typed == shown else _parse_start(typed)
+            update_recording(
+                studio, info.id, name=name, patient_code=code, placement=placement, start_time=start
+            )
+            _close()
+
+
+@st.dialog("Delete this recording?", on_dismiss=_forget)
+def _delete(studio: Studio, info: RecordingInfo) -> None:
+    checked = f", with {duration_text(info.checked_ms / 1000)} checked by a person" * (
+        info.checked_ms > 0
+    )
+    st.write(
+        f"**{plain(info.name)}** of patient {plain(info.patient_code)} loses its samples and all "
+        f"its labels{checked}. This cannot be undone."
+    )
+    with st.container(horizontal=True):
+        if st.button("Keep it"):
+            _close()
+        if st.button("Delete for good", type="primary"):
+            with refusals():
+                delete_recording(studio, info.id)
+                _close()
+
+
+def _parse_start(typed: str) -> datetime | None:
+    if not typed.strip():
+        return None
+    try:
+        return datetime.fromisoformat(typed.strip())
+    except ValueError:
+        remedy = "Write it as 2025-03-14 09:30:00, or leave it empty."
+        raise InputError(f"'{typed}' is not a date and time.", remedy) from None

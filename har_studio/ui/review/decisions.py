@@ -1,0 +1,91 @@
+"""On the Review page: submitting one's labels, and deciding on someone's."""
+
+import streamlit as st
+
+from har_engine.utils.formatting import share_text
+from har_studio.core.access import Action, may
+from har_studio.core.studio import Studio
+from har_studio.services.recordings.recordings import RecordingInfo
+from har_studio.services.team.people import Standing, Work, standing
+from har_studio.services.team.submissions import (
+    MAX_NOTE_CHARACTERS,
+    approve,
+    approve_own,
+    send_back,
+    submit,
+)
+from har_studio.ui.common import frame
+from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.text import plain
+from har_studio.ui.review.whose_labels import Choice, submission_view
+
+
+def decision_buttons(studio: Studio, info: RecordingInfo, found: Standing, choice: Choice) -> None:
+    if studio.is_local or not may(studio, Action.SUBMIT):
+        return
+    if not choice.view:
+        _own_buttons(studio, info, found.of(studio.user_id), choice)
+    for work in found.works:
+        if work.state == "submitted" and choice.view == submission_view(work.submission_id):
+            if st.button("Return", icon=":material/undo:"):
+                _return_dialog(studio, work)
+            if st.button("Approve", type="primary"):
+                _approve_dialog(studio, info, work)
+
+
+def _own_buttons(studio: Studio, info: RecordingInfo, work: Work | None, choice: Choice) -> None:
+    approves = may(studio, Action.APPROVE)
+    again = work is not None and work.submission_id is not None
+    label = "Approve" if approves else "Submit again" if again else "Submit"
+    if st.button(label, type="primary"):
+        (_approve_own_dialog if approves else _submit_dialog)(studio, info, choice)
+
+
+def _say_checked(studio: Studio, info: RecordingInfo) -> None:
+    """Read afresh: the page does not hear of edits."""
+    if work := standing(studio, info.id).of(studio.user_id):
+        share = share_text(work.checked_ms / info.duration_ms)
+        st.write(f"Your draft has {share} of the recording checked. The rest stays the model's.")
+
+
+@st.dialog("Submit your labels")
+def _submit_dialog(studio: Studio, info: RecordingInfo, _: Choice) -> None:
+    _say_checked(studio, info)
+    st.caption("A reviewer gets them as they are now, without your later edits.")
+    if st.button("Submit for approval", type="primary"):
+        with refusals():
+            submit(studio, info.id)
+            st.switch_page(frame.WORK)
+
+
+@st.dialog("Approve your draft")
+def _approve_own_dialog(studio: Studio, info: RecordingInfo, choice: Choice) -> None:
+    _say_checked(studio, info)
+    st.caption("These labels are frozen, and count in summaries, training and export.")
+    if st.button("Approve these labels", type="primary"):
+        with refusals():
+            approve_own(studio, info.id, choice.pair or ())
+            st.switch_page(frame.WORK)
+
+
+@st.dialog("Approve these labels")
+def _approve_dialog(studio: Studio, info: RecordingInfo, work: Work) -> None:
+    st.write(
+        f"What {plain(work.name)} submitted for {plain(info.name)} will count in summaries, "
+        "training and export, in place of any labels approved before."
+    )
+    if st.button("Approve these labels", type="primary"):
+        with refusals():
+            approve(studio, work.submission_id or 0)
+            st.switch_page(frame.WORK)
+
+
+@st.dialog("Return these labels")
+def _return_dialog(studio: Studio, work: Work) -> None:
+    with st.form("return", border=False):
+        note = st.text_area("What should change?", max_chars=MAX_NOTE_CHARACTERS)
+        sent = st.form_submit_button("Return with this note", type="primary")
+    if sent:
+        with refusals():
+            send_back(studio, work.submission_id or 0, note)
+            st.switch_page(frame.WORK)

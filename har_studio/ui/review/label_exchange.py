@@ -1,0 +1,73 @@
+"""Exporting and importing the labels of the recording on show."""
+
+import streamlit as st
+
+from har_engine.errors import InputError
+from har_engine.exchange import FORMATS
+from har_engine.reading.containers.decoding import is_utf8
+from har_engine.utils.formatting import counted, duration_text
+from har_studio.core.studio import Studio
+from har_studio.services.annotation.label_import import import_labels, renamed
+from har_studio.services.recordings.recordings import RecordingInfo
+from har_studio.ui.common import frame
+from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.option_wording import for_a_stored_recording
+from har_studio.ui.common.text import plain
+from har_studio.ui.files.label_choices import LABEL_FILE_HELP, choose_names, choose_spans
+from har_studio.ui.files.reading_options import option_widget
+
+_OUTCOME = "label-import-outcome"
+
+
+def exchange_menu(studio: Studio, info: RecordingInfo, view: str) -> None:
+    """Two buttons in a row. An import draws the whole page again."""
+    with st.container(horizontal=True, width="content"):
+        if not view and st.button("Import", icon=":material/upload:"):
+            _import_dialog(studio, info)
+        with st.popover("Export", icon=":material/download:"):
+            _downloads(info, view)
+    if outcome := st.session_state.pop(_OUTCOME, None):
+        st.toast(plain(outcome), duration="long")
+
+
+def _downloads(info: RecordingInfo, view: str) -> None:
+    # Tabs switch in the browser, so a quick click cannot get the file of the other choice.
+    tabs = st.tabs(["All labels", "Only what a person checked"], width=280)
+    for tab, spans in zip(tabs, ("all", "checked"), strict=True):
+        with tab:
+            for name, format in FORMATS.items():
+                asked = {"recording": info.id, "format": name, "spans": spans, "labels": view}
+                frame.download(format.title, "labels", **asked)
+    tabs[0].caption(
+        "Files hold a person's labels where there are any, and the model's elsewhere. Only "
+        "segments and Label Studio files say which is which."
+    )
+
+
+@st.dialog("Import labels", width="medium")
+def _import_dialog(studio: Studio, info: RecordingInfo) -> None:
+    file = st.file_uploader("Label file")
+    if file is None:
+        st.caption(LABEL_FILE_HELP)
+        return
+    encoding_key = f"encoding-{file.file_id}"
+    if not is_utf8(file.getvalue()) and not file.name.lower().endswith((".xlsx", ".zip")):
+        option_widget("encoding", encoding_key)
+    with refusals():
+        memo = st.session_state.setdefault("label-import", {})
+        encoding = st.session_state.get(encoding_key)
+        try:
+            track = choose_spans(memo, file, info.duration_ms, info.start_time, encoding)
+        except InputError as error:
+            raise for_a_stored_recording(error) from error
+        if track is None:
+            return
+        track = renamed(track, choose_names(studio, file.file_id, track))
+        st.caption(
+            f"{counted(len(track), 'span')}, {duration_text(track.duration_ms.sum() / 1000)} in "
+            "all. Spans that you corrected or confirmed stay as they are."
+        )
+        if st.button("Add these labels", type="primary", disabled=len(track) == 0):
+            st.session_state[_OUTCOME] = " ".join(import_labels(studio, info.id, track))
+            memo.clear()
+            st.rerun()

@@ -1,0 +1,105 @@
+"""Whose labels the Review page shows. The address carries it, as `labels=` or `settle=`."""
+
+import re
+from dataclasses import dataclass
+
+import streamlit as st
+
+from har_studio.core.access import Action, may
+from har_studio.core.studio import Studio
+from har_studio.services.annotation import EFFECTIVE
+from har_studio.services.recordings.recordings import RecordingInfo
+from har_studio.services.team.people import Standing, Work
+from har_studio.ui.common import frame
+from har_studio.ui.common.text import plain
+
+_MINE = "mine"
+_COLOURS = {"submitted": "blue", "approved": "green", "returned": "orange", "combined": "green"}
+_SUBMISSION_WORDS = {"submitted": "to approve", "combined": "submitted"}
+
+
+@dataclass(frozen=True)
+class Choice:
+    """An empty `view` is one's own draft, beside which a `pair` of people may be shown."""
+
+    view: str = ""
+    pair: tuple[int, int] | None = None
+
+
+def whose_labels(studio: Studio, info: RecordingInfo, found: Standing) -> Choice:
+    """A row under the heading, if there is others' work to choose or one's own was submitted."""
+    if not may(studio, Action.LABEL):
+        return Choice(EFFECTIVE)
+    options, own = _options(studio, found), found.of(studio.user_id)
+    if len(options) == 1:
+        return Choice()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        choice = Choice()
+        if may(studio, Action.APPROVE):
+            choice = _choose(studio, info.id, found, options)
+        if len(found.works) > 1:
+            frame.link(frame.AGREEMENT, info.id, "Agreement", ":material/compare_arrows:")
+        if choice.view:
+            st.caption("These labels are read only. To edit, choose My draft.", width="content")
+        elif own and own.submission_id:
+            st.markdown(_state_text(own))
+    return choice
+
+
+def _state_text(work: Work) -> str:
+    badge = f":{_COLOURS[work.state]}-badge[{work.state.capitalize()}]"
+    if work.state == "returned":
+        return f"{badge} {plain(work.note)}"
+    later = "You have edited since, in" if work.edited_since else "Editing here makes"
+    return f"{badge} :gray[Those labels are frozen. {later} a new draft.]"
+
+
+def _choose(studio: Studio, recording_id: int, found: Standing, options: dict[str, str]) -> Choice:
+    ids = {work.user_id for work in found.works}
+    asked = re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", st.query_params.get("settle", ""))
+    pair = (int(asked[1]), int(asked[2])) if asked and {*map(int, asked.groups())} <= ids else None
+    is_others = found.author_id is not None and studio.user_id not in ids
+    chosen = st.query_params.get("labels", EFFECTIVE if is_others and not pair else _MINE)
+    if chosen not in options:
+        st.toast("Those labels were submitted again, or the link is wrong.")
+        chosen = EFFECTIVE if EFFECTIVE in options else _MINE
+    key = f"labels-{recording_id}-{chosen}"
+
+    def switch() -> None:
+        st.query_params["labels"] = st.session_state[key]
+
+    st.selectbox(
+        "Labels",
+        list(options),
+        list(options).index(chosen),
+        options.__getitem__,
+        key=key,
+        on_change=switch,
+        label_visibility="collapsed",
+        width=280,
+    )
+    return Choice(pair=pair) if chosen == _MINE else Choice(chosen)
+
+
+def submission_view(submission_id: int | None) -> str:
+    return f"submission-{submission_id}"
+
+
+def _options(studio: Studio, found: Standing) -> dict[str, str]:
+    options = {_MINE: "My draft"}
+    author = found.of(found.author_id)
+    if author and (found.approved or author.user_id != studio.user_id):
+        options[EFFECTIVE] = f"In force: {author.name}"
+    for work in found.works:
+        options |= _views(work, is_own=work.user_id == studio.user_id)
+    return options
+
+
+def _views(work: Work, *, is_own: bool) -> dict[str, str]:
+    views = {}
+    if work.submission_id:
+        state = _SUBMISSION_WORDS.get(work.state, work.state)
+        views[submission_view(work.submission_id)] = f"{work.name}: {state}"
+    if not is_own and (work.edited_since or not work.submission_id):
+        views[f"draft-{work.user_id}"] = f"{work.name}: draft"
+    return views

@@ -1,0 +1,1 @@
+"""Tables and captions of scores, shared by Analysis, Methods and Models."""

@@ -1,0 +1,58 @@
+"""What scores rest on, and how far to trust them."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from har_engine.utils.formatting import counted, duration_text, share_text
+from har_studio.core.studio import Studio
+from har_studio.services.analysis.predictions import get_model_use
+from har_studio.services.recordings.choices import Scorable
+from har_studio.services.recordings.recordings import RecordingInfo
+
+_SEEN = {
+    True: "**The model was trained on {}**, so it will do worse on others.",
+    False: "As far as is known, the model has not seen {}.",
+    None: "It is not known whether the model has seen {}.",
+}
+
+
+def basis_text(
+    studio: Studio, recordings: Sequence[RecordingInfo | Scorable], labelled_s: float
+) -> str:
+    """How much time the scores rest on, and whether the model had seen those people."""
+    share = share_text(1000 * labelled_s / sum(info.duration_ms for info in recordings))
+    whole = "the recording" if len(recordings) == 1 else f"{len(recordings)} recordings"
+    amount = (
+        f"The scores rest on **{duration_text(labelled_s)}** of reference labels, "
+        f"{share} of {whole}."
+    )
+    if any(info.simulated for info in recordings):
+        return f"{amount} The data is **simulated**, and says nothing of real people."
+    seen: dict[str, bool | None] = {}
+    for info in recordings:
+        use = get_model_use(studio, info.id)
+        seen[info.patient_code] = seen.get(info.patient_code) or (use.seen_person if use else None)
+    counts = Counter(seen.values())
+    sentences = [_SEEN[was].format(_people(counts[was], len(seen))) for was in _SEEN if counts[was]]
+    return " ".join([amount, *sentences])
+
+
+def confirmed_text(confirmed_ms: Mapping[str, int]) -> str:
+    if not confirmed_ms:
+        return ""
+    parts = [
+        f"{duration_text(time_ms / 1000)} from {name}" for name, time_ms in confirmed_ms.items()
+    ]
+    return f"Confirmed spans **favour the method they were confirmed from**: {', '.join(parts)}."
+
+
+def left_out_text(methods: Sequence[str]) -> str:
+    if not methods:
+        return ""
+    return f"Left out for not having labelled every recording: {counted(len(methods), 'method')}."
+
+
+def _people(count: int, total: int) -> str:
+    if total == 1:
+        return "this person"
+    return f"these {total} people" if count == total else f"{count} of these {total} people"

@@ -1,0 +1,118 @@
+"""Many methods' scores, read from the top: the best, each recognizer's best, then all."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from har_engine.methods import Method, default_method
+from har_engine.models.card import MeasureValues
+from har_engine.utils.formatting import counted
+
+
+class _Score(NamedTuple):
+    title: str
+    meaning: str
+    is_error: bool = False
+
+
+SCORES = {
+    "accuracy": _Score("Accuracy", "The share of time with the right label."),
+    "macro_f1": _Score("Macro-F1", "F1 averaged over labels, so rare ones count as much."),
+    "transition_f1": _Score("Transition F1", "Any transition against the rest, by time."),
+    "segment_f1": _Score("Segment F1@50", "Segments found with the right label and half overlap."),
+    "edit_score": _Score("Edit score", "How well the order of segments matches."),
+    "start_error_s": _Score("Start error", "Median over matched transitions.", is_error=True),
+    "end_error_s": _Score("End error", "Median over matched transitions.", is_error=True),
+}
+_ROW_PX = 32
+_MOST_ROWS_IN_SIGHT = 14
+
+
+def ranked(figures: Mapping[str, MeasureValues], by: str) -> list[str]:
+    """The best first, and last those without this score. Ties keep their order."""
+    sign = 1 if SCORES[by].is_error else -1
+
+    def place(method: str) -> float:
+        value = figures[method].get(by)
+        return math.inf if value is None else sign * value
+
+    return sorted(figures, key=place)
+
+
+def best_variants(order: list[str]) -> list[str]:
+    """The first method of each recognizer."""
+    firsts: dict[str, str] = {}
+    for method in order:
+        firsts.setdefault(Method.parse(method).recognizer, method)
+    return list(firsts.values())
+
+
+def verdict(figures: Mapping[str, MeasureValues], by: str) -> str:
+    """One sentence on the best method, and on how the default compares."""
+    best, default = ranked(figures, by)[0], default_method()
+    title, _, is_error = SCORES[by]
+    top = figures[best].get(by)
+    if top is None:
+        return f"**{title}** cannot be had from these labels. Rank by another score."
+    text = "{:.2f} s".format if is_error else "{:.1%}".format
+    ties = sum(one.get(by) == top for one in figures.values()) - 1
+    sentence = f"**{best}** does best, with {title[0].lower()}{title[1:]} **{text(top)}**"
+    if ties:
+        sentence += f", level with {counted(ties, 'other method')}"
+    if best != default and (usual := figures.get(default, {}).get(by)) is not None:
+        standing = "is as good" if text(usual) == text(top) else f"has {text(usual)}"
+        sentence += f"; the default, {default}, {standing}"
+    return f"{sentence}."
+
+
+def show_ranking(
+    figures: Mapping[str, MeasureValues], basis: str, key: str, opening: str = ""
+) -> list[str]:
+    """The verdict, what it rests on, and the table. Returns the methods, the best first."""
+    lead = st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("Rank by", width="content")
+        by = st.selectbox(
+            "Rank by",
+            SCORES,
+            format_func=lambda name: SCORES[name].title,
+            key=f"rank-{key}",
+            label_visibility="collapsed",
+            width=180,
+        )
+        everything = st.toggle(f"Show all {len(figures)} methods", key=f"all-{key}")
+        st.caption(
+            "Click a heading to sort."
+            if everything
+            else "Each recognizer with its best post-processor. Click a heading to sort."
+        )
+    lead.success(opening + verdict(figures, by), icon=":material/trophy:")
+    lead.markdown(basis)
+    order = ranked(figures, by)
+    shown = order if everything else best_variants(order)
+    score_table({name: figures[name] for name in shown}, "Method", f"scores-{key}")
+    return order
+
+
+def score_table(rows: Mapping[str, MeasureValues], heading: str, key: str) -> None:
+    """A row of scores for each name, which stands under `heading`."""
+    table = pd.DataFrame(list(rows.values()), columns=list(SCORES), dtype=float)
+    columns = {}
+    for name, (title, meaning, is_error) in SCORES.items():
+        table[name] *= 1 if is_error else 100
+        pattern = "%.2f s" if is_error else "%.1f%%"
+        columns[name] = st.column_config.NumberColumn(title, help=meaning, format=pattern)
+    table.insert(0, heading, list(rows))
+    st.dataframe(
+        table,
+        column_config=columns,
+        hide_index=True,
+        row_height=_ROW_PX,
+        height="content" if len(rows) <= _MOST_ROWS_IN_SIGHT else _ROW_PX * _MOST_ROWS_IN_SIGHT,
+        placeholder="–",
+        key=key,
+        alt=f"Scores by {heading.lower()}",
+    )

@@ -1,1 +1,0 @@
-"""The parts of the Patients page and of a patient's page."""

@@ -1,1 +1,0 @@
-"""The parts of pages that only a team sees."""

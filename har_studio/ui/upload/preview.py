@@ -1,0 +1,101 @@
+"""What was understood of an uploaded recording, with a plot and its labels."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+import streamlit as st
+
+from har_engine.reading import ReadOptions, read_recording
+from har_engine.reading.common.notes import about_the_signal
+from har_engine.recording import Recording, duration_ms, unloaded
+from har_engine.segments import Track
+from har_engine.signal.pyramid import Envelope, envelope
+from har_engine.utils.formatting import duration_text
+from har_studio.charts.recording.signals import CHANNELS
+from har_studio.charts.recording.stack import stacked_figure
+from har_studio.charts.time_axis import TimeAxis
+from har_studio.core.studio import Studio
+from har_studio.services.annotation.label_import import NO_ORIGINS, renamed, used_names
+from har_studio.services.labels.catalogue import colours_with, list_labels
+from har_studio.ui.common import frame
+from har_studio.ui.common.messages import show_warnings
+from har_studio.ui.common.option_wording import on_a_card
+from har_studio.ui.common.text import plain, start_text
+from har_studio.ui.files.label_choices import LABEL_FILE_HELP, choose_names, choose_spans
+from har_studio.ui.files.read_once import Memo
+
+_PREVIEW_POINTS = 700
+_ABOUT_A_FILE = re.compile(r"([^:]+\.(?:csv|tsv|txt|gz|xlsx)): (.*)", re.IGNORECASE)
+
+
+def read_signal(path: Path, options: ReadOptions) -> tuple[Recording, Envelope]:
+    recording = read_recording(path, options)
+    return recording, envelope(unloaded(recording, "acc"), _PREVIEW_POINTS)
+
+
+def show_preview(
+    studio: Studio,
+    key: str,
+    memo: Memo,
+    recording: Recording,
+    outline: Envelope,
+    encoding: str | None,
+) -> tuple[Recording, Track | None] | None:
+    """The recording and the spans of its label file; None while a choice about them is open."""
+    length_ms, coverage = duration_ms(recording), recording.coverage["acc"]
+    facts, chart = st.columns([2, 3], gap="medium")
+    with facts:
+        sensors = ", ".join(CHANNELS[sensor][0].lower() for sensor in recording.streams)
+        st.markdown(
+            f"**{duration_text(length_ms / 1000)}** at **{coverage.rate_hz:.4g} Hz** · "
+            f"{coverage.rows:,} rows · {start_text(recording.start_time)}  \n{sensors.capitalize()}"
+        )
+        _show_understood(recording.understood)
+        show_warnings(tuple(map(on_a_card, about_the_signal(recording.warnings))))
+        label_file = st.file_uploader(
+            "Label file (optional)", key=f"labels-{key}", help=LABEL_FILE_HELP
+        )
+        sources = {"Label column": recording.labels}
+        if label_file is not None:
+            sources["Label file"] = choose_spans(
+                memo, label_file, length_ms, recording.start_time, encoding
+            )
+            if sources["Label file"] is None:
+                return None
+        tracks = {source: track for source, track in sources.items() if track is not None}
+        names = choose_names(studio, key, *tracks.values())
+        tracks = {source: renamed(track, names) for source, track in tracks.items()}
+        for source, track in tracks.items():
+            covered = duration_text(track.duration_ms.sum() / 1000)
+            st.caption(f"The {source.lower()} gives reference labels for {covered}.")
+        if recording.labels:
+            st.caption(NO_ORIGINS)
+    with chart:
+        figure = stacked_figure(
+            TimeAxis(0, length_ms, length_ms, recording.start_time),
+            {"acc": outline},
+            tracks,
+            colours_with(list_labels(studio), chain(*map(used_names, tracks.values()))),
+        )
+        frame.draw(figure, f"preview-{key}", "Preview of the acceleration")
+    if names:
+        recording = replace(recording, labels=tracks.get("Label column"))
+    return recording, tracks.get("Label file")
+
+
+def _show_understood(sentences: tuple[str, ...]) -> None:
+    """What concerns only one of several files is folded away."""
+    general, by_file = [], defaultdict[str, list[str]](list)
+    for sentence in map(on_a_card, sentences):
+        if about := _ABOUT_A_FILE.fullmatch(sentence):
+            by_file[about[1]].append(about[2])
+        else:
+            general.append(sentence)
+    st.caption("\n".join(f"- {plain(sentence)}" for sentence in general))
+    if by_file:
+        with st.expander("File by file"):
+            for name, own in by_file.items():
+                st.caption(f"**{plain(name)}**  \n{plain(' '.join(own))}")

@@ -1,0 +1,1 @@
+"""HTTP routes, signing in and the timeline editor."""

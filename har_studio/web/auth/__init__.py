@@ -1,0 +1,1 @@
+"""Signing in over HTTP, and the checks that every request passes."""

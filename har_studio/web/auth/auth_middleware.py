@@ -1,0 +1,103 @@
+"""The middleware that every request passes. What is not listed as open needs a sign-in."""
+
+from functools import partial
+from urllib.parse import quote, urlencode
+
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import MutableHeaders
+from starlette.requests import HTTPConnection, Request
+from starlette.responses import JSONResponse, PlainTextResponse, RedirectResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from har_studio.core.studio import Studio, open_studio
+from har_studio.services.accounts.sign_ins import COOKIE, Visitor, identify
+from har_studio.web.auth import websocket_auth
+from har_studio.web.auth.login_routes import LoginRoutes
+from har_studio.web.auth.site import PUBLIC_URL, Site, current_site
+
+# They hold no data. A tab that has lost its connection asks the first two before it tries again.
+_OPEN = ("/_stcore/health", "/_stcore/host-config", "/auth/login")
+_STUDIO = "har_studio.core.studio"
+# Streamlit resumes a session only for the same value: see trustedUserHeaders in its settings.
+_VISITOR_HEADER = "x-har-studio-visitor"
+_FOREIGN = (
+    "This request came from another site, or under a name that the server does not know. "
+    f"Behind a proxy, set {PUBLIC_URL}."
+)
+
+
+def asking_studio(request: Request) -> Studio:
+    """The studio, acting as whoever sent a request that the gate let in."""
+    studio: Studio = request.scope[_STUDIO]
+    return studio
+
+
+async def _send_unframed(send: Send, message: Message) -> None:
+    """Another site could otherwise show the app in a frame, and lead a click astray."""
+    if message["type"] == "http.response.start":
+        MutableHeaders(scope=message).setdefault("X-Frame-Options", "SAMEORIGIN")
+    await send(message)
+
+
+class AuthMiddleware:
+    def __init__(self, app: ASGIApp, site: Site | None = None) -> None:
+        self._app = app
+        # Read once: a later edit of Streamlit's settings does not move the socket.
+        self._site = site or current_site()
+        self._entrance = LoginRoutes(self._site, app)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "lifespan":
+            await self._app(scope, receive, send)
+            return
+        headers = MutableHeaders(scope=scope)
+        if self._site.is_foreign(headers):
+            if scope["type"] == "websocket":
+                await send({"type": "websocket.close", "code": 1008})
+            else:
+                await PlainTextResponse(_FOREIGN, 403)(scope, receive, send)
+            return
+        if self._site.public_host and headers.get("origin") == self._site.public_origin:
+            # A proxy may have rewritten it, and those behind us compare it with the origin.
+            headers["host"] = self._site.public_host
+        if scope["type"] == "websocket":
+            visitor = await self._visitor(scope)
+            headers = MutableHeaders(scope=scope)  # Reading the cookie replaced the scope's list.
+            headers[_VISITOR_HEADER] = f"{visitor.user_id} {visitor.role}" if visitor else ""
+
+            async def is_unchanged() -> bool:
+                return await self._visitor(scope) == visitor
+
+            if visitor:
+                await websocket_auth.serve_while(is_unchanged, self._app, scope, receive, send)
+            else:
+                await websocket_auth.turn_away(scope, receive, send)
+        else:
+            answer = await self._answer(Request(scope, receive))
+            await answer(scope, receive, partial(_send_unframed, send))
+
+    async def _answer(self, request: Request) -> ASGIApp:
+        root, path = self._site.root, request.scope["path"]
+        if path in (root + each for each in _OPEN):
+            return self._app
+        if door := self._entrance.doors.get(path):
+            return await door(request)
+        if visitor := await self._visitor(request.scope):
+            request.scope[_STUDIO] = open_studio().acting_as(visitor.user_id)
+            return self._app
+        return self._refusal(request)
+
+    async def _visitor(self, scope: Scope) -> Visitor | None:
+        token = HTTPConnection(scope).cookies.get(COOKIE)
+        return await run_in_threadpool(
+            lambda: identify(open_studio(), token, exposed=self._site.exposed)
+        )
+
+    def _refusal(self, request: Request) -> Response:
+        headers = {"Cache-Control": "no-store"}
+        if request.method != "GET" or "text/html" not in request.headers.get("accept", ""):
+            return JSONResponse({"message": "Sign in first."}, 401, headers)
+        query = request.scope["query_string"].decode("latin-1")
+        asked = quote(request.scope["path"]) + (f"?{query}" if query else "")
+        form = f"{self._site.root}/sign-in?{urlencode({'next': asked})}"
+        return RedirectResponse(form, 303, headers)

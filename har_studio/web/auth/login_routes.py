@@ -1,0 +1,134 @@
+"""The addresses at which a browser signs in."""
+
+import re
+from collections.abc import Awaitable, Callable
+from urllib.parse import parse_qsl, quote, unquote
+
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect, Request, cookie_parser
+from starlette.responses import PlainTextResponse, RedirectResponse, Response
+from starlette.types import ASGIApp, Message
+
+from har_engine.errors import InputError
+from har_studio.core.studio import open_studio
+from har_studio.services.accounts.sign_ins import (
+    COOKIE,
+    LIFETIME,
+    any_account,
+    identify,
+    sign_in,
+    sign_out,
+)
+from har_studio.services.accounts.throttle import Throttled
+from har_studio.web.auth import login_pages, oidc
+from har_studio.web.auth.site import Site
+
+_MAX_FORM_BYTES = 32_768
+_NEXT_COOKIE, _NEXT_COOKIE_S = "har_studio_next", 3600
+# Browsers drop tabs and line breaks, and read // and /\ as the start of another site's name.
+_OWN_PATH = re.compile(r"/(?!/)[!-\[\]-~]{0,2000}")
+
+
+class LoginRoutes:
+    def __init__(self, site: Site, streamlit: ASGIApp) -> None:
+        self._site, self._streamlit = site, streamlit
+        self.doors: dict[str, Callable[[Request], Awaitable[Response]]] = {
+            f"{site.root}/sign-in": self._password,
+            f"{site.root}/sign-in/provider": self._to_provider,
+            f"{site.root}/oauth2callback": self._from_provider,
+        }
+
+    async def _password(self, request: Request) -> Response:
+        target = self._own(request.query_params.get("next"))
+        if request.method != "POST":
+            return await run_in_threadpool(self._ask, request, target)
+        # The gate has refused foreign origins, and a browser names one with every form.
+        if "origin" not in request.headers:
+            return PlainTextResponse("Only the app's own form may sign in.", 403)
+        body = b""
+        try:
+            async for part in request.stream():
+                body += part
+                if len(body) > _MAX_FORM_BYTES:
+                    return PlainTextResponse("The form is too large.", 413)
+        except ClientDisconnect:
+            return PlainTextResponse("The request was cut off.", 400)
+        fields = dict(parse_qsl(body.decode(errors="replace")))
+        name, password = fields.get("name", ""), fields.get("password", "")
+        address = request.client.host if request.client else ""
+        return await run_in_threadpool(
+            self._admit,
+            request,
+            target,
+            lambda: sign_in(open_studio(), name, password, address),
+            name,
+        )
+
+    def _ask(self, request: Request, target: str) -> Response:
+        studio = open_studio()
+        if identify(studio, request.cookies.get(COOKIE), exposed=self._site.exposed):
+            return RedirectResponse(target, 303)
+        with studio.reading() as session:
+            if not any_account(session):
+                return login_pages.first_administrator_page()
+        return self._form(target)
+
+    async def _to_provider(self, request: Request) -> Response:
+        target = self._own(request.query_params.get("next"))
+        try:
+            response = RedirectResponse(oidc.login_address(), 303)
+        except InputError as error:
+            return self._form(target, error)
+        self._set_cookie(request, response, _NEXT_COOKIE, quote(target, safe=""), _NEXT_COOKIE_S)
+        return response
+
+    async def _from_provider(self, request: Request) -> Response:
+        """Streamlit checks the provider's answer. Its reply comes to us, and goes no further."""
+        cookies: dict[str, str] = {}
+
+        async def keep_cookies(message: Message) -> None:
+            for name, value in message.get("headers", ()):
+                if name.lower() == b"set-cookie":
+                    cookies.update(cookie_parser(value.decode("latin-1").partition(";")[0]))
+
+        if oidc.is_configured():
+            await self._streamlit(request.scope, request.receive, keep_cookies)
+        claims = oidc.proven_claims(cookies)
+        target = self._own(unquote(request.cookies.get(_NEXT_COOKIE, "")))
+        response = await run_in_threadpool(
+            self._admit, request, target, lambda: oidc.sign_in_identity(open_studio(), claims)
+        )
+        response.delete_cookie(_NEXT_COOKIE, self._site.root or "/")
+        return response
+
+    def _admit(
+        self, request: Request, target: str, get_token: Callable[[], str], name: str = ""
+    ) -> Response:
+        try:
+            token = get_token()
+        except InputError as error:
+            return self._form(target, error, name)
+        if earlier := request.cookies.get(COOKIE):
+            sign_out(open_studio(), earlier)  # Its tabs must not go on under the new cookie.
+        response = RedirectResponse(target, 303)
+        self._set_cookie(request, response, COOKIE, token, int(LIFETIME.total_seconds()))
+        return response
+
+    def _form(self, target: str, error: InputError | None = None, name: str = "") -> Response:
+        status = 429 if isinstance(error, Throttled) else 403 if error else 200
+        return login_pages.sign_in_page(
+            self._site.root, target, name, error, oidc.is_configured(), status
+        )
+
+    def _set_cookie(
+        self, request: Request, response: Response, name: str, value: str, lifetime_s: int
+    ) -> None:
+        origin = request.headers.get("origin") or self._site.public_origin or ""
+        under_tls = request.scope["scheme"] == "https" or origin.startswith("https:")
+        path = self._site.root or "/"
+        response.set_cookie(
+            name, value, lifetime_s, path=path, secure=under_tls, httponly=True, samesite="lax"
+        )
+
+    def _own(self, target: str | None) -> str:
+        return target if target and _OWN_PATH.fullmatch(target) else f"{self._site.root}/"

@@ -1,0 +1,133 @@
+"""Files that are made when their address is asked for.
+
+Streamlit's own deferred downloads get a new id at each run of a page, and the old id is dropped
+before the browser has the new one: a click in between fails. An address holds for good.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import date
+from functools import partial
+from typing import NamedTuple
+from urllib.parse import quote
+
+from starlette.requests import Request
+from starlette.responses import PlainTextResponse, Response, StreamingResponse
+from starlette.routing import BaseRoute, Route
+
+from har_engine.errors import InputError
+from har_engine.exchange import FORMATS
+from har_studio.core import audit
+from har_studio.core.studio import Studio
+from har_studio.core.text import file_stem
+from har_studio.reports import bouts_csv, cohort_summaries, days_csv, patient_pdf
+from har_studio.services.accounts.audit_log import AuditFilter, audit_csv
+from har_studio.services.annotation import EFFECTIVE
+from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.patients.patients import get_patient
+from har_studio.services.recordings.exporting import annotation_text, export_name
+from har_studio.services.recordings.recordings import get_recording
+from har_studio.services.summaries import PatientSummary, patient_summary
+from har_studio.web.auth.auth_middleware import asking_studio
+
+
+class File(NamedTuple):
+    name: str
+    mime: str
+    content: str | bytes | Iterator[str]
+
+
+def download_root(base_path: str) -> str:
+    return "/".join(["", *filter(None, base_path.split("/")), "download"])
+
+
+def download_routes(base_path: str) -> list[BaseRoute]:
+    root = download_root(base_path)
+    return [
+        _route(f"{root}/labels", _labels),
+        _route(f"{root}/audit", _audit),
+        _route(f"{root}/report", _report),
+        _route(f"{root}/days", partial(_table, "days", days_csv)),
+        _route(f"{root}/bouts", partial(_table, "bouts", bouts_csv)),
+    ]
+
+
+def asked_period(asked: Mapping[str, str]) -> tuple[date | None, date | None]:
+    """The `first` and `last` of an address."""
+    try:
+        first, last = (asked.get(end) for end in ("first", "last"))
+        return (
+            date.fromisoformat(first) if first else None,
+            date.fromisoformat(last) if last else None,
+        )
+    except ValueError:
+        raise InputError("A date in the link cannot be read.", "Choose the dates again.") from None
+
+
+def _labels(studio: Studio, asked: Mapping[str, str]) -> File:
+    format = asked.get("format", "")
+    if format not in FORMATS:
+        raise _wrong_link()
+    info = get_recording(studio, _id(asked, "recording"))
+    checked_only, view = asked.get("spans") == "checked", asked.get("labels", EFFECTIVE)
+    text = annotation_text(studio, info, format, checked_only=checked_only, view=view)
+    return File(export_name(info, format), FORMATS[format].mime, text)
+
+
+def _audit(studio: Studio, asked: Mapping[str, str]) -> File:
+    return File("audit.csv", "text/csv", audit_csv(studio, AuditFilter.from_query(asked)))
+
+
+def _report(studio: Studio, asked: Mapping[str, str]) -> File:
+    found = _summary(studio, asked)
+    colours = {label.name: label.colour for label in list_labels(studio)}
+    return File(f"{_stem(found)}_summary.pdf", "application/pdf", patient_pdf(found, colours))
+
+
+def _table(
+    name: str,
+    write: Callable[[Iterable[PatientSummary]], str],
+    studio: Studio,
+    asked: Mapping[str, str],
+) -> File:
+    if "patient" not in asked:
+        return File(f"cohort_{name}.csv", "text/csv", write(cohort_summaries(studio)))
+    found = _summary(studio, asked)
+    return File(f"{_stem(found)}_{name}.csv", "text/csv", write([found]))
+
+
+def _summary(studio: Studio, asked: Mapping[str, str]) -> PatientSummary:
+    patient = get_patient(studio, _id(asked, "patient"))
+    found = patient_summary(studio, patient.code, *asked_period(asked))
+    audit.record_export(studio, "exported summary", patient.id)
+    return found
+
+
+def _stem(found: PatientSummary) -> str:
+    dates = map(str, filter(None, (found.first, found.last)))
+    return "_".join([file_stem(found.patient.code), *dates])
+
+
+def _id(asked: Mapping[str, str], name: str) -> int:
+    text = asked.get(name, "")
+    if not (text.isdecimal() and len(text) < 10):
+        raise _wrong_link()
+    return int(text)
+
+
+def _wrong_link() -> InputError:
+    return InputError("This link names no file.", "Use a download button in the app.")
+
+
+def _route(path: str, make: Callable[[Studio, Mapping[str, str]], File]) -> Route:
+    def endpoint(request: Request) -> Response:
+        headers = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
+        try:
+            file = make(asking_studio(request), request.query_params)
+        except InputError as error:
+            return PlainTextResponse(str(error), 400, headers)
+        headers["Content-Disposition"] = f"attachment; filename*=UTF-8''{quote(file.name, safe='')}"
+        if isinstance(file.content, Iterator):
+            return StreamingResponse(file.content, headers=headers, media_type=file.mime)
+        return Response(file.content, headers=headers, media_type=file.mime)
+
+    return Route(path, endpoint)

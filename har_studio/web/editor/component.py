@@ -1,0 +1,74 @@
+"""The timeline editor as a Streamlit component. It talks to its own routes, not to the page."""
+
+from uuid import uuid4
+
+import streamlit as st
+
+from har_studio.services.recordings.recordings import RecordingInfo
+
+HEADING_KEY, MENU_KEY = "review-heading", "review-menu"
+
+# The editor gets the window: a low heading, with the menu beside the recording's facts.
+_PAGE_STYLE = f"""<style>
+[data-testid=stMainBlockContainer]:has(.st-key-{HEADING_KEY}) {{ padding: 3.9rem 1.5rem 0; }}
+.st-key-{HEADING_KEY} {{ position: relative; }}
+.st-key-{HEADING_KEY} h1 {{ padding: 0 0 1rem; font-size: 1.45rem; }}
+@media (min-width: 900px) {{
+  .st-key-{HEADING_KEY} > :has(> .st-key-{MENU_KEY}) {{ position: absolute; top: 3rem; right: 0; }}
+  .st-key-{MENU_KEY} button {{ min-height: 1.9rem; padding-block: 0; }}
+}}
+</style>"""
+
+_LOADER = """
+export default function ({ parentElement, data }) {
+  const rootUrl = new URL(data.rootPath, location.origin).href;
+  const main = import(`${rootUrl}static/main.js`);
+  main.then(
+    async ({ mount }) => {
+      await mount(parentElement, rootUrl, data);
+      if (data.goTo) parentElement.querySelector("[data-testid=editor]")?.editor.goTo(data.goTo);
+    },
+    () => parentElement.append("The editor could not be loaded. Reload the page."),
+  );
+  return () => main.then(({ unmount }) => unmount(parentElement), () => {});
+}
+"""
+
+_SELECTION_READER = """
+export default function ({ data, setStateValue }) {
+  const host = document.querySelector("[class*='st-key-editor-']");
+  const root = [...host.querySelectorAll("*")].find((each) => each.shadowRoot)?.shadowRoot;
+  const editor = root?.querySelector("[data-testid=editor]")?.editor;
+  const range = editor?.selection ?? editor?.view;
+  if (range && !data.known) setStateValue("span", [range.start, range.end]);
+}
+"""
+_GO_TO = "editor-go-to"
+
+
+def go_to(start_ms: int, end_ms: int) -> None:
+    """Have the open editor select and show a span, when it is next drawn."""
+    # The id makes a second request for the same span differ from the first.
+    st.session_state[_GO_TO] = {"start": start_ms, "end": end_ms, "id": uuid4().hex}
+
+
+def selected_span(key: str) -> tuple[int, int] | None:
+    """The editor's selection, or else its view, read once a key. None until the browser answers."""
+    reader = st.components.v2.component("timeline_selection", js=_SELECTION_READER)
+    known = bool(st.session_state.get(key, {}).get("span"))
+    span = reader(key=key, data={"known": known}, on_span_change=lambda: None).span
+    return (round(span[0]), round(span[1])) if span else None
+
+
+def timeline_editor(
+    info: RecordingInfo, view: str = "", pair: tuple[int, int] | None = None
+) -> None:
+    """One's own draft, with a `pair` of people's disagreements to settle; or a `view` to read."""
+    st.html(_PAGE_STYLE)
+    base = st.get_option("server.baseUrlPath").strip("/")
+    # Registered at each run, because a module outlives the server that first imported it.
+    component = st.components.v2.component("timeline_editor", js=_LOADER)
+    root_path = f"/{base}/editor/" if base else "/editor/"
+    data = {"rootPath": root_path, "recordingId": info.id, "labels": view, "pair": pair}
+    key = "-".join(map(str, ["editor", info.id, *filter(None, [view]), *(pair or ())]))
+    component(key=key, data=data | {"goTo": st.session_state.pop(_GO_TO, None)})

@@ -1,0 +1,142 @@
+"""What the editor sends and receives. Spans and notes travel as arrays of their fields."""
+
+import json
+import struct
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC
+from typing import Annotated, Any, get_args
+
+from pydantic import Field
+
+from har_engine.signal.pyramid import Envelope
+from har_studio.core.access import Action, may
+from har_studio.core.studio import Studio
+from har_studio.services.analysis.predictions import list_methods
+from har_studio.services.annotation.edits import Edit
+from har_studio.services.annotation.syncing import Position, Stopped, Update
+from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.recordings.recordings import get_recording
+from har_studio.services.samples.signals import Channel
+
+_Milliseconds = Annotated[int, Field(ge=-(2**48), le=2**48)]
+
+
+@dataclass(frozen=True)
+class Nothing:
+    pass
+
+
+@dataclass(frozen=True)
+class Sync:
+    key: str = ""
+    position: Position | None = None
+    edits: Sequence[Edit] = ()
+    offset: int | None = None
+    labels: str = ""
+
+
+@dataclass(frozen=True)
+class Whose:
+    labels: str = ""
+
+
+@dataclass(frozen=True)
+class People:
+    first: int
+    second: int
+
+
+@dataclass(frozen=True)
+class Revision:
+    revision: int
+
+
+@dataclass(frozen=True)
+class Range:
+    start: _Milliseconds
+    end: _Milliseconds
+
+
+@dataclass(frozen=True)
+class View(Range):
+    points: Annotated[int, Field(ge=1, le=50_000)]
+    channel: Annotated[list[Channel], Field(max_length=len(get_args(Channel)))]
+
+
+@dataclass(frozen=True)
+class Method:
+    method: str
+
+
+@dataclass(frozen=True)
+class Reach:
+    at: _Milliseconds
+    reach: _Milliseconds
+
+
+def update(
+    studio: Studio, recording_id: int, found: Update, stopped: Stopped | None
+) -> dict[str, Any]:
+    snapshot = found.snapshot
+    return {
+        "key": found.key,
+        "position": vars(found.position),
+        "recording": _recording(studio, recording_id, found),
+        "labels": [vars(label) for label in list_labels(studio)],
+        "entries": found.entries,
+        "snapshot": snapshot
+        and {
+            "base": list(snapshot.base),
+            "painted": list(snapshot.painted),
+            "notes": snapshot.notes,
+        },
+        "stopped": stopped and vars(stopped),
+    }
+
+
+def ranged(item: Any, **replaced: object) -> dict[str, Any]:
+    """A dataclass's fields, with `start_ms` and `end_ms` under the editor's names."""
+    return {name.removesuffix("_ms"): value for name, value in vars(item).items()} | replaced
+
+
+def envelopes(views: Mapping[Channel, Envelope]) -> bytes:
+    """A uint32 size and a JSON list; then of each channel its times, its lows and its highs.
+
+    Times are float64 ms and values float32, an axis after the other. Each channel starts at a
+    multiple of 8 bytes, so that the browser can use the arrays where they lie.
+    """
+    head = json.dumps(
+        [
+            {"channel": name, "rows": len(view.time_s), "axes": view.low.shape[1], "raw": view.raw}
+            for name, view in views.items()
+        ]
+    ).encode()
+    head += b" " * (-(4 + len(head)) % 8)
+    parts = [struct.pack("<I", len(head)), head]
+    for view in views.values():
+        parts.append((view.time_s * 1000).astype("<f8").tobytes())
+        parts += [side.T.astype("<f4").tobytes() for side in (view.low, view.high)]
+    return b"".join(parts)
+
+
+def _recording(studio: Studio, recording_id: int, found: Update) -> dict[str, Any]:
+    info = get_recording(studio, recording_id)
+    start, with_methods = info.start_time, may(studio, Action.SEE_METHODS)
+    offset = start.utcoffset() if start else None
+    # A clock of unknown zone is sent as if it were UTC, so that it shows what the device showed.
+    instant = start if start is None or start.tzinfo else start.replace(tzinfo=UTC)
+    return {
+        "id": info.id,
+        "name": info.name,
+        "durationMs": info.duration_ms,
+        "clockStartMs": round(instant.timestamp() * 1000) if instant else None,
+        "timeZone": info.timezone,
+        "utcOffsetS": round(offset.total_seconds()) if offset else 0,
+        "simulated": info.simulated,
+        "channels": [*info.sensors, "std"],
+        "baseMethod": found.base_method if with_methods else None,
+        "methods": list_methods(studio, recording_id) if with_methods else [],
+        "readOnly": found.read_only,
+        "videoOffsetMs": found.video_offset_ms,
+    }

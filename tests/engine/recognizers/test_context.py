@@ -1,0 +1,85 @@
+from dataclasses import replace
+from itertools import pairwise
+
+import lightgbm
+import numpy as np
+import pytest
+
+from har_engine.classifiers.boosting import BoostedTrees
+from har_engine.errors import InputError
+from har_engine.methods.events import Predicted
+from har_engine.metrics import confusion
+from har_engine.models.adaptation import adapt
+from har_engine.models.starter import starter_model
+from har_engine.pipeline import analyse
+from har_engine.recognizers.context import Context
+from har_engine.segments import Segment, Track
+from har_engine.sequence.posture_constraints import may_follow
+from har_engine.signal.frames import Frames, FrameScores
+
+
+def labelled(source, model=None):
+    events = analyse(source, model or starter_model("waist"), ["context"])
+    return next(event.track for event in events if isinstance(event, Predicted))
+
+
+@pytest.mark.parametrize("settings", [{"objective": "multiclass", "num_class": 3}, {}])
+def test_flat_boosted_trees_equal_lightgbm(settings):
+    random = np.random.default_rng(0)
+    x, new = random.normal(size=(2, 600, 6)).astype(np.float32)
+    y = (x[:, 0] > x[:, 1]) * 1 + (x[:, 2] > 1)
+    shallow = {"max_depth": 4, "num_leaves": 9, "verbose": -1, "num_threads": 1}
+    booster = lightgbm.train(settings | shallow, lightgbm.Dataset(x, y), 20)
+
+    expected = booster.predict(new, raw_score=True).reshape(600, -1)
+    np.testing.assert_allclose(BoostedTrees.of(booster)(new), expected, atol=1e-4)
+
+
+def test_shifted_edges_never_cross_a_gap_or_swallow_a_segment():
+    frames = Frames(np.array([[0, 3000], [4000, 5000]]), 500)
+    shifts = np.array([0, 0, 120, -900, 0, 0, -300, 0], np.int16)
+    scores = FrameScores(frames, ("a", "b"), np.full((8, 2), 0.5), shifts)
+
+    track = FrameScores.from_bytes(scores.to_bytes()).track(
+        np.array([0, 0, 1, 0, 0, 0, 1, 1]), np.ones(8)
+    )
+
+    assert [span[:2] for span in track] == [(0, 1120), (1120, 1300), (1300, 3000), (4000, 5000)]
+
+
+def test_real_recordings_follow_what_a_body_can_do_with_edges_between_frames(hapt):
+    for each in hapt[::8]:
+        track = labelled(each.source)
+
+        assert all(may_follow(a.label, b.label, track.labels) for a, b in pairwise(track))
+        assert np.any(track.start_ms % 500)
+
+
+def test_adapting_learns_what_a_person_corrects_and_leaves_the_rest(hapt):
+    # This person is said to climb where the model sees walking, in both recordings.
+    def renamed(track):
+        return Track.of(s._replace(label=s.label.replace("walking", "upstairs")) for s in track)
+
+    first, second = (replace(each, reference=renamed(each.reference)) for each in hapt[:2])
+
+    model = adapt(starter_model("waist"), [first], name="Adapted")
+
+    before, after = (labelled(second.source, m) for m in (starter_model("waist"), model))
+    assert model.card.name == "Adapted"
+    assert confusion(second.reference, before).accuracy < 0.85
+    assert confusion(second.reference, after).accuracy > 0.95
+
+
+def test_adapting_needs_a_label_that_the_model_knows(hapt):
+    own = Track.of([Segment(0, 9000, "rowing", origin="corrected")])
+
+    with pytest.raises(InputError, match="nothing to adapt to"):
+        adapt(starter_model("waist"), [replace(hapt[0], reference=own)], name="Adapted")
+
+
+def test_without_transitions_a_posture_may_change_within_a_still_stretch():
+    recognizer = Context()
+    recognizer.labels = ("sitting", "standing", "walking")
+    evidence = np.repeat([[0.97, 0.02, 0.01, 1, 0, 0], [0.02, 0.97, 0.01, 1, 0, 0]], [400, 60], 0)
+
+    assert recognizer.decide(evidence).argmax(axis=1).tolist() == [0] * 400 + [1] * 60

@@ -1,0 +1,148 @@
+"""Reports are read back with PDFium, which shares no code with their writer."""
+
+import re
+from dataclasses import replace
+
+import pypdfium2
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from har_engine.clinical.definitions import Definitions
+from har_engine.datasets import hapt
+from har_engine.models.card import ModelCard
+from har_studio.reports import NOT_A_MEDICAL_DEVICE, patient_pdf, validated_on
+from har_studio.reports.pdf.fonts import BODY, choose_fonts, has_character
+from har_studio.reports.pdf.sheet import BOTTOM, LEFT, WIDTH, Sheet
+from har_studio.reports.pdf.text_runs import visual_runs
+from har_studio.services.analysis.predictions import ModelUse
+
+CARD = ModelCard("Waist", "waist", (), hapt.CREDIT, "", tuple("abc"), (), caveats=("No lying.",))
+MODELS = (ModelUse(CARD, None),)
+TEST = [("sitting", 200), ("sit_to_stand", 2), ("walking", 398)]
+NAMES = [
+    *("Nguyễn Thị Żółć", "Ελένη Παπαδοπούλου", "Дмитрий Ёлкин", "محمد", "שרה כהן"),
+    *("क्षितिज त्रिपाठी", "লক্ষ্মী চট্টোপাধ্যায়", "ஸ்ரீனிவாசன்", "శ్రీనివాస్", "ಲಕ್ಷ್ಮಿ", "കൃഷ്ണൻ"),
+    *("પ્રિયા", "ਗੁਰਪ੍ਰੀਤ", "สมศักดิ์ น้ำทิพย์", "张伟", "陳美玲", "髙橋さくら", "김민준"),
+    r"{nb} **a** [b](c) <i> \)",
+]
+
+
+def pages_of(data):
+    """Each page's text, after checking that there are at most two and nothing runs off them."""
+    texts = [page.get_textpage() for page in pypdfium2.PdfDocument(data)]
+    assert 1 <= len(texts) <= 2
+    for text in texts:
+        for index in range(text.count_rects()):
+            left, bottom, right, _ = (pt * 25.4 / 72 for pt in text.get_rect(index))
+            assert LEFT - 1 < left < right < LEFT + WIDTH + 4
+            assert bottom > 4
+    return [" ".join(text.get_text_range().split()) for text in texts]
+
+
+def test_a_week_has_its_figures_their_change_and_their_limits(report, days):
+    week = report(days("2026-05-04", 7), before=days("2026-04-27", 7, 300), models=MODELS)
+    pages = pages_of(patient_pdf(week))
+    text = " ".join(pages)
+    assert "Walking time 1 h 20 min +40 min Steps 9,600 +4,800 Sit-to-stands 8 0" in pages[0]
+    assert all(f" {day} May 2026 24 h 00 min" in pages[0] for day in range(4, 11))
+    assert all(NOT_A_MEDICAL_DEVICE in page for page in pages)
+    assert "validated on 3 adult volunteers" in text
+    assert "No lying." in text
+    assert all(sentence in text for _, sentence in Definitions().sentences())
+    assert "imulated" not in text
+
+
+def test_the_fullest_report_keeps_to_two_pages_and_says_what_it_left_out(report, days, recording):
+    own = [(f"own activity number {n}", 40) for n in range(40)]
+    fullest = report(
+        days("2026-01-01", 120),
+        *(recording(None, own, key=key) for key in range(2, 12)),
+        code="C" * 64,
+        name="Wolfeschlegelsteinhausen " * 8,
+        simulated=True,
+        models=MODELS,
+        warnings=tuple(f"Warning {n}. {'Words. ' * 90}" for n in range(40)),
+    )
+    data = patient_pdf(fullest)
+    first, second = pages_of(data)
+    assert "Simulated data" in first
+    assert "simulated" in second
+    assert first.count("Wolfeschlegelsteinhausen") == 8
+    assert "The last 100 of 121 days" in first
+    assert "The last 4 of 10" in second
+    assert re.search(r"\d+ more notes", second)
+    assert "validated on 3 adult volunteers" in second
+    body = pypdfium2.PdfDocument(data)[1].get_textpage()
+    above_footer = body.get_text_bounded(bottom=(297 - BOTTOM) * 72 / 25.4)
+    assert Definitions().sentences()[-1][1] in above_footer
+
+
+@pytest.mark.parametrize(("start", "when"), [("2026-05-04 10:30", "10:30"), (None, "no clock")])
+def test_a_short_test_shows_totals_on_one_page(report, recording, start, when):
+    (page,) = pages_of(patient_pdf(report(recording(start, TEST))))
+    assert "Steps 796 Sit-to-stands 1" in page
+    assert when in page
+    assert "Day by day" not in page
+
+
+def test_a_wrist_leads_with_intensity_and_shows_no_zero_steps(report, recording):
+    wrist = recording("2026-05-04", [], placement="wrist", mg=[10] * 16560 + [150] * 720)
+    (page,) = pages_of(patient_pdf(report(wrist)))
+    assert "Moderate to vigorous activity 1 h 00 min" in page
+    assert "Steps unavailable" in page
+
+
+def test_no_data_is_said(report):
+    assert "Nothing to summarise" in pages_of(patient_pdf(report()))[0]
+
+
+def test_names_in_common_scripts_can_be_read_back():
+    sheet = Sheet()
+    for line, name in enumerate(NAMES):
+        sheet.text(LEFT, 10 + 12 * line, WIDTH, name, 18, bold=True)
+    (page,) = pages_of(sheet.to_bytes())
+    assert [name for name in NAMES if name not in page] == []
+    assert not sheet.missing
+
+
+def test_letters_join_also_across_vowel_marks():
+    sheet = Sheet()
+    joined = sheet.width("محمد")
+    assert joined != pytest.approx(sum(map(sheet.width, "محمد")), rel=0.05)
+    assert sheet.width("مُحَمَّد") == pytest.approx(joined)
+    assert sheet.width("क्ष") < 0.8 * (sheet.width("क") + sheet.width("ष"))
+
+
+def test_pointed_hebrew_is_copied_with_no_stray_letters():
+    sheet, name = Sheet(), "שָׂרָה"
+    sheet.text(LEFT, 10, WIDTH, name)
+    (page,) = pages_of(sheet.to_bytes())
+    assert sorted(page.replace("\N{WORD JOINER}", "")) == sorted(name)
+
+
+@settings(max_examples=25)
+@given(st.text(st.characters(max_codepoint=0x2100, exclude_categories=["Cc"]), min_size=1))
+def test_any_text_keeps_every_letter_in_a_font_that_has_it(text):
+    setting = choose_fonts(text, BODY)
+    runs = visual_runs(setting)
+    assert sorted("".join(run.text for run in runs)) == sorted(setting.text)
+    assert all(has_character(run.font, each) for run in runs for each in run.text if each.isalnum())
+
+
+def test_right_to_left_text_keeps_its_numbers_in_place():
+    runs = visual_runs(choose_fonts("Code שרה 12", BODY))
+    assert [run.text.strip() for run in runs] == ["Code", "12", "שרה"]
+
+
+def test_a_character_that_no_font_has_is_said(report):
+    (page,) = pages_of(patient_pdf(report(name="Ann \ue000")))
+    assert "Ann [U+E000]" in page
+    assert "No font here has 1 character" in page
+
+
+def test_an_own_model_claims_no_more_than_was_measured():
+    own = replace(CARD, data="Our ward", protocol="3-fold cross-validation by subject")
+    assert "has not been validated" in validated_on([ModelUse(own, None)])
+    scored = replace(own, scores={"acc": {"svm": {"accuracy": 0.9}}})
+    assert "only among the 3 people" in validated_on([ModelUse(scored, None)])

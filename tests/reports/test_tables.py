@@ -1,0 +1,50 @@
+import csv
+import io
+import json
+
+from har_studio.reports import bouts_csv, days_csv, summary_json
+
+TEST = [("sitting", 200), ("sit_to_stand", 2), ("walking", 100)]
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def test_a_cohort_by_day(report, days, recording):
+    wrist = recording("2026-10-25 12:00", [], placement="wrist", mg=[150] * 12)
+    text = days_csv(
+        [
+            report(days("2026-05-04", 2), code='=SUM(1,2);"x"', name="Private"),
+            report(wrist, recording(None, TEST, key=7), simulated=True),
+        ]
+    )
+    first, _, worn, undated = rows(text)
+    assert first["patient"] == '\'=SUM(1,2);"x"'
+    assert [first[key] for key in ("date", "valid", "steps")] == ["2026-05-04", "true", "9600"]
+    assert (first["upstairs_s"], first["enmo_mg"]) == ("0", "")
+    assert (worn["length_s"], worn["mvpa_s"], worn["steps"]) == ("90000", "60", "")
+    assert (undated["date"], undated["recording"], undated["walking_s"]) == ("", "7", "100")
+    assert (first["simulated"], worn["simulated"]) == ("false", "true")
+    assert "Private" not in text
+
+
+def test_bouts_are_listed_once_and_in_order_when_the_clocks_go_back(report, recording):
+    dated = recording("2026-10-25 02:58", TEST)
+    table = rows(bouts_csv([report(dated, recording(None, TEST, key=7))]))
+    assert [row["kind"] for row in table] == ["sedentary", "sit_to_stand", "walking"] * 2
+    assert [row["start_time"][11:] for row in table[:2]] == [
+        "02:58:00.000+02:00",
+        "02:01:20.000+01:00",
+    ]
+    assert [row["steps"] for row in table[:3]] == ["", "", "200"]
+    assert [table[5][key] for key in ("date", "recording", "start_s")] == ["", "7", "202"]
+
+
+def test_json_gives_a_reason_for_each_null(report, days):
+    data = json.loads(json.dumps(summary_json(report(days("2026-05-04", 1))), allow_nan=False))
+    (day,) = data["days"]
+    assert (day["date"], day["valid"], day["sit_to_stands"]) == ("2026-05-04", True, 8)
+    assert day["recorded_s"] == day["wear_s"] == sum(day["seconds"].values()) == 86400
+    assert "enmo_mg" in day["unavailable"]
+    assert set(day["unavailable"]) == {key for key, value in day.items() if value is None}

@@ -1,0 +1,116 @@
+import json
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+
+import pytest
+from sqlalchemy import select
+
+from db.models import JobRow, PredictionRow, RecordingRow, now
+from db.queue import LEASE
+from har_studio.core.codec import decode_track
+from har_studio.core.studio import open_studio
+from har_studio.services.batch_import.cluster import _Task
+from har_studio.services.maintenance.checking import check_studio
+from tests.support.study import write_walk
+
+ON_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+NAMES = ["a.csv", "b.csv", "missing.csv"]
+ONE_FILE = ("import", "a.csv", "--patient", "P1", "--placement", "waist")
+
+
+@pytest.fixture
+def start(tmp_path, pytestconfig):
+    """Start a module with its log in a file. It is killed after the test."""
+
+    def start(name, *arguments, **how):
+        log = stack.enter_context((tmp_path / f"{name}.log").open("w"))
+        command = [sys.executable, "-m", *map(str, arguments)]
+        process = subprocess.Popen(command, stderr=log, cwd=pytestconfig.rootpath, **how)
+        stack.enter_context(process)
+        stack.callback(process.kill)
+        return process
+
+    with ExitStack() as stack:
+        yield start
+
+
+def wait_for(find):
+    deadline = time.monotonic() + 240
+    while not (found := find()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+def predictions(studio):
+    rows = select(RecordingRow.name, PredictionRow.method, PredictionRow.track)
+    with studio.reading() as session:
+        found = sorted(session.execute(rows.join_from(RecordingRow, PredictionRow)))
+    return [(name, method, decode_track(track)) for name, method, track in found]
+
+
+def kill_a_worker_mid_job(studio, client, workers):
+    """While this holds the write lock, no job can end."""
+    begun = select(JobRow, RecordingRow.name).join_from(JobRow, RecordingRow).join(PredictionRow)
+    with studio.writing() as session:
+        for job, name in session.execute(begun.where(JobRow.state == "running").limit(1)).all():
+            ending = f"-{NAMES.index(name)}"
+            [holder] = (
+                address
+                for address, keys in client.processing().items()
+                if any(key.endswith(ending) for key in keys)
+            )
+            worker = workers[client.scheduler_info()["workers"][holder]["name"]]
+            worker.kill()
+            worker.wait()
+            job.heartbeat_at = now() - 2 * LEASE  # Aged, and not waited out.
+            return job.id
+    return None
+
+
+@pytest.mark.only_on("postgresql")
+def test_a_cluster_that_loses_a_worker_gives_the_labels_of_a_local_run(
+    studio, postgresql, start, command, tmp_path, monkeypatch
+):
+    from distributed import Client
+
+    for seed, name in enumerate(NAMES[:2]):
+        write_walk(tmp_path / name, seed)
+    manifest, contact = tmp_path / "study.csv", tmp_path / "scheduler.json"
+    manifest.write_text("path,patient,placement\n" + "".join(f"{n},P1,waist\n" for n in NAMES))
+    with monkeypatch.context() as patch:
+        patch.delenv("HAR_STUDIO_DATABASE_URL")
+        patch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))
+        flags = (*ON_LOOPBACK, "--scheduler-file", contact)
+        start("scheduler", "dask", "scheduler", "--port", 0, *flags)
+        flags += ("--no-nanny", "--nthreads", 1, "--name")
+        workers = {name: start(name, "dask", "worker", *flags, name) for name in ("one", "two")}
+        command("import", "--manifest", manifest, code=2)
+        local = predictions(open_studio())
+
+    with Client(scheduler_file=str(contact), timeout=120, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=120)
+        flags = ("--manifest", manifest, "--scheduler", client.scheduler.address, "--json")
+        importing = start("import", "har_studio", "import", *flags, stdout=subprocess.PIPE)
+        job_id = wait_for(lambda: kill_a_worker_mid_job(studio, client, workers))
+        results = json.loads(importing.communicate(timeout=240)[0])
+
+    assert importing.returncode == 2
+    assert [each["status"] for each in results] == ["ready", "ready", "refused"]
+    assert len(local) > 10
+    assert predictions(studio) == local
+    with studio.reading() as session:
+        assert session.get(JobRow, job_id).attempts == 2
+    assert check_studio(studio) == []
+    logs = "".join(log.read_text() for log in tmp_path.glob("*.log"))
+    assert "missing.csv does not exist" in logs
+    # Dask logs the arguments of a task that raises, as none did here.
+    assert postgresql.password not in logs + repr(_Task(studio.database.url, None, ""))
+
+
+def test_a_scheduler_needs_postgresql_and_dask(environment, backend, command, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    said = command(*ONE_FILE, "--scheduler", "tcp://127.0.0.1:0", code=2).err
+    assert {"sqlite": "needs PostgreSQL", "postgresql": "[dask]"}[backend] in said

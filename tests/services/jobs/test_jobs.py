@@ -1,0 +1,148 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import replace
+
+import pytest
+from sqlalchemy import update
+
+from db.models import JobRow, RecordingRow, now
+from db.queue import LEASE, MAX_ATTEMPTS, SHORT_MS, claim, claim_short
+from har_engine.methods import default_method
+from har_studio.services.analysis.predictions import (
+    get_learning,
+    get_model_use,
+    list_methods,
+    list_skipped,
+    request_analysis,
+)
+from har_studio.services.jobs import cancel_job, ensure_workers, stop_workers
+from har_studio.services.jobs.worker import run_job
+from har_studio.services.recordings.recordings import get_recording
+
+# Without a guard on __main__, like a Streamlit script: a worker that imported it would break.
+POOL_SCRIPT = """
+import os, time
+from har_studio.services.jobs.pool import WorkerPool
+pool = WorkerPool(1)
+print(pool.submit(os.getpid).result(), flush=True)
+pool.submit(time.sleep, 60).result()
+"""
+
+
+def wait_for(studio, recording_id, status):
+    deadline = time.monotonic() + 120
+    while (found := get_recording(studio, recording_id).status) != status:
+        assert time.monotonic() < deadline, found
+        time.sleep(0.02)
+
+
+def expire_leases(studio):
+    with studio.writing() as session:
+        session.execute(update(JobRow).values(heartbeat_at=now() - 2 * LEASE))
+
+
+@pytest.mark.only_on("sqlite")
+def test_workers_take_up_a_job_again_after_a_stop(studio, store):
+    recording_id = store().id
+    ensure_workers(studio)
+    wait_for(studio, recording_id, "analysing")
+    stop_workers()
+    assert get_recording(studio, recording_id).status == "queued"
+    ensure_workers(studio)
+    wait_for(studio, recording_id, "ready")
+    use = get_model_use(studio, recording_id)
+    methods = list_methods(studio, recording_id)
+    assert (methods[0], use.card.placement) == (default_method(), "waist")
+    assert use.seen_person is None
+    learned = get_learning(studio, recording_id, "svm")
+    assert {found.learner for found in learned} == {"baum-welch", "w-trans"}
+
+
+def test_a_job_that_died_midway_resumes_and_stores_each_result_once(studio, store, finish, count):
+    recording_id = store().id
+
+    def die_once_something_is_stored(_progress):
+        if count("predictions"):
+            raise SystemExit
+
+    with pytest.raises(SystemExit):
+        run_job(studio.database.url, claim(studio.database), die_once_something_is_stored)
+    assert claim(studio.database) is None
+    expire_leases(studio)
+    assert finish(recording_id).status == "ready"
+    stored = count("predictions"), count("findings")
+    assert stored[0] == len(set(list_methods(studio, recording_id))) >= 7
+    request_analysis(studio, recording_id)
+    assert finish(recording_id).status == "ready"
+    assert (count("predictions"), count("findings")) == stored
+
+
+def test_a_worker_that_lost_its_lease_stores_nothing(studio, store, count):
+    recording_id = store().id
+    stale = claim(studio.database)
+    expire_leases(studio)
+    assert claim(studio.database).job_id == stale.job_id
+    run_job(studio.database.url, stale)
+    assert (count("predictions"), get_recording(studio, recording_id).status) == (0, "analysing")
+
+
+def test_one_short_recording_at_a_time_may_pass_long_work(studio, store, visit):
+    parts = [{"acc": visit.streams["acc"].between(0, end_s)} for end_s in (5, 6, 7, 8)]
+    ids = [store(replace(visit, streams=streams)).id for streams in parts]
+    with studio.writing() as session:
+        long_ones = update(RecordingRow).where(RecordingRow.id.in_(ids[:2]))
+        session.execute(long_ones.values(duration_ms=SHORT_MS + 1))
+    running = [claim(studio.database).job_id]
+    running.append(claim_short(studio.database, running).job_id)
+    assert running[1] == get_recording(studio, ids[2]).job_id
+    assert claim_short(studio.database, running) is None
+
+
+def test_a_job_that_keeps_dying_fails(studio, store):
+    recording_id = store().id
+    for _ in range(MAX_ATTEMPTS):
+        assert claim(studio.database)
+        expire_leases(studio)
+    assert claim(studio.database) is None
+    assert get_recording(studio, recording_id).status == "failed"
+
+
+def test_a_recording_that_no_method_can_read_is_not_called_ready(store, finish, visit):
+    acc = visit.streams["acc"]
+    blink = acc.between(0, 0.4)
+    info = finish(store(replace(visit, streams={"acc": blink})).id)
+    assert info.status == "failed"
+    assert info.message.count("no unbroken second") == 1
+
+
+@pytest.mark.only_on("sqlite")
+def test_without_gravity_some_recognizers_are_left_out_and_others_go_on(
+    studio, store, finish, visit
+):
+    info = finish(store(replace(visit, has_gravity=False)).id)
+    assert (info.status, info.has_gravity) == ("ready", False)
+    reasons = {found.recognizer: found.reason for found in list_skipped(studio, info.id)}
+    assert "gravity" in reasons["std-ta"].lower()
+    assert reasons.keys().isdisjoint(list_methods(studio, info.id))
+
+
+def test_a_running_job_can_be_cancelled_and_asked_for_again(studio, store, finish):
+    info = get_recording(studio, store().id)
+    assert finish(info.id, lambda _: cancel_job(studio, info.job_id)).status == "cancelled"
+    assert list_methods(studio, info.id) == []
+    request_analysis(studio, info.id)
+    assert finish(info.id).status == "ready"
+
+
+def test_workers_skip_the_main_script_and_die_with_their_parent(tmp_path, pytestconfig):
+    script = tmp_path / "app.py"
+    script.write_text(POOL_SCRIPT)
+    env = {**os.environ, "PYTHONPATH": str(pytestconfig.rootpath)}
+    parent = subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, env=env)
+    assert int(parent.stdout.readline()) != parent.pid
+    parent.send_signal(signal.SIGKILL)
+    # The worker shares the pipe, which therefore ends only when the worker does.
+    assert parent.communicate(timeout=20)[0] == b""

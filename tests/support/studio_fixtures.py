@@ -1,0 +1,103 @@
+import pytest
+
+from har_engine.simulation import simulate
+from har_studio.cli import main
+from har_studio.core.studio import open_studio
+from har_studio.services.jobs import finish_job, stop_workers
+from har_studio.services.maintenance.postgresql_move import move_to_postgresql
+from har_studio.services.recordings.importing import import_recording
+from har_studio.services.recordings.recordings import get_recording
+from tests.support.full_database import unpack_full_database
+
+
+@pytest.fixture
+def blank_url(backend, request, tmp_path):
+    """Of a database without tables."""
+    if backend == "sqlite":
+        yield f"sqlite:///{tmp_path}/blank.sqlite"
+        return
+    with request.getfixturevalue("postgresql").database("") as url:
+        yield url
+
+
+@pytest.fixture
+def environment(backend, request, tmp_path, monkeypatch):
+    monkeypatch.setenv("HAR_STUDIO_HOME", str(tmp_path / "home"))
+    monkeypatch.delenv("HAR_STUDIO_DATABASE_URL", raising=False)
+    if backend == "sqlite":
+        yield
+        return
+    with request.getfixturevalue("postgresql").database() as url:
+        monkeypatch.setenv("HAR_STUDIO_DATABASE_URL", url)
+        yield
+
+
+@pytest.fixture
+def studio(environment):
+    opened = open_studio()
+    yield opened
+    stop_workers()
+    opened.database.engine.dispose()
+
+
+@pytest.fixture
+def full_database(blank_url, tmp_path):
+    """The database with a row in every table."""
+    file = unpack_full_database(tmp_path / "home")
+    if blank_url.startswith("sqlite"):
+        blank_url = f"sqlite:///{file}"
+    else:
+        move_to_postgresql(file, blank_url)
+    studio = open_studio(blank_url)
+    yield studio
+    stop_workers()
+    studio.database.engine.dispose()
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Run the command line in this process, and give stdout and stderr."""
+
+    def command(*arguments, code=0):
+        monkeypatch.setattr("sys.argv", ["har-studio", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        said = capsys.readouterr()
+        assert ended.value.code == code, said
+        return said
+
+    return command
+
+
+@pytest.fixture(scope="session")
+def visit():
+    """A simulated minute, without its labels."""
+    made = simulate([("standing", 18), ("stand_to_sit", 2), ("sitting", 20), ("lying", 20)])
+    return type(made)(made.streams)
+
+
+@pytest.fixture
+def store(studio, visit):
+    def store(recording=visit, **details):
+        details = {"name": "visit.csv", "patient_code": "P1", "placement": "waist", **details}
+        return import_recording(studio, recording, **details)
+
+    return store
+
+
+@pytest.fixture
+def finish(studio):
+    def finish(recording_id, *progress):
+        finish_job(studio, get_recording(studio, recording_id).job_id, *progress)
+        return get_recording(studio, recording_id)
+
+    return finish
+
+
+@pytest.fixture
+def count(studio):
+    def count(table):
+        with studio.reading() as session:
+            return session.connection().exec_driver_sql(f"SELECT count(*) FROM {table}").scalar()
+
+    return count

@@ -1,0 +1,11 @@
+"""Compiles the kernels once, so that the test processes and their servers do not each do it."""
+
+from har_engine.pipeline import analyse
+from har_engine.simulation import simulate
+from har_engine.utils.jit import expect_long_work
+from har_studio.services.analysis.model_choice import require_model
+
+if __name__ == "__main__":
+    expect_long_work()
+    script = [("walking", 20), ("standing", 10), ("stand_to_sit", 3), ("sitting", 20)]
+    list(analyse(simulate(script), require_model("waist")))
