@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from benchmarks.support.common import data_file, number, percent, publish, table
 from har_engine.datasets.hapt import load_hapt
 from har_engine.methods import Method, method_names
-from har_engine.models.card import MeasureValues
+from har_engine.models.card import ScoreValues
 from har_engine.models.model import Inputs
 from har_engine.models.starter import starter_model
 from har_engine.models.training import Corpus, cross_validate
@@ -21,13 +21,13 @@ SHARES = {
 ERRORS = {"start_error_s": "Start error (s)", "end_error_s": "End error (s)"}
 
 
-def _measure(name: str, inputs: Inputs) -> Mapping[str, MeasureValues]:
+def _measure(name: str, inputs: Inputs) -> Mapping[str, ScoreValues]:
     make = recognizer_class(name)
     corpus = Corpus.of(load_hapt(data_file("hapt.zip")), make.features, inputs.sensors)
     return cross_validate(make, corpus).figures(name)
 
 
-def _table(scores: Mapping[str, MeasureValues], methods: list[str]) -> str:
+def _table(scores: Mapping[str, ScoreValues], methods: list[str]) -> str:
     rows = [
         (
             f"`{method}`",
@@ -40,7 +40,7 @@ def _table(scores: Mapping[str, MeasureValues], methods: list[str]) -> str:
     return table(("Method", "Accuracy", *SHARES.values(), *ERRORS.values()), rows)
 
 
-def _section(scores: Mapping[str, MeasureValues]) -> str:
+def _section(scores: Mapping[str, ScoreValues]) -> str:
     ranked = sorted(method_names(), key=lambda method: -(scores[method]["accuracy"] or 0))
     best: dict[str, str] = {}
     for method in ranked:

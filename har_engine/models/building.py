@@ -8,7 +8,7 @@ from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
 from har_engine.labels import BUILTIN_LABELS, LabelKind, kind_of
 from har_engine.methods import Method, default_method
-from har_engine.models.card import MeasureValues, ModelCard
+from har_engine.models.card import ModelCard, ScoreValues
 from har_engine.models.excerpts import MOST_MINUTES, around_labels, thinned
 from har_engine.models.holdout_confusion import STRETCHES, confusion_in_time, in_one_fold
 from har_engine.models.model import Fitted, Inputs, Model, Sensors
@@ -58,7 +58,7 @@ class Piece:
     """
 
     model: Model
-    by_person: Mapping[str, MeasureValues]
+    by_person: Mapping[str, ScoreValues]
 
 
 class Builder:
@@ -120,7 +120,7 @@ class Builder:
 
     def assemble(self, pieces: Iterable[Piece]) -> Model:
         parts: dict[str, bytes] = {}
-        scores: dict[str, dict[str, MeasureValues]] = {}
+        scores: dict[str, dict[str, ScoreValues]] = {}
         caveats = list(self._card.caveats)
         for piece in pieces:
             parts.update(piece.model.parts)

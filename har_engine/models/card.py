@@ -8,7 +8,7 @@ from har_engine.labels import LabelKind
 from har_engine.recording import Placement
 
 #: Scores by name. One that cannot be had is None.
-MeasureValues = Mapping[str, float | None]
+ScoreValues = Mapping[str, float | None]
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class ModelCard:
     subjects: tuple[str, ...]
     recordings: tuple[str, ...]
     protocol: str = ""
-    scores: Mapping[str, Mapping[str, MeasureValues]] = field(default_factory=dict)
+    scores: Mapping[str, Mapping[str, ScoreValues]] = field(default_factory=dict)
     #: The kind of each label that is not built in.
     kinds: Mapping[str, LabelKind] = field(default_factory=dict)
     #: The data labels no transitions, so one is put in at each change of posture.

@@ -14,7 +14,7 @@ from har_engine.labels import UNKNOWN
 from har_engine.methods import methods_of
 from har_engine.metrics import score
 from har_engine.models.building import WITHOUT_GRAVITY
-from har_engine.models.card import MeasureValues, ModelCard
+from har_engine.models.card import ModelCard, ScoreValues
 from har_engine.models.model import Inputs, Model
 from har_engine.models.out_of_distribution import with_gait_distribution
 from har_engine.models.starter import STARTER_FOLDER
@@ -97,7 +97,7 @@ def _fingerprints(recordings: Sequence[LabelledRecording]) -> tuple[str, ...]:
     return tuple(fingerprint(source) for source in sources if isinstance(source, Recording))
 
 
-def _figures(card: ModelCard, held_out: HeldOut, name: str) -> Mapping[str, MeasureValues]:
+def _figures(card: ModelCard, held_out: HeldOut, name: str) -> Mapping[str, ScoreValues]:
     """Where transitions are derived, the reference has none, so all their time counts as wrong."""
     if not card.derives_transitions:
         return held_out.figures(name)

@@ -13,7 +13,7 @@ from typing import cast
 
 from har_engine.errors import InputError
 from har_engine.methods import methods_of
-from har_engine.models.card import MeasureValues, ModelCard
+from har_engine.models.card import ModelCard, ScoreValues
 from har_engine.models.serialization import pack, unpack, unzip_files, zip_files
 from har_engine.recognizers import RECOGNIZERS, recognizer_class
 from har_engine.recognizers.base import Recognizer
@@ -86,7 +86,7 @@ class Model:
             )
 
     def with_fitted(
-        self, recognizer: str, inputs: Inputs, fitted: Fitted, scores: Mapping[str, MeasureValues]
+        self, recognizer: str, inputs: Inputs, fitted: Fitted, scores: Mapping[str, ScoreValues]
     ) -> "Model":
         stem, key = f"{inputs.name}/{recognizer}", inputs.name
         parts = {

@@ -12,7 +12,7 @@ from har_engine.methods import Method, methods_of
 from har_engine.methods.events import Predicted
 from har_engine.methods.postprocessing import apply_methods
 from har_engine.metrics import Scores, score
-from har_engine.models.card import MeasureValues
+from har_engine.models.card import ScoreValues
 from har_engine.models.model import Fitted, Sensors
 from har_engine.recognizers.base import Recognizer
 from har_engine.recognizers.common.examples import Examples
@@ -129,19 +129,19 @@ class HeldOut:
         tracks = self.tracks(methods_of(recognizer))
         return {name: score(zip(references, each, strict=True)) for name, each in tracks.items()}
 
-    def figures(self, recognizer: str) -> Mapping[str, MeasureValues]:
+    def figures(self, recognizer: str) -> Mapping[str, ScoreValues]:
         """The same, in the form that a card holds."""
         return {method: figures_of(scores) for method, scores in self.scored(recognizer).items()}
 
 
-def figures_of(scores: Scores) -> MeasureValues:
+def figures_of(scores: Scores) -> ScoreValues:
     values = {name: value for name, value in vars(scores).items() if name != "confusion"}
     return {name: None if value is None else round(value, 4) for name, value in values.items()}
 
 
 def figures_by_person(
     recordings: Sequence[LabelledRecording], tracks: Sequence[Track]
-) -> dict[str, MeasureValues]:
+) -> dict[str, ScoreValues]:
     pairs: dict[str, list[tuple[Track, Track]]] = {}
     for each, track in zip(recordings, tracks, strict=True):
         pairs.setdefault(each.subject, []).append((each.reference, track))

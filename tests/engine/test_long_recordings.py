@@ -82,11 +82,11 @@ def test_frames_and_stored_scores_are_found_without_listing_them_all(monkeypatch
     assert track.confidence == pytest.approx([1000 / 1200, 0.5])
 
 
-@pytest.mark.parametrize("telling", [1, 1e-3], ids=["soon forgotten", "felt from afar"])
-def test_the_backward_vector_of_a_long_block_is_that_of_every_frame(label_coverage):
+@pytest.mark.parametrize("evidence_weight", [1, 1e-3], ids=["soon forgotten", "felt from afar"])
+def test_the_backward_vector_of_a_long_block_is_that_of_every_frame(evidence_weight):
     random = np.random.default_rng(0)
-    emission, later = 1 - label_coverage * random.random((3000, 5)), random.random(5)
-    transitions = np.eye(5) + 0.2 * label_coverage**2
+    emission, later = 1 - evidence_weight * random.random((3000, 5)), random.random(5)
+    transitions = np.eye(5) + 0.2 * evidence_weight**2
     expected = later
     for row in emission[::-1]:
         expected = transitions @ (row * expected)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sqlalchemy import select
 
 from db.models import OwnModelRow
-from har_engine.models.card import MeasureValues
+from har_engine.models.card import ScoreValues
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
 from har_studio.services.models.catalogue import get_model
@@ -17,8 +17,8 @@ class PersonComparison:
 
     patient_code: str
     labelled_s: float
-    new: MeasureValues
-    current: MeasureValues | None
+    new: ScoreValues
+    current: ScoreValues | None
     current_had_seen: bool
 
 
@@ -33,8 +33,8 @@ class ModelComparison:
 
     method: str
     labelled_s: float
-    new: MeasureValues
-    current: MeasureValues | None
+    new: ScoreValues
+    current: ScoreValues | None
     current_name: str | None
     current_method: str | None
     people: tuple[PersonComparison, ...]

@@ -6,7 +6,7 @@ import streamlit as st
 
 from har_engine.labels import labels_text
 from har_engine.methods import default_method
-from har_engine.models.card import MeasureValues, ModelCard
+from har_engine.models.card import ModelCard, ScoreValues
 from har_engine.models.model import Inputs
 from har_engine.recording import PLACEMENTS
 from har_engine.utils.formatting import counted, duration_text
@@ -86,7 +86,7 @@ def _by_sensors(card: ModelCard) -> list[str]:
     return [one.name for one in sorted(inputs, key=lambda one: (-one.gravity, -len(one.sensors)))]
 
 
-def _scored(card: ModelCard) -> dict[str, dict[str, MeasureValues]]:
+def _scored(card: ModelCard) -> dict[str, dict[str, ScoreValues]]:
     return {name: dict(card.scores[name]) for name in _by_sensors(card) if card.scores[name]}
 
 

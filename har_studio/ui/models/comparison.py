@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from har_engine.models.card import MeasureValues
+from har_engine.models.card import ScoreValues
 from har_engine.utils.formatting import counted, duration_text
 from har_studio.services.models import ModelComparison
 from har_studio.ui.common.text import plain
@@ -76,11 +76,11 @@ def _by_person(found: ModelComparison, key: str) -> None:
     )
 
 
-def _percent(figures: MeasureValues | None) -> float | None:
+def _percent(figures: ScoreValues | None) -> float | None:
     accuracy = (figures or {}).get("accuracy")
     return None if accuracy is None else 100 * accuracy
 
 
-def _accuracy(figures: MeasureValues) -> str:
+def _accuracy(figures: ScoreValues) -> str:
     percent = _percent(figures)
     return "–" if percent is None else f"{percent:.1f}%"

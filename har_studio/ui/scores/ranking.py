@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from har_engine.methods import Method, default_method
-from har_engine.models.card import MeasureValues
+from har_engine.models.card import ScoreValues
 from har_engine.utils.formatting import counted
 
 
@@ -31,7 +31,7 @@ _ROW_PX = 32
 _MOST_ROWS_IN_SIGHT = 14
 
 
-def ranked(figures: Mapping[str, MeasureValues], by: str) -> list[str]:
+def ranked(figures: Mapping[str, ScoreValues], by: str) -> list[str]:
     """The best first, and last those without this score. Ties keep their order."""
     sign = 1 if SCORES[by].is_error else -1
 
@@ -50,7 +50,7 @@ def best_variants(order: list[str]) -> list[str]:
     return list(firsts.values())
 
 
-def verdict(figures: Mapping[str, MeasureValues], by: str) -> str:
+def verdict(figures: Mapping[str, ScoreValues], by: str) -> str:
     """One sentence on the best method, and on how the default compares."""
     best, default = ranked(figures, by)[0], default_method()
     title, _, is_error = SCORES[by]
@@ -69,7 +69,7 @@ def verdict(figures: Mapping[str, MeasureValues], by: str) -> str:
 
 
 def show_ranking(
-    figures: Mapping[str, MeasureValues], basis: str, key: str, opening: str = ""
+    figures: Mapping[str, ScoreValues], basis: str, key: str, opening: str = ""
 ) -> list[str]:
     """The verdict, what it rests on, and the table. Returns the methods, the best first."""
     lead = st.container()
@@ -97,7 +97,7 @@ def show_ranking(
     return order
 
 
-def score_table(rows: Mapping[str, MeasureValues], heading: str, key: str) -> None:
+def score_table(rows: Mapping[str, ScoreValues], heading: str, key: str) -> None:
     """A row of scores for each name, which stands under `heading`."""
     table = pd.DataFrame(list(rows.values()), columns=list(SCORES), dtype=float)
     columns = {}
