@@ -1,6 +1,6 @@
-/** A queue of the stretches on which two people disagree, and choosing between them. */
+/** A queue of the spans on which two people disagree, and choosing between them. */
 
-import { nextItem } from "./commands.js";
+import { nextItem } from "./input/commands.js";
 import { Queue } from "./queue.js";
 import { labelText } from "./spans.js";
 
@@ -39,7 +39,7 @@ export class Disputes extends Queue {
   }
 
   /**
-   * To one of the two, every dispute is checked from the start.
+   * If the user is one of the two, every dispute starts out checked, so a choice is needed too.
    * @override @param {Item} item
    */
   isDone(item) {
@@ -52,7 +52,7 @@ export class Disputes extends Queue {
     const label = current && this.#labels.get(current)?.[side];
     const { selection } = editor;
     if (!label || selection?.start !== current.start || selection.end !== current.end) {
-      return editor.say("Go to a disagreement first: press N, or click one in the list.");
+      return editor.showMessage("Go to a disagreement first: press N, or click one in the list.");
     }
     this.#chosen.add(current);
     this.store.relabel(current.start, current.end, label);

@@ -42,11 +42,12 @@ export function setPressed(node, pressed) {
 }
 
 /**
- * Fills `parent` anew only when `state` differs, so that a click in progress keeps its button.
+ * Returns a function that refills `parent` only when `state` changes, so that a button is not
+ * replaced in the middle of a click.
  * @param {HTMLElement} parent
  * @returns {(state: unknown, build: () => (Node | string)[]) => void}
  */
-export function filler(parent) {
+export function memoizedFill(parent) {
   let shown = "";
   return (state, build) => {
     const wanted = JSON.stringify([state]);

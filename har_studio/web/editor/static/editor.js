@@ -10,17 +10,17 @@ import { clamp, View } from "./view.js";
 
 /** @import { Span, Store } from "./spans.js" */
 /** @import { Range } from "./view.js" */
-/** @typedef {{spans: Span[], method: string | null}} Offer without a method, a new decoding */
+/** @typedef {{spans: Span[], method: string | null}} Offer what Enter accepts */
 
 const MESSAGE_MS = 5000;
-export const MOST_COMPARED = 4;
+export const MAX_COMPARED = 4;
 
 export class Editor {
   /** @type {Range | null} */
   selection = null;
   /** The boundary that the arrow keys move. @type {number | null} */
   boundary = null;
-  /** A boundary under the mouse, not yet let go. @type {{from: number, to: number} | null} */
+  /** The boundary that is being dragged. @type {{from: number, to: number} | null} */
   dragged = null;
   /** @type {number | null} */
   cursor = null;
@@ -28,8 +28,8 @@ export class Editor {
   hover = null;
   /** @type {Offer | null} */
   offer = null;
-  /** Counts changes of selection and track, so that a late answer can tell that it is late. */
-  turn = 0;
+  /** Counts changes of selection and track, so that an outdated response can be ignored. */
+  generation = 0;
   message = "";
   /** Other methods' tracks. @type {Map<string, Span[]>} */
   compared = new Map();
@@ -37,7 +37,7 @@ export class Editor {
   yRanges = new Map();
   /** The channels whose y range stays as it is. @type {Set<string>} */
   fixed = new Set();
-  /** As last drawn. @type {import("./layout.js").Row[]} */
+  /** As last drawn. @type {import("./draw/layout.js").Row[]} */
   rows = [];
   preferences = loadPreferences();
   #messageTimer = 0;
@@ -65,7 +65,7 @@ export class Editor {
     return Object.keys(CHANNELS).filter((name) => this.store.recording.channels.includes(name));
   }
 
-  /** The spans of a method's or a person's row. @param {import("./layout.js").Row} row */
+  /** The spans of a method's or a person's row. @param {import("./draw/layout.js").Row} row */
   spansOf({ kind, name }) {
     if (kind === "method") return this.compared.get(name) ?? [];
     return this.disputes?.people.find((person) => person.name === name)?.spans ?? [];
@@ -84,7 +84,7 @@ export class Editor {
     this.selection = end > start ? { start, end } : null;
     this.boundary = null;
     this.cursor = start;
-    this.propose(null);
+    this.setOffer(null);
   }
 
   /** Selects the span at a moment, and puts the cursor there. @param {number} ms */
@@ -113,34 +113,36 @@ export class Editor {
   }
 
   /** @param {Offer | null} offer */
-  propose(offer) {
-    this.turn += 1;
+  setOffer(offer) {
+    this.generation += 1;
     this.offer = offer?.spans.length ? offer : null;
     this.redraw(false);
   }
 
   /** @param {string} message */
-  say(message) {
+  showMessage(message) {
     this.message = message;
     clearTimeout(this.#messageTimer);
-    if (message) this.#messageTimer = window.setTimeout(() => this.say(""), MESSAGE_MS);
+    if (message) this.#messageTimer = window.setTimeout(() => this.showMessage(""), MESSAGE_MS);
     this.redraw(false);
   }
 
   /**
-   * The server's answer, or null after saying why there is none.
+   * Returns the server's answer, or shows the error and returns null.
    * @template Answer
    * @param {Promise<Answer>} question
    */
-  ask(question) {
+  request(question) {
     return question.catch((error) => {
-      this.say(error instanceof TypeError ? "The server cannot be reached." : error.message);
+      this.showMessage(
+        error instanceof TypeError ? "The server cannot be reached." : error.message,
+      );
       return null;
     });
   }
 
   /** @param {Partial<import("./preferences.js").Preferences>} change */
-  prefer(change) {
+  setPreferences(change) {
     savePreferences(Object.assign(this.preferences, change));
     this.time.onClock = this.time.hasClock && this.preferences.clock;
     this.redraw(true);
@@ -149,9 +151,9 @@ export class Editor {
   /** Shows another method's track, or hides it. @param {string} method */
   async toggleCompared(method) {
     if (!this.compared.delete(method)) {
-      const spans = await this.ask(this.store.methodTrack(method));
-      if (spans && this.compared.size < MOST_COMPARED) this.compared.set(method, spans);
+      const spans = await this.request(this.store.methodTrack(method));
+      if (spans && this.compared.size < MAX_COMPARED) this.compared.set(method, spans);
     }
-    this.prefer({ compared: [...this.compared.keys()] });
+    this.setPreferences({ compared: [...this.compared.keys()] });
   }
 }

@@ -1,16 +1,16 @@
-/** Living in a Streamlit page: its address bar, its free height and its connection dialog. */
+/** Fits the editor into the Streamlit page: its URL, its free height and its connection dialog. */
 
 /** @import { Editor } from "./editor.js" */
 /** @import { Range } from "./view.js" */
 
 // Browsers limit how often the address may change.
 const LINK_EVERY_MS = 250;
-const LEAST_HEIGHT_PX = 470;
+const MIN_HEIGHT_PX = 470;
 const BELOW_PX = 10;
 
 /**
- * Choosing another recording leaves a moment in the address: the one that the last recording was
- * opened at, or left at.
+ * The view that the last recording was opened at and left at. It stays in the URL when another
+ * recording is chosen, and must not be applied to that one.
  */
 const last = { id: 0, opened: "", left: "" };
 
@@ -20,7 +20,7 @@ const momentOf = (query) => `${query.get("span")} ${query.get("select")}`;
 /** @param {Range} range */
 export const rangeText = ({ start, end }) => `${start}-${end}`;
 
-/** Goes to the moment in the address. @param {Editor} editor */
+/** Applies the view and the selection in the URL. @param {Editor} editor */
 export function followLink(editor) {
   const query = new URLSearchParams(location.search);
   const { id } = editor.store.recording;
@@ -39,7 +39,7 @@ export function followLink(editor) {
 }
 
 /**
- * Keeps the view and the selection in the address. Streamlit does not hear of it.
+ * Keeps the view and the selection in the URL, without rerunning the page.
  * @param {Editor} editor @param {AbortSignal} signal
  */
 export function keepLink(editor, signal) {
@@ -64,11 +64,11 @@ export function keepLink(editor, signal) {
 export function fillWindow(root, host) {
   const scrolled = host.closest("[data-testid=stMain]")?.scrollTop ?? 0;
   const free = innerHeight - root.getBoundingClientRect().top - scrolled - BELOW_PX;
-  root.style.height = `${Math.max(Math.floor(free), LEAST_HEIGHT_PX)}px`;
+  root.style.height = `${Math.max(Math.floor(free), MIN_HEIGHT_PX)}px`;
 }
 
 /**
- * Closes the dialog that covers the page when the server is lost: the editor goes on without.
+ * Closes the dialog that covers the page when the server is lost, since the editor works offline.
  * @param {AbortSignal} signal
  */
 export function dismissConnectionDialog(signal) {

@@ -1,4 +1,4 @@
-/** Where Streamlit's component comes in. It calls `mount` again when its data or theme changes. */
+/** The entry point. Streamlit's component calls `mount` again when its data or theme changes. */
 
 import { element } from "./dom.js";
 import { openStore } from "./store/index.js";
@@ -6,13 +6,13 @@ import { openStore } from "./store/index.js";
 /** @type {WeakMap<ShadowRoot, Promise<import("./workspace.js").Workspace | null>>} */
 const mounted = new WeakMap();
 
-/** @typedef {{recordingId: number, labels: string, pair: [number, number] | null}} Asked */
+/** @typedef {{recordingId: number, labels: string, pair: [number, number] | null}} MountOptions */
 
-/** @param {ShadowRoot} parent @param {string} rootUrl @param {Asked} asked */
-export async function mount(parent, rootUrl, asked) {
+/** @param {ShadowRoot} parent @param {string} rootUrl @param {MountOptions} options */
+export async function mount(parent, rootUrl, options) {
   const known = mounted.get(parent);
   if (known) (await known)?.editor.redraw(true);
-  else mounted.set(parent, open(parent, rootUrl, asked));
+  else mounted.set(parent, open(parent, rootUrl, options));
 }
 
 /** @param {ShadowRoot} parent */
@@ -22,7 +22,7 @@ export async function unmount(parent) {
   (await known)?.close();
 }
 
-/** @param {ShadowRoot} parent @param {string} rootUrl @param {Asked} asked */
+/** @param {ShadowRoot} parent @param {string} rootUrl @param {MountOptions} options */
 async function open(parent, rootUrl, { recordingId, labels, pair }) {
   const notice = element("p", "", "Opening the recording…");
   const sheet = element("link");

@@ -1,4 +1,4 @@
-/** How this browser likes the editor to look. Losing it loses no work. */
+/** Display preferences, kept in this browser. */
 
 const KEY = "har-studio.editor.1";
 

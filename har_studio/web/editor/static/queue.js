@@ -1,4 +1,4 @@
-/** The likeliest errors, best first, and which of them is being looked at. */
+/** The review queue: the likeliest errors first, and the current item. */
 
 import { difference, extent } from "./store/spans.js";
 
@@ -63,7 +63,7 @@ export class Queue {
     this.#list();
   }
 
-  /** Catches up with the track. A week has too many items to check them all at each edit. */
+  /** Rechecks the items where the track changed. A week has too many to recheck them all. */
   follow() {
     const [before, after] = [this.#spans, this.store.spans];
     this.#spans = after;
@@ -71,7 +71,7 @@ export class Queue {
     if (changed) this.recheck(changed);
   }
 
-  /** The first open items after the current one, coming round to it. @param {number} most */
+  /** The first open items after the current one, wrapping around. @param {number} most */
   ahead(most) {
     const { items } = this;
     const first = this.#position + 1;

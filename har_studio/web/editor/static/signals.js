@@ -1,21 +1,21 @@
-/** Keeps the signal for the view at hand, and the whole recording's to draw from meanwhile. */
+/** Fetches the signal in view, and a coarse one of the whole recording to draw until it arrives. */
 
 /** @import { Store } from "./spans.js" */
 /** @import { Range, View } from "./view.js" */
 /** @typedef {Awaited<ReturnType<Store["signal"]>>} Channels */
 /** @typedef {Range & {channels: Channels, binMs: number, wanted: string}} Tile */
 
-/** `leastRange` keeps the noise of a still sensor from filling its plot. */
-/** @type {Record<string, {title: string, short: string, unit: string, leastRange: number}>} */
+/** `minRange` keeps the noise of a still sensor from filling its plot. */
+/** @type {Record<string, {title: string, short: string, unit: string, minRange: number}>} */
 export const CHANNELS = {
-  acc: { title: "Acceleration", short: "Acc", unit: "m/s²", leastRange: 2 },
-  gyro: { title: "Gyroscope", short: "Gyro", unit: "rad/s", leastRange: 0.5 },
-  mag: { title: "Magnetic field", short: "Mag", unit: "µT", leastRange: 5 },
-  pressure: { title: "Pressure", short: "Pressure", unit: "hPa", leastRange: 0.3 },
-  std: { title: "STD trend", short: "STD", unit: "m/s²", leastRange: 0.5 },
+  acc: { title: "Acceleration", short: "Acc", unit: "m/s²", minRange: 2 },
+  gyro: { title: "Gyroscope", short: "Gyro", unit: "rad/s", minRange: 0.5 },
+  mag: { title: "Magnetic field", short: "Mag", unit: "µT", minRange: 5 },
+  pressure: { title: "Pressure", short: "Pressure", unit: "hPa", minRange: 0.3 },
+  std: { title: "STD trend", short: "STD", unit: "m/s²", minRange: 0.5 },
 };
 
-const MOST_POINTS = 2400;
+const MAX_POINTS = 2400;
 const MARGIN_MS = 1000;
 // A younger request is left to finish: the server would do its work anyway, and a drag
 // that cancelled every request would never be drawn in detail.
@@ -71,7 +71,7 @@ export class SignalFeed {
   }
 
   get #points() {
-    return Math.min(Math.round(this.view.widthPx * devicePixelRatio), MOST_POINTS);
+    return Math.min(Math.round(this.view.widthPx * devicePixelRatio), MAX_POINTS);
   }
 
   /** @param {Range} range */

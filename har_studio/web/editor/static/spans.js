@@ -24,7 +24,7 @@ export function firstIndex(count, reached) {
 export const spanAt = (spans, ms) => within(spans, ms, ms + 1)[0];
 
 /**
- * The spans worth drawing. Of those thinner than a pixel, the longest stands for its pixel.
+ * Returns the spans to draw. Where several share a pixel, only the longest is kept.
  * @param {Span[]} spans @param {Range} range @param {number} msPerPx
  */
 export function drawable(spans, range, msPerPx) {

@@ -22,7 +22,7 @@ const DATE = new Intl.DateTimeFormat("en-GB", {
 const two = (value) => String(Math.floor(value)).padStart(2, "0");
 
 /** @param {number} ms */
-export function lengthText(ms) {
+export function formatDuration(ms) {
   if (ms < MINUTE) return `${Number((ms / SECOND).toFixed(ms < 10 * SECOND ? 2 : 1))} s`;
   if (ms < HOUR) return `${Math.floor(ms / MINUTE)} min ${Math.floor((ms % MINUTE) / SECOND)} s`;
   return `${Math.floor(ms / HOUR)} h ${Math.floor((ms % HOUR) / MINUTE)} min`;

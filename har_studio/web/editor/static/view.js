@@ -1,10 +1,10 @@
-/** The stretch of the recording that is on screen, and where its moments fall in pixels. */
+/** The time range on screen, and the conversion between times and pixels. */
 
 /** @typedef {import("./store/index.js").Range} Range */
 
 export const GUTTER_PX = 72;
 const NARROWEST_MS = 100;
-const LEAST_MARGIN_MS = 4000;
+const MIN_MARGIN_MS = 4000;
 
 /** @param {number} value @param {number} low @param {number} high */
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -38,7 +38,7 @@ export class View {
 
   /** Shows a range with what comes before and after it. @param {Range} range */
   frame({ start, end }) {
-    const margin = Math.max((end - start) / 2, LEAST_MARGIN_MS);
+    const margin = Math.max((end - start) / 2, MIN_MARGIN_MS);
     this.show(start - margin, end + margin);
   }
 

@@ -1,33 +1,33 @@
 /** Puts the editor together, and draws it at most once a frame. */
 
 import { element } from "./dom.js";
+import { Timeline } from "./draw/timeline.js";
 import { Editor } from "./editor.js";
 import { dismissConnectionDialog, fillWindow, followLink, keepLink, rangeText } from "./host.js";
-import { holdFocus, listenToKeys, shortcuts } from "./keys.js";
+import { holdFocus, listenToKeys, shortcuts } from "./input/keys.js";
+import { listenToPointer } from "./input/pointer.js";
 import { actionBar, legend, palette } from "./panels/actions.js";
 import { banner } from "./panels/banner.js";
 import { helpDialog } from "./panels/help.js";
 import { sidePanel } from "./panels/side.js";
 import { toolbar } from "./panels/toolbar.js";
-import { listenToPointer } from "./pointer.js";
-import { Timeline } from "./timeline.js";
-import { createVideo } from "./video.js";
+import { createVideo } from "./video/player.js";
 import { clamp } from "./view.js";
 
 /** @import { Store } from "./spans.js" */
 
 export class Workspace {
   root = element("div", "editor");
-  #life = new AbortController();
+  #lifetime = new AbortController();
   #frame = 0;
   #plotsStale = true;
-  #guided = false;
+  #extrasLoaded = false;
   /** The cursor that the video was last told of. @type {number | null} */
   #videoMs = null;
 
   /** @param {Store} store @param {Element} host @param {[number, number] | null} pair */
   constructor(store, host, pair) {
-    const { signal } = this.#life;
+    const { signal } = this.#lifetime;
     const editor = new Editor(store, (plotsToo) => this.#schedule(plotsToo), pair);
     this.editor = editor;
     this.host = host;
@@ -38,13 +38,13 @@ export class Workspace {
       onOffset: (ms) => store.setVideoOffset(ms),
     });
     this.side = sidePanel(editor, this.video.element);
-    const around = { video: this.video, note: this.side.writeNote, help: () => help.showModal() };
-    const keys = shortcuts(editor, around);
+    const actions = { video: this.video, note: this.side.writeNote, help: () => help.showModal() };
+    const keys = shortcuts(editor, actions);
     /** @type {HTMLDialogElement} */
     const help = helpDialog(keys, store.recording.readOnly);
-    const above = [toolbar(editor, around), banner(editor)];
+    const above = [toolbar(editor, actions), banner(editor)];
     const below = [
-      actionBar(editor, around),
+      actionBar(editor, actions),
       (store.recording.readOnly ? legend : palette)(editor),
     ];
     this.panels = [...above, ...below, this.side];
@@ -72,7 +72,7 @@ export class Workspace {
   }
 
   close() {
-    this.#life.abort();
+    this.#lifetime.abort();
     cancelAnimationFrame(this.#frame);
     for (const part of [this.editor.feed, this.editor.queue, this.editor.store]) part.close();
     this.video.destroy();
@@ -89,11 +89,11 @@ export class Workspace {
       if (store.recording.baseMethod !== baseMethod && !store.recording.readOnly)
         editor.queue.load();
       ({ baseMethod, channels } = store.recording);
-      this.side.outdate();
+      this.side.invalidate();
       editor.queue.follow();
       editor.redraw(true);
     });
-    this.#life.signal.addEventListener("abort", () => unsubscribe());
+    this.#lifetime.signal.addEventListener("abort", () => unsubscribe());
   }
 
   #watchSize() {
@@ -105,8 +105,8 @@ export class Workspace {
     const observer = new ResizeObserver(() => requestAnimationFrame(resized));
     observer.observe(this.timeline.element);
     observer.observe(this.host.closest("[data-testid=stMainBlockContainer]") ?? document.body);
-    window.addEventListener("resize", resized, { signal: this.#life.signal });
-    this.#life.signal.addEventListener("abort", () => observer.disconnect());
+    window.addEventListener("resize", resized, { signal: this.#lifetime.signal });
+    this.#lifetime.signal.addEventListener("abort", () => observer.disconnect());
   }
 
   /** @param {number} ms */
@@ -121,7 +121,7 @@ export class Workspace {
   /** @param {boolean} plotsToo */
   #schedule(plotsToo) {
     this.#plotsStale ||= plotsToo;
-    if (!this.#life.signal.aborted) this.#frame ||= requestAnimationFrame(() => this.#draw());
+    if (!this.#lifetime.signal.aborted) this.#frame ||= requestAnimationFrame(() => this.#draw());
   }
 
   #draw() {
@@ -137,13 +137,13 @@ export class Workspace {
     root.dataset.saveState = editor.store.status.state;
     root.dataset.view = rangeText(editor.view);
     root.dataset.detail = editor.feed.isDetailed ? root.dataset.view : "";
-    if (editor.feed.isDetailed && !this.#guided) this.#loadGuidance();
+    if (editor.feed.isDetailed && !this.#extrasLoaded) this.#loadExtras();
   }
 
-  /** What can wait until the signal is on screen. */
-  #loadGuidance() {
+  /** Loads the queue and the compared methods, once the signal is on screen. */
+  #loadExtras() {
     const { editor } = this;
-    this.#guided = true;
+    this.#extrasLoaded = true;
     if (!editor.store.recording.readOnly) editor.queue.load();
     for (const method of editor.preferences.compared) {
       if (editor.store.recording.methods.includes(method)) editor.toggleCompared(method);

@@ -1,15 +1,15 @@
 /** What moves over the plots: selection, boundary, cursor and the reading under the mouse. */
 
-import { rowAt } from "../layout.js";
 import { CHANNELS } from "../signals.js";
 import { drawable, firstIndex, labelText, spanAt } from "../spans.js";
 import { byPerson, NO_DATA } from "../store/spans.js";
-import { lengthText } from "../time.js";
+import { formatDuration } from "../time.js";
 import { clamp, GUTTER_PX } from "../view.js";
+import { rowAt } from "./layout.js";
 import { drawOffer } from "./tracks.js";
 
 /** @import { Editor } from "../editor.js" */
-/** @import { Row } from "../layout.js" */
+/** @import { Row } from "./layout.js" */
 /** @import { Span } from "../spans.js" */
 /** @import { Pen } from "./pen.js" */
 
@@ -17,7 +17,7 @@ import { drawOffer } from "./tracks.js";
 export function spanText(span) {
   const sure = span.confidence ? `${Math.round(span.confidence * 100)}% confident` : "unchecked";
   const state = span.label === NO_DATA ? [] : [byPerson(span) ? span.origin : sure];
-  return [labelText(span.label), lengthText(span.end - span.start), ...state].join(" · ");
+  return [labelText(span.label), formatDuration(span.end - span.start), ...state].join(" · ");
 }
 
 /** @param {Pen} pen @param {Editor} editor @param {Row[]} rows */

@@ -6,7 +6,7 @@ import { GUTTER_PX } from "../view.js";
 import { fillEnvelope } from "./signal.js";
 
 /** @import { Editor } from "../editor.js" */
-/** @import { Row } from "../layout.js" */
+/** @import { Row } from "./layout.js" */
 /** @import { Pen } from "./pen.js" */
 
 const LABELS_PX = 9;
@@ -35,10 +35,10 @@ export function drawOverview(pen, editor, row) {
         for (const value of values) peak = Math.max(peak, Math.abs(value) || 0);
       }
       const half = (row.height - LABELS_PX) / 2;
-      const piece = { ...everything, series, binMs: feed.whole.binMs };
+      const block = { ...everything, series, binMs: feed.whole.binMs };
       Object.assign(pen.context, { fillStyle: pen.theme.text, globalAlpha: 0.25 });
       series.low.forEach((_, axis) => {
-        fillEnvelope(pen, piece, axis, xOf, (value) => row.top + half * (1 - value / peak));
+        fillEnvelope(pen, block, axis, xOf, (value) => row.top + half * (1 - value / peak));
       });
       pen.context.globalAlpha = 1;
     }

@@ -2,13 +2,13 @@
 
 import { GUTTER_PX } from "../view.js";
 
-/** @import { Row } from "../layout.js" */
+/** @import { Row } from "./layout.js" */
 
 /** The same as on the other pages' charts. */
 export const AXIS_COLOURS = ["#2F8FD0", "#E08A00", "#B569A8"];
 
 /** Black or white, whichever reads better on a `#rrggbb` colour. @param {string} colour */
-export function inkOn(colour) {
+export function textColourOn(colour) {
   const [red, green, blue] = [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16));
   return 0.299 * red + 0.587 * green + 0.114 * blue > 140 ? "#10161C" : "#FFFFFF";
 }

@@ -7,15 +7,15 @@ import { GUTTER_PX } from "../view.js";
 import { AXIS_COLOURS } from "./pen.js";
 
 /** @import { Editor } from "../editor.js" */
-/** @import { Row } from "../layout.js" */
+/** @import { Row } from "./layout.js" */
 /** @import { Channels, Tile } from "../signals.js" */
 /** @import { Span } from "../spans.js" */
 /** @import { Range } from "../view.js" */
 /** @import { Pen } from "./pen.js" */
 /** @typedef {NonNullable<Channels[string]>} Series */
-/** @typedef {Range & {series: Series, binMs: number}} Piece */
+/** @typedef {Range & {series: Series, binMs: number}} Block */
 
-// Coarser than this, data at hand would be a block of colour and not a signal.
+// Coarser than this, the loaded data would be drawn as a block of colour.
 const COARSEST_BIN_PX = 60;
 const DOTS_FROM_PX = 7;
 // Kept free above the signal, so that the title covers no peak.
@@ -24,8 +24,8 @@ const TITLE_PX = 19;
 /** @param {Pen} pen @param {Editor} editor @param {Row} row @param {Span[]} spans those in view */
 export function drawSignal(pen, editor, row, spans) {
   const { view } = editor;
-  const pieces = piecesAtHand(editor, row.name);
-  const [low, high] = yRange(editor, row, pieces);
+  const blocks = loadedBlocks(editor, row.name);
+  const [low, high] = yRange(editor, row, blocks);
   /** @param {number} value */
   const yOf = (value) => row.top + ((high - value) / (high - low)) * row.height;
   pen.inside(row, () => {
@@ -37,12 +37,12 @@ export function drawSignal(pen, editor, row, spans) {
   });
   drawScale(pen, row, low, high, yOf);
   pen.inside(row, () => {
-    for (const piece of pieces) {
-      piece.series.low.forEach((_, axis, axes) => {
+    for (const block of blocks) {
+      block.series.low.forEach((_, axis, axes) => {
         const colour = axes.length > 1 ? AXIS_COLOURS[axis] : pen.theme.text;
         Object.assign(pen.context, { fillStyle: colour, strokeStyle: colour, globalAlpha: 0.85 });
-        if (piece.series.raw) traceSamples(pen, editor, piece, axis, yOf);
-        else fillEnvelope(pen, piece, axis, (ms) => view.xOf(ms), yOf);
+        if (block.series.raw) traceSamples(pen, editor, block, axis, yOf);
+        else fillEnvelope(pen, block, axis, (ms) => view.xOf(ms), yOf);
       });
     }
   });
@@ -50,7 +50,7 @@ export function drawSignal(pen, editor, row, spans) {
   const name = `${title} (${unit})${editor.fixed.has(row.name) ? " · fixed" : ""}`;
   let x = GUTTER_PX + 6;
   x += pen.write(name, x, row.top + 10, { backed: true }) + 6;
-  if ((pieces[0]?.series.low.length ?? 0) < 3) return;
+  if ((blocks[0]?.series.low.length ?? 0) < 3) return;
   AXIS_COLOURS.forEach((colour, axis) => {
     x += pen.write("xyz"[axis], x, row.top + 10, { colour, bold: true, backed: true }) + 6;
   });
@@ -58,23 +58,23 @@ export function drawSignal(pen, editor, row, spans) {
 
 /**
  * A bar from each bin's lowest to its highest value, so that no peak is lost.
- * @param {Pen} pen @param {Piece} piece @param {number} axis
+ * @param {Pen} pen @param {Block} block @param {number} axis
  * @param {(ms: number) => number} xOf @param {(value: number) => number} yOf
  */
-export function fillEnvelope({ context }, piece, axis, xOf, yOf) {
-  const { timeMs } = piece.series;
-  const [low, high] = [piece.series.low[axis], piece.series.high[axis]];
+export function fillEnvelope({ context }, block, axis, xOf, yOf) {
+  const { timeMs } = block.series;
+  const [low, high] = [block.series.low[axis], block.series.high[axis]];
   const ratio = devicePixelRatio;
-  const [first, last] = rowsOf(piece);
+  const [first, last] = rowsOf(block);
   for (let at = first; at < last; at++) {
     if (Number.isNaN(low[at])) continue;
     // Reaching to the bin before keeps a steep line whole.
     const before = at > 0 && !Number.isNaN(low[at - 1]) ? at - 1 : at;
     const top = yOf(Math.max(low[before], high[at]));
     const bottom = yOf(Math.min(high[before], low[at]));
-    const endMs = at + 1 < timeMs.length ? timeMs[at + 1] : timeMs[at] + piece.binMs;
-    const left = Math.round(xOf(Math.max(timeMs[at], piece.start)) * ratio);
-    const across = Math.max(Math.round(xOf(Math.min(endMs, piece.end)) * ratio) - left, 1);
+    const endMs = at + 1 < timeMs.length ? timeMs[at + 1] : timeMs[at] + block.binMs;
+    const left = Math.round(xOf(Math.max(timeMs[at], block.start)) * ratio);
+    const across = Math.max(Math.round(xOf(Math.min(endMs, block.end)) * ratio) - left, 1);
     // Whole device pixels are sharper, and much quicker to fill.
     const upper = Math.round((top - 0.5) * ratio);
     const down = Math.max(Math.round((bottom + 0.5) * ratio) - upper, 1);
@@ -83,12 +83,12 @@ export function fillEnvelope({ context }, piece, axis, xOf, yOf) {
 }
 
 /**
- * The latest detail where it reaches, and the whole recording's envelope beside it.
- * @param {Editor} editor @param {string} channel @returns {Piece[]}
+ * Returns the detailed signal where it is loaded, and the coarse one on either side.
+ * @param {Editor} editor @param {string} channel @returns {Block[]}
  */
-function piecesAtHand({ feed, view }, channel) {
-  /** @type {(tile: Tile | null, from: number, to: number) => Piece[]} */
-  const piece = (tile, from, to) => {
+function loadedBlocks({ feed, view }, channel) {
+  /** @type {(tile: Tile | null, from: number, to: number) => Block[]} */
+  const block = (tile, from, to) => {
     const series = tile?.channels[channel];
     const [start, end] = [Math.max(from, view.start), Math.min(to, view.end)];
     if (!tile || !series || end <= start) return [];
@@ -97,27 +97,27 @@ function piecesAtHand({ feed, view }, channel) {
   };
   const { start, end } = feed.detail ?? { start: 0, end: 0 };
   return [
-    ...piece(feed.detail, start, end),
-    ...piece(feed.whole, 0, start),
-    ...piece(feed.whole, end, view.durationMs),
+    ...block(feed.detail, start, end),
+    ...block(feed.whole, 0, start),
+    ...block(feed.whole, end, view.durationMs),
   ];
 }
 
-/** The rows in a piece, and the one before it. @param {Piece} piece */
+/** The rows in a block, and the one before it. @param {Block} block */
 function rowsOf({ series: { timeMs }, start, end }) {
   const first = firstIndex(timeMs.length, (at) => timeMs[at] > start);
   return [Math.max(first - 1, 0), firstIndex(timeMs.length, (at) => timeMs[at] >= end)];
 }
 
-/** @param {Editor} editor @param {Row} row @param {Piece[]} pieces */
-function yRange(editor, { name: channel, height }, pieces) {
+/** @param {Editor} editor @param {Row} row @param {Block[]} blocks */
+function yRange(editor, { name: channel, height }, blocks) {
   const before = editor.yRanges.get(channel);
   if (before && editor.fixed.has(channel)) return before;
   let [low, high] = [Infinity, -Infinity];
-  for (const piece of pieces) {
-    const [first, last] = rowsOf(piece);
-    piece.series.low.forEach((lows, axis) => {
-      const highs = piece.series.high[axis];
+  for (const block of blocks) {
+    const [first, last] = rowsOf(block);
+    block.series.low.forEach((lows, axis) => {
+      const highs = block.series.high[axis];
       for (let at = first; at < last; at++) {
         if (lows[at] < low) low = lows[at];
         if (highs[at] > high) high = highs[at];
@@ -125,7 +125,7 @@ function yRange(editor, { name: channel, height }, pieces) {
     });
   }
   if (low > high) return before ?? [-1, 1];
-  const length = Math.max(high - low, CHANNELS[channel].leastRange);
+  const length = Math.max(high - low, CHANNELS[channel].minRange);
   const bottom = channel === "std" ? 0 : (low + high - length) / 2;
   const top = Math.max(bottom + length, high);
   /** @type {[number, number]} */
@@ -155,13 +155,13 @@ function drawScale(pen, row, low, high, yOf) {
 }
 
 /**
- * @param {Pen} pen @param {Editor} editor @param {Piece} piece @param {number} axis
+ * @param {Pen} pen @param {Editor} editor @param {Block} block @param {number} axis
  * @param {(value: number) => number} yOf
  */
-function traceSamples({ context }, { view }, piece, axis, yOf) {
-  const { timeMs } = piece.series;
-  const values = piece.series.low[axis];
-  const [first, last] = rowsOf(piece);
+function traceSamples({ context }, { view }, block, axis, yOf) {
+  const { timeMs } = block.series;
+  const values = block.series.low[axis];
+  const [first, last] = rowsOf(block);
   const dotted = (timeMs[first + 1] - timeMs[first]) / view.msPerPx >= DOTS_FROM_PX;
   context.beginPath();
   for (let at = first; at < Math.min(last + 1, timeMs.length); at++) {

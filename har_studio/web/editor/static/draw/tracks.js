@@ -3,10 +3,10 @@
 import { drawable, labelText } from "../spans.js";
 import { byPerson, NO_DATA } from "../store/spans.js";
 import { GUTTER_PX } from "../view.js";
-import { inkOn } from "./pen.js";
+import { textColourOn } from "./pen.js";
 
 /** @import { Editor } from "../editor.js" */
-/** @import { Row } from "../layout.js" */
+/** @import { Row } from "./layout.js" */
 /** @import { Span } from "../spans.js" */
 /** @import { Pen } from "./pen.js" */
 
@@ -38,7 +38,7 @@ export function drawTrack(pen, editor, row, spans) {
   eachSpan(pen, editor, row, spans, (span, left, right, colour) => {
     if (byPerson(span)) {
       pen.box(left, right, top, height, colour);
-      const style = { colour: inkOn(colour), bold: true };
+      const style = { colour: textColourOn(colour), bold: true };
       wrappedName(pen, span, left, right, middle, style);
       if (right - left > 16) name(pen, "✓", left, right + 30, top + height - 8, style);
       return;
@@ -79,7 +79,7 @@ export function drawPerson(pen, editor, row) {
 }
 
 /**
- * The row under the track: notes, and over them the ghost of what Enter would take.
+ * The row under the track: notes, and over them a preview of the offer.
  * @param {Pen} pen @param {Editor} editor @param {Row} row
  */
 export function drawOffer(pen, editor, row) {
@@ -127,7 +127,7 @@ function eachSpan(pen, editor, row, spans, draw) {
 }
 
 /**
- * On two lines in a narrow span, since a transition is told by both ends of its name.
+ * Writes a label, on two lines in a narrow span: a transition's name needs both its ends.
  * @param {Pen} pen @param {Span} span @param {number} left @param {number} right
  * @param {number} y @param {Parameters<Pen["write"]>[3]} style
  */

@@ -1,21 +1,21 @@
 /** Below the timeline: what is selected, what can be done to it, and the labels with their keys. */
 
-import * as commands from "../commands.js";
-import { button, element, filler, keycap, swatch } from "../dom.js";
+import { button, element, keycap, memoizedFill, swatch } from "../dom.js";
 import { spanText } from "../draw/marks.js";
-import { keyedLabels } from "../keys.js";
+import * as commands from "../input/commands.js";
+import { keyedLabels } from "../input/keys.js";
 import { labelText } from "../spans.js";
 import { NO_DATA, within } from "../store/spans.js";
-import { lengthText } from "../time.js";
+import { formatDuration } from "../time.js";
 
 /** @import { Editor, Offer } from "../editor.js" */
-/** @import { Surroundings } from "../keys.js" */
+/** @import { PanelActions } from "../input/keys.js" */
 
 const HINT = "Click a span or drag across the signal, then press a label's key. Scroll to zoom.";
 const READ_ONLY_HINT = "Click a span or drag across the signal to select it. Scroll to zoom.";
-const MOST_NAMED = 3;
+const MAX_NAMED = 3;
 
-/** @param {Editor} editor @param {Surroundings} around */
+/** @param {Editor} editor @param {PanelActions} actions */
 export function actionBar(editor, { note }) {
   const text = element("span", "selected");
   text.setAttribute("aria-live", "polite");
@@ -38,7 +38,7 @@ export function actionBar(editor, { note }) {
   const answers = element("span", "buttons", take, action("Dismiss", "Esc", "", commands.dismiss));
   const bar = element("div", "bar actions", text);
   if (!editor.store.recording.readOnly) bar.append(edits, answers);
-  const fill = filler(text);
+  const fill = memoizedFill(text);
   return {
     element: bar,
     update() {
@@ -57,7 +57,7 @@ export function actionBar(editor, { note }) {
 /** @param {Editor} editor */
 export function palette(editor) {
   const list = element("div", "palette");
-  const fill = filler(list);
+  const fill = memoizedFill(list);
   const chips = () =>
     keyedLabels(editor.store).map(({ name, colour, key }) =>
       button(
@@ -74,7 +74,7 @@ export function palette(editor) {
 /** In the palette's place where nothing can be edited: the labels in use. @param {Editor} editor */
 export function legend({ store }) {
   const list = element("div", "palette");
-  const fill = filler(list);
+  const fill = memoizedFill(list);
   /** @type {unknown} */
   let spans = null;
   let used = new Set();
@@ -93,9 +93,9 @@ export function legend({ store }) {
 /** @param {Offer} offer */
 function offerText({ spans, method }) {
   const named = spans
-    .slice(0, MOST_NAMED)
-    .map((span) => `${labelText(span.label)} for ${lengthText(span.end - span.start)}`);
-  if (spans.length > MOST_NAMED) named.push(`and ${spans.length - MOST_NAMED} more`);
+    .slice(0, MAX_NAMED)
+    .map((span) => `${labelText(span.label)} for ${formatDuration(span.end - span.start)}`);
+  if (spans.length > MAX_NAMED) named.push(`and ${spans.length - MAX_NAMED} more`);
   return `${method ? `Take from ${method}` : "Your correction also suggests"}: ${named.join(", ")}`;
 }
 
@@ -108,7 +108,7 @@ function selectionText({ selection, boundary, dragged, store, time }) {
   const { start, end } = selection;
   const [first, ...more] = within(store.spans, start, end);
   const what = more.length
-    ? `${more.length + 1} spans · ${lengthText(end - start)}`
+    ? `${more.length + 1} spans · ${formatDuration(end - start)}`
     : spanText({ ...first, start, end });
   return `${what} · ${time.moment(start)} to ${time.text(end)}`;
 }

@@ -11,19 +11,19 @@ const KEY_NAMES = {
   pagedown: "PgDn",
 };
 const GESTURES = [
-  ["Drag", "Select a stretch, then press a label's key; on a boundary, move it"],
+  ["Drag", "Select a span, then press a label's key; on a boundary, move it"],
   ["Click", "Select a span or a boundary; on another method's row, offer its span"],
   ["Wheel", "Zoom; on a y scale, set its range (double-click: automatic)"],
   ["Shift+drag", "Pan; so does dragging the time axis or the overview"],
 ];
 
 const READ_ONLY_GESTURES = [
-  ["Drag", "Select a stretch"],
+  ["Drag", "Select any span of time"],
   ["Click", "Select a span"],
   ...GESTURES.slice(2),
 ];
 
-/** @param {Record<string, import("../keys.js").Shortcut[]>} groups @param {boolean} readOnly */
+/** @param {Record<string, import("../input/keys.js").Shortcut[]>} groups @param {boolean} readOnly */
 export function helpDialog(groups, readOnly) {
   /** @type {(title: string, rows: [string[], string][]) => HTMLElement} */
   const section = (title, rows) =>

@@ -20,7 +20,7 @@ export function historyPanel(editor) {
       ? ""
       : button(
           "Go back to this point. It can be undone.",
-          () => editor.ask(store.restore(revision)),
+          () => editor.request(store.restore(revision)),
           "Restore",
         );
 
@@ -52,7 +52,7 @@ export function historyPanel(editor) {
 
   return {
     element: element("div", "panel", list),
-    outdate() {
+    invalidate() {
       stale = true;
     },
     async update() {

@@ -1,10 +1,10 @@
 /** Writing and listing notes. */
 
-import { button, element, filler } from "../dom.js";
+import { button, element, memoizedFill } from "../dom.js";
 
 /** @import { Editor } from "../editor.js" */
 
-const LONGEST_NOTE = 10_000;
+const MAX_NOTE_LENGTH = 10_000;
 
 /** @param {Editor} editor */
 export function notesPanel(editor) {
@@ -14,20 +14,21 @@ export function notesPanel(editor) {
   const field = element("input");
   Object.assign(field, {
     hidden: readOnly,
-    maxLength: LONGEST_NOTE,
+    maxLength: MAX_NOTE_LENGTH,
     placeholder: "Note on the selection, then Enter",
   });
   field.setAttribute("aria-label", "Note");
   field.addEventListener("keydown", (event) => {
     if (event.key === "Escape") field.blur();
     if (event.key !== "Enter" || event.isComposing || !field.value.trim()) return;
-    if (!editor.selection) return editor.say("Select what the note is about, then press Enter.");
+    if (!editor.selection)
+      return editor.showMessage("Select what the note is about, then press Enter.");
     if (!store.addNote(editor.selection.start, editor.selection.end, field.value.trim())) return;
     field.value = "";
     field.blur();
   });
   const list = element("div", "list");
-  const fill = filler(list);
+  const fill = memoizedFill(list);
   const entries = () =>
     [...store.notes]
       .sort((one, other) => one.start - other.start)

@@ -1,14 +1,14 @@
 /** The queue as a list, with the progress through it. */
 
-import { nextItem, previousItem, visit } from "../commands.js";
-import { button, element, filler, keycap, setPressed, swatch } from "../dom.js";
+import { button, element, keycap, memoizedFill, setPressed, swatch } from "../dom.js";
+import { nextItem, previousItem, visit } from "../input/commands.js";
 import { labelText } from "../spans.js";
-import { lengthText } from "../time.js";
+import { formatDuration } from "../time.js";
 
 /** @import { Editor } from "../editor.js" */
 /** @import { Item } from "../queue.js" */
 
-const MOST_LISTED = 30;
+const MAX_LISTED = 30;
 
 /** @param {Editor} editor */
 export function queuePanel(editor) {
@@ -30,7 +30,7 @@ export function queuePanel(editor) {
   const list = element("div", "list");
   /** @type {unknown[]} */
   let shown = [];
-  const fillCount = filler(count);
+  const fillCount = memoizedFill(count);
   return {
     element: element(
       "div",
@@ -55,7 +55,7 @@ export function queuePanel(editor) {
       ];
       fillCount(texts, () => texts.map((text) => element("span", "", text)));
       const items = new Set(queue.current ? [queue.current] : []);
-      for (const item of queue.ahead(MOST_LISTED)) items.add(item);
+      for (const item of queue.ahead(MAX_LISTED)) items.add(item);
       list.replaceChildren(...[...items].map((item) => entry(editor, item)));
       if (done === queue.items.length) list.append(element("p", "empty", emptyText(editor)));
       list.scrollTop = 0;
@@ -66,7 +66,7 @@ export function queuePanel(editor) {
 /** @param {Editor} editor @param {Item} item */
 function entry(editor, item) {
   const done = editor.queue.isDone(item);
-  const when = `${editor.time.moment(item.start, 1000)} · ${lengthText(item.end - item.start)}`;
+  const when = `${editor.time.moment(item.start, 1000)} · ${formatDuration(item.end - item.start)}`;
   const name = element("b", "", swatch(editor.colourOf(item.label)), labelText(item.label));
   const reasons = editor.disputes ? item.reasons : [item.reasons.join(" · ")];
   const one = button(

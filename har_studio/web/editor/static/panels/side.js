@@ -41,7 +41,7 @@ export function sidePanel(editor, video) {
       item = editor.queue.current;
       open.update();
     },
-    outdate: panels.History.outdate,
+    invalidate: panels.History.invalidate,
     writeNote() {
       show(panels.Notes);
       panels.Notes.field.focus();

@@ -1,18 +1,18 @@
 /** Above the timeline: what to show, and whether the work is saved. */
 
-import { travel, zoom } from "../commands.js";
-import { button, element, filler, setPressed } from "../dom.js";
-import { MOST_COMPARED } from "../editor.js";
+import { button, element, memoizedFill, setPressed } from "../dom.js";
+import { MAX_COMPARED } from "../editor.js";
+import { undoRedo, zoom } from "../input/commands.js";
 import { CHANNELS } from "../signals.js";
 
 /** @import { Editor } from "../editor.js" */
-/** @import { Surroundings } from "../keys.js" */
+/** @import { PanelActions } from "../input/keys.js" */
 
-/** @param {Editor} editor @param {Surroundings} around */
+/** @param {Editor} editor @param {PanelActions} actions */
 export function toolbar(editor, { video, help }) {
   const { store, view, time } = editor;
-  const undo = button("Undo (Z)", () => travel(editor, "undo"), "Undo");
-  const redo = button("Redo (Y)", () => travel(editor, "redo"), "Redo");
+  const undo = button("Undo (Z)", () => undoRedo(editor, "undo"), "Undo");
+  const redo = button("Redo (Y)", () => undoRedo(editor, "redo"), "Redo");
   const channels = element("span", "group");
   const fixed = button(
     "Keep the y ranges as they are. Scroll or drag on a scale to set it.",
@@ -24,7 +24,7 @@ export function toolbar(editor, { video, help }) {
   );
   const clock = button(
     time.hasClock ? "Clock time, or time from the start" : "The recording's start is not known",
-    () => editor.prefer({ clock: !time.onClock }),
+    () => editor.setPreferences({ clock: !time.onClock }),
     "Clock",
   );
   clock.disabled = !time.hasClock;
@@ -37,7 +37,7 @@ export function toolbar(editor, { video, help }) {
   });
   const saved = element("span", "saved");
   saved.setAttribute("role", "status");
-  const [fillChannels, fillMethods, fillSaved] = [channels, methods, saved].map(filler);
+  const [fillChannels, fillMethods, fillSaved] = [channels, methods, saved].map(memoizedFill);
   return {
     element: element(
       "div",
@@ -85,7 +85,7 @@ function channelToggle(editor, name) {
   const others = hidden.filter((other) => other !== name);
   const toggle = button(
     `Show or hide: ${CHANNELS[name].title}`,
-    () => editor.prefer({ hidden: hidden.includes(name) ? others : [...others, name] }),
+    () => editor.setPreferences({ hidden: hidden.includes(name) ? others : [...others, name] }),
     CHANNELS[name].short,
   );
   setPressed(toggle, !hidden.includes(name));
@@ -99,7 +99,7 @@ function methodOptions({ store, compared }) {
     new Option("Compare with…", ""),
     ...[...compared.keys()].map((name) => new Option(`Hide ${name}`, name)),
     ...others.map((name) =>
-      Object.assign(new Option(name, name), { disabled: compared.size >= MOST_COMPARED }),
+      Object.assign(new Option(name, name), { disabled: compared.size >= MAX_COMPARED }),
     ),
   ];
 }

@@ -1,4 +1,4 @@
-/** The server's routes, and the forms in which things travel. */
+/** Calls the server's routes, and converts spans, notes and edits to and from their JSON. */
 
 /**
  * @typedef {import("./spans.js").Span} Span
@@ -10,10 +10,10 @@
 const TIMEOUT_MS = 90_000;
 const ACCOUNT_HEADER = "X-HAR-Studio-Account";
 
-/** The server understood and said no, so asking again as it is will not help. */
+/** The server rejected the request, so sending it again unchanged will not help. */
 export class Refusal extends Error {}
 
-/** The sign-in has ended. What was asked is not refused, and can wait for the next one. */
+/** The session has ended. The request can be sent again after signing in. */
 export class SignedOut extends Error {}
 
 /** @param {any[]} fields @returns {Span} */
@@ -53,7 +53,7 @@ export const writeEdit = (edit) => ({
 });
 
 export class Api {
-  /** Whose editor this is. The browser may later be signed in as someone else. */
+  /** The account that opened the editor. The browser may later be signed in as another. */
   #account = "";
 
   /** @param {URL} url the recording's routes, ending in a slash */
@@ -95,7 +95,7 @@ export class Api {
     this.#account ||= response.headers.get(ACCOUNT_HEADER) ?? "";
     if (response.ok) return response;
     if (response.status === 401) throw new SignedOut("You are signed out. Reload the page.");
-    // An answer without our message is a proxy's, or a crash: trying again may help.
+    // A response without a message comes from a proxy or a crash, so a retry may succeed.
     const { message } = await response.json().catch(() => ({}));
     throw message ? new Refusal(message) : new Error(`The server answered ${response.status}.`);
   }

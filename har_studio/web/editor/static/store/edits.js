@@ -1,7 +1,6 @@
-/** Edits: applying one, reversing it, and carrying it over to a track that has changed. */
+/** Applies an edit, inverts it, or rebases it on a track that has changed. */
 
 import {
-  alike,
   allSame,
   byPerson,
   clip,
@@ -9,9 +8,10 @@ import {
   extent,
   firstAfter,
   isGap,
-  masked,
+  mask,
   overlay,
-  replaced,
+  replaceSpans,
+  sameLabelAndOrigin,
   UNKNOWN,
   within,
 } from "./spans.js";
@@ -45,7 +45,7 @@ export const newUid = () =>
 export const isEmpty = (edit) => edit.after.length + edit.added.length + edit.removed.length === 0;
 
 /** @param {Edit} edit @returns {Edit} */
-export const reversed = (edit) => ({
+export const invert = (edit) => ({
   ...edit,
   before: edit.after,
   after: edit.before,
@@ -54,40 +54,40 @@ export const reversed = (edit) => ({
 });
 
 /** @param {State} state @param {Edit} edit @returns {State} */
-export function applied(state, edit) {
+export function applyEdit(state, edit) {
   const gone = new Set(edit.removed.map((note) => note.uid));
   const notes =
     gone.size + edit.added.length === 0
       ? state.notes
-      : inOrder(state.notes.filter((note) => !gone.has(note.uid)).concat(edit.added));
-  return { ...stacked(state, edit), spans: replaced(state.spans, edit.after), notes };
+      : sortNotes(state.notes.filter((note) => !gone.has(note.uid)).concat(edit.added));
+  return { ...updateStacks(state, edit), spans: replaceSpans(state.spans, edit.after), notes };
 }
 
 /** @param {Note[]} notes */
-export const inOrder = (notes) =>
+export const sortNotes = (notes) =>
   [...notes].sort((one, other) => one.start - other.start || (one.uid < other.uid ? -1 : 1));
 
 /**
- * The stacks of undo and redo follow from the log alone.
+ * Updates the undo and redo stacks for an edit, leaving the spans and notes as they are.
  * @param {State} state @param {Edit} edit @returns {State}
  */
-export function stacked(state, edit) {
+export function updateStacks(state, edit) {
   if (edit.target === null) {
     return isEmpty(edit) ? state : { ...state, done: { edit, below: state.done }, undone: null };
   }
   if (edit.kind === "undo") {
-    const { found, rest } = without(state.done, edit.target);
+    const { found, rest } = removeFrom(state.done, edit.target);
     return found ? { ...state, done: rest, undone: { edit: found, below: state.undone } } : state;
   }
-  const { found, rest } = without(state.undone, edit.target);
+  const { found, rest } = removeFrom(state.undone, edit.target);
   return found ? { ...state, done: { edit: found, below: state.done }, undone: rest } : state;
 }
 
 /**
- * The target is on top, unless another tab's edits came between.
+ * Removes an edit from a stack. It is on top, unless another tab's edits came after it.
  * @param {Stack} stack @param {string | null} uid @returns {{found?: Edit, rest: Stack}}
  */
-function without(stack, uid) {
+function removeFrom(stack, uid) {
   const above = [];
   for (let level = stack; level; level = level.below) {
     if (level.edit.uid === uid) {
@@ -101,19 +101,19 @@ function without(stack, uid) {
 }
 
 /**
- * Where an edit changes a label or an origin, with what it puts there.
+ * Returns an edit's new spans, clipped to where they change a label or an origin.
  * @param {Edit} edit
  */
-export const reallyChanged = ({ before, after }) =>
-  after.flatMap((span) => masked(before, [span], (old) => !alike(old, span)));
+export const changedSpans = ({ before, after }) =>
+  after.flatMap((span) => mask(before, [span], (old) => !sameLabelAndOrigin(old, span)));
 
 /**
- * The edit as it applies to `state`, changing only what it really changed. It `clashes` if it would
+ * Returns the edit as it applies to `state`, limited to what it changed. It `conflicts` if it would
  * replace something that its author never saw, other than a newer prediction.
  * @param {State} state @param {Base} base @param {Edit} edit
- * @returns {{edit: Edit, clashes: boolean}}
+ * @returns {{edit: Edit, conflicts: boolean}}
  */
-export function carriedOver(state, base, edit) {
+export function rebase(state, base, edit) {
   const held = new Set(state.notes.map((note) => note.uid));
   const notes = {
     removed: edit.removed.filter((note) => held.has(note.uid)),
@@ -121,30 +121,30 @@ export function carriedOver(state, base, edit) {
   };
   const range = extent(edit.before);
   const here = range ? within(state.spans, range.start, range.end) : [];
-  const rebased = edit.base !== base.id;
-  if (!rebased && allSame(here, edit.before)) {
+  const baseChanged = edit.base !== base.id;
+  if (!baseChanged && allSame(here, edit.before)) {
     const fits =
       notes.removed.length === edit.removed.length && notes.added.length === edit.added.length;
-    return { edit: fits ? edit : { ...edit, ...notes }, clashes: false };
+    return { edit: fits ? edit : { ...edit, ...notes }, conflicts: false };
   }
-  const wanted = reallyChanged(edit).flatMap((span) =>
-    rebased && !byPerson(span) ? fromBase(base, span) : [span],
+  const wanted = changedSpans(edit).flatMap((span) =>
+    baseChanged && !byPerson(span) ? fromBase(base, span) : [span],
   );
-  const top = masked(here, wanted, (under) => !isGap(under));
-  const clashes = top.some((span) =>
+  const top = mask(here, wanted, (under) => !isGap(under));
+  const conflicts = top.some((span) =>
     clip(here, span.start, span.end).some(
       (now) =>
-        !alike(now, span) &&
-        (byPerson(now) || !rebased) &&
-        clip(edit.before, now.start, now.end).some((seen) => !alike(seen, now)),
+        !sameLabelAndOrigin(now, span) &&
+        (byPerson(now) || !baseChanged) &&
+        clip(edit.before, now.start, now.end).some((seen) => !sameLabelAndOrigin(seen, now)),
     ),
   );
-  const change = difference(here, withEdges(overlay(here, top), edit, rebased));
-  return { edit: { ...edit, ...notes, ...change, base: base.id }, clashes };
+  const change = difference(here, restoreBoundaries(overlay(here, top), edit, baseChanged));
+  return { edit: { ...edit, ...notes, ...change, base: base.id }, conflicts };
 }
 
 /**
- * What the present prediction has in place of an earlier one's span.
+ * Returns the current prediction's spans over the time of an earlier prediction's span.
  * @param {Base} base @param {Span} span
  */
 const fromBase = (base, span) =>
@@ -153,25 +153,25 @@ const fromBase = (base, span) =>
   );
 
 /**
- * Makes again the splits of an edit, and joins spans that are alike where it took an edge away.
- * @param {Span[]} spans @param {Edit} edit @param {boolean} rebased
+ * Repeats an edit's splits, and joins equal spans where it removed a boundary.
+ * @param {Span[]} spans @param {Edit} edit @param {boolean} baseChanged
  */
-function withEdges(spans, { before, after }, rebased) {
-  const [old, kept] = [before, after].map((run) => new Set(run.map((span) => span.start)));
+function restoreBoundaries(spans, { before, after }, baseChanged) {
+  const [old, kept] = [before, after].map((list) => new Set(list.map((span) => span.start)));
   const cuts = after.filter(
-    (span, i) => i > 0 && !old.has(span.start) && (byPerson(span) || !rebased),
+    (span, i) => i > 0 && !old.has(span.start) && (byPerson(span) || !baseChanged),
   );
   /** @type {Span[]} */
   const result = [];
   for (const span of spans) {
     const last = result[result.length - 1];
     let rest = span;
-    if (last && old.has(span.start) && !kept.has(span.start) && alike(last, span)) {
+    if (last && old.has(span.start) && !kept.has(span.start) && sameLabelAndOrigin(last, span)) {
       rest = { ...last, end: span.end };
       result.pop();
     }
     for (let i = firstAfter(cuts, span.start); cuts[i]?.start < span.end; i++) {
-      if (cuts[i].start <= span.start || !alike(cuts[i], span)) continue;
+      if (cuts[i].start <= span.start || !sameLabelAndOrigin(cuts[i], span)) continue;
       result.push({ ...rest, end: cuts[i].start });
       rest = { ...rest, start: cuts[i].start };
     }

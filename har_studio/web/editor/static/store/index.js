@@ -1,4 +1,4 @@
-/** The way to a recording's store. A tab has one for each recording, however often it is opened. */
+/** Opens a recording's store. A tab has one for each recording, however often it is opened. */
 
 import { Api } from "./api.js";
 import { Outbox } from "./outbox.js";
@@ -17,9 +17,9 @@ export { Store };
 const stores = new Map();
 
 /**
- * Pair each call with one of `close`.
+ * Returns the store, loaded. Call its `close` once for each call of this.
  * @param {string | URL} rootUrl ends in `editor/` @param {number} recordingId
- * @param {string} labels names labels to be read only, in place of one's own
+ * @param {string} labels names labels to show read-only, in place of the user's own
  */
 export async function openStore(rootUrl, recordingId, labels = "") {
   const url = new URL(`recordings/${recordingId}/`, new URL(rootUrl, location.href));
@@ -38,7 +38,7 @@ async function load(api) {
   const update = await api.post("sync", {});
   const outbox = new Outbox(update.key);
   if (outbox.edits.length === 0) return new Store(api, update, outbox);
-  // Another tab may just have saved, and taken from the outbox, edits that the rest build on.
+  // Sync again: another tab may just have saved edits that those left in the outbox build on.
   const later = await api.post("sync", {});
   return later.key === update.key ? new Store(api, later, outbox) : load(api);
 }

@@ -1,4 +1,4 @@
-/** What each of a person's actions does to the track. Each gives a change, which may be empty. */
+/** The editing operations. Each returns the spans that it replaces and their replacements. */
 
 import {
   byPerson,
@@ -8,7 +8,7 @@ import {
   firstAfter,
   isGap,
   lengthOf,
-  masked,
+  mask,
   overlay,
   UNKNOWN,
   within,
@@ -37,13 +37,13 @@ const corrected = (start, end, label) => ({
 });
 
 /**
- * Gaps stay gaps.
+ * Lays `top` over the spans that `allowed` accepts. Gaps are never labelled.
  * @param {Span[]} spans @param {Span[]} top @param {(under: Span) => boolean} [allowed]
  * @returns {Change}
  */
 function paint(spans, top, allowed = () => true) {
   const labelled = top.filter((span) => !isGap(span));
-  const parts = masked(spans, labelled, (under) => !isGap(under) && allowed(under));
+  const parts = mask(spans, labelled, (under) => !isGap(under) && allowed(under));
   const range = extent(parts);
   if (!range) return NOTHING;
   const before = within(spans, range.start, range.end);
@@ -51,7 +51,7 @@ function paint(spans, top, allowed = () => true) {
 }
 
 /**
- * The two spans that meet at an instant, unless one is a gap.
+ * Returns the two spans that meet at an instant, or null if none do or one is a gap.
  * @param {Span[]} spans @param {number} at
  */
 function neighbours(spans, at) {
@@ -72,12 +72,12 @@ export function confirm(spans, start, end) {
   );
 }
 
-/** @param {Span[]} spans @param {Span[]} taken @param {boolean} keepPersons */
-export function take(spans, taken, keepPersons) {
+/** @param {Span[]} spans @param {Span[]} taken @param {boolean} keepChecked */
+export function take(spans, taken, keepChecked) {
   const top = taken
     .map((span) => corrected(Math.round(span.start), Math.round(span.end), span.label))
     .sort((one, other) => one.start - other.start);
-  return paint(spans, top, (under) => !(keepPersons && byPerson(under)));
+  return paint(spans, top, (under) => !(keepChecked && byPerson(under)));
 }
 
 /** @param {Span[]} spans @param {number} at @returns {[number, number] | null} */
@@ -88,8 +88,8 @@ export function boundaryLimits(spans, at) {
 }
 
 /**
- * Only the transition, or else the shorter span, becomes the person's: nobody vouches for an hour
- * by dragging its edge. Time that nobody has labelled stays so.
+ * Moves a boundary. Only the transition, or else the shorter span, is marked as corrected: dragging
+ * the edge of an hour does not check that hour. An unlabelled span stays unlabelled.
  * @param {Span[]} spans @param {number} at @param {number} to @param {KindOf} kindOf
  * @returns {Change}
  */
@@ -125,7 +125,7 @@ export function split(spans, at) {
 }
 
 /**
- * The longer span takes in the shorter. What a person made never becomes the model's by it.
+ * Merges two spans under the longer one's label. Checked time stays checked.
  * @param {Span[]} spans @param {number} at @returns {Change}
  */
 export function merge(spans, at) {
@@ -133,15 +133,15 @@ export function merge(spans, at) {
   if (!pair) return NOTHING;
   const { left, right } = pair;
   const [longer, shorter] = lengthOf(left) >= lengthOf(right) ? [left, right] : [right, left];
-  const vouched = byPerson(shorter) && !byPerson(longer) && longer.label !== UNKNOWN;
-  const whole = vouched
+  const staysChecked = byPerson(shorter) && !byPerson(longer) && longer.label !== UNKNOWN;
+  const whole = staysChecked
     ? corrected(left.start, right.end, longer.label)
     : { ...longer, start: left.start, end: right.end };
   return { before: [left, right], after: [whole] };
 }
 
 /**
- * Takes at most half of each neighbour.
+ * Inserts a transition at a boundary, taking at most half of each neighbour.
  * @param {Span[]} spans @param {number} at @param {KindOf} kindOf
  */
 export function insertTransition(spans, at, kindOf) {

@@ -1,7 +1,7 @@
 /** This tab's copy of an annotation: what the server holds, with the unsaved edits over it. */
 
 import { readEdit, readNote, readSpan } from "./api.js";
-import { applied, carriedOver, inOrder, isEmpty, stacked } from "./edits.js";
+import { applyEdit, isEmpty, rebase, sortNotes, updateStacks } from "./edits.js";
 import { overlay } from "./spans.js";
 
 /**
@@ -16,7 +16,7 @@ export class Replica {
   /** @type {import("./edits.js").Base} */
   base = { id: null, spans: [] };
   shown = BLANK;
-  /** How many edits, from the first, can be sent. The one after them clashes. */
+  /** How many edits, from the first, can be sent. The one after them conflicts. */
   sendable = 0;
   #saved = BLANK;
 
@@ -26,7 +26,7 @@ export class Replica {
     this.key = update.key;
     this.position = update.position;
     this.outbox = outbox;
-    this.absorb(update);
+    this.applyUpdate(update);
   }
 
   get conflicted() {
@@ -37,14 +37,15 @@ export class Replica {
   add(edit) {
     if (!this.conflicted) this.sendable++;
     this.outbox.add(edit);
-    this.shown = applied(this.shown, edit);
+    this.shown = applyEdit(this.shown, edit);
   }
 
   /**
-   * An edit leaves the outbox when it comes back in the log. Says whether there was any news.
+   * Applies the server's update, and returns whether it held any change. An edit leaves the outbox
+   * when it comes back in the log.
    * @param {any} update
    */
-  absorb({ position, snapshot, entries }) {
+  applyUpdate({ position, snapshot, entries }) {
     if (!snapshot && entries.length === 0) return false;
     /** @type {Edit[]} */
     const log = entries.map(readEdit);
@@ -52,29 +53,29 @@ export class Replica {
     if (snapshot) {
       this.base = { id: position.base, spans: snapshot.base.map(readSpan) };
       const spans = overlay(this.base.spans, snapshot.painted.map(readSpan));
-      const notes = inOrder(snapshot.notes.map(readNote));
-      this.#saved = log.reduce(stacked, { ...BLANK, spans, notes });
+      const notes = sortNotes(snapshot.notes.map(readNote));
+      this.#saved = log.reduce(updateStacks, { ...BLANK, spans, notes });
     } else {
-      this.#saved = log.reduce(applied, this.#saved);
+      this.#saved = log.reduce(applyEdit, this.#saved);
     }
     const logged = new Set(log.map((edit) => edit.uid));
     this.#replay(this.outbox.edits.filter((edit) => !logged.has(edit.uid)));
     return true;
   }
 
-  /** @param {"mine" | "theirs"} winner of every clash */
+  /** @param {"mine" | "theirs"} winner of every conflict */
   resolve(winner) {
     this.#replay(this.outbox.edits, winner);
   }
 
-  /** Later edits stay; those that built on this one clash. @param {string} uid */
+  /** Drops an unsaved edit. Later ones that built on it conflict. @param {string} uid */
   discard(uid) {
     this.#replay(this.outbox.edits.filter((edit) => edit.uid !== uid && edit.target !== uid));
   }
 
   /**
-   * Lays the unsaved edits over the saved state. From a clash on they keep their form, so that the
-   * clash is found again, also after a reload, until the person decides.
+   * Rebases the unsaved edits on the saved state. From a conflict on they are kept unchanged, so
+   * that it is found again, also after a reload, until the person decides.
    * @param {Edit[]} edits @param {"mine" | "theirs"} [winner]
    */
   #replay(edits, winner) {
@@ -82,16 +83,16 @@ export class Replica {
     let [state, held] = [this.#saved, false];
     this.sendable = 0;
     for (const made of edits) {
-      const { edit, clashes } = carriedOver(state, this.base, made);
+      const { edit, conflicts } = rebase(state, this.base, made);
       const needless = !held && isEmpty(edit) && !edit.target;
-      if (needless || dropped.has(edit.target) || (clashes && winner === "theirs")) {
+      if (needless || dropped.has(edit.target) || (conflicts && winner === "theirs")) {
         dropped.add(edit.uid);
         continue;
       }
-      held ||= clashes && !winner;
+      held ||= conflicts && !winner;
       if (!held) this.sendable++;
       kept.push(held ? made : edit);
-      state = applied(state, edit);
+      state = applyEdit(state, edit);
     }
     this.outbox.set(kept);
     this.shown = state;

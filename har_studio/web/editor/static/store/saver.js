@@ -1,4 +1,4 @@
-/** Sends a replica's edits in order, one request at a time, and asks for news while it has none. */
+/** Sends a replica's edits in order, one request at a time, and polls for changes when idle. */
 
 import { Refusal, SignedOut, writeEdit } from "./api.js";
 
@@ -63,14 +63,14 @@ export class Saver {
     return status("offline", `The server does not answer. ${fate}`);
   }
 
-  /** Whether leaving deserves a warning. The way to the sign-in form leads back here. */
-  get atRisk() {
+  /** Whether to warn before leaving. Leaving to sign in is safe if the edits are stored. */
+  get warnOnLeave() {
     const kept = this.#signedOut && this.#replica.outbox.durable && this.offset === null;
     return this.status.pending > 0 && !kept;
   }
 
-  /** There is something new to send. A wait after a failure is not cut short. */
-  nudge() {
+  /** Schedules a save, unless one is running or a retry is already waiting. */
+  saveSoon() {
     if (!this.#running && this.#failures === 0) this.#schedule();
   }
 
@@ -83,18 +83,18 @@ export class Saver {
       if (refused.uid) this.#replica.discard(refused.uid);
       else this.offset = null;
     }
-    this.nudge();
+    this.saveSoon();
   }
 
-  /** Sends what there is and fetches the news. Throws if something stays unsaved. */
+  /** Saves everything and fetches others' changes. Throws if something stays unsaved. */
   async flush() {
     await this.#running;
-    do await this.exchange();
+    do await this.sync();
     while (this.status.state === "saving");
     if (this.status.state !== "saved") throw new Error(this.status.message);
   }
 
-  exchange() {
+  sync() {
     clearTimeout(this.#timer);
     this.#running ??= this.#request().then((update) => {
       this.#running = null;
@@ -104,7 +104,7 @@ export class Saver {
     return this.#running;
   }
 
-  /** @param {boolean} wanted whether to ask for news while nothing is unsaved */
+  /** @param {boolean} wanted whether to poll for changes while nothing is unsaved */
   poll(wanted) {
     this.#polling = wanted;
     if (!this.#running) this.#schedule();
@@ -121,10 +121,10 @@ export class Saver {
       this.#failures = 0;
       this.#signedOut = false;
       if (this.offset === offset) this.offset = null;
-      const hadNews = replica.absorb(update);
+      const changed = replica.applyUpdate(update);
       const { uid, refusal } = update.stopped ?? {};
-      // A conflict comes with the news that explains it. Without any, resending would never end.
-      if (uid && (refusal || !hadNews)) {
+      // A conflict comes with the changes that caused it. Without any, resending would never end.
+      if (uid && (refusal || !changed)) {
         this.#refused = { uid, message: refusal ?? "The edit does not fit the stored labels." };
       }
       if (this.status.pending === 0) [this.#refused, this.#batchEdits] = [null, BATCH_EDITS];
@@ -133,7 +133,7 @@ export class Saver {
       this.#signedOut = error instanceof SignedOut;
       this.#failures = error instanceof Refusal ? 0 : this.#failures + 1;
       if (!(error instanceof Refusal)) return null;
-      // Sent one by one, the edit at fault shows itself, and those before it are saved.
+      // Resend one at a time, to find the faulty edit and to save those before it.
       if (edits.length > 1) this.#batchEdits = 1;
       else this.#refused = { uid: edits[0]?.uid ?? this.#refused?.uid, message: error.message };
       return null;
@@ -155,7 +155,7 @@ export class Saver {
   #schedule() {
     clearTimeout(this.#timer);
     if (!this.#polling && this.status.pending === 0) return;
-    this.#timer = setTimeout(() => this.exchange(), this.#waitMs());
+    this.#timer = setTimeout(() => this.sync(), this.#waitMs());
   }
 
   #waitMs() {

@@ -19,18 +19,19 @@ export const byPerson = (span) => span.origin !== "model";
 export const lengthOf = (range) => range.end - range.start;
 
 /** @param {Span} one @param {Span} other */
-export const alike = (one, other) => one.label === other.label && one.origin === other.origin;
+export const sameLabelAndOrigin = (one, other) =>
+  one.label === other.label && one.origin === other.origin;
 
 /** @param {Span} one @param {Span} other */
 const same = (one, other) =>
-  one.start === other.start && one.end === other.end && alike(one, other);
+  one.start === other.start && one.end === other.end && sameLabelAndOrigin(one, other);
 
 /** @param {Span[]} some @param {Span[]} others */
 export const allSame = (some, others) =>
   some.length === others.length && some.every((span, i) => same(span, others[i]));
 
 /**
- * The first span that ends after an instant, or the length of the list.
+ * Returns the index of the first span that ends after an instant, or the length of the list.
  * @param {Span[]} spans @param {number} ms
  */
 export function firstAfter(spans, ms) {
@@ -44,7 +45,7 @@ export function firstAfter(spans, ms) {
 }
 
 /**
- * The whole spans that reach into a range.
+ * Returns the spans that overlap a range, unclipped.
  * @param {Span[]} spans @param {number} start @param {number} end
  */
 export function within(spans, start, end) {
@@ -62,7 +63,7 @@ export const clip = (spans, start, end) =>
   }));
 
 /**
- * `top` painted over `spans`, which it must lie within.
+ * Returns `spans` with `top` laid over them. `top` must lie within them.
  * @param {Span[]} spans @param {Span[]} top @returns {Span[]}
  */
 export function overlay(spans, top) {
@@ -72,10 +73,10 @@ export function overlay(spans, top) {
 }
 
 /**
- * The parts of `top` that lie over spans which `allowed` accepts, each as long as can be.
+ * Returns `top`, clipped to the spans that `allowed` accepts.
  * @param {Span[]} spans @param {Span[]} top @param {(under: Span) => boolean} allowed
  */
-export function masked(spans, top, allowed) {
+export function mask(spans, top, allowed) {
   return top.flatMap((span) => {
     /** @type {Span[]} */
     const parts = [];
@@ -89,17 +90,19 @@ export function masked(spans, top, allowed) {
 }
 
 /**
- * The track with `run` in place of the whole spans that cover the same time.
- * @param {Span[]} spans @param {Span[]} run
+ * Returns the track with `replacement` in place of the whole spans that cover the same time.
+ * @param {Span[]} spans @param {Span[]} replacement
  */
-export function replaced(spans, run) {
-  if (run.length === 0) return spans;
-  const [first, last] = [run[0].start, run[run.length - 1].end].map((ms) => firstAfter(spans, ms));
-  return spans.slice(0, first).concat(run, spans.slice(last));
+export function replaceSpans(spans, replacement) {
+  if (replacement.length === 0) return spans;
+  const [first, last] = [replacement[0].start, replacement[replacement.length - 1].end].map((ms) =>
+    firstAfter(spans, ms),
+  );
+  return spans.slice(0, first).concat(replacement, spans.slice(last));
 }
 
 /**
- * Two runs over the same time, without the spans that they begin and end with in common.
+ * Returns two lists over the same time without their common first and last spans.
  * @param {Span[]} before @param {Span[]} after
  */
 export function difference(before, after) {

@@ -1,7 +1,7 @@
-/** An annotation as the editor uses it: each edit shows at once and is saved behind. */
+/** An annotation as the editor uses it: each edit shows at once and is saved in the background. */
 
 import { readSpan } from "./api.js";
-import { carriedOver, isEmpty, newUid, reallyChanged, reversed } from "./edits.js";
+import { changedSpans, invert, isEmpty, newUid, rebase } from "./edits.js";
 import * as operations from "./operations.js";
 import { Replica } from "./replica.js";
 import { Saver } from "./saver.js";
@@ -57,8 +57,8 @@ export class Store {
     this.#api = api;
     this.#replica = new Replica(update, outbox);
     this.#saver = new Saver(api, this.#replica, (answer) => this.#answered(answer));
-    addEventListener("beforeunload", (event) => this.#saver.atRisk && event.preventDefault());
-    addEventListener("visibilitychange", () => this.#users && this.#saver.exchange());
+    addEventListener("beforeunload", (event) => this.#saver.warnOnLeave && event.preventDefault());
+    addEventListener("visibilitychange", () => this.#users && this.#saver.sync());
   }
 
   /** A new array after each change. */
@@ -90,7 +90,7 @@ export class Store {
     return this.#total((span) => !isGap(span));
   }
 
-  /** The span at an instant; outside the recording, the nearest. @param {number} ms */
+  /** Returns the index of the span at an instant, or of the nearest. @param {number} ms */
   indexAt(ms) {
     return Math.min(firstAfter(this.spans, ms), this.spans.length - 1);
   }
@@ -106,16 +106,16 @@ export class Store {
     return () => void this.#subscribers.delete(subscriber);
   }
 
-  /** For `openStore`. Opening it again asks for news at once. @param {boolean} again */
+  /** Counts a user, for `openStore`. Reopening syncs at once. @param {boolean} again */
   async open(again) {
-    const rested = again && this.#users === 0;
+    const wasIdle = again && this.#users === 0;
     this.#users++;
     this.#saver.poll(true);
-    const news = again && this.#saver.exchange();
-    if (rested) await news;
+    const syncing = again && this.#saver.sync();
+    if (wasIdle) await syncing;
   }
 
-  /** When its last user has gone, the store stops asking for news. It goes on saving. */
+  /** When its last user has gone, the store stops polling. It goes on saving. */
   close() {
     this.#users = Math.max(this.#users - 1, 0);
     if (this.#users) return;
@@ -158,9 +158,9 @@ export class Store {
     return this.#make("transition", operations.insertTransition(this.spans, at, this.#kindOf));
   }
 
-  /** @param {Span[]} spans @param {{keepPersons?: boolean}} [options] */
-  take(spans, { keepPersons = false } = {}) {
-    return this.#make("take", operations.take(this.spans, spans, keepPersons));
+  /** @param {Span[]} spans @param {{keepChecked?: boolean}} [options] */
+  take(spans, { keepChecked = false } = {}) {
+    return this.#make("take", operations.take(this.spans, spans, keepChecked));
   }
 
   /** @param {number} from @param {number} to @param {string} words */
@@ -178,12 +178,12 @@ export class Store {
 
   undo() {
     const top = this.#replica.shown.done;
-    return top && this.#replay("undo", reversed(top.edit));
+    return top && this.#undoRedo("undo", invert(top.edit));
   }
 
   redo() {
     const top = this.#replica.shown.undone;
-    return top && this.#replay("redo", top.edit);
+    return top && this.#undoRedo("redo", top.edit);
   }
 
   /**
@@ -200,7 +200,7 @@ export class Store {
     if (this.recording.readOnly) return;
     this.#saver.offset = round(ms);
     this.recording = { ...this.recording, videoOffsetMs: round(ms) };
-    this.#saver.nudge();
+    this.#saver.saveSoon();
     this.#notify();
   }
 
@@ -238,7 +238,7 @@ export class Store {
     return (await this.#api.get("suggestion", { start, end })).map(readSpan);
   }
 
-  /** What is saved, the newest first. @returns {Promise<HistoryEntry[]>} */
+  /** Returns the saved edits, newest first. @returns {Promise<HistoryEntry[]>} */
   async history() {
     await this.#saver.flush().catch(() => {});
     return this.#api.get("history", { labels: this.#api.labels });
@@ -262,17 +262,17 @@ export class Store {
   }
 
   /** @param {"undo" | "redo"} kind @param {Edit} target @returns {Range | null} */
-  #replay(kind, target) {
-    const { edit } = carriedOver(this.#replica.shown, this.#replica.base, target);
+  #undoRedo(kind, target) {
+    const { edit } = rebase(this.#replica.shown, this.#replica.base, target);
     this.#add({ ...edit, uid: newUid(), kind, target: target.uid });
-    const changed = [...reallyChanged(edit), ...edit.added, ...edit.removed];
+    const changed = [...changedSpans(edit), ...edit.added, ...edit.removed];
     return extent(changed) ?? extent(target.after);
   }
 
   /** @param {Edit} edit */
   #add(edit) {
     this.#replica.add(edit);
-    this.#saver.nudge();
+    this.#saver.saveSoon();
     this.#notify();
   }
 

@@ -1,14 +1,14 @@
 /** What keys, buttons and the mouse do to the track. Each says why, if it can do nothing. */
 
-import { spanAt } from "./spans.js";
-import { NO_DATA } from "./store/spans.js";
-import { clamp } from "./view.js";
+import { spanAt } from "../spans.js";
+import { NO_DATA } from "../store/spans.js";
+import { clamp } from "../view.js";
 
-/** @import { Editor } from "./editor.js" */
-/** @import { Item } from "./queue.js" */
-/** @import { Range } from "./view.js" */
+/** @import { Editor } from "../editor.js" */
+/** @import { Item } from "../queue.js" */
+/** @import { Range } from "../view.js" */
 
-// A run of nudges or labels asks for one new decoding, not for one each.
+// Debounces the request, so that a series of quick edits asks for one suggestion.
 const SUGGEST_AFTER_MS = 150;
 const SNAP_REACH_MS = 1500;
 const FIXED_EDGE = "The edge of a gap or of the recording cannot move.";
@@ -18,21 +18,21 @@ const NEEDS_BOUNDARY = "Pick a boundary first: click it, or press [ or ].";
 /** @param {Editor} editor @param {string} label */
 export function relabel(editor, label) {
   const range = editor.selection;
-  if (!range) return editor.say(NEEDS_SPAN);
+  if (!range) return editor.showMessage(NEEDS_SPAN);
   if (editor.store.relabel(range.start, range.end, label)) suggestAround(editor, range);
-  else if (isGap(editor, range)) editor.say("A gap has no data to label.");
+  else if (isGap(editor, range)) editor.showMessage("A gap has no data to label.");
 }
 
 /** Takes the offer if there is one; else confirms, and moves on in the queue. @param {Editor} editor */
 export function accept(editor) {
   const { offer, selection, store } = editor;
   if (offer) {
-    const taken = store.take(offer.spans, { keepPersons: offer.method === null });
-    editor.propose(null);
+    const taken = store.take(offer.spans, { keepChecked: offer.method === null });
+    editor.setOffer(null);
     if (taken && offer.method !== null && selection) suggestAround(editor, selection);
     return;
   }
-  if (!selection) return editor.say(NEEDS_SPAN);
+  if (!selection) return editor.showMessage(NEEDS_SPAN);
   store.confirm(selection.start, selection.end);
   const item = editor.queue.current;
   if (item && item.start < selection.end && selection.start < item.end) nextItem(editor);
@@ -40,16 +40,16 @@ export function accept(editor) {
 
 /** @param {Editor} editor */
 export function dismiss(editor) {
-  if (editor.offer) editor.propose(null);
+  if (editor.offer) editor.setOffer(null);
   else if (editor.boundary !== null) editor.boundary = null;
   else editor.selection = null;
-  editor.say("");
+  editor.showMessage("");
 }
 
 /** @param {Editor} editor @param {number} fromMs @param {number} toMs */
 export function moveBoundary(editor, fromMs, toMs) {
   const limits = editor.store.boundaryLimits(fromMs);
-  if (!limits) return editor.say(FIXED_EDGE);
+  if (!limits) return editor.showMessage(FIXED_EDGE);
   const to = clamp(toMs, limits[0], limits[1]);
   const [before, after] = [fromMs - 1, fromMs].map((ms) => spanAt(editor.store.spans, ms));
   if (!before || !after || !editor.store.moveBoundary(fromMs, to)) return;
@@ -80,9 +80,9 @@ export function nudge(editor, byMs) {
 /** @param {Editor} editor @param {"start" | "end"} side */
 export function pickEdge(editor, side) {
   const { selection, store } = editor;
-  if (!selection) return editor.say(NEEDS_SPAN);
+  if (!selection) return editor.showMessage(NEEDS_SPAN);
   const span = spanAt(store.spans, side === "start" ? selection.start : selection.end - 1);
-  if (!span || !store.boundaryLimits(span[side])) return editor.say(FIXED_EDGE);
+  if (!span || !store.boundaryLimits(span[side])) return editor.showMessage(FIXED_EDGE);
   editor.select(span.start, span.end);
   editor.pickBoundary(span[side]);
   editor.view.reveal({ start: span[side], end: span[side] });
@@ -92,7 +92,7 @@ export function pickEdge(editor, side) {
 export function split(editor) {
   const at = editor.cursor;
   if (at === null || !editor.store.split(at)) {
-    return editor.say("Click inside a span, where it should be split.");
+    return editor.showMessage("Click inside a span, where it should be split.");
   }
   editor.selectAt(at);
 }
@@ -100,16 +100,16 @@ export function split(editor) {
 /** Removes the picked boundary, or else the selection's first. @param {Editor} editor */
 export function merge(editor) {
   const at = editor.boundary ?? editor.selection?.start;
-  if (at === undefined || !editor.store.merge(at)) return editor.say(NEEDS_BOUNDARY);
+  if (at === undefined || !editor.store.merge(at)) return editor.showMessage(NEEDS_BOUNDARY);
   editor.selectAt(at);
 }
 
 /** @param {Editor} editor */
 export function insertTransition(editor) {
   const at = editor.boundary ?? editor.selection?.start;
-  if (at === undefined) return editor.say(NEEDS_BOUNDARY);
+  if (at === undefined) return editor.showMessage(NEEDS_BOUNDARY);
   if (!editor.store.insertTransition(at)) {
-    return editor.say("A transition goes at a boundary between two activities.");
+    return editor.showMessage("A transition goes at a boundary between two activities.");
   }
   editor.selectAt(at);
   if (editor.selection) suggestAround(editor, editor.selection);
@@ -117,21 +117,23 @@ export function insertTransition(editor) {
 
 /** @param {Editor} editor */
 export async function snap(editor) {
-  const { boundary, turn } = editor;
-  if (boundary === null) return editor.say(NEEDS_BOUNDARY);
-  const found = await editor.ask(editor.store.snap(boundary, SNAP_REACH_MS).then((ms) => ({ ms })));
-  if (!found || editor.turn !== turn || editor.boundary !== boundary) return;
-  if (found.ms === null) editor.say("The signal has no clear change near this boundary.");
-  else if (found.ms === boundary) editor.say("The boundary is on the change already.");
+  const { boundary, generation } = editor;
+  if (boundary === null) return editor.showMessage(NEEDS_BOUNDARY);
+  const found = await editor.request(
+    editor.store.snap(boundary, SNAP_REACH_MS).then((ms) => ({ ms })),
+  );
+  if (!found || editor.generation !== generation || editor.boundary !== boundary) return;
+  if (found.ms === null) editor.showMessage("The signal has no clear change near this boundary.");
+  else if (found.ms === boundary) editor.showMessage("The boundary is on the change already.");
   else moveBoundary(editor, boundary, found.ms);
 }
 
-/** @param {Editor} editor @param {"undo" | "redo"} way */
-export function travel(editor, way) {
-  const range = editor.store[way]();
-  if (!range) return editor.say(`There is nothing to ${way}.`);
+/** @param {Editor} editor @param {"undo" | "redo"} action */
+export function undoRedo(editor, action) {
+  const range = editor.store[action]();
+  if (!range) return editor.showMessage(`There is nothing to ${action}.`);
   editor.boundary = null;
-  editor.propose(null);
+  editor.setOffer(null);
   editor.view.reveal(range);
 }
 
@@ -145,14 +147,17 @@ export function visit(editor, item) {
 export function nextItem(editor) {
   const [item] = editor.queue.ahead(1);
   if (item) visit(editor, item);
-  else editor.say(editor.queue.all ? "Nothing is left in the queue." : "The queue is on its way.");
+  else
+    editor.showMessage(
+      editor.queue.all ? "Nothing is left in the queue." : "The queue is on its way.",
+    );
 }
 
 /** @param {Editor} editor */
 export function previousItem(editor) {
   const item = editor.queue.behind();
   if (item) visit(editor, item);
-  else editor.say("There is no earlier item in the queue.");
+  else editor.showMessage("There is no earlier item in the queue.");
 }
 
 /** Zooms around the cursor if it is on screen. @param {Editor} editor @param {number} factor */
@@ -169,13 +174,13 @@ function isGap({ store }, range) {
 
 /** Offers a new decoding around a correction. @param {Editor} editor @param {Range} range */
 function suggestAround(editor, { start, end }) {
-  editor.propose(null);
-  const { store, turn } = editor;
+  editor.setOffer(null);
+  const { store, generation } = editor;
   if (!store.recording.baseMethod) return;
   setTimeout(async () => {
-    if (editor.turn !== turn) return;
-    // An offer is a courtesy: without the server there is none, and editing goes on.
+    if (editor.generation !== generation) return;
+    // Suggestions are optional, so editing goes on when the server cannot be reached.
     const spans = await store.suggest(start, end).catch(() => []);
-    if (editor.turn === turn && spans.length) editor.propose({ spans, method: null });
+    if (editor.generation === generation && spans.length) editor.setOffer({ spans, method: null });
   }, SUGGEST_AFTER_MS);
 }

@@ -1,25 +1,25 @@
 /** The keys. One table drives the keyboard and the list that `?` shows. */
 
+import { NO_DATA } from "../store/spans.js";
 import * as commands from "./commands.js";
-import { NO_DATA } from "./store/spans.js";
 
-/** @import { Editor } from "./editor.js" */
-/** @import { Store } from "./spans.js" */
+/** @import { Editor } from "../editor.js" */
+/** @import { Store } from "../spans.js" */
 /**
  * @typedef {object} Shortcut
  * @property {string[]} keys lower case
  * @property {string} does
- * @property {(index: number, shift: boolean) => unknown} run told which of the keys it was
+ * @property {(index: number, shift: boolean) => unknown} run `index` is into `keys`
  * @property {boolean} [repeats] while the key is held
  */
-/** @typedef {ReturnType<typeof import("./video.js").createVideo>} Video */
-/** @typedef {{note(): void, help(): void, video: Video}} Surroundings */
+/** @typedef {ReturnType<typeof import("../video/player.js").createVideo>} Video */
+/** @typedef {{note(): void, help(): void, video: Video}} PanelActions */
 
 // In the order of the labels: activities on the digits, transitions on the row below them.
 const LABEL_KEYS = "123456789qwertuxo0bcdhjkl";
 const NUDGE_MS = 20;
 
-/** The labels that can be given, each with its key while keys last. @param {Store} store */
+/** The labels that can be given, each with a key until the keys run out. @param {Store} store */
 export function keyedLabels(store) {
   if (store.recording.readOnly) return [];
   const usable = store.labels.filter((label) => label.name !== NO_DATA);
@@ -27,7 +27,7 @@ export function keyedLabels(store) {
 }
 
 /**
- * @param {Editor} editor @param {Surroundings} around
+ * @param {Editor} editor @param {PanelActions} actions
  * @returns {Record<string, Shortcut[]>}
  */
 export function shortcuts(editor, { note, help, video }) {
@@ -35,7 +35,7 @@ export function shortcuts(editor, { note, help, video }) {
   /** @type {(keys: string, does: string, run: Shortcut["run"], repeats?: boolean) => Shortcut} */
   const on = (keys, does, run, repeats = false) => ({ keys: keys.split(" "), does, run, repeats });
   /** @param {number} index */
-  const way = (index) => (index ? 1 : -1);
+  const direction = (index) => (index ? 1 : -1);
   const groups = {
     Review: [
       on("n", "Next in the queue", () => commands.nextItem(editor), true),
@@ -50,7 +50,7 @@ export function shortcuts(editor, { note, help, video }) {
         : []),
       on("escape", "Drop the offer, boundary or selection", () => commands.dismiss(editor)),
       on("a", "Add a note", note),
-      on("z y", "Undo, redo", (index) => commands.travel(editor, index ? "redo" : "undo"), true),
+      on("z y", "Undo, redo", (index) => commands.undoRedo(editor, index ? "redo" : "undo"), true),
     ],
     Edit: [
       on("[ ]", "Pick the span's start, end", (index) =>
@@ -59,7 +59,7 @@ export function shortcuts(editor, { note, help, video }) {
       on(
         "arrowleft arrowright",
         "Nudge the boundary 20 ms (Shift: 200 ms); with none, go span by span",
-        (index, shift) => commands.nudge(editor, way(index) * NUDGE_MS * (shift ? 10 : 1)),
+        (index, shift) => commands.nudge(editor, direction(index) * NUDGE_MS * (shift ? 10 : 1)),
         true,
       ),
       on("g", "Snap the boundary to a change in the signal", () => commands.snap(editor)),
@@ -68,20 +68,30 @@ export function shortcuts(editor, { note, help, video }) {
       on("s", "Split at the cursor", () => commands.split(editor)),
     ],
     Look: [
-      on("+ -", "Zoom in, out", (index) => commands.zoom(editor, 2 ** way(index)), true),
-      on("pageup pagedown", "Earlier, later", (at) => view.pan(way(at) * view.length * 0.8), true),
+      on("+ -", "Zoom in, out", (index) => commands.zoom(editor, 2 ** direction(index)), true),
+      on(
+        "pageup pagedown",
+        "Earlier, later",
+        (at) => view.pan(direction(at) * view.length * 0.8),
+        true,
+      ),
       on("f", "Zoom to the selection", () => editor.selection && view.frame(editor.selection)),
       on("home", "Show everything", () => view.show(0, view.durationMs)),
       on("v", "Choose a video", () => video.choose()),
       on("space", "Play or pause the video", () => video.togglePlay()),
-      on(", .", "One frame back, on", (index) => video.step(way(index)), true),
+      on(", .", "One frame back, on", (index) => video.step(direction(index)), true),
       on("?", "This list", help),
     ],
   };
   if (!editor.store.recording.readOnly) return groups;
   return {
     Select: [
-      on("arrowleft arrowright", "Go span by span", (at) => commands.nudge(editor, way(at)), true),
+      on(
+        "arrowleft arrowright",
+        "Go span by span",
+        (at) => commands.nudge(editor, direction(at)),
+        true,
+      ),
       on("escape", "Drop the selection", () => commands.dismiss(editor)),
     ],
     Look: groups.Look,
@@ -89,7 +99,7 @@ export function shortcuts(editor, { note, help, video }) {
 }
 
 /**
- * Hears keys before Streamlit does, which would rerun the page at `r` and open a dialog at `c`.
+ * Handles keys before Streamlit does, which would rerun the page at `r` and open a dialog at `c`.
  * @param {Editor} editor @param {Shortcut[]} table @param {AbortSignal} signal
  */
 export function listenToKeys(editor, table, signal) {
@@ -103,7 +113,7 @@ export function listenToKeys(editor, table, signal) {
     event.preventDefault();
     event.stopPropagation();
     if (event.repeat && !shortcut?.repeats) return;
-    editor.say("");
+    editor.showMessage("");
     if (shortcut) shortcut.run(shortcut.keys.indexOf(key), event.shiftKey);
     else if (label) commands.relabel(editor, label.name);
   };
@@ -111,8 +121,8 @@ export function listenToKeys(editor, table, signal) {
 }
 
 /**
- * Takes the focus from what the mouse presses, so that Enter goes on confirming, and keeps what
- * is typed in the editor from Streamlit.
+ * Takes the focus back from a clicked button, so that Enter still confirms, and stops keys typed
+ * in the editor from reaching Streamlit.
  * @param {HTMLElement} root
  */
 export function holdFocus(root) {
@@ -129,7 +139,7 @@ export function holdFocus(root) {
   );
 }
 
-/** The key's name in the table; null if it is the browser's. @param {KeyboardEvent} event */
+/** The key's name in the table; null for a browser shortcut. @param {KeyboardEvent} event */
 function keyOf(event) {
   const key = event.key?.toLowerCase();
   // Many layouts need AltGr or Option for brackets.

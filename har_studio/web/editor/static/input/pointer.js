@@ -1,13 +1,13 @@
 /** The mouse on the timeline. Where a press lands decides what the drag does. */
 
+import { rowAt } from "../draw/layout.js";
+import { spanAt } from "../spans.js";
+import { clip, NO_DATA } from "../store/spans.js";
+import { clamp, GUTTER_PX } from "../view.js";
 import { moveBoundary } from "./commands.js";
-import { rowAt } from "./layout.js";
-import { spanAt } from "./spans.js";
-import { clip, NO_DATA } from "./store/spans.js";
-import { clamp, GUTTER_PX } from "./view.js";
 
-/** @import { Editor } from "./editor.js" */
-/** @import { Row } from "./layout.js" */
+/** @import { Editor } from "../editor.js" */
+/** @import { Row } from "../draw/layout.js" */
 /** @typedef {{x: number, y: number}} Point */
 /**
  * @typedef {object} Gesture
@@ -41,7 +41,7 @@ export function listenToPointer(editor, surface) {
     const { point, row } = locate(event);
     if (!row) return;
     surface.setPointerCapture(event.pointerId);
-    editor.say("");
+    editor.showMessage("");
     press = { gesture: gestureAt(editor, row, point, event), from: point, moved: false };
   });
   surface.addEventListener("pointermove", (event) => {
@@ -129,7 +129,7 @@ function gestureAt(editor, row, from, event) {
   if (["method", "person"].includes(row.kind) && !editor.store.recording.readOnly)
     return takeGesture(editor, row, from);
   const boundary = boundaryNear(editor, from.x);
-  // Over the signals only the selection's edges catch, so a new span can start anywhere else.
+  // Over the signals only the selection's edges are grabbed, so a new span can start elsewhere.
   const isEdge = boundary === editor.selection?.start || boundary === editor.selection?.end;
   if (boundary !== null && (row.kind === "track" || isEdge))
     return boundaryGesture(editor, boundary);
@@ -171,7 +171,7 @@ function boundaryGesture(editor, from) {
 }
 
 /**
- * Offers another method's span, or a stretch of its track.
+ * Offers another method's span, or a dragged range of its track.
  * @param {Editor} editor @param {Row} row @param {Point} from @returns {Gesture}
  */
 function takeGesture(editor, row, from) {
@@ -181,7 +181,7 @@ function takeGesture(editor, row, from) {
   const offer = (start, end) => {
     editor.select(start, end);
     const taken = editor.selection ? clip(spans, editor.selection.start, editor.selection.end) : [];
-    editor.propose({ method: row.name, spans: taken.filter((span) => span.label !== NO_DATA) });
+    editor.setOffer({ method: row.name, spans: taken.filter((span) => span.label !== NO_DATA) });
   };
   const span = spanAt(spans, startMs);
   return {

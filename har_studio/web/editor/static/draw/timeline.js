@@ -1,15 +1,15 @@
 /** Three canvases, each drawn only when it changes: the overview, the plots, the marks on them. */
 
-import { element } from "./dom.js";
-import { drawMarks } from "./draw/marks.js";
-import { drawAxis, drawOverview, drawViewFrame } from "./draw/overview.js";
-import { Pen } from "./draw/pen.js";
-import { drawSignal } from "./draw/signal.js";
-import { drawMethod, drawPerson, drawTrack, spansInView } from "./draw/tracks.js";
+import { element } from "../dom.js";
+import { GUTTER_PX } from "../view.js";
 import { layOut } from "./layout.js";
-import { GUTTER_PX } from "./view.js";
+import { drawMarks } from "./marks.js";
+import { drawAxis, drawOverview, drawViewFrame } from "./overview.js";
+import { Pen } from "./pen.js";
+import { drawSignal } from "./signal.js";
+import { drawMethod, drawPerson, drawTrack, spansInView } from "./tracks.js";
 
-/** @import { Editor } from "./editor.js" */
+/** @import { Editor } from "../editor.js" */
 
 export class Timeline {
   /** What the overview was drawn from. @type {unknown[]} */

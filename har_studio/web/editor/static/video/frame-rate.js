@@ -3,7 +3,7 @@
 const SHORTEST_FRAME_S = 1 / 500;
 const LONGEST_FRAME_S = 4;
 /** A seek that stays within one frame need not present it again. */
-const PATIENCE_MS = 400;
+const FRAME_TIMEOUT_MS = 400;
 
 /**
  * The time from the first frame to the second, or null if there is no second one.
@@ -37,6 +37,6 @@ async function frameAt(video, timeS, closed) {
   });
   video.currentTime = timeS;
   await seeked;
-  const late = new Promise((resolve) => setTimeout(resolve, PATIENCE_MS, null));
+  const late = new Promise((resolve) => setTimeout(resolve, FRAME_TIMEOUT_MS, null));
   return Promise.race([presented, late]);
 }

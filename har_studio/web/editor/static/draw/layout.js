@@ -1,6 +1,6 @@
 /** The rows of the timeline, from top to bottom. The signals share what the tracks leave. */
 
-/** @import { Editor } from "./editor.js" */
+/** @import { Editor } from "../editor.js" */
 /** @typedef {"overview" | "axis" | "signal" | "track" | "offer" | "method" | "person"} RowKind */
 /** @typedef {{kind: RowKind, name: string, top: number, height: number}} Row */
 

@@ -1,8 +1,8 @@
 // A local video beside the signal. The file is read through an object URL and never leaves the browser.
 // The offset is the recording's time at the video's start: recording time = video time + offset.
 
-import { measureFrameS } from "./video-frames.js";
-import { createPanel } from "./video-panel.js";
+import { measureFrameS } from "./frame-rate.js";
+import { createPanel } from "./panel.js";
 
 const ASSUMED_FRAME_S = 1 / 30;
 const MAX_OFFSET_MS = 366 * 86_400_000;

@@ -1,4 +1,4 @@
-// What the video panel looks like. It takes its font and colour from where it is placed.
+// The video panel's markup. It takes its font and colour from where it is placed.
 
 const MARKUP = `
 <style>
