@@ -14,7 +14,8 @@ from har_engine.clinical.movement.steps import detect_steps
 from har_engine.datasets.hapt import load_hapt
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.datasets.motionsense import load_motionsense
-from har_engine.recording import Placement, Recording, SampleSource, Stream
+from har_engine.placements import Placement
+from har_engine.recording import Recording, SampleSource, Stream
 from har_engine.utils.arrays import Floats
 
 _RATE_HZ = 50

@@ -16,9 +16,6 @@ Sensor = Literal["acc", "gyro", "mag", "pressure"]
 SENSORS: tuple[Sensor, ...] = get_args(Sensor)
 UNITS: dict[Sensor, str] = {"acc": "m/s²", "gyro": "rad/s", "mag": "µT", "pressure": "hPa"}
 
-Placement = Literal["waist", "pocket", "wrist", "other"]
-PLACEMENTS: tuple[Placement, ...] = get_args(Placement)
-
 GRAVITY_MS2 = 9.80665
 
 #: A step between samples is a gap when it is longer than both of these.

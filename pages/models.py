@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from har_engine.recording import PLACEMENTS
+from har_engine.placements import PLACEMENTS, placement_text
 from har_studio.core.access import Action
 from har_studio.services.models import list_model_jobs, list_models
 from har_studio.ui.common.permissions import studio_for
@@ -28,10 +28,10 @@ with st.container():
 asked = st.query_params.get("placement")
 placement = st.segmented_control(
     "Placement",
-    PLACEMENTS,
-    default=next((one for one in PLACEMENTS if one == asked), PLACEMENTS[0]),
+    list(PLACEMENTS),
+    default=asked if asked in PLACEMENTS else next(iter(PLACEMENTS)),
     required=True,
-    format_func=str.capitalize,
+    format_func=lambda name: placement_text(name).capitalize(),
     key=step_key("placement"),
     label_visibility="collapsed",
 )

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from har_engine.errors import InputError
-from har_engine.recording import PLACEMENTS, Placement
+from har_engine.placements import PLACEMENTS, Placement, placement_text
 from har_studio.core.access import Action
 from har_studio.services.recordings.choices import patient_codes
 from har_studio.services.recordings.importing import import_recording
@@ -69,7 +69,9 @@ with right:
         accept_new_options=True,
         placeholder="Choose a code, or type a new one",
     )
-    placement = st.segmented_control("Where was the sensor worn?", PLACEMENTS)
+    placement = st.segmented_control(
+        "Where was the sensor worn?", list(PLACEMENTS), format_func=placement_text
+    )
 actions = st.container()
 previews = preview_files(studio, files)
 uploads = [upload for upload in previews if upload]

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from har_engine.clinical.movement.intensity import EPOCH_MS, THRESHOLDS, Thresholds
-from har_engine.recording import Placement
+from har_engine.clinical.movement.intensity import EPOCH_MS, THRESHOLDS
+from har_engine.placements import CutPoints, Placement
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Definitions:
     #: The edges between the classes of bouts by length.
     sedentary_lengths_s: tuple[float, ...] = (600, 1800, 3600)
     walking_lengths_s: tuple[float, ...] = (10, 30, 60, 300)
-    intensity: Mapping[Placement, Thresholds] = field(default_factory=lambda: THRESHOLDS)
+    intensity: Mapping[Placement, CutPoints] = field(default_factory=lambda: THRESHOLDS)
     trend_days: int = 5
 
     def sentences(self) -> list[tuple[str, str]]:

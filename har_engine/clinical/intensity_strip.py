@@ -4,15 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from har_engine.clinical.movement.intensity import Enmo, Thresholds
+from har_engine.clinical.movement.intensity import Enmo
 from har_engine.clinical.results import Strip
 from har_engine.labels import UNKNOWN
+from har_engine.placements import CutPoints
 
 #: The labels that stand for LEVELS.
 LEVEL_LABELS = ("Inactive", "Light activity", "Moderate activity", "Vigorous activity")
 
 
-def with_levels(strip: Strip, intensity: Mapping[int, tuple[Enmo, Thresholds]]) -> Strip:
+def with_levels(strip: Strip, intensity: Mapping[int, tuple[Enmo, CutPoints]]) -> Strip:
     """Put levels in the place of `unknown`, for the recordings whose keys are given."""
     if UNKNOWN not in strip.labels:
         return strip

@@ -9,7 +9,7 @@ from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.measures import MeasureValues
 from har_engine.clinical.movement.measuring import Movement
 from har_engine.labels import LabelKind
-from har_engine.recording import Placement
+from har_engine.placements import Placement
 from har_engine.segments import Track
 from har_engine.utils.arrays import Ints
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from har_engine.labels import BUILTIN_LABELS
+from har_engine.labels import ordered_labels
 from har_engine.metrics.alignment import Alignment, align
 from har_engine.segments import Track
 from har_engine.utils.arrays import Floats
@@ -58,8 +58,7 @@ def pooled_confusion(alignments: Sequence[Alignment]) -> Confusion:
         for track in (alignment.reference, alignment.predicted)
         for code in np.unique(track.codes)
     }
-    builtin = [name for name in BUILTIN_LABELS if name in present]
-    labels = (*builtin, *sorted(present.difference(builtin)))
+    labels = ordered_labels(present)
     total_ms = np.zeros((len(labels), len(labels)), np.int64)
     for alignment in alignments:
         rows, columns = alignment.pair_codes(labels)

@@ -6,20 +6,14 @@ from dataclasses import dataclass, replace
 
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
-from har_engine.labels import BUILTIN_LABELS, LabelKind, kind_of
+from har_engine.labels import BUILTIN_LABELS, LabelKind, kind_of, ordered_labels
 from har_engine.methods import Method, default_method
 from har_engine.models.card import ModelCard, ScoreValues
 from har_engine.models.excerpts import MOST_MINUTES, around_labels, thinned
 from har_engine.models.holdout_confusion import STRETCHES, confusion_in_time, in_one_fold
 from har_engine.models.model import Fitted, Inputs, Model, Sensors
 from har_engine.models.readiness import assess
-from har_engine.models.training import (
-    FOLDS,
-    Corpus,
-    cross_validate,
-    figures_by_person,
-    ordered_labels,
-)
+from har_engine.models.training import FOLDS, Corpus, cross_validate, figures_by_person
 from har_engine.recognizers import RECOGNIZERS, recognizer_class
 from har_engine.recognizers.base import Recognizer
 from har_engine.signal.blocks import Signal

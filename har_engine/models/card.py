@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from har_engine.labels import LabelKind
-from har_engine.recording import Placement
+from har_engine.placements import Placement
 
 #: Scores by name. One that cannot be had is None.
 ScoreValues = Mapping[str, float | None]

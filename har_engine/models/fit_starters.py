@@ -10,7 +10,7 @@ from har_engine.datasets import hapt, motionsense
 from har_engine.datasets.gravity_free import STILL, without_gravity
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.features.base import FeatureSet
-from har_engine.labels import UNKNOWN
+from har_engine.labels import UNKNOWN, ordered_labels
 from har_engine.methods import methods_of
 from har_engine.metrics import score
 from har_engine.models.building import WITHOUT_GRAVITY
@@ -25,7 +25,6 @@ from har_engine.models.training import (
     cross_validate,
     figures_of,
     fit_on_all,
-    ordered_labels,
 )
 from har_engine.recognizers import RECOGNIZERS, recognizer_class
 from har_engine.recording import Recording

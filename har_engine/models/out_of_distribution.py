@@ -13,7 +13,8 @@ from har_engine.datasets.labelled import LabelledRecording
 from har_engine.features.gait import ACC_COLUMNS, gait_bouts
 from har_engine.models.model import Inputs, Model, Sensors
 from har_engine.models.serialization import pack, unpack
-from har_engine.recording import Placement, SampleSource
+from har_engine.placements import PLACEMENTS
+from har_engine.recording import SampleSource
 from har_engine.signal.blocks import Signal
 from har_engine.signal.resample import has_throughout
 from har_engine.utils.arrays import Floats
@@ -28,13 +29,6 @@ _MOST_STORED = 2000
 _FEWEST_PEOPLE = 3
 _LOWEST_RATE_HZ = 19.0  # a nominal 20 Hz
 _ACCEPTED_SHARE = 0.98
-
-_WORN: dict[Placement, str] = {
-    "waist": "at the waist",
-    "pocket": "in a front trouser pocket",
-    "wrist": "on the wrist",
-    "other": "in one place",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +90,10 @@ def is_out_of_distribution(model: Model, signal: Signal) -> bool | None:
 
 
 def out_of_distribution_warning(model: Model) -> str:
+    worn = PLACEMENTS[model.card.placement].worn
     return (
         "The walking in this recording is unlike the model's training data, so many labels may "
-        f"be wrong. The model knows a device worn {_WORN[model.card.placement]}; this one was "
+        f"be wrong. The model knows a device worn {worn}; this one was "
         "probably worn elsewhere. Check the placement. If it is right, the gait or the device is "
         "new to the model: review the labels, then train a model on such recordings."
     )

@@ -1,13 +1,13 @@
 """Fitting a recognizer, and scoring it on people it has not seen."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.features.base import FeatureSet
-from har_engine.labels import BUILTIN_LABELS, LabelKind, kind_of
+from har_engine.labels import LabelKind, kind_of, ordered_labels
 from har_engine.methods import Method, methods_of
 from har_engine.methods.events import Predicted
 from har_engine.methods.postprocessing import apply_methods
@@ -81,13 +81,6 @@ def _nearest_edges_ms(reference: Track, frames: Frames) -> Ints:
     edges_ms = np.union1d([0, *reference.start_ms], reference.end_ms)
     nearest = np.searchsorted((edges_ms[1:] + edges_ms[:-1]) / 2, frames.start_ms)
     return np.asarray(edges_ms[nearest] - frames.start_ms)
-
-
-def ordered_labels(names: Iterable[str]) -> tuple[str, ...]:
-    """Built-in labels in their usual order, then the others by name."""
-    present = set(names)
-    own = sorted(present - BUILTIN_LABELS.keys())
-    return (*(name for name in BUILTIN_LABELS if name in present), *own)
 
 
 @dataclass(frozen=True, eq=False)

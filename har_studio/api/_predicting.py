@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from har_engine.errors import InputError
+from har_engine.placements import PLACEMENTS
 from har_studio.api._arguments import FilePath, expect, warn
 from har_studio.api._reading import Recording, samples_of
 from har_studio.api._segments import as_table
@@ -37,7 +38,7 @@ def predict(
 def find_model(placement: str, method: str | None, file: FilePath | None) -> "Model | None":
     from har_engine.models.starter import starter_model
 
-    expect("placement", placement, str, "waist, pocket, wrist or other")
+    expect("placement", placement, str, f"one of {', '.join(PLACEMENTS)}")
     expect("method", method, str | None, "a name such as 'svm+woody-w'")
     expect("model", file, str | os.PathLike | None, "the path of an exported model")
     if file is None:

@@ -9,6 +9,7 @@ from typer import Argument, Exit, Option
 from har_engine.errors import InputError
 from har_studio.cli.common import options
 from har_studio.cli.common.console import emit, emit_json, progress_line, say, warn, warner
+from har_studio.cli.common.options import PLACEMENT_HELP
 from har_studio.cli.common.reading import Source, each_recording, with_reading_flags
 
 if TYPE_CHECKING:
@@ -28,9 +29,7 @@ def import_files(
         str | None,
         Option(metavar="CODE", help="The patient, who is added if new. With --split: P-{part}."),
     ] = None,
-    placement: Annotated[
-        str | None, Option(metavar="P", help="Where it was worn: waist, pocket, wrist or other.")
-    ] = None,
+    placement: Annotated[str | None, Option(metavar="P", help=PLACEMENT_HELP)] = None,
     manifest: Annotated[
         Path | None,
         Option(metavar="FILE", help="A CSV of path, patient and placement.", readable=False),

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from har_engine.errors import InputError
-from har_engine.recording import PLACEMENTS, Placement
+from har_engine.placements import PLACEMENTS, Placement
 
 _MAX_STEM_BYTES = 150
 WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -30,9 +30,8 @@ def clean_name(name: str) -> str:
 
 
 def clean_placement(placement: str) -> Placement:
-    for known in PLACEMENTS:
-        if placement == known:
-            return known
+    if placement in PLACEMENTS:
+        return placement
     raise InputError(f"{placement!r} is not a placement.", f"Use one of {', '.join(PLACEMENTS)}.")
 
 

@@ -226,6 +226,7 @@ case(handover.hand_over, "y----", "handed over labels", on("annotator"))
 
 # What everyone shares
 case(catalogue.list_labels, "yyyyy", None)
+case(catalogue.get_label_set, "yyyyy", None)
 case(catalogue.add_label, "yyy--", "added label", given("cycling", "dynamic", "#112233"))
 case(removal.remove_label, "yy---", "removed label", given("typo"))
 case(catalogue.recolour, "yy---", "changed colours", given("lying", "#112233"))

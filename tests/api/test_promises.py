@@ -9,8 +9,8 @@ from typer.main import get_command
 from har_engine.clinical.measures import MEASURES
 from har_engine.exchange import FORMATS
 from har_engine.labels import BUILTIN_LABELS
+from har_engine.placements import PLACEMENTS
 from har_engine.recognizers import RECOGNIZERS
-from har_engine.recording import PLACEMENTS
 from har_engine.sequence import POSTPROCESSORS
 from har_studio import api
 from har_studio.cli import app

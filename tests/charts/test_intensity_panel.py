@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from har_engine.clinical.movement.intensity import HILDEBRAND_WRIST, Enmo
+from har_engine.clinical.movement.intensity import Enmo
+from har_engine.placements import HILDEBRAND_WRIST
 from har_studio.charts.recording.intensity import LEVEL_COLOURS, intensity_panel
 from har_studio.charts.time_axis import TimeAxis
 from har_studio.charts.timelines import MOST_BARS

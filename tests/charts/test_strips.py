@@ -8,8 +8,9 @@ import pytest
 
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.intensity_strip import with_levels
-from har_engine.clinical.movement.intensity import HILDEBRAND_WRIST, Enmo
+from har_engine.clinical.movement.intensity import Enmo
 from har_engine.clinical.summary import Labelled, Strip, summarise
+from har_engine.placements import HILDEBRAND_WRIST
 from har_engine.segments import Segment, Track
 from har_studio.charts.summary.strips import day_rows
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from har_engine.clinical.results import Labelled, Strip
 from har_engine.labels import BUILTIN_LABELS, NO_DATA, NON_WEAR, UNKNOWN, LabelKind, kind_of
-from har_engine.recording import PLACEMENTS
+from har_engine.placements import PLACEMENTS
 from har_engine.segments import ORIGINS, Track
 from har_engine.utils.arrays import Bools, Ints
 
@@ -51,7 +51,7 @@ class Timeline:
     """Pieces that follow each other with no hole; piece `i` runs from edge `i` to edge `i + 1`.
 
     `owners` index `placed`: the recording whose label counts, or -1 where time is missing.
-    `worn_by` has a row for each of PLACEMENTS: the recording worn there, or -1.
+    `worn_by` has a row for each placement in use, by priority: the recording worn there, or -1.
     """
 
     placed: Sequence[Placed]
@@ -119,21 +119,25 @@ def lay_out(placed: Sequence[Placed], cuts_ms: Sequence[int]) -> Timeline:
     kinds = (*map(kind_of, BUILTIN_LABELS), *(own_kinds.get(name, "other") for name in own))
     missing, non_wear, unknown = map(labels.index, (NO_DATA, NON_WEAR, UNKNOWN))
 
-    shape = (len(PLACEMENTS), len(edges_ms) - 1)
+    places = sorted(
+        {each.recording.placement for each in placed} | {"other"},
+        key=lambda name: PLACEMENTS[name].priority,
+    )
+    shape = (len(places), len(edges_ms) - 1)
     ranks, origins = np.zeros(shape, np.int64), np.full(shape, _MODEL)
     codes, owners = np.full(shape, missing), np.full(shape, -1)
     for owner, each in enumerate(placed):
         pieces = np.arange(*np.searchsorted(edges_ms, [each.start_ms, each.end_ms]))
         rows = each.track.rows_at(edges_ms[pieces] - each.offset_ms)
         pieces, rows = pieces[rows >= 0], rows[rows >= 0]
-        place, rank = PLACEMENTS.index(each.recording.placement), _ranks(each)[rows]
+        place, rank = places.index(each.recording.placement), _ranks(each)[rows]
         wins = rank > ranks[place, pieces]
         won, rows = (place, pieces[wins]), rows[wins]
         ranks[won], owners[won], origins[won] = rank[wins], owner, each.track.origins[rows]
         codes[won] = each.track.codes_at(each.track.start_ms[rows], labels)
 
     worn = (codes != missing) & (codes != non_wear)
-    # Of equals, argmax takes the first placement: the waist.
+    # Of equals, argmax takes the placement that has priority.
     order = np.select([worn & (codes != unknown), worn, codes == non_wear], [ranks + 2, 2, 1], 0)
     best = (order.argmax(axis=0), np.arange(shape[1]))
     worn_by = np.where(worn, owners, -1)

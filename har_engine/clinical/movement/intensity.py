@@ -9,37 +9,19 @@ The thresholds are those for adults with an ActiGraph in Hildebrand et al., Med 
 """
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from har_engine.clinical.movement.hourly_blocks import EPOCH_S, Hour, epoch_count
-from har_engine.recording import GRAVITY_MS2, Placement, SampleSource, duration_ms
+from har_engine.placements import PLACEMENTS, CutPoints
+from har_engine.recording import GRAVITY_MS2, SampleSource, duration_ms
 from har_engine.utils.arrays import Floats, Ints
 
 EPOCH_MS = 1000 * EPOCH_S
 LEVELS = ("inactive", "light", "moderate", "vigorous")
 
-
-@dataclass(frozen=True)
-class Thresholds:
-    """The ENMO from which each level above `inactive` starts."""
-
-    name: str
-    light_mg: float
-    moderate_mg: float
-    vigorous_mg: float
-
-    @property
-    def starts_mg(self) -> tuple[float, float, float]:
-        return self.light_mg, self.moderate_mg, self.vigorous_mg
-
-
-HILDEBRAND_WAIST = Thresholds("Hildebrand, adults, hip", 47.4, 69.1, 258.7)
-HILDEBRAND_WRIST = Thresholds("Hildebrand, adults, wrist", 44.8, 100.6, 428.8)
-#: The other placements have no published thresholds.
-THRESHOLDS: Mapping[Placement, Thresholds] = {"waist": HILDEBRAND_WAIST, "wrist": HILDEBRAND_WRIST}
+THRESHOLDS = {name: row.cut_points for name, row in PLACEMENTS.items() if row.cut_points}
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +48,11 @@ class Enmo:
             return None
         return float(np.average(self.mg, weights=self.end_ms - self.start_ms))
 
-    def levels(self, thresholds: Thresholds) -> Ints:
+    def levels(self, thresholds: CutPoints) -> Ints:
         """Each span's place in LEVELS."""
         return np.searchsorted(thresholds.starts_mg, self.mg, side="right")
 
-    def level_ms(self, thresholds: Thresholds) -> dict[str, int]:
+    def level_ms(self, thresholds: CutPoints) -> dict[str, int]:
         """The time at each level. It adds up to `measured_ms`."""
         totals = np.bincount(self.levels(thresholds), self.end_ms - self.start_ms, len(LEVELS))
         return {level: int(total) for level, total in zip(LEVELS, totals, strict=True)}

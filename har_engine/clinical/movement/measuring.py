@@ -9,7 +9,8 @@ import numpy as np
 from har_engine.clinical.movement.hourly_blocks import feed
 from har_engine.clinical.movement.intensity import Enmo, EnmoMeter
 from har_engine.labels import NON_WEAR
-from har_engine.recording import Placement, SampleSource
+from har_engine.placements import Placement
+from har_engine.recording import SampleSource
 from har_engine.segments import Segment, Track
 from har_engine.utils.arrays import Ints
 

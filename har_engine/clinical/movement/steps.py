@@ -12,10 +12,10 @@ from scipy import fft
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from har_engine.clinical.movement.hourly_blocks import HOUR_S, MARGIN_S, Hour, feed
-from har_engine.recording import Placement, SampleSource
+from har_engine.placements import PLACEMENTS, Placement
+from har_engine.recording import SampleSource
 from har_engine.utils.arrays import Floats, Ints
 
-_PLACEMENTS: tuple[Placement, ...] = ("waist", "pocket")
 _MIN_RATE_HZ = 15
 
 _RATE_HZ = 20
@@ -32,7 +32,7 @@ class StepMeter:
     def __init__(self, source: SampleSource, placement: Placement) -> None:
         self._coverage = source.coverage["acc"]
         fast_enough = self._coverage.rate_hz >= _MIN_RATE_HZ
-        self._applies = placement in _PLACEMENTS and source.has_gravity and fast_enough
+        self._applies = PLACEMENTS[placement].counts_steps and source.has_gravity and fast_enough
         self._step_s: list[Floats] = [np.empty(0)]
 
     def add(self, hour: Hour) -> None:

@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 
 from har_engine.errors import InputError
-from har_engine.labels import BUILTIN_LABELS, TRANSITION_ENDS
+from har_engine.labels import BUILTIN_LABELS
 from har_engine.reading.common.limits import MAX_LABEL_CHARACTERS
 from har_engine.reading.common.notes import quoted
 from har_engine.reading.containers.decoding import ENCODING_REMEDY
@@ -15,32 +15,6 @@ from har_engine.segments import ORIGINS, Track
 from har_engine.utils.arrays import Floats, Ints
 from har_engine.utils.chunked import AnyArray, rows_before, true_rows, with_previous
 
-_POSTURES = {
-    "sitting": ("sit", "sitting"),
-    "standing": ("stand", "standing"),
-    "lying": ("lie", "lying", "lay", "laying", "lyingdown", "layingdown"),
-}
-_SPELLINGS = {
-    **_POSTURES,
-    "walking": ("walk",),
-    "upstairs": ("walkingupstairs", "walkupstairs", "stairsup", "ascendingstairs"),
-    "downstairs": ("walkingdownstairs", "walkdownstairs", "stairsdown", "descendingstairs"),
-    "running": ("run", "jog", "jogging"),
-    "quick_walk": ("quickwalking", "fastwalk", "fastwalking", "briskwalk", "briskwalking"),
-    "falling": ("fall",),
-    "non_wear": ("notworn",),
-    **{
-        name: tuple(
-            a + to + b for a in _POSTURES[old] for to in ("to", "2") for b in _POSTURES[new]
-        )
-        for name, (old, new) in TRANSITION_ENDS.items()
-    },
-}
-_BUILTIN = {
-    spelling: name
-    for name in BUILTIN_LABELS
-    for spelling in (name.replace("_", ""), *_SPELLINGS.get(name, ()))
-}
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 
@@ -66,8 +40,8 @@ def label_name(cell: str) -> str:
         )
     if _FORMULA.match(name):
         return name
-    spelling = re.sub(r"[\s_.-]", "", unicodedata.normalize("NFKC", name).casefold())
-    return _BUILTIN.get(spelling, name)
+    label = BUILTIN_LABELS.find(name)
+    return label.name if label else name
 
 
 def imported_track(start_ms: Ints, end_ms: Ints, codes: Ints, cells: list[str]) -> Track:

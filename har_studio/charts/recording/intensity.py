@@ -3,7 +3,8 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from har_engine.clinical.movement.intensity import EPOCH_MS, LEVELS, Enmo, Thresholds
+from har_engine.clinical.movement.intensity import EPOCH_MS, LEVELS, Enmo
+from har_engine.placements import CutPoints
 from har_studio.charts.recording.stack import Panel, axis_title
 from har_studio.charts.style import ACCENT, LEVEL_SCALE
 from har_studio.charts.time_axis import TimeAxis
@@ -21,7 +22,7 @@ def _averaged(enmo: Enmo, start_ms: int, end_ms: int) -> Enmo:
     return Enmo(edges_ms[:-1][kept], edges_ms[1:][kept], totals[kept] / measured_ms[kept])
 
 
-def intensity_panel(enmo: Enmo, thresholds: Thresholds | None, axis: TimeAxis) -> Panel:
+def intensity_panel(enmo: Enmo, thresholds: CutPoints | None, axis: TimeAxis) -> Panel:
     """A bar for each epoch in its level's colour. From afar, bars are means and have no level."""
     shown = enmo.clip(axis.start_ms, axis.end_ms)
     crowded = len(shown.mg) > MOST_BARS

@@ -5,12 +5,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from har_engine.placements import PLACEMENTS
+
 PATH_HELP = "A recording: a file (also .gz or .xlsx), or a folder or zip with a file a sensor."
+PLACEMENT_HELP = f"Where it was worn: {', '.join(PLACEMENTS)}."
 
 Paths = Annotated[list[Path], Argument(metavar="PATH...", help=PATH_HELP, readable=False)]
 Placement = Annotated[
     str,
-    Option("--placement", metavar="P", help="Where it was worn: waist, pocket, wrist or other."),
+    Option("--placement", metavar="P", help=PLACEMENT_HELP),
 ]
 MethodName = Annotated[
     str | None, Option("--method", metavar="M", help="One of the names that `methods` lists.")

@@ -10,7 +10,7 @@ from db.queue import settle
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
 from har_engine.models.model import Model
-from har_engine.recording import PLACEMENTS
+from har_engine.placements import PLACEMENTS
 from har_studio.core.codec import decode_track
 from har_studio.services.analysis.model_choice import starter_for
 from har_studio.services.jobs.lease import Lease

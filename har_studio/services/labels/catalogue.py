@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from db.models import LabelRow
 from har_engine.errors import InputError
-from har_engine.labels import BUILTIN_LABELS, Label, LabelKind
+from har_engine.labels import BUILTIN_LABELS, Label, LabelKind, LabelSet
 from har_engine.reading.common.cells import MISSING
 from har_engine.reading.common.limits import MAX_LABEL_CHARACTERS
 from har_engine.reading.tabular.label_column import as_spreadsheet_text, label_name
@@ -34,12 +34,19 @@ _COLOURS = (
 )
 
 
-def list_labels(studio: Studio) -> list[Label]:
+def label_set(session: Session) -> LabelSet:
+    """Return the study's labels. A row with a built-in name holds the changes to that label."""
+    rows = session.scalars(select(LabelRow).order_by(LabelRow.id))
+    return LabelSet(Label(row.name, cast(LabelKind, row.kind), row.colour) for row in rows)
+
+
+def get_label_set(studio: Studio) -> LabelSet:
     with studio.reading() as session:
-        rows = session.scalars(select(LabelRow).order_by(LabelRow.id))
-        stored = {row.name: Label(row.name, cast(LabelKind, row.kind), row.colour) for row in rows}
-    # A row with the name of a built-in label holds the colour that was chosen for it.
-    return list((BUILTIN_LABELS | stored).values())
+        return label_set(session)
+
+
+def list_labels(studio: Studio) -> list[Label]:
+    return list(get_label_set(studio).values())
 
 
 def label_names(session: Session) -> set[str]:

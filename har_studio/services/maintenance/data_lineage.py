@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from db.files import backup_folder, read_only
 from db.models import AuditRow, ModelRow, OwnModelRow, PatientRow
 from har_engine.models.card import ModelCard
-from har_engine.recording import PLACEMENTS
+from har_engine.placements import PLACEMENTS
 from har_studio.services.analysis.model_choice import has_seen, starter_for
 
 BACKED_UP = "made a backup"

@@ -18,7 +18,7 @@ from db.models import (
 )
 from har_engine.errors import InputError
 from har_engine.models.card import ModelCard
-from har_engine.recording import PLACEMENTS, Placement
+from har_engine.placements import PLACEMENTS, Placement
 from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
@@ -69,7 +69,7 @@ def list_models(studio: Studio) -> list[ModelInfo]:
             found.append(
                 ModelInfo(model_id, card.name, 0, card.placement, True, in_use, None, None, card)
             )
-    return sorted(found, key=lambda info: PLACEMENTS.index(info.placement))
+    return sorted(found, key=lambda info: list(PLACEMENTS).index(info.placement))
 
 
 def get_model(studio: Studio, model_id: int) -> ModelInfo:

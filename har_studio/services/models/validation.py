@@ -12,8 +12,9 @@ from har_engine.methods.events import Predicted, Scored
 from har_engine.models.card import ModelCard
 from har_engine.models.model import Inputs, Model
 from har_engine.pipeline import analyse
+from har_engine.placements import PLACEMENTS
 from har_engine.recognizers import RECOGNIZERS
-from har_engine.recording import GRAVITY_MS2, PLACEMENTS, SENSORS, Recording, Stream
+from har_engine.recording import GRAVITY_MS2, SENSORS, Recording, Stream
 
 _TRIAL_S = 12
 

@@ -11,7 +11,8 @@ from sqlalchemy import ColumnElement, and_, func, select
 from sqlalchemy.orm import Session
 
 from db.models import FindingRow, JobRow, PatientRow, RecordingRow, StreamRow
-from har_engine.recording import SENSORS, Placement, Sensor
+from har_engine.placements import Placement
+from har_engine.recording import SENSORS, Sensor
 from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.actor import visible_patients

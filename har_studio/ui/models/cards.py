@@ -8,7 +8,7 @@ from har_engine.labels import labels_text
 from har_engine.methods import default_method
 from har_engine.models.card import ModelCard, ScoreValues
 from har_engine.models.model import Inputs
-from har_engine.recording import PLACEMENTS
+from har_engine.placements import PLACEMENTS, placement_text
 from har_engine.utils.formatting import counted, duration_text
 from har_studio.charts.recording.signals import CHANNELS
 from har_studio.services.models import ModelInfo
@@ -22,12 +22,15 @@ def model_title(info: ModelInfo) -> str:
 
 
 def in_use_overview(models: Sequence[ModelInfo]) -> None:
-    for column, placement in zip(st.columns(len(PLACEMENTS), border=True), PLACEMENTS, strict=True):
+    """Draw a card for each placement that has a model, and name the placements that have none."""
+    shown = [name for name in PLACEMENTS if any(info.placement == name for info in models)]
+    row = st.container(horizontal=True)
+    for placement in shown:
         used = [info for info in models if info.in_use and info.placement == placement]
         general = next((info for info in used if info.patient_code is None), None)
-        with column.container(key=f"in-use-{placement}", gap="xsmall"):
+        with row.container(key=f"in-use-{placement}", border=True, gap="xsmall", width=330):
             badge = ":green-badge[In use]" if general else ":orange-badge[No model]"
-            st.markdown(f"{placement.capitalize()} &nbsp; {badge}")
+            st.markdown(f"{placement_text(placement).capitalize()} &nbsp; {badge}")
             if general:
                 st.markdown(model_title(general))
                 st.caption(headline(general))
@@ -36,6 +39,11 @@ def in_use_overview(models: Sequence[ModelInfo]) -> None:
                 st.caption("Train a model on those labels, or import one.")
             if adapted := sum(info.patient_code is not None for info in used):
                 st.caption(f"Adapted versions are in use for {counted(adapted, 'person')}.")
+    if others := [placement_text(name) for name in PLACEMENTS if name not in shown]:
+        st.caption(
+            f"These placements have no model yet: {', '.join(others)}. "
+            "Label some of their recordings and train a model, or import one."
+        )
 
 
 def headline(info: ModelInfo) -> str:

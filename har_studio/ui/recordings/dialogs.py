@@ -5,7 +5,7 @@ from datetime import datetime
 import streamlit as st
 
 from har_engine.errors import InputError
-from har_engine.recording import PLACEMENTS
+from har_engine.placements import PLACEMENTS, placement_text
 from har_engine.utils.formatting import duration_text
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
@@ -56,8 +56,9 @@ def _edit(studio: Studio, info: RecordingInfo) -> None:
         code = st.text_input("Patient code", info.patient_code)
         placement = st.selectbox(
             "Placement",
-            PLACEMENTS,
-            PLACEMENTS.index(info.placement),
+            list(PLACEMENTS),
+            list(PLACEMENTS).index(info.placement),
+            placement_text,
             help="A new placement is analysed again. Your own labels are kept.",
         )
         zone = info.timezone or "local time"

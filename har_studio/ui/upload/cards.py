@@ -7,9 +7,10 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from har_engine.errors import Ambiguous, InputError
+from har_engine.placements import PLACEMENTS, Placement, placement_text
 from har_engine.reading import ReadOptions, column_titles
 from har_engine.reading.common.device_selection import ASK, OTHERS_HINT
-from har_engine.recording import PLACEMENTS, Placement, Recording
+from har_engine.recording import Recording
 from har_engine.segments import Track
 from har_engine.signal.pyramid import Envelope
 from har_studio.core.studio import Studio
@@ -125,7 +126,13 @@ def _part(studio: Studio, group: Group, part: str, options: ReadOptions) -> Uplo
                 width=260,
             )
             placement = st.selectbox(
-                "Worn at", PLACEMENTS, None, key=f"worn-{key}", placeholder="As above", width=160
+                "Worn at",
+                list(PLACEMENTS),
+                None,
+                placement_text,
+                key=f"worn-{key}",
+                placeholder="As above",
+                width=160,
             )
         try:
             upload = _preview(studio, group, key, _memo(group, part), options)

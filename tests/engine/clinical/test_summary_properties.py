@@ -15,7 +15,7 @@ from har_engine.clinical.movement.intensity import LEVELS, Enmo
 from har_engine.clinical.movement.measuring import Movement
 from har_engine.clinical.summary import Labelled, summarise
 from har_engine.labels import BUILTIN_LABELS
-from har_engine.recording import PLACEMENTS
+from har_engine.placements import PLACEMENTS
 from har_engine.segments import ORIGINS, Segment, Track
 
 NAMES = [*BUILTIN_LABELS, "cycling", *["sitting", "standing", "walking"] * 4]
@@ -38,7 +38,9 @@ def patients(draw):
         enmo = Enmo(epochs[:-1], epochs[1:], random.exponential(80, 49))
         movement = Movement(Track.of(), enmo, np.sort(random.integers(0, edges[-1], 500)))
         start = eve + timedelta(hours=draw(st.integers(0, 30)))
-        recordings.append(Labelled(key, start, draw(st.sampled_from(PLACEMENTS)), track, movement))
+        recordings.append(
+            Labelled(key, start, draw(st.sampled_from(list(PLACEMENTS))), track, movement)
+        )
     return recordings
 
 
