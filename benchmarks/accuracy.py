@@ -1,9 +1,9 @@
-"""Every method on HAPT's 12 labels, by cross-validation over subjects."""
+"""Score every method on HAPT's 12 labels, by cross-validation over subjects."""
 
 import argparse
 from collections.abc import Mapping
 
-from benchmarks.support.common import data_file, number, percent, publish, table
+from benchmarks.support.common import data_file, number, percent, publish, publish_csv, table
 from har_engine.datasets.hapt import load_hapt
 from har_engine.methods import Method, method_names
 from har_engine.models.card import ScoreValues
@@ -40,14 +40,13 @@ def _table(scores: Mapping[str, ScoreValues], methods: list[str]) -> str:
     return table(("Method", "Accuracy", *SHARES.values(), *ERRORS.values()), rows)
 
 
-def _section(scores: Mapping[str, ScoreValues]) -> str:
+def _best_methods(scores: Mapping[str, ScoreValues]) -> list[str]:
+    """Return each recognizer's most accurate method, the best first."""
     ranked = sorted(method_names(), key=lambda method: -(scores[method]["accuracy"] or 0))
     best: dict[str, str] = {}
     for method in ranked:
         best.setdefault(Method.parse(method).recognizer, method)
-    others = _table(scores, [method for method in method_names() if method not in best.values()])
-    folded = f"<details><summary>The other methods</summary>\n\n{others}\n\n</details>"
-    return f"{_table(scores, list(best.values()))}\n\n{folded}"
+    return list(best.values())
 
 
 def main() -> None:
@@ -61,11 +60,18 @@ def main() -> None:
     )
     chosen, starter = parser.parse_args().only, starter_model("waist")
     assert starter is not None
+    digits = {"accuracy": 4} | dict.fromkeys(SHARES, 3) | dict.fromkeys(ERRORS, 2)
+    rows = []
     for inputs in map(Inputs.parse, ("acc+gyro", "acc")):
         scores = dict(starter.card.scores[inputs.name])
         for name in chosen:
             scores |= _measure(name, inputs)
-        publish("accuracy.md", inputs.name, _section(scores))
+        publish("accuracy.md", inputs.name, _table(scores, _best_methods(scores)))
+        rows += [
+            (inputs.name, method, *(number(scores[method][key], n) for key, n in digits.items()))
+            for method in method_names()
+        ]
+    publish_csv("methods.csv", ("sensors", "method", *digits), rows)
 
 
 if __name__ == "__main__":

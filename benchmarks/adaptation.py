@@ -16,9 +16,9 @@ from har_engine.segments import Track
 
 
 def _worst_three(reference: Track, predicted: Track) -> Track:
-    spans = [reference.take(slice(row, row + 1)) for row in range(len(reference))]
+    segments = [reference.take(slice(row, row + 1)) for row in range(len(reference))]
     wrong_s = [
-        (1 - (c.accuracy or 0)) * c.total_s for c in (confusion(s, predicted) for s in spans)
+        (1 - (c.accuracy or 0)) * c.total_s for c in (confusion(s, predicted) for s in segments)
     ]
     return reference.take(np.sort(np.argsort(wrong_s)[-3:]))
 
@@ -30,8 +30,8 @@ def _any_three(reference: Track, _: Track) -> Track:
 
 CORRECTIONS: dict[str, Callable[[Track, Track], Track]] = {
     "The whole first recording": lambda reference, _: reference,
-    "Its three worst spans": _worst_three,
-    "Three spans at random": _any_three,
+    "Its three worst segments": _worst_three,
+    "Three segments at random": _any_three,
 }
 
 
@@ -42,15 +42,15 @@ def _labelled(recognizer: Context, data: Corpus, index: int) -> Track:
 
 
 def trials(data: Corpus, general: Context, fold: int) -> Iterator[tuple[Track, list[Track]]]:
-    """For each person: the second recording's reference, and its labels before and after."""
+    """Yield each person's second reference, with its predictions before and after adapting."""
     subjects = np.unique([each.subject for each in data.recordings], return_inverse=True)[1]
     for subject in np.unique(subjects[subjects % FOLDS == fold]):
         first, second = np.flatnonzero(subjects == subject)[:2]
-        taught, seen = data.recordings[first], _labelled(general, data, first)
+        training, predicted = data.recordings[first], _labelled(general, data, first)
         tracks = [_labelled(general, data, second)]
         for choose in CORRECTIONS.values():
-            lesson = replace(taught, reference=choose(taught.reference, seen))
-            personal = personalised(general, [lesson], data.examples.sensors)
+            corrected = replace(training, reference=choose(training.reference, predicted))
+            personal = personalised(general, [corrected], data.examples.sensors)
             tracks.append(_labelled(personal or general, data, second))
         yield data.recordings[second].reference, tracks
 

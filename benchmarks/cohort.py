@@ -1,4 +1,4 @@
-"""What a recorded day costs on PostgreSQL, and what follows for 10,000 patient-weeks."""
+"""Measure what a recorded day costs on PostgreSQL, and scale it to 10,000 patient-weeks."""
 
 import time
 from contextlib import contextmanager
@@ -24,7 +24,7 @@ _BYTES = """SELECT pg_database_size(current_database()), pg_total_relation_size(
 
 
 def time_the_lock(database):
-    """A list that gets how long each transaction held the write lock."""
+    """Return a list that collects the seconds for which each transaction holds the write lock."""
     held_s, locked = [], database.locked
 
     @contextmanager
@@ -39,7 +39,7 @@ def time_the_lock(database):
 
 
 def server_cpu_s():
-    """Of all processes below this one, running or ended: these are PostgreSQL's."""
+    """Return the CPU seconds of all child processes, which are PostgreSQL's."""
     return sum(sum(each.cpu_times()[:4]) for each in psutil.Process().children(recursive=True))
 
 
@@ -94,7 +94,7 @@ def main():
         f"On {WORKERS} workers that is at least {hours:,.0f} h. Beyond about "
         f"{worker_s / locked_s:.0f} workers, the write lock sets the pace."
     )
-    publish("cohorts.md", "cohort", text)
+    publish("speed.md", "cohort", text)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,4 @@
-"""Time the editor in Chromium: opening a week against ten minutes, and zooming and panning.
-
-Run with `python -m benchmarks.editor` on a quiet machine. It rewrites its table in docs/speed.md.
-"""
+"""Time the editor in Chromium: opening a week against ten minutes, and zooming and panning."""
 
 import os
 import platform
@@ -20,7 +17,7 @@ from tests.support.browser.harness import Server, launch_chromium
 OPENINGS = 7
 MOVES = 200
 _NARROWEST_MS = 2000
-_PATIENCE_MS = 120_000
+_TIMEOUT_MS = 120_000
 
 # Resolves with the page's clock in the frame after the view is drawn at full detail.
 _WATCH = """
@@ -46,7 +43,7 @@ _MOVE = """async ([startMs, endMs]) => {
 
 
 def moves(duration_ms: int) -> Iterator[tuple[int, int]]:
-    """Zooms to a random place and width, each followed by a pan of half that width."""
+    """Yield zooms to a random place and width, each followed by a pan of half that width."""
     random = np.random.default_rng(0)
     for _ in range(MOVES // 2):
         width = int(np.exp(random.uniform(np.log(_NARROWEST_MS), np.log(duration_ms / 1.5))))
@@ -56,11 +53,11 @@ def moves(duration_ms: int) -> Iterator[tuple[int, int]]:
 
 
 def open_editor(browser: Browser, server: Server, recording_id: int) -> tuple[Page, float]:
-    """A tab with an empty cache, and the milliseconds from navigation to full detail."""
+    """Open a tab with an empty cache, and return it with the milliseconds until it is drawn."""
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.add_init_script(_WATCH)
     page.goto(f"{server.url}/review?recording={recording_id}")
-    took_ms = page.wait_for_function("window.opened", timeout=_PATIENCE_MS).json_value()
+    took_ms = page.wait_for_function("window.opened", timeout=_TIMEOUT_MS).json_value()
     # The queue loads afterwards. Left running, a week's would slow the next opening down.
     page.evaluate("async () => void (await window.timed.editor.store.queue())")
     return page, took_ms

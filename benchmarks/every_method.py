@@ -1,4 +1,4 @@
-"""The analysis job on a day against `pandas.read_csv`, and what it does to others meanwhile."""
+"""Time the analysis job on a day, and measure how much it slows other users down."""
 
 import tempfile
 import time
@@ -54,7 +54,7 @@ def _wait_for(studio: Studio, recording_id: int, status: str) -> None:
 
 
 def _upload_s(home: str, days: float) -> tuple[int, float]:
-    """A short recording's id, and the time from its being stored to its first labels."""
+    """Store a short recording, and return its id and the seconds until its first labels."""
     studio, recording_id, began = _studio(home), _store(home, days), time.perf_counter()
     labelled = select(PredictionRow.id).filter_by(recording_id=recording_id)
     while True:
@@ -65,7 +65,7 @@ def _upload_s(home: str, days: float) -> tuple[int, float]:
 
 
 def _action_s(studio: Studio, recording_id: int) -> float:
-    """The 95th percentile of drawing a view and saving a correction."""
+    """Return the seconds to read a view and save a correction, at the 95th percentile."""
     times_s, until = [], time.perf_counter() + _WATCH_S
     while (began := time.perf_counter()) < until:
         start_ms = 1000 * (len(times_s) % 300)
@@ -99,22 +99,22 @@ def main() -> None:
             job = measure_call(_analyse, f"{folder}/{days}")
         others = measure_call(_beside_others, f"{folder}/others")
     wait_alone_s, wait_s, action_alone_s, action_s = map(float, others.output.split())
-    yardstick_s, alone_s = read_csv_s(day_csv()), read_csv_s(day_csv(), threads=1)
+    pandas_s, alone_s = read_csv_s(day_csv()), read_csv_s(day_csv(), threads=1)
 
-    def row(name: str, own_s: float, against: str, other_s: float, target: str) -> list[str]:
+    def row(name: str, own_s: float, against: str, other_s: float) -> list[str]:
         against = f"{against}, {other_s:.3g} s"
-        return [name, f"{own_s:.3g} s", against, f"{own_s / other_s:.1f}", target]
+        return [name, f"{own_s:.3g} s", against, f"{own_s / other_s:.1f}"]
 
-    read_csv = "`pandas.read_csv`", yardstick_s
+    read_csv = "`pandas.read_csv`", pandas_s
     every = f"All {len(method_names())} methods"
     rows = [
-        row(every, job.wall_s, *read_csv, "at most 60"),
-        row(every, job.wall_s, "the same on one thread", alone_s, "–"),
-        row("Until the default labels are stored", float(job.output), *read_csv, "stored first"),
-        row("A view and a correction meanwhile", action_s, "no job", action_alone_s, "–"),
-        row("A short upload's labels meanwhile", wait_s, "no job", wait_alone_s, "–"),
+        row(every, job.wall_s, *read_csv),
+        row(every, job.wall_s, "the same on one thread", alone_s),
+        row("Until the default labels are stored", float(job.output), *read_csv),
+        row("A view and a correction meanwhile", action_s, "no job", action_alone_s),
+        row("A short upload's labels meanwhile", wait_s, "no job", wait_alone_s),
     ]
-    figures = table(["On a day", "Time", "Against", "Ratio", "Target"], rows)
+    figures = table(["On a day", "Time", "Against", "Ratio"], rows)
     note = f"The job used {job.cpu_s:.0f} s of CPU time and at most {job.peak_mb:.0f} MB."
     publish("speed.md", "every method", f"{figures}\n\n{note}")
 

@@ -1,4 +1,4 @@
-"""Importing the day file into SQLite, against `pandas.read_csv`."""
+"""Time the import of the day file into SQLite, against `pandas.read_csv`."""
 
 import json
 import tempfile
@@ -11,12 +11,11 @@ from har_engine.reading import read_recording
 from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
 from har_studio.services.recordings.importing import import_recording
 
-_TARGET = 3
 _RUNS = 3
 
 
 def scratch_folder() -> tempfile.TemporaryDirectory[str]:
-    """On the disk of the day file, since the usual temporary folder may be in memory."""
+    """Return a folder beside the day file, since the usual temporary one may be in memory."""
     return tempfile.TemporaryDirectory(dir=ROOT / "benchmarks" / ".cache")
 
 
@@ -46,16 +45,15 @@ def main() -> None:
     best = min(costs, key=lambda cost: json.loads(cost.output)[1])
     read_s, stored_s = json.loads(best.output)
     jobs = (
-        ("`pandas.read_csv`", pandas_s, ""),
-        ("Reading and checking", read_s, ""),
-        ("Import: reading, checking and storing", stored_s, f"within {_TARGET}"),
-        ("The same, with the process's start and a new database", best.wall_s, ""),
+        ("`pandas.read_csv`", pandas_s),
+        ("Reading and checking", read_s),
+        ("Import: reading, checking and storing", stored_s),
+        ("The same, with the process's start and a new database", best.wall_s),
     )
     rows = [
-        (job, f"{s:.2f} s", f"{s / pandas_s:.2f}", target, f"{s / one_thread_s:.2f}")
-        for job, s, target in jobs
+        (job, f"{s:.2f} s", f"{s / pandas_s:.2f}", f"{s / one_thread_s:.2f}") for job, s in jobs
     ]
-    header = ("Job", "Time", "Times `read_csv`", "Target", "Times `read_csv` on one thread")
+    header = ("Job", "Time", "Times `read_csv`", "Times `read_csv` on one thread")
     publish("speed.md", "import", table(header, rows))
 
 

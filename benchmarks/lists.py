@@ -1,4 +1,4 @@
-"""What the pages' lists cost with 1,000 recordings against 10: `python -m benchmarks.lists`."""
+"""Time the calls behind each page's lists, with 1,000 recordings against 10."""
 
 import time
 from collections.abc import Callable
@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from sqlalchemy import delete, select
 
-from benchmarks.support.common import publish, table
+from benchmarks.support.common import publish, publish_csv
 from benchmarks.support.lists_data import FEW, MANY, build
 from db.models import DigestRow, UserRow
 from har_studio.core.access import Action, may
@@ -34,8 +34,7 @@ from har_studio.services.summaries import count_patients, patient_overviews, pat
 from har_studio.services.team.handover import count_local_work
 from har_studio.services.team.tasks import my_work
 
-TARGET = 1.5
-FIRSTS, REPEATS = 5, 3
+FIRST_CALLS, REPEATS = 5, 3
 
 # Each function makes the calls of one page, and returns the number of rows that it shows.
 
@@ -109,8 +108,8 @@ def acting_as(studio: Studio, role: str) -> Studio:
         return studio.acting_as(session.scalars(select(UserRow.id).filter_by(role=role)).one())
 
 
-def forget(studio: Studio) -> None:
-    """As after a start, with no figures kept: no connection, compiled query or page in memory."""
+def clear_caches(studio: Studio) -> None:
+    """Drop the cached figures, the connections and the compiled queries."""
     with studio.writing() as session:
         session.execute(delete(DigestRow))
     studio.database.engine.dispose()
@@ -124,31 +123,38 @@ def cpu_ms(page: Callable[[Studio], int], studio: Studio) -> float:
     return 1000 * (time.thread_time() - began)
 
 
-def compared(few: list[float], many: list[float]) -> list[str]:
-    ratio = median(many) / median(few)
-    return [f"{median(few):.1f}, {median(many):.1f}", f"{ratio:.2f}" + " (over)" * (ratio > TARGET)]
-
-
-def measure(page: Callable[[Studio], int], studios: list[Studio]) -> list[str]:
-    rows = ", ".join(f"{page(studio):,}" for studio in studios)
+def measure(page: Callable[[Studio], int], studios: list[Studio]) -> dict[str, float]:
+    """Return the rows shown and the median times, with few and with many recordings."""
+    found = {f"rows_{size}": page(each) for size, each in zip((FEW, MANY), studios, strict=True)}
     firsts, laters = ([], []), ([], [])
-    for _ in range(FIRSTS):
+    for _ in range(FIRST_CALLS):
         for studio, first, later in zip(studios, firsts, laters, strict=True):
-            forget(studio)
+            clear_caches(studio)
             first.append(cpu_ms(page, studio))
             later.extend(cpu_ms(page, studio) for _ in range(REPEATS))
-    return [rows, *compared(*firsts), *compared(*laters)]
+    for call, times_ms in (("first", firsts), ("later", laters)):
+        few_ms, many_ms = map(median, times_ms)
+        found[f"{call}_ms_{FEW}"] = round(few_ms, 1)
+        found[f"{call}_ms_{MANY}"] = round(many_ms, 1)
+        found[f"{call}_ratio"] = round(many_ms / few_ms, 2)
+    return found
 
 
-def report(studios: tuple[Studio, Studio]) -> str:
+def report(studios: tuple[Studio, Studio]) -> None:
     rows = [
-        [title, role, *measure(page, [acting_as(studio, role) for studio in studios])]
+        {"page": title, "role": role, **measure(page, [acting_as(each, role) for each in studios])}
         for title, page, roles in PAGES
         for role in roles
     ]
-    header = ["Page", "As", "Rows shown", "First call, ms", "Ratio", "Later calls, ms", "Ratio"]
-    note = f"Pairs are for {FEW} recordings, then {MANY:,}. The target is a ratio within {TARGET}."
-    return f"{table(header, rows)}\n\n{note}"
+    publish_csv("lists.csv", list(rows[0]), [list(row.values()) for row in rows])
+    ratios = [row[f"{call}_ratio"] for row in rows for call in ("first", "later")]
+    first_ms, later_ms = (max(r[f"{call}_ms_{MANY}"] for r in rows) for call in ("first", "later"))
+    text = (
+        f"With {MANY:,} recordings, a page's calls take {min(ratios):.2f} to {max(ratios):.2f} "
+        f"times as long as with {FEW}. The slowest page takes {first_ms:.0f} ms on a first call, "
+        f"and none takes over {later_ms:.0f} ms on later ones."
+    )
+    publish("speed.md", "lists", text)
 
 
 def main() -> None:
@@ -156,7 +162,7 @@ def main() -> None:
         studios = build(Path(folder))
         if [count_recordings(studio) for studio in studios] != [FEW, MANY]:
             raise SystemExit("The databases do not hold the recordings that they should.")
-        publish("speed.md", "lists", report(studios))
+        report(studios)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The pocket starter's scores, and the warning that a recording is unlike the training data."""
+"""Publish the pocket starter's scores, and measure how often unfamiliar data is warned of."""
 
 import argparse
 from collections.abc import Callable, Iterator, Sequence
@@ -14,32 +14,32 @@ from har_engine.recognizers import RECOGNIZERS
 from har_engine.recording import Recording, SampleSource, Stream, duration_ms
 from har_engine.signal.blocks import Signal
 
-PIECE_S = 120
+EXCERPT_S = 120
 
 
-def _part(source: SampleSource, start_s: float = 0, end_s: float = float("inf")) -> Recording:
+def _cut(source: SampleSource, start_s: float = 0, end_s: float = float("inf")) -> Recording:
     streams = {sensor: source.read(sensor, start_s, end_s) for sensor in source.coverage}
     return Recording({name: Stream(s.time_s - start_s, s.values) for name, s in streams.items()})
 
 
-def _pieces(source: SampleSource) -> list[Recording]:
-    starts_s = range(0, duration_ms(source) // 1000 - PIECE_S + 1, PIECE_S)
-    return [_part(source, start_s, start_s + PIECE_S) for start_s in starts_s]
+def _excerpts(source: SampleSource) -> list[Recording]:
+    starts_s = range(0, duration_ms(source) // 1000 - EXCERPT_S + 1, EXCERPT_S)
+    return [_cut(source, start_s, start_s + EXCERPT_S) for start_s in starts_s]
 
 
-def _halved(source: SampleSource) -> list[Recording]:
-    streams = _part(source).streams
+def _at_half_rate(source: SampleSource) -> list[Recording]:
+    streams = _cut(source).streams
     return [Recording({name: Stream(s.time_s[::2], s.values[::2]) for name, s in streams.items()})]
 
 
 def _without_gyroscope(source: SampleSource) -> list[Recording]:
-    return [Recording({"acc": _part(source).streams["acc"]})]
+    return [Recording({"acc": _cut(source).streams["acc"]})]
 
 
 FORMS: dict[str, Callable[[SampleSource], list[Recording]]] = {
-    "whole": lambda source: [_part(source)],
-    "2-minute pieces": _pieces,
-    "whole, 25 Hz": _halved,
+    "whole": lambda source: [_cut(source)],
+    "2-minute excerpts": _excerpts,
+    "whole, 25 Hz": _at_half_rate,
     "whole, no gyroscope": _without_gyroscope,
 }
 
@@ -53,7 +53,7 @@ def _starter(placement: str) -> Model:
 
 
 def _held_out(recipe: Recipe) -> Iterator[Trial]:
-    """Each recording, with a model that describes the people of the other folds."""
+    """Yield each recording with a model that knows only the gait of the other folds."""
     for fold in range(recipe.folds):
         left_out = recipe.card.subjects[fold :: recipe.folds]
         others = [each for each in recipe.recordings if each.subject not in left_out]

@@ -1,4 +1,4 @@
-"""How many of the default method's errors the review queue puts first, for unseen people."""
+"""Measure how many of the default method's errors the review queue puts first."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -22,26 +22,30 @@ def _tracks(name: str) -> list[Track]:
 
 
 def _labelled_samples(
-    reference: Track, track: Track, spans: Sequence[tuple[int, int, float]]
+    reference: Track, track: Track, segments: Sequence[tuple[int, int, float]]
 ) -> Floats:
-    """Priority and wrongness of each labelled sample, in the order of `spans`."""
-    times = [np.arange(start + STEP_MS // 2, end, STEP_MS) for start, end, _ in spans]
-    priorities = np.repeat([span[2] for span in spans], [len(each) for each in times])
-    true, said = (
+    """Return a row for each labelled sample, in the order given: its priority, and 1 if wrong."""
+    times = [np.arange(start + STEP_MS // 2, end, STEP_MS) for start, end, _ in segments]
+    priorities = np.repeat([segment[2] for segment in segments], [len(each) for each in times])
+    true, predicted = (
         each.codes_at(np.concatenate(times), reference.labels) for each in (reference, track)
     )
-    return np.column_stack([priorities, true != said])[true >= 0]
+    return np.column_stack([priorities, true != predicted])[true >= 0]
 
 
 def _with_margins(items: Sequence[QueueItem]) -> list[tuple[int, int, float]]:
-    """Each transition takes half a second from both neighbours: moving its edges mends those."""
-    spans = [Segment(i.start_ms, i.end_ms, str(rank), i.priority) for rank, i in enumerate(items)]
-    track = Track.of(spans)
-    for span, item in zip(spans[::-1], items[::-1], strict=True):
+    """Widen each transition by half a second on both sides, where moving its edges mends errors."""
+    segments = [
+        Segment(i.start_ms, i.end_ms, str(rank), i.priority) for rank, i in enumerate(items)
+    ]
+    track = Track.of(segments)
+    for segment, item in zip(segments[::-1], items[::-1], strict=True):
         if item.transition:
-            wider = span._replace(start_ms=span.start_ms - 500, end_ms=span.end_ms + 500)
+            wider = segment._replace(start_ms=segment.start_ms - 500, end_ms=segment.end_ms + 500)
             track = track.overlay(Track.of([wider]))
-    return [(*span[:2], span.confidence) for span in sorted(track, key=lambda s: int(s.label))]
+    return [
+        (*segment[:2], segment.confidence) for segment in sorted(track, key=lambda s: int(s.label))
+    ]
 
 
 def _found(queues: Sequence[Floats]) -> list[str]:
@@ -64,11 +68,13 @@ def main() -> None:
     ):
         items = build_queue(track, scores, others)
         queued = [(item.start_ms, item.end_ms, item.priority) for item in items]
-        doubted = sorted(((*s[:2], 1 - s.confidence) for s in track), key=lambda span: -span[2])
-        for samples, spans in zip(
+        doubted = sorted(
+            ((*s[:2], 1 - s.confidence) for s in track), key=lambda segment: -segment[2]
+        )
+        for samples, segments in zip(
             orders.values(), (queued, _with_margins(items), doubted), strict=True
         ):
-            samples.append(_labelled_samples(recording.reference, track, spans))
+            samples.append(_labelled_samples(recording.reference, track, segments))
     queues, people = orders["The queue"], [each.subject for each in own.corpus.recordings]
     wrong: Counter[str] = Counter()
     for person, queue in zip(people, queues, strict=True):

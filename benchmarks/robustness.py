@@ -1,4 +1,4 @@
-"""How `context` holds up, on people it has not seen, when recordings differ from HAPT's."""
+"""Score `context` on unseen people, with recordings that were changed to differ from HAPT's."""
 
 import argparse
 import hashlib
@@ -61,7 +61,7 @@ CASES = (
 
 @cache
 def fold_models() -> list[Model]:
-    """A model for each fold, kept on disk until the starter's recognizer changes."""
+    """Return a model for each fold, cached on disk until the starter's recognizer changes."""
     starter = starter_model("waist")
     assert starter is not None
     digest = hashlib.sha256(starter.parts[f"{_INPUTS.name}/{_NAME}.npz"]).hexdigest()
@@ -81,7 +81,7 @@ def fold_models() -> list[Model]:
 
 
 def labelled(case: Case) -> list[tuple[Track, Track]]:
-    """Each changed recording's reference, and what the pipeline makes of it."""
+    """Return the reference and the prediction of each changed recording."""
     recordings = hapt()
     subjects = np.unique([each.subject for each in recordings], return_inverse=True)[1]
     firsts = np.unique(subjects, return_index=True)[1].tolist()
@@ -99,7 +99,7 @@ def labelled(case: Case) -> list[tuple[Track, Track]]:
 
 
 def calibration(pairs: Sequence[tuple[Track, Track]]) -> tuple[float, float]:
-    """The mean confidence and the expected calibration error, over the labelled time."""
+    """Return the mean confidence and the expected calibration error, over the labelled time."""
     confidences, hits = [], []
     for reference, predicted in pairs:
         times_ms = np.concatenate([np.arange(s.start_ms, s.end_ms, STEP_MS) for s in reference])

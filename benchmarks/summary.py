@@ -1,4 +1,4 @@
-"""A summary of the default method's labels against that of the reference, on unseen people."""
+"""Compare summaries of the default method's labels and of the reference, on unseen people."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -35,7 +35,7 @@ def _session(track: Track) -> Session:
 
 
 def _by_person(pairs: Sequence[Pair], values: Sequence[Sequence[float | None]]) -> Floats:
-    """A row of the reference's sums and a row of the model's, with a column a person."""
+    """Return each person's sums, with the reference in one row and the model in another."""
     people = np.unique([pair.subject for pair in pairs], return_inverse=True)[1]
     return np.array([np.bincount(people, column) for column in np.array(values, float).T])
 
@@ -85,7 +85,7 @@ def totals(pairs: Sequence[Pair]) -> str:
 
 
 def _matched_s(reference: Session, predicted: Session) -> list[tuple[float, float]]:
-    """Each true rise's duration, with that of the timed rise that starts nearest to it."""
+    """Pair each true rise's duration with that of the predicted rise that starts nearest."""
     timed = {rise.at_ms: rise.duration_s for rise in predicted.sit_to_stands if rise.duration_s}
     matched = []
     for rise in reference.sit_to_stands:
@@ -96,7 +96,7 @@ def _matched_s(reference: Session, predicted: Session) -> list[tuple[float, floa
 
 
 def durations(pairs: Sequence[Pair]) -> str:
-    """From whole predictions: cutting one to the labelled time would hide a rise's overhang."""
+    """Compare durations on uncut predictions, since cutting would hide a rise that is too long."""
     people: dict[str, list[tuple[float, float]]] = {}
     for pair in pairs:
         people.setdefault(pair.subject, []).extend(_matched_s(pair.reference, pair.whole))

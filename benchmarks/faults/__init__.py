@@ -1,4 +1,4 @@
-"""Kills, full disks and many writers, with real processes on simulated recordings. Linux only."""
+"""Interrupt real processes by kills and full disks, and time many writers at once. Linux only."""
 
 import os
 

@@ -1,4 +1,4 @@
-"""`python -m benchmarks.faults` publishes the counts. The tests run it with `--quick`."""
+"""Count the kills and full disks that are survived, and time edits beside an import."""
 
 import argparse
 import os
@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.faults.crowd import BESIDE, PAUSE_S, PEOPLE, edit_times_s
+from benchmarks.faults.concurrent_edits import BESIDE, PAUSE_S, PEOPLE, edit_times_s
+from benchmarks.faults.processes import in_child, new_home
 from benchmarks.faults.rounds import Trial
-from benchmarks.faults.stage import in_child, new_home
 from benchmarks.faults.tasks import TASKS, noise, store_visit, visit
 from benchmarks.support.common import publish, table
 from har_engine.pipeline import analyse
@@ -33,12 +33,12 @@ def main() -> None:
             if asked.quick:
                 print(make())
             elif asked.only in (None, section):
-                publish("storage.md", section, make())
+                publish("faults.md", section, make())
 
 
 def _faults(template: Path, kills: int, fills: int, seed: int) -> str:
-    """A round that is not survived raises, and so ends the run."""
-    list(analyse(visit(), require_model("waist")))  # Warms what the rounds are forked from.
+    """Return the table of rounds. A round that is not survived raises, and so ends the run."""
+    list(analyse(visit(), require_model("waist")))  # Forked rounds inherit the loaded code.
     noise(1)
     rows = []
     for task in TASKS:
@@ -63,11 +63,11 @@ def _crowd(template: Path, hours: int) -> str:
         ]
         for beside, ms in times_ms.items()
     )
-    header = ["Beside", "Edits, all stored", "Median", "Against nothing", "95%", "Longest"]
+    header = ["Running meanwhile", "Edits, all stored", "Median", "Ratio", "95%", "Longest"]
     return (
         f"{PEOPLE} accounts each save an edit about every {PAUSE_S} s, while {hours} h at 100 Hz "
-        "are imported and deleted\nagain. No edit met an error. Times are of the use case, without "
-        f"HTTP, on {os.cpu_count()} cores at a load of {os.getloadavg()[0]:.1f}."
+        "are imported and deleted again. No edit met an error. Times leave out HTTP, and were "
+        f"taken on {os.cpu_count()} cores at a load of {os.getloadavg()[0]:.1f}."
         f"\n\n{table(header, rows)}"
     )
 

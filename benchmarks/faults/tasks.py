@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from sqlalchemy import func, select, update
 
-from benchmarks.faults.stage import Tell
+from benchmarks.faults.processes import Send
 from db.models import EditRow, JobRow, PredictionRow, RecordingRow, now
 from db.queue import LEASE
 from har_engine.recording import Recording, Stream
@@ -54,12 +54,12 @@ def store_noise(studio: Studio, hours: float) -> int:
     return import_recording(studio, noise(hours), **details).id
 
 
-def importing(studio: Studio, _: Tell) -> None:
+def importing(studio: Studio, _: Send) -> None:
     store_noise(studio, 1)
 
 
-def after_import(studio: Studio, _told: list[str]) -> object:
-    """It is there whole or not at all, its remains are swept, and it can be imported again."""
+def after_import(studio: Studio, _messages: list[str]) -> object:
+    """Check that the recording is whole or absent, leaves no remains, and can be imported."""
     stored = [info.id for info in list_recordings(studio) if info.id != VISIT]
     assert len(list_patients(studio)) == 1 + len(stored)
     with studio.writing() as session:
@@ -74,12 +74,12 @@ def after_import(studio: Studio, _told: list[str]) -> object:
     return list(reference_labels(studio, recording_id))
 
 
-def analysing(studio: Studio, _: Tell) -> None:
+def analysing(studio: Studio, _: Send) -> None:
     finish_job(studio, get_recording(studio, VISIT).job_id)
 
 
-def after_analysis(studio: Studio, _told: list[str]) -> object:
-    """The job resumes once its lease has run out, and stores each prediction once."""
+def after_analysis(studio: Studio, _messages: list[str]) -> object:
+    """Expire the job's lease, finish the job, and return its predictions."""
     with studio.writing() as session:
         session.execute(update(JobRow).values(heartbeat_at=now() - LEASE - timedelta(seconds=1)))
     if "full" in get_recording(studio, VISIT).message:
@@ -115,14 +115,14 @@ class Editor:
         return uid
 
 
-def editing(studio: Studio, tell: Tell) -> None:
+def editing(studio: Studio, send: Send) -> None:
     editor = Editor(studio)
     for _ in range(_EDITS):
-        tell(editor.edit())
+        send(editor.edit())
 
 
 def after_editing(studio: Studio, acknowledged: list[str]) -> object:
-    """Every acknowledged edit is there, and sending all of them again applies each once."""
+    """Check that each acknowledged edit is stored, then send all again and return the labels."""
     with studio.reading() as session:
         stored = session.scalars(select(EditRow.uid).order_by(EditRow.sequence)).all()
     assert stored[: len(acknowledged)] == acknowledged
@@ -131,12 +131,12 @@ def after_editing(studio: Studio, acknowledged: list[str]) -> object:
     return list(reference_labels(studio, VISIT))
 
 
-def backing_up(studio: Studio, _: Tell) -> None:
+def backing_up(studio: Studio, _: Send) -> None:
     back_up(studio, _backup(studio))
 
 
-def after_backup(studio: Studio, _told: list[str]) -> object:
-    """There is a sound backup or none."""
+def after_backup(studio: Studio, _messages: list[str]) -> object:
+    """Return the damage in the backup, after making one if the fault left none."""
     if not _backup(studio).exists():
         backing_up(studio, print)
     return check_file(_backup(studio))

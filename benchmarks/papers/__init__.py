@@ -1,1 +1,1 @@
-"""The five papers, reproduced. `python -m benchmarks.papers` writes docs/papers.md."""
+"""The five papers, reproduced. `python -m benchmarks.papers` writes their tables."""

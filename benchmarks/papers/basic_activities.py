@@ -1,4 +1,4 @@
-"""Every recognizer as the product runs it, on HAPT's six basic activities."""
+"""Score every recognizer as the product runs it, on HAPT's six basic activities."""
 
 from benchmarks.papers.protocols import by_subject, corpus
 from benchmarks.support.common import percent, publish, table

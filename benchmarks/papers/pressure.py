@@ -1,4 +1,4 @@
-"""What a barometer adds to each recognizer, on one person's stairs and lift rides."""
+"""Measure what a barometer adds to each recognizer, on one person's stairs and lift rides."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,33 +18,33 @@ from har_engine.recognizers import RECOGNIZERS, recognizer_class
 from har_engine.recognizers.common.scoring import score_frames
 from har_engine.segments import Segment, Track
 
-#: Left out at both ends of a piece, so that no 4 s window reaches both training and test.
+#: Left out at both ends of a segment, so that no 4 s window reaches both training and test.
 GUARD_MS = 2000
-STRETCH_MS = 10_000
+SEGMENT_MS = 10_000
 MOVING_M_S = 0.4
 DIRECTIONS = {"upstairs": 1, "lift_up": 1, "same_floor": 0, "downstairs": -1, "lift_down": -1}
 SENSOR_SETS: tuple[Sensors, ...] = (("acc",), ("acc", "pressure"))
 
-Pieces = Callable[[Segment], int]
-SPLITS: dict[str, Pieces] = {
+SegmentCount = Callable[[Segment], int]
+SPLITS: dict[str, SegmentCount] = {
     "Halves": lambda _: 2,
-    "Stretches": lambda bout: max((bout.end_ms - bout.start_ms) // STRETCH_MS, 2),
+    "10 s segments": lambda bout: max((bout.end_ms - bout.start_ms) // SEGMENT_MS, 2),
 }
 
 
-def dealt(reference: Track, pieces: Pieces) -> tuple[Track, Track]:
-    """Every bout cut into equal pieces, which go to the two sides in turn."""
+def dealt(reference: Track, count: SegmentCount) -> tuple[Track, Track]:
+    """Cut every bout into equal segments, and deal them to the two sides in turn."""
     sides: tuple[list[Segment], list[Segment]] = ([], [])
     for bout in reference:
-        cuts = np.linspace(bout.start_ms, bout.end_ms, pieces(bout) + 1).astype(int).tolist()
+        cuts = np.linspace(bout.start_ms, bout.end_ms, count(bout) + 1).astype(int).tolist()
         for n in range(len(cuts) - 1):
-            piece = bout._replace(start_ms=cuts[n] + GUARD_MS, end_ms=cuts[n + 1] - GUARD_MS)
-            sides[n % 2].append(piece)
+            segment = bout._replace(start_ms=cuts[n] + GUARD_MS, end_ms=cuts[n + 1] - GUARD_MS)
+            sides[n % 2].append(segment)
     return Track.of(sides[0]), Track.of(sides[1])
 
 
-def split_by_time(name: str, whole: Corpus, pieces: Pieces) -> Confusion:
-    (frames,), sides = whole.frames, dealt(whole.recordings[0].reference, pieces)
+def split_by_time(name: str, whole: Corpus, count: SegmentCount) -> Confusion:
+    (frames,), sides = whole.frames, dealt(whole.recordings[0].reference, count)
     pairs = []
     for taught, tested in (sides, sides[::-1]):
         runs = taught.rows_at(frames.middle_ms)
@@ -57,14 +57,14 @@ def split_by_time(name: str, whole: Corpus, pieces: Pieces) -> Confusion:
 
 
 def wrong_way(confusion: Confusion) -> float:
-    """The share of the time going up or down that was given the opposite direction."""
+    """Return the share of the time going up or down that was given the opposite direction."""
     directions = np.array([DIRECTIONS[name] for name in confusion.labels])
     opposite = confusion.seconds[np.outer(directions, directions) < 0].sum()
     return float(opposite / confusion.seconds[directions != 0].sum())
 
 
 def moving_share(recording: LabelledRecording) -> float:
-    """How much of the time labelled as a lift ride the lift moves."""
+    """Return the share of the time labelled as a lift ride in which the lift moves."""
     climb = FeatureSet("climb", 25, PRESSURE_MARGIN, lambda block: climb_rates(block).T)
     examples = Corpus.of([recording], climb, SENSOR_SETS[1], body_frame=False).examples
     in_lift = np.isin(examples.y, [examples.labels.index(n) for n in ("lift_up", "lift_down")])
@@ -78,8 +78,8 @@ def main() -> None:
         features = recognizer_class(name).features
         corpora = [Corpus.of([recording], features, s, body_frame=False) for s in SENSOR_SETS]
         row = [f"`{name}`"]
-        for pieces in SPLITS.values():
-            both = [split_by_time(name, whole, pieces) for whole in corpora]
+        for count in SPLITS.values():
+            both = [split_by_time(name, whole, count) for whole in corpora]
             row.append(" → ".join(percent(each.accuracy) for each in both))
             row.append(" → ".join(percent(wrong_way(each)) for each in both))
         rows.append(row)

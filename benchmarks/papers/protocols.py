@@ -21,7 +21,7 @@ Dataset = Literal["hapt", "hapt-basic", "motionsense"]
 
 @cache
 def hapt(basic_only: bool = False) -> list[LabelledRecording]:
-    """With `basic_only`, the transitions stay in the signal but lose their labels."""
+    """Load HAPT. With `basic_only`, transitions stay in the signal but lose their labels."""
     if not basic_only:
         return load_hapt(data_file("hapt.zip"))
     return [
@@ -45,5 +45,5 @@ def corpus(
 
 
 def by_subject(make: Callable[[], Recognizer], corpus: Corpus, name: str) -> Mapping[str, Scores]:
-    """Scores on unseen people of the recognizer alone and with each post-processor."""
+    """Score the recognizer on unseen people, alone and with each post-processor."""
     return cross_validate(make, corpus).scored(name)

@@ -39,7 +39,7 @@ def _states_table(examples: Examples) -> str:
 
 
 def _drift_table(examples: Examples) -> str:
-    """Each unseen person's recordings, as they are and after a night of their own lying."""
+    """Score unseen people's recordings, as they are and after a night of their own lying."""
     rows = []
     lying = examples.labels.index("lying")
     held_out = subject_folds(examples) == 0
@@ -52,8 +52,8 @@ def _drift_table(examples: Examples) -> str:
                 own = examples.subjects == subject
                 x, y = fitted.evidence(examples.x[own]), examples.y[own]
                 night = np.resize(x[y == lying], (night_frames, x.shape[1]))
-                seen = recognizer.decide(np.vstack([night, x]))[night_frames:].argmax(axis=1)
-                right.append((seen == y)[y >= 0])
+                predicted = recognizer.decide(np.vstack([night, x]))[night_frames:].argmax(axis=1)
+                right.append((predicted == y)[y >= 0])
             cells.append(percent(np.concatenate(right).mean()))
         rows.append([name, *cells])
     return table(["Recursion", "Accuracy", "After 8 h of lying"], rows)
@@ -61,17 +61,17 @@ def _drift_table(examples: Examples) -> str:
 
 def _time_table(examples: Examples) -> str:
     fitted = Rhmm().fit(examples)
-    piece = fitted.evidence(examples.x[examples.subjects == 0])
+    one_person = fitted.evidence(examples.x[examples.subjects == 0])
     times_s = {}
     for copies in (1, 10, 100):
-        stream = np.tile(piece, (copies, 1))
+        stream = np.tile(one_person, (copies, 1))
         spent_s = []
         for _ in range(_REPEATS):
             started = time.process_time()
             fitted.decide(stream)
             spent_s.append(time.process_time() - started)
         times_s[len(stream)] = min(spent_s) / len(stream)
-    rows = [[f"{n:,}", number(each / times_s[len(piece)], 2)] for n, each in times_s.items()]
+    rows = [[f"{n:,}", number(each / times_s[len(one_person)], 2)] for n, each in times_s.items()]
     return table(["Observations in the run", "Time for each, against the shortest run"], rows)
 
 

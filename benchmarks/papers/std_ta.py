@@ -38,8 +38,8 @@ def with_one_transition(examples: Examples) -> Examples:
     return replace(examples, y=codes[examples.y], labels=labels, kinds=tuple(map(kind_of, labels)))
 
 
-def contenders(training: Examples) -> Iterator[tuple[str, Recognizer]]:
-    """The detectors share one SVM and one set of held-out probabilities."""
+def compared_methods(training: Examples) -> Iterator[tuple[str, Recognizer]]:
+    """Yield the fitted methods. The detectors share one SVM and its held-out probabilities."""
     printed = StdTa(fitted=False).fit(training)
     lesson = printed.lesson(training)
     yield "STD-TA as printed", printed
@@ -68,16 +68,18 @@ def _codes(recognizer: Recognizer, examples: Examples, rows: Bools) -> Ints:
 def transition_rates(
     examples: Examples, splits: list[tuple[Bools, Bools]]
 ) -> dict[str, tuple[float, float]]:
-    """Recall and precision over the labelled frames of all (training, test) splits."""
+    """Return recall and precision over the labelled frames of all (training, test) splits."""
     code = examples.labels.index(TRANSITION)
     counts: dict[str, Ints] = {}
     for training, test in splits:
         y = examples.y[test]
-        for name, recognizer in contenders(examples.take(training)):
-            said = _codes(recognizer, examples, test) == recognizer.labels.index(TRANSITION)
-            found = np.sum([said & (y == code), y == code, said & (y >= 0)], axis=1)
+        for name, recognizer in compared_methods(examples.take(training)):
+            predicted = _codes(recognizer, examples, test) == recognizer.labels.index(TRANSITION)
+            found = np.sum([predicted & (y == code), y == code, predicted & (y >= 0)], axis=1)
             counts[name] = counts.get(name, 0) + found
-    return {name: (right / true, right / said) for name, (right, true, said) in counts.items()}
+    return {
+        name: (right / true, right / predicted) for name, (right, true, predicted) in counts.items()
+    }
 
 
 def transitions_table() -> str:

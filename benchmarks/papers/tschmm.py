@@ -48,7 +48,7 @@ class _Forest(_SharedSelection, Forest): ...
 
 
 def _confusion(make: Callable[[], Recognizer], examples: Examples, tests: list[Ints]) -> Floats:
-    """Windows by true and given label, pooled over the sets of test subjects."""
+    """Count windows by true and predicted label, pooled over the sets of test subjects."""
     counts = np.zeros((len(examples.labels),) * 2)
     for subjects in tests:
         tested = np.isin(examples.subjects, subjects)

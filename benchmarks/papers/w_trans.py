@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.papers.protocols import corpus
-from benchmarks.support.common import publish, table
+from benchmarks.support.common import publish, publish_csv, table
 from har_engine.features.basic import BASIC
 from har_engine.features.uci import UCI
 from har_engine.models.training import cross_validate
@@ -34,7 +34,7 @@ class Case:
     truth: Ints
 
     def reconstructed(self, duration: int, seed: int) -> "Case":
-        """Bouts of `duration` random windows, each of a random other activity, until one ends."""
+        """Draw bouts of `duration` windows, each of another activity, until one runs out."""
         random, states = np.random.default_rng(seed), len(self.observations.confusion)
         pools = [random.permutation(np.flatnonzero(self.truth == s)) for s in range(states)]
         state, bouts = int(random.integers(states)), []
@@ -47,7 +47,7 @@ class Case:
         return Case(replace(self.observations, scores=scores, edges=edges), self.truth[rows])
 
     def closeness(self, learner: Learner, iterations: int = ITERATIONS) -> Floats:
-        """Cosine similarity and Euclidean distance to the true Q, a row an iteration."""
+        """Return the cosine similarity and distance to the true Q after each iteration."""
         counts = np.zeros_like(self.observations.confusion)
         later = np.setdiff1d(np.arange(len(self.truth)), self.observations.edges)
         np.add.at(counts, (self.truth[later - 1], self.truth[later]), 1)
@@ -57,7 +57,7 @@ class Case:
         return np.column_stack([cosine, np.linalg.norm(found - true, axis=1)])
 
     def rates(self) -> Floats:
-        """Per cent right: the recognizer alone, then with each post-processor."""
+        """Return the per cent accuracy of the recognizer alone, then with each post-processor."""
         learned = {name: learn_transitions(self.observations, name)[-1] for name in LEARNERS}
         paths = [
             DECODERS[decoder].decode(self.observations, learned[learner]).codes
@@ -94,19 +94,15 @@ def _sweep(
     title: str,
     steps: Sequence[int],
     measure: Callable[[Case, Learner, int], Floats],
-) -> str:
-    """Two folded tables with a row a step. `measure` gives (steps, 2) for one seed."""
-    results = {
-        f"{name}, {LEARNERS[learner]}": np.array([measure(case, learner, s) for s in SEEDS])
-        for name, case in cases.items()
-        for learner in LEARNERS
-    }
-    parts = []
-    for index, metric in enumerate(("Cosine similarity", "Euclidean distance")):
-        columns = [_spread(list(values[..., index]), 4 - index) for values in results.values()]
-        rows = table((title.capitalize(), *results), zip(steps, *columns, strict=True))
-        parts.append(f"<details><summary>{metric} by {title}</summary>\n\n{rows}\n\n</details>")
-    return "\n\n".join(parts)
+) -> Iterator[tuple[object, ...]]:
+    """Yield a CSV row for each case, learner and step. `measure` gives (steps, 2) for one seed."""
+    for name, case in cases.items():
+        for learner in LEARNERS:
+            values = np.array([measure(case, learner, seed) for seed in SEEDS])
+            means, sds = values.mean(axis=0), values.std(axis=0, ddof=1)
+            for step, mean, sd in zip(steps, means, sds, strict=True):
+                figures = f"{mean[0]:.4f}", f"{sd[0]:.4f}", f"{mean[1]:.3f}", f"{sd[1]:.3f}"
+                yield title, step, *name.split(", "), learner, *figures
 
 
 def _by_iteration(case: Case, learner: Learner, seed: int) -> Floats:
@@ -135,7 +131,8 @@ def main() -> None:
     publish("papers.md", "w-trans closeness", table(("Data", "Order", *measures), closeness))
     publish("papers.md", "w-trans rates", table(("Data", "Order", "Alone", *methods), rates))
     sweeps = (
-        _sweep(cases, "iteration", range(1, MOST_ITERATIONS + 1), _by_iteration),
-        _sweep(cases, "duration", DURATIONS, _by_duration),
+        *_sweep(cases, "iteration", range(1, MOST_ITERATIONS + 1), _by_iteration),
+        *_sweep(cases, "duration", DURATIONS, _by_duration),
     )
-    publish("papers.md", "w-trans sweeps", "\n\n".join(sweeps))
+    header = ("varied", "value", "data", "recognizer", "learner")
+    publish_csv("w-trans.csv", (*header, "cosine", "cosine_sd", "distance", "distance_sd"), sweeps)

@@ -23,7 +23,7 @@ class WindowScores:
 
 
 def variant(fitted: _Kind, **settings: object) -> _Kind:
-    """The same fit with settings changed that only labelling reads."""
+    """Copy a fitted recognizer, and change settings that do not affect its fit."""
     changed = copy(fitted)
     vars(changed).update(settings)
     return changed
@@ -34,15 +34,15 @@ def subject_folds(examples: Examples) -> Ints:
 
 
 def ten_random_folds(examples: Examples) -> Ints:
-    """Unlabelled windows are in no fold, as they are in no published table."""
+    """Deal the labelled windows into ten folds at random. Unlabelled ones get -1."""
     drawn = np.random.default_rng(0).permutation(len(examples.y)) % 10
     return np.where(examples.y >= 0, drawn, -1)
 
 
-def ten_folds_of_stretches(examples: Examples, windows: int = 50) -> Ints:
-    """Folds that ignore subjects but keep neighbouring windows together."""
-    stretches = np.arange(len(examples.y)) // windows
-    drawn = np.random.default_rng(0).permutation(stretches[-1] + 1)[stretches] % 10
+def ten_folds_of_blocks(examples: Examples, windows: int = 50) -> Ints:
+    """Deal blocks of neighbouring windows into ten folds, ignoring subjects."""
+    blocks = np.arange(len(examples.y)) // windows
+    drawn = np.random.default_rng(0).permutation(blocks[-1] + 1)[blocks] % 10
     return np.where(examples.y >= 0, drawn, -1)
 
 
@@ -51,7 +51,7 @@ def window_scores(
     examples: Examples,
     folds: Ints,
 ) -> dict[str, WindowScores]:
-    """Each variant that `fit` gives labels a fold's windows in time order, run by run."""
+    """Cross-validate each variant that `fit` returns, labelling each run in time order."""
     counts: dict[str, Ints] = {}
     size = len(examples.labels)
     for fold in np.unique(folds[folds >= 0]):

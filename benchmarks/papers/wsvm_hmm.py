@@ -11,7 +11,7 @@ from sklearn.pipeline import make_pipeline
 from benchmarks.papers.protocols import corpus
 from benchmarks.papers.windows import (
     subject_folds,
-    ten_folds_of_stretches,
+    ten_folds_of_blocks,
     ten_random_folds,
     variant,
     window_scores,
@@ -49,25 +49,25 @@ def _variants(training: Examples, sigma: float) -> Mapping[str, LdaWsvmHmm]:
 def _table(examples: Examples, sigma: float, paper: tuple[tuple[float, float], ...]) -> str:
     protocols = [
         window_scores(partial(_variants, sigma=sigma), examples, folds(examples))
-        for folds in (ten_random_folds, ten_folds_of_stretches, subject_folds)
+        for folds in (ten_random_folds, ten_folds_of_blocks, subject_folds)
     ]
     rows = []
     for name, published in zip(METHODS, paper, strict=True):
         pairs = [published, *((each[name].accuracy, each[name].macro_f1) for each in protocols)]
         rows.append([name, *(f"{percent(accuracy)}, F1 {number(f1)}" for accuracy, f1 in pairs)])
-    folds = ["Ten folds of windows", "Ten folds of stretches", "Unseen subjects"]
+    folds = ["Ten folds of windows", "Ten folds of blocks", "Unseen subjects"]
     return table(["Method", "Paper", *folds], rows)
 
 
 def _gap_table(wisdm: Examples) -> str:
-    """On WISDM: what a larger penalty does."""
+    """Measure what a larger penalty C does on WISDM."""
     penalties = (PAPER_C, 10.0, 1000.0)
 
     def fit(training: Examples) -> Mapping[str, LdaWsvmHmm]:
         fits = {f"{c}": LdaWsvmHmm(c=c, sigma=PAPER_SIGMA_WISDM).fit(training) for c in penalties}
         return fits | {f"{c} alone": variant(each, markov=False) for c, each in fits.items()}
 
-    scores = window_scores(fit, wisdm, ten_folds_of_stretches(wisdm))
+    scores = window_scores(fit, wisdm, ten_folds_of_blocks(wisdm))
     rows = [
         [f"{c:g}", percent(scores[f"{c} alone"].accuracy), percent(scores[f"{c}"].accuracy)]
         for c in penalties
@@ -77,7 +77,7 @@ def _gap_table(wisdm: Examples) -> str:
 
 
 def _what_lda_keeps(wisdm: Examples) -> str:
-    """An independent check, in scikit-learn alone, under the folds of windows."""
+    """Measure, with scikit-learn alone, how much accuracy the discriminants lose."""
     folds = PredefinedSplit(ten_random_folds(wisdm))
     forest = RandomForestClassifier(50, random_state=0)
     whole, reduced = (

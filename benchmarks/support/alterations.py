@@ -28,7 +28,7 @@ BACK_TO_FRONT, UPSIDE_DOWN = np.array([np.pi, 0, 0]), np.array([0, 0, np.pi])
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Acceleration and turn rate side by side, and an index into `LABELS` (or -1) each 20 ms.
+    """A recording as arrays: acceleration and turn rate, and a label's index (or -1) each 20 ms.
 
     `time_s` is None for 50 Hz.
     """
@@ -47,13 +47,14 @@ class Sample:
         acc, gyro = np.hsplit(self.values.astype(np.float32), 2)
         return Recording({"acc": Stream(time_s, acc), "gyro": Stream(time_s, gyro)})
 
-    def spans(self) -> list[tuple[int, int, str]]:
+    def segments(self) -> list[tuple[int, int, str]]:
         runs = equal_runs(self.codes).tolist()
         return [(a, b, LABELS[self.codes[a]]) for a, b in runs if self.codes[a] >= 0]
 
     def reference(self) -> Track:
         return Track.of(
-            Segment(a * STEP_MS, b * STEP_MS, name, 1.0, "imported") for a, b, name in self.spans()
+            Segment(a * STEP_MS, b * STEP_MS, name, 1.0, "imported")
+            for a, b, name in self.segments()
         )
 
 
@@ -70,7 +71,7 @@ def with_ios_sign(sample: Sample, _: Generator) -> Sample:
 
 
 def at_rate(rate_hz: int, sample: Sample, random: Generator) -> Sample:
-    """Sampled evenly with no filter against aliasing, and stamped early or late."""
+    """Resample with no filter against aliasing, and add jitter to the timestamps."""
     steps = np.arange(len(sample.values) * rate_hz // RATE_HZ)
     values = CubicSpline(np.arange(len(sample.values)), sample.values)(steps * RATE_HZ / rate_hz)
     jitter = random.uniform(-_JITTER, _JITTER, len(steps)) * (steps > 0)
@@ -78,39 +79,39 @@ def at_rate(rate_hz: int, sample: Sample, random: Generator) -> Sample:
 
 
 def reordered(sample: Sample, random: Generator) -> Sample:
-    """Cut in postures and upright pauses, and joined again only where the posture is the same."""
-    spans = sample.spans()
-    cuts = {(a + b) // 2: name for a, b, name in spans if kind_of(name) == "static"}
-    for (_, stop, before), (start, _, after) in pairwise(spans):
+    """Cut in postures and upright pauses, and shuffle, joining only equal postures."""
+    segments = sample.segments()
+    cuts = {(a + b) // 2: name for a, b, name in segments if kind_of(name) == "static"}
+    for (_, stop, before), (start, _, after) in pairwise(segments):
         reached = TRANSITION_ENDS[before][1] if before in TRANSITION_ENDS else posture_of(before)
         if reached == "standing" and kind_of(after) == "dynamic" and start - stop > 2 * _FADE:
             cuts[(stop + start - _FADE) // 2] = "standing"
     at = sorted(cuts)
     while True:
         left, order = list(pairwise(at)), [(0, at[0])]
-        while fitting := [piece for piece in left if cuts[piece[0]] == cuts[order[-1][1]]]:
+        while fitting := [block for block in left if cuts[block[0]] == cuts[order[-1][1]]]:
             order.append(fitting[random.integers(len(fitting))])
             left.remove(order[-1])
         if not left:
             return _joined(sample, [*order, (at[-1], len(sample.codes))])
 
 
-def _joined(sample: Sample, pieces: list[tuple[int, int]]) -> Sample:
-    parts = [sample.values[first:stop].copy() for first, stop in pieces]
+def _joined(sample: Sample, blocks: list[tuple[int, int]]) -> Sample:
+    copies = [sample.values[first:stop].copy() for first, stop in blocks]
     fading = np.linspace(1, 0, _FADE)[:, None]
-    for part, (_, stop) in zip(parts[1:], pieces, strict=False):
-        part[:_FADE] += fading * (sample.values[stop : stop + _FADE] - part[:_FADE])
-    return Sample(np.concatenate(parts), np.concatenate([sample.codes[a:b] for a, b in pieces]))
+    for rows, (_, stop) in zip(copies[1:], blocks, strict=False):
+        rows[:_FADE] += fading * (sample.values[stop : stop + _FADE] - rows[:_FADE])
+    return Sample(np.concatenate(copies), np.concatenate([sample.codes[a:b] for a, b in blocks]))
 
 
 def with_an_hour(sample: Sample, random: Generator, *, score_added: bool) -> Sample:
-    """The middle half of one posture, mirrored to and fro for an hour."""
-    still = [(a, b) for a, b, name in sample.spans() if kind_of(name) == "static"]
+    """Lengthen one posture by an hour, by mirroring its middle half to and fro."""
+    still = [(a, b) for a, b, name in sample.segments() if kind_of(name) == "static"]
     first, stop = still[random.integers(len(still))]
     first, stop = first + (stop - first) // 4, stop - (stop - first) // 4
-    part = sample.values[first:stop]
+    rows = sample.values[first:stop]
     # Played backwards, a movement turns the other way.
-    there_and_back = np.concatenate([part[::-1] * np.repeat([1, -1], 3), part])
+    there_and_back = np.concatenate([rows[::-1] * np.repeat([1, -1], 3), rows])
     added = np.tile(there_and_back, (_HOUR // len(there_and_back) + 1, 1))
     kept = np.full_like(sample.codes, -1) if score_added else sample.codes
     code = sample.codes[first] if score_added else -1
@@ -121,15 +122,15 @@ def with_an_hour(sample: Sample, random: Generator, *, score_added: bool) -> Sam
 
 
 def before_walking(sample: Sample, _: Generator, *, cut: bool) -> Sample:
-    """Only the time up to the last transition is scored. With `cut`, the rest is left out."""
-    stop = max(b for _, b, name in sample.spans() if name in TRANSITION_ENDS)
+    """Score only the time up to the last transition. With `cut`, remove the later signal too."""
+    stop = max(b for _, b, name in sample.segments() if name in TRANSITION_ENDS)
     return Sample(sample.values[: stop if cut else None], sample.codes[:stop])
 
 
 def put_on_again(turn_rad: Floats, sample: Sample, _: Generator) -> Sample:
-    """The device turns in two seconds, halfway through the labelled part."""
-    spans = sample.spans()
-    start = (spans[0][0] + spans[-1][1] - _TURNING) // 2
+    """Turn the device in two seconds, halfway through the labelled time."""
+    segments = sample.segments()
+    start = (segments[0][0] + segments[-1][1] - _TURNING) // 2
     done = np.clip((np.arange(len(sample.values)) - start) / _TURNING, 0, 1)
     turns = Rotation.from_rotvec(done[:, None] * turn_rad)
     acc, gyro = (turns.apply(each, inverse=True) for each in np.hsplit(sample.values, 2))
@@ -138,5 +139,5 @@ def put_on_again(turn_rad: Floats, sample: Sample, _: Generator) -> Sample:
 
 
 def twice(sample: Sample, _: Generator) -> Sample:
-    """The same again, so that halfway there is walking on both sides."""
+    """Repeat the recording, so that there is walking on both sides of its middle."""
     return Sample(np.tile(sample.values, (2, 1)), np.tile(sample.codes, 2))

@@ -1,5 +1,6 @@
 """Where benchmarks find their data, how they measure, and how they write their tables."""
 
+import csv
 import os
 import re
 import subprocess
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+VALIDATION = ROOT / "docs" / "validation"
 
 
 def data_file(name: str) -> Path:
@@ -27,7 +29,7 @@ class Cost:
 
 
 def measure(command: Sequence[object], env: Mapping[str, str] | None = None) -> Cost:
-    """What a command costs in a fresh process, start-up included. `env` is added to ours."""
+    """Run a command in a fresh process and return its cost, start-up included."""
     done = subprocess.run(
         [sys.executable, "-m", "benchmarks.support.fresh_process", *map(str, command)],
         cwd=ROOT,
@@ -42,7 +44,7 @@ def measure(command: Sequence[object], env: Mapping[str, str] | None = None) -> 
 
 
 def measure_call(function: Callable[..., object], *arguments: object) -> Cost:
-    """`measure` for a function of a benchmark module. Its arguments reach it as strings."""
+    """Measure a benchmark's function in a fresh process. It gets its arguments as strings."""
     module = sys.modules[function.__module__].__spec__
     assert module is not None
     code = f"import sys, {module.name} as module; module.{function.__name__}(*sys.argv[1:])"
@@ -50,7 +52,7 @@ def measure_call(function: Callable[..., object], *arguments: object) -> Cost:
 
 
 def read_csv_s(path: Path, threads: int | None = None) -> float:
-    """The yardstick: the call of `pandas.read_csv` alone, at its best of three."""
+    """Return the seconds that `pandas.read_csv` takes on the file, at its best of three."""
     code = (
         f"import sys, timeit, pandas; pandas.set_option('mode.max_threads', {threads}); "
         "print(min(timeit.repeat(lambda: pandas.read_csv(sys.argv[1]), number=1, repeat=3)))"
@@ -72,13 +74,21 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def publish(page: str, section: str, text: str) -> None:
-    """Print `text`, and put it between `<!-- section -->` and `<!-- end -->` in a docs page."""
+    """Print `text`, and put it between `<!-- section -->` and `<!-- end -->` in a page."""
     print(text, end="\n\n", flush=True)
-    path = ROOT / "docs" / page
+    path = VALIDATION / page
     marked = re.compile(rf"(<!-- {re.escape(section)} -->\n).*?(<!-- end -->)", re.DOTALL)
     updated, count = marked.subn(
         lambda match: f"{match[1]}{text}\n{match[2]}", path.read_text(encoding="utf-8")
     )
     if count != 1:
-        raise SystemExit(f"docs/{page} needs exactly one section marked {section}.")
+        raise SystemExit(f"{path} needs exactly one section marked {section}.")
     path.write_text(updated, encoding="utf-8")
+
+
+def publish_csv(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a table that is too long for a page to docs/validation/tables."""
+    path = VALIDATION / "tables" / name
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([header, *rows])
+    print(f"Wrote {path}", end="\n\n", flush=True)

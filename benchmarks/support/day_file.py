@@ -16,7 +16,7 @@ _ROWS_AT_ONCE = 1_000_000
 
 
 def day_csv(days: float = 1) -> Path:
-    """The plain layout in seconds, m/s² and rad/s. Written on first use, then kept."""
+    """Return the path of a CSV file in seconds, m/s² and rad/s, which is written on first use."""
     path = ROOT / "benchmarks" / ".cache" / f"{days:g}-days.csv"
     if not path.exists():
         path.parent.mkdir(exist_ok=True)

@@ -25,7 +25,7 @@ _CACHE = ROOT / "benchmarks" / ".cache" / "editor"
 
 
 def cached_database() -> Path:
-    """Built on first use. The recordings have the ids 1 and 2, in the order of `LENGTHS_S`."""
+    """Return its folder, built on first use. Recordings 1 and 2 are those of `LENGTHS_S`."""
     if not _CACHE.exists():
         building = _CACHE.with_suffix(".building")
         shutil.rmtree(building, ignore_errors=True)

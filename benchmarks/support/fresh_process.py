@@ -1,4 +1,4 @@
-"""Runs a command and prints its cost. `common.measure` starts this file.
+"""Run a command and print its cost. `common.measure` starts this file.
 
 A process inherits its parent's peak of memory, so the parent must be as small as this.
 """

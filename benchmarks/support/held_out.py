@@ -16,7 +16,7 @@ from har_engine.signal.frames import FrameScores
 
 @cache
 def held_out(name: str) -> HeldOut:
-    """The scores pass through their stored form, as they do on the way to the editor."""
+    """Return a recognizer's scores, rounded by their stored form as the editor's are."""
     make = recognizer_class(name)
     data = corpus("hapt", make.features, body_frame=True)
     fitted = (STARTER_FOLDER / "waist" / "acc+gyro" / f"{name}.npz").read_bytes()

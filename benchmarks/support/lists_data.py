@@ -38,7 +38,7 @@ def build(folder: Path) -> tuple[Studio, Studio]:
 
 
 def _fill(studio: Studio) -> None:
-    """A patient each, all the clinician's. Two are assigned, one submitted and one flagged."""
+    """Store ten patients of one clinician: two assigned, one submitted and one flagged."""
     _, clinician, annotator = (add_account(studio, f"{r}@example.org", r, None) for r in ACCOUNTS)
     ids = []
     for number, labelled in enumerate(load_hapt(data_file("hapt.zip"))[:FEW]):
@@ -63,7 +63,7 @@ def _fill(studio: Studio) -> None:
 
 
 def _multiply(connection: sqlite3.Connection, times: int) -> None:
-    """Copy the patients with every row that hangs from them, samples and predictions included."""
+    """Copy the patients with every row that refers to them, samples and predictions included."""
     copied: dict[str, Table] = {}
     for table in Base.metadata.sorted_tables:
         parents = {key.column.table.name for key in table.foreign_keys}

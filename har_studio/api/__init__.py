@@ -1,4 +1,4 @@
-"""HAR Studio's Python API, which docs/api.md describes. It opens no database.
+"""HAR Studio's Python API, which docs/reference/api.md describes. It opens no database.
 
 The names in `__all__` are public. The modules that they come from are not.
 """

@@ -17,7 +17,7 @@ from tests.conftest import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::har_studio.api.DataWarning")
 
-DOCS = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+DOCS = (ROOT / "docs" / "reference" / "api.md").read_text(encoding="utf-8")
 AXES = ["ax", "ay", "az"]
 SCORES = pd.DataFrame(np.eye(3)[np.repeat([0, 1, 2], 30)], columns=["a", "b", "c"])
 CONFUSION = np.array([[80, 15, 5], [5, 90, 5], [0, 10, 90]])

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sqlalchemy import func, select
 
-from benchmarks.faults.stage import Child, Tell, new_home
+from benchmarks.faults.processes import Child, Send, new_home
 from benchmarks.faults.tasks import Editor, noise, store_noise
 from db.models import EditRow, UserRow
 from har_studio.core.studio import Studio
@@ -21,12 +21,12 @@ BESIDE = ("nothing", "an import in the server", "an import from the command line
 
 
 def edit_times_s(template: Path, beside: str, hours: float) -> list[float]:
-    """How long each edit took. Any error, such as a locked database, ends the run."""
+    """Return how long each edit took. Any error, such as a locked database, ends the run."""
     noise(hours)
     with new_home(template) as home:
         begun, ended = home / "begun", home / "ended"
 
-        def load(studio: Studio, _: Tell) -> None:
+        def load(studio: Studio, _: Send) -> None:
             while not begun.exists():
                 time.sleep(0.01)
             try:
@@ -37,20 +37,20 @@ def edit_times_s(template: Path, beside: str, hours: float) -> list[float]:
             finally:
                 ended.touch()
 
-        def serve(studio: Studio, tell: Tell) -> None:
+        def serve(studio: Studio, send: Send) -> None:
             with studio.writing() as session:
                 rows = [UserRow(name=f"annotator-{n}", role="annotator") for n in range(PEOPLE)]
                 session.add_all(rows)
             editors = [Editor(studio.acting_as(row.id)) for row in rows]
             if beside != BESIDE[2]:
-                threading.Thread(target=load, args=(studio, tell)).start()
+                threading.Thread(target=load, args=(studio, send)).start()
             begun.touch()
             with ThreadPoolExecutor(PEOPLE) as pool:
                 times_s = [s for own in pool.map(keep_editing, editors, range(PEOPLE)) for s in own]
             with studio.reading() as session:
                 assert session.scalar(select(func.count(EditRow.uid))) == len(times_s)
             assert check_file(studio.database.file) == []
-            tell(times_s)
+            send(times_s)
 
         def keep_editing(editor: Editor, seed: int) -> list[float]:
             pauses, times_s = random.Random(seed), []
@@ -62,7 +62,7 @@ def edit_times_s(template: Path, beside: str, hours: float) -> list[float]:
             return times_s
 
         importer = Child(home, load) if beside == BESIDE[2] else None
-        [times_s] = Child(home, serve).told()
+        [times_s] = Child(home, serve).messages()
         if importer:
-            importer.told()
+            importer.messages()
         return times_s

@@ -1,4 +1,4 @@
-"""Databases to try things on, and processes to try them in.
+"""Temporary databases, and the child processes that work on them.
 
 The parent never opens a database, because SQLite's locks do not survive a fork.
 """
@@ -15,16 +15,16 @@ from typing import Any
 
 from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
 
-_PATIENCE_S = 600
+_TIMEOUT_S = 600
 _FORK = multiprocessing.get_context("fork")
 
-Tell = Callable[[Any], None]
+Send = Callable[[Any], None]
 
 
 class Child:
-    """Runs `work(studio, tell)` on a home. Whatever it tells is in the pipe before it goes on."""
+    """A process that runs `work(studio, send)`. What it sends survives its being killed."""
 
-    def __init__(self, home: Path, work: Callable[[Studio, Tell], object]) -> None:
+    def __init__(self, home: Path, work: Callable[[Studio, Send], object]) -> None:
         self._pipe, theirs = _FORK.Pipe(duplex=False)
 
         def run() -> None:
@@ -42,19 +42,19 @@ class Child:
         theirs.close()
         self._pipe.recv()
 
-    def told(self, *, killed: bool = False) -> list[Any]:
-        """All that it tells, up to its end."""
+    def messages(self, *, killed: bool = False) -> list[Any]:
+        """Wait for the process to end, and return all that it sent."""
         messages = []
         with suppress(EOFError):
-            while self._pipe.poll(_PATIENCE_S):
+            while self._pipe.poll(_TIMEOUT_S):
                 messages.append(self._pipe.recv())
-        self.process.join(_PATIENCE_S)
+        self.process.join(_TIMEOUT_S)
         assert self.process.exitcode in ((0, -9) if killed else (0,)), "a process failed"
         return messages
 
 
 def in_child(home: Path, work: Callable[[Studio], Any]) -> Any:
-    return Child(home, lambda studio, tell: tell(work(studio))).told()[0]
+    return Child(home, lambda studio, send: send(work(studio))).messages()[0]
 
 
 @contextmanager
