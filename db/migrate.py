@@ -13,7 +13,7 @@ from db.files import backup_path, copy_database, read_only
 
 MIGRATIONS = Path(__file__).with_name("migrations")
 #: Oldest first. Listed so that a start with nothing to migrate need not load Alembic.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008")
 
 
 class NewerDatabaseError(Exception):

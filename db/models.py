@@ -133,13 +133,19 @@ class PatientRow(_Numbered):
 
 
 class LabelRow(_Numbered):
-    """A label that users added."""
+    """A label that users added, or the colour and aliases that they gave a built-in one."""
 
     __tablename__ = "labels"
 
     name: Mapped[str] = mapped_column(unique=True)
     kind: Mapped[str]
     colour: Mapped[str]
+    counts_as: Mapped[str | None]
+    key: Mapped[str | None]
+    # Other names under which stored spans and models hold it, such as those before a rename.
+    aliases: Mapped[list[str]] = mapped_column(default=list, server_default="[]")
+    # It stays true when a later version builds in a label of this name.
+    added: Mapped[bool] = mapped_column(default=True, server_default=false())
 
 
 class PresetRow(Base):

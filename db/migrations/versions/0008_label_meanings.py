@@ -1,0 +1,33 @@
+"""Give stored labels what they count as, a fixed key in the editor, and aliases."""
+
+from itertools import zip_longest
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0008"
+down_revision = "0007"
+
+# As format 0007 had them. A row with any other name was added by users, even if it is built in.
+_BUILT_IN = (
+    "sitting standing lying walking upstairs downstairs running quick_walk falling stand_to_sit "
+    "sit_to_stand sit_to_lie lie_to_sit stand_to_lie lie_to_stand transition non_wear no_data "
+    "unknown"
+)
+# The editor gave these keys to added labels in the order of their ids.
+_KEYS = "bcdhjkl"
+
+
+def upgrade() -> None:
+    for column in (
+        sa.Column("counts_as", sa.Text()),
+        sa.Column("key", sa.Text()),
+        sa.Column("aliases", sa.JSON(), nullable=False, server_default="[]"),
+        sa.Column("added", sa.Boolean(), nullable=False, server_default=sa.false()),
+    ):
+        op.add_column("labels", column)
+    labels = sa.table("labels", *map(sa.column, ("id", "name", "key", "added")))
+    added = sa.select(labels.c.id).where(labels.c.name.not_in(_BUILT_IN.split()))
+    ids = op.get_bind().scalars(added.order_by(labels.c.id)).all()
+    for label_id, key in zip_longest(ids, _KEYS[: len(ids)]):
+        op.execute(labels.update().where(labels.c.id == label_id).values(added=sa.true(), key=key))
