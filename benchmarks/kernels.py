@@ -18,7 +18,7 @@ from har_engine.reading import read_recording
 from har_engine.sequence.blockwise import best_path
 from har_engine.sequence.learners import ITERATIONS, learn_transitions
 from har_engine.sequence.observations import Observations
-from har_engine.utils.rows import as_array, mapped
+from har_engine.utils.chunked import mapped
 
 _RECOGNIZER = "tree"
 _SETTINGS = {"params": "t", "init_params": "", "n_iter": ITERATIONS, "tol": -np.inf}
@@ -82,7 +82,7 @@ def main() -> None:
             lambda: learn_transitions(seen, "w-trans", prior_count=0)[-1],
             lambda: (
                 _oracle(_GivenEmission, seen)
-                .fit(as_array(seen.weighted_emission()).astype(np.float64), lengths)
+                .fit(np.array(seen.weighted_emission()).astype(np.float64), lengths)
                 .transmat_
             ),
             "4 times faster",

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from har_engine.clinical.movement.non_wear import detect_non_wear
 from har_engine.features.base import FeatureSet
 from har_engine.labels import NO_DATA, UNKNOWN
@@ -26,9 +24,8 @@ from har_engine.signal.orientation_warnings import orientation_warnings
 from har_engine.signal.resample import STEP_MS, covered_runs, has_throughout
 from har_engine.transitions.derived import with_derived_transitions
 from har_engine.utils.arrays import Floats
-from har_engine.utils.chunked import Spool
+from har_engine.utils.chunked import BLOCK_ROWS, AnyArray, Collector
 from har_engine.utils.concurrency import prefetch_map
-from har_engine.utils.rows import BLOCK_ROWS, Rows
 
 _EVIDENCE_SHARE = 0.7  # of a recognizer's time, for the progress bar
 _TASKS_AT_ONCE = 2  # Each holds tracks that grow with the recording.
@@ -140,21 +137,21 @@ def _evidence(
     tasks: list[_Task],
     frames: int,
     advance: Callable[[float], None],
-) -> list[Rows]:
+) -> list[AnyArray]:
     """Each task's evidence. That of a long recording waits on disk, as does all that follows."""
-    found: list[Spool | list[Floats]] = [Spool() if frames > BLOCK_ROWS else [] for _ in tasks]
+    found = [Collector(spill_rows=0 if frames > BLOCK_ROWS else frames) for _ in tasks]
 
     def of_block(x: Floats) -> list[Floats]:
         return [task.fitted.recognizer.evidence(x) for task in tasks]
 
     for parts in prefetch_map(of_block, features.in_blocks(signal)):
         for part, so_far in zip(parts, found, strict=True):
-            so_far.append(part)
+            so_far.add(part)
         advance(_EVIDENCE_SHARE * len(tasks) * len(parts[0]) / frames)
-    return [each.rows() if isinstance(each, Spool) else np.concatenate(each) for each in found]
+    return [each.finish() for each in found]
 
 
-def _results(task: _Task, evidence: Rows, frames: Frames) -> Iterator[Event]:
+def _results(task: _Task, evidence: AnyArray, frames: Frames) -> Iterator[Event]:
     scores = score_frames(task.fitted.recognizer, evidence, frames)
     yield from apply_methods(scores, task.fitted.confusion, task.methods)
     yield Scored(task.name, scores)

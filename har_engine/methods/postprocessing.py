@@ -10,7 +10,7 @@ from har_engine.sequence.observations import Observations
 from har_engine.sequence.postprocessors import DECODERS, Decoded
 from har_engine.signal.frames import FrameScores
 from har_engine.utils.arrays import Floats
-from har_engine.utils.rows import blocks
+from har_engine.utils.chunked import blocks
 
 
 def apply_methods(

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 from har_engine.features.base import FeatureSet
 from har_engine.recognizers.common.examples import Examples
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.rows import Rows, SameRows
+from har_engine.utils.chunked import AnyArray, SameArray
 
 
 def learned() -> Any:
@@ -38,18 +38,18 @@ class Recognizer(ABC):
     def evidence(self, x: Floats) -> Floats:
         """A row for each frame that depends on that frame alone, so frames can come in blocks."""
 
-    def decide(self, evidence: SameRows) -> SameRows:
+    def decide(self, evidence: SameArray) -> SameArray:
         """Scores (frames, labels) from the evidence of one whole gap-free run.
 
-        A long run is not in memory: see `har_engine.utils.rows`.
+        A long run is not in memory: see `har_engine.utils.chunked`.
         """
         return evidence
 
-    def edge_shifts_ms(self, evidence: Rows, scores: Rows) -> Ints | None:
+    def edge_shifts_ms(self, evidence: AnyArray, scores: AnyArray) -> Ints | None:
         """For one run, how far each frame's start moves if a segment starts there."""
         return None
 
-    def trace(self, evidence: Rows) -> Mapping[str, Rows]:
+    def trace(self, evidence: AnyArray) -> Mapping[str, AnyArray]:
         """Named columns, a value a frame, that show how one run was decided."""
         return {}
 

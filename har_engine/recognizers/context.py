@@ -16,7 +16,7 @@ from har_engine.sequence.observations import led_by
 from har_engine.sequence.posture_constraints import PostureConstraints, pool_stretches
 from har_engine.signal.resample import STEP_MS
 from har_engine.utils.arrays import Bools, Floats, Ints, equal_runs, true_runs
-from har_engine.utils.rows import Rows, SameRows, as_array, gathered, mapped, spans
+from har_engine.utils.chunked import AnyArray, SameArray, block_rows, collected, mapped
 
 _HOP_MS = SURROUNDINGS.hop * STEP_MS
 _LONGEST_PAUSE = 60  # frames
@@ -83,19 +83,19 @@ class Context(Recognizer):
         offsets_ms = np.zeros((len(x), 2)) if self.edges is None else self.edges.offsets_ms(inputs)
         return np.column_stack([softmax(logits), x[:, MOUNTING_KNOWN], offsets_ms]).astype("f4")
 
-    def decide(self, evidence: SameRows) -> SameRows:
+    def decide(self, evidence: SameArray) -> SameArray:
         kinds = np.array([kind_of(name) for name in self.labels])
         of_kind = np.equal.outer(kinds, np.unique(kinds))
         kind = mapped(lambda rows: (rows[:, :-3] @ of_kind).argmax(axis=1).astype("i1"), evidence)
-        stretches = equal_runs(as_array(kind))
+        stretches = equal_runs(np.array(kind))
         # With no transitions to mark them, changes of posture show only in the frames themselves.
         posture_weight = self.posture_weight if "transition" in kinds else np.inf
         weights = self.frame_weight, (posture_weight, self.transition_weight)
         pooled = (
-            pool_stretches(evidence[first:stop][:, :-3], self.labels, stretches, *weights, first)
-            for first, stop in spans(evidence)
+            pool_stretches(evidence[rows][:, :-3], self.labels, stretches, *weights, rows.start)
+            for rows in block_rows(evidence)
         )
-        log_scores = gathered(pooled, like=evidence)
+        log_scores = collected(pooled, like=evidence)
         body = PostureConstraints(self.labels, _HOP_MS)
         return mapped(self._scores, evidence, body.posteriors(log_scores), body.path(log_scores))
 
@@ -104,11 +104,11 @@ class Context(Recognizer):
         doubted = (1 - doubt) * posteriors + doubt * _rivals(evidence[:, :-3])
         return led_by(path, doubted).astype(np.float32)
 
-    def edge_shifts_ms(self, evidence: Rows, scores: Rows) -> Ints | None:
+    def edge_shifts_ms(self, evidence: AnyArray, scores: AnyArray) -> Ints | None:
         if self.edges is None:
             return None
         offsets_ms = mapped(lambda rows: rows[:, -2:], evidence)
-        return as_array(mapped(self.edges.shifts_ms, offsets_ms, scores, reach=SHIFT_REACH))
+        return np.array(mapped(self.edges.shifts_ms, offsets_ms, scores, reach=SHIFT_REACH))
 
 
 def _rivals(probabilities: Floats) -> Floats:

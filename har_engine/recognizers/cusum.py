@@ -8,7 +8,7 @@ from har_engine.transitions.cusum import CusumChart
 from har_engine.transitions.naming import NONE
 from har_engine.transitions.tuning import climb
 from har_engine.utils.arrays import Bools
-from har_engine.utils.rows import Rows
+from har_engine.utils.chunked import AnyArray
 
 _UNFITTED = CusumChart()
 _CHOICES = {
@@ -28,14 +28,14 @@ class Cusum(TransitionFinder):
 
     chart: CusumChart = _UNFITTED
 
-    def detect(self, evidence: Rows) -> Bools:
+    def detect(self, evidence: AnyArray) -> Bools:
         return self.chart.run(std_of(evidence))[1]
 
     def tune(self, lesson: Lesson) -> None:
         std_ms2 = lesson.evidence[:, -1]
         self.chart = climb(_UNFITTED, _CHOICES, lambda chart: lesson.merit(chart.run(std_ms2)[1]))
 
-    def trace(self, evidence: Rows) -> Mapping[str, Rows]:
+    def trace(self, evidence: AnyArray) -> Mapping[str, AnyArray]:
         marked = self.transitions(evidence) != NONE
         return {"cusum": self.chart.run(std_of(evidence))[0], "marked": marked}
 

@@ -16,7 +16,7 @@ from har_engine.sequence.blockwise import best_path, posteriors
 from har_engine.sequence.observations import led_by, observation_matrix
 from har_engine.sequence.transition_counts import transition_counts, transition_matrix
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.rows import SameRows, gathered, mapped
+from har_engine.utils.chunked import SameArray, collected, mapped
 
 PAPER_C = 0.1
 PAPER_SIGMA_HAPT = 0.9
@@ -112,12 +112,12 @@ class LdaWsvmHmm(Recognizer):
         densities = self.gaussians.relative_densities(x)
         return np.asarray(densities / densities.sum(axis=1, keepdims=True))
 
-    def decide(self, evidence: SameRows) -> SameRows:
+    def decide(self, evidence: SameArray) -> SameArray:
         if not self.markov:
             return evidence
         emission = mapped(self._emission, evidence)
         edges = np.array([0, len(evidence)])
-        smoothed = gathered(posteriors(emission, self.transitions, edges), like=evidence)
+        smoothed = collected(posteriors(emission, self.transitions, edges), like=evidence)
         path = best_path(mapped(np.log, emission), np.log(self.transitions), edges)
         return mapped(_mean_led_by, evidence, smoothed, path)
 

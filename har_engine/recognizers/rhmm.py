@@ -14,7 +14,7 @@ from har_engine.sequence.kernels import forward_backward
 from har_engine.sequence.recursive_hmm import RecursiveHmm
 from har_engine.sequence.transition_counts import transition_counts, transition_matrix
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.rows import SameRows
+from har_engine.utils.chunked import SameArray
 
 _FRAMES_PER_STATE = 60
 _VARIANCE_FLOOR = 0.01
@@ -89,5 +89,5 @@ class Rhmm(Recognizer):
         """The features themselves, since the densities change as the run goes on."""
         return self.scaler(x)
 
-    def decide(self, evidence: SameRows) -> SameRows:
+    def decide(self, evidence: SameArray) -> SameArray:
         return self.hmm.follow(evidence, self.anchor, self.memory)

@@ -13,7 +13,7 @@ from har_engine.transitions.naming import NONE
 from har_engine.transitions.std_ta import PRINTED, TrendRule, regress_weights
 from har_engine.transitions.tuning import climb
 from har_engine.utils.arrays import Bools, Floats
-from har_engine.utils.rows import Rows, as_array, kept, mapped
+from har_engine.utils.chunked import AnyArray, mapped, materialize
 
 _WORKING = ("std_ms2", "theta1", "theta2", "theta3", "theta4", "r")
 _REACH = 2  # frames: theta 1 compares the last two differences
@@ -43,9 +43,9 @@ class StdTa(TransitionFinder):
     def fit(self, examples: Examples) -> Self:
         return super().fit(examples) if self.fitted else self.fit_basic(examples)
 
-    def detect(self, evidence: Rows) -> Bools:
+    def detect(self, evidence: AnyArray) -> Bools:
         r = mapped(lambda rows: self._working(rows)[:, -1], evidence, reach=_REACH)
-        return self.rule.marks(*self._inputs(evidence), as_array(r))
+        return self.rule.marks(*self._inputs(evidence), np.array(r))
 
     def tune(self, lesson: Lesson) -> None:
         std_ms2, confidence, static = self._inputs(lesson.evidence)
@@ -67,8 +67,8 @@ class StdTa(TransitionFinder):
 
         self.rule = max(map(best_with, _DIFF_THRESHOLDS_MS2), key=lambda found: found[0])[1]
 
-    def trace(self, evidence: Rows) -> Mapping[str, Rows]:
-        working = kept(mapped(self._working, evidence, reach=_REACH))
+    def trace(self, evidence: AnyArray) -> Mapping[str, AnyArray]:
+        working = materialize(mapped(self._working, evidence, reach=_REACH))
         columns = {
             name: mapped(itemgetter(np.s_[:, n]), working) for n, name in enumerate(_WORKING)
         }
@@ -85,7 +85,7 @@ class StdTa(TransitionFinder):
         thetas = self.rule.thetas(std_ms2, evidence[:, :-1].max(axis=1))
         return np.column_stack([std_ms2, *thetas, self.rule.r(thetas)])
 
-    def _inputs(self, evidence: Rows) -> tuple[Floats, Floats, Bools]:
+    def _inputs(self, evidence: AnyArray) -> tuple[Floats, Floats, Bools]:
         confidence = mapped(lambda rows: rows[:, :-1].max(axis=1), evidence)
         static = mapped(lambda rows: self.static[rows[:, :-1].argmax(axis=1)], evidence)
-        return std_of(evidence), as_array(confidence), as_array(static)
+        return std_of(evidence), np.array(confidence), np.array(static)

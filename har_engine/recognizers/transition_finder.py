@@ -14,15 +14,15 @@ from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.svm import Svm
 from har_engine.transitions.naming import NONE, Surroundings, type_table
 from har_engine.utils.arrays import Bools, Floats, Ints
-from har_engine.utils.rows import Rows, SameRows, as_array, mapped
+from har_engine.utils.chunked import AnyArray, SameArray, mapped
 
 _INNER_FOLDS = 3
 _STRETCH_FRAMES = 20
 _MARKED_SCORE = 0.8  # a detector says yes or no; the rest stays with the SVM for post-processors
 
 
-def std_of(evidence: Rows) -> Floats:
-    return as_array(mapped(lambda rows: rows[:, -1], evidence))
+def std_of(evidence: AnyArray) -> Floats:
+    return np.array(mapped(lambda rows: rows[:, -1], evidence))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class TransitionFinder(Recognizer):
     types: Ints | None = learned()
 
     @abstractmethod
-    def detect(self, evidence: Rows) -> Bools:
+    def detect(self, evidence: AnyArray) -> Bools:
         """The frames of one run that look like a transition."""
 
     @abstractmethod
@@ -95,12 +95,12 @@ class TransitionFinder(Recognizer):
     def evidence(self, x: Floats) -> Floats:
         return np.column_stack([self.svm.evidence(x), x[:, STD_COLUMN]])
 
-    def transitions(self, evidence: Rows) -> Ints:
+    def transitions(self, evidence: AnyArray) -> Ints:
         """Each frame's transition as a code of `labels`, or NONE."""
         probabilities = mapped(lambda rows: rows[:, :-1], evidence)
         return self._name(self.detect(evidence), Surroundings(probabilities))
 
-    def decide(self, evidence: SameRows) -> SameRows:
+    def decide(self, evidence: SameArray) -> SameArray:
         return mapped(self._scores, evidence, self.transitions(evidence))
 
     def _scores(self, evidence: Floats, codes: Ints) -> Floats:

@@ -16,7 +16,7 @@ from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.forest import OnImportantFeatures
 from har_engine.sequence.mixture_hmm import MixtureHmm
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.rows import SameRows, mapped
+from har_engine.utils.chunked import SameArray, mapped
 
 _POSTURES = frozenset({"sitting", "standing"})
 _STAIRS = frozenset({"upstairs", "downstairs"})
@@ -106,7 +106,7 @@ class Tschmm(OnImportantFeatures):
     def evidence(self, x: Floats) -> Floats:
         return np.hstack([each.log_emissions(x) for each in self.decisions], dtype=np.float32)
 
-    def decide(self, evidence: SameRows) -> SameRows:
+    def decide(self, evidence: SameArray) -> SameArray:
         return mapped(self._scores, evidence, reach=self.stretch)
 
     def _scores(self, evidence: Floats) -> Floats:

@@ -10,22 +10,22 @@ import numpy as np
 
 from har_engine.sequence.kernels import forward_backward, look_ahead, total_onward, viterbi
 from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.chunked import AnyArray, block_rows
 from har_engine.utils.jit import kernel
-from har_engine.utils.rows import Rows, spans
 
 
-def posteriors(emission: Rows, transitions: Floats, edges: Ints) -> Iterator[Floats]:
+def posteriors(emission: AnyArray, transitions: Floats, edges: Ints) -> Iterator[Floats]:
     return (found for found, _ in _smoothed(emission, transitions, edges))
 
 
-def expected_counts(emission: Rows, transitions: Floats, edges: Ints) -> Floats:
+def expected_counts(emission: AnyArray, transitions: Floats, edges: Ints) -> Floats:
     return np.asarray(sum(counts for _, counts in _smoothed(emission, transitions, edges)))
 
 
-def best_path(log_emission: Rows, log_transitions: Floats, edges: Ints) -> Ints:
+def best_path(log_emission: AnyArray, log_transitions: Floats, edges: Ints) -> Ints:
     path = np.empty(len(log_emission), np.int16)
     futures = _futures(log_emission, log_transitions, edges, _best_onward, 0.0)
-    for (first, stop), future in zip(spans(log_emission), futures, strict=True):
+    for (first, stop), future in zip(_ranges(log_emission), futures, strict=False):
         block = _continuing(log_emission[first:stop], log_transitions, edges, path[:first])
         if future is not None:
             block = block.astype(np.float64)
@@ -34,9 +34,11 @@ def best_path(log_emission: Rows, log_transitions: Floats, edges: Ints) -> Ints:
     return path
 
 
-def look_ahead_path(log_emission: Rows, log_transitions: Floats, edges: Ints, horizon: int) -> Ints:
+def look_ahead_path(
+    log_emission: AnyArray, log_transitions: Floats, edges: Ints, horizon: int
+) -> Ints:
     path = np.empty(len(log_emission), np.int16)
-    for first, stop in spans(log_emission):
+    for first, stop in _ranges(log_emission):
         block = log_emission[first : stop + horizon]
         block = _continuing(block, log_transitions, edges, path[:first])
         inner = _within(edges, first, first + len(block))
@@ -44,11 +46,13 @@ def look_ahead_path(log_emission: Rows, log_transitions: Floats, edges: Ints, ho
     return path
 
 
-def _smoothed(emission: Rows, transitions: Floats, edges: Ints) -> Iterator[tuple[Floats, Floats]]:
+def _smoothed(
+    emission: AnyArray, transitions: Floats, edges: Ints
+) -> Iterator[tuple[Floats, Floats]]:
     """Each block's posteriors and expected counts."""
     futures = _futures(emission, transitions, edges, total_onward, 1.0)
     past: Floats | None = None
-    for (first, stop), future in zip(spans(emission), futures, strict=True):
+    for (first, stop), future in zip(_ranges(emission), futures, strict=False):
         block, extra = emission[first:stop], int(past is not None)
         if past is not None:
             # The frame before stands in for all earlier ones, and its pair is counted here.
@@ -64,7 +68,7 @@ def _smoothed(emission: Rows, transitions: Floats, edges: Ints) -> Iterator[tupl
 
 
 def _futures(
-    emission: Rows,
+    emission: AnyArray,
     transitions: Floats,
     edges: Ints,
     onward: Callable[[Floats, Floats, Floats], Floats],
@@ -72,7 +76,7 @@ def _futures(
 ) -> list[Floats | None]:
     """The backward vector at each block's last frame; None where a sequence ends there."""
     futures: list[Floats | None] = [None]
-    for first, stop in spans(emission)[:0:-1]:
+    for first, stop in _ranges(emission)[:0:-1]:
         end = int(edges[np.searchsorted(edges, first)])
         later = futures[-1] if end > stop else None
         later = np.full(len(transitions), neutral) if later is None else later
@@ -88,6 +92,10 @@ def _continuing(block: Floats, log_transitions: Floats, edges: Ints, earlier: In
     block = block.astype(np.float64)
     block[0] += log_transitions[earlier[-1]]
     return block
+
+
+def _ranges(emission: AnyArray) -> list[tuple[int, int]]:
+    return [(rows.start, rows.stop) for rows in block_rows(emission)]
 
 
 def _within(edges: Ints, first: int, stop: int) -> Ints:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.rows import Rows, as_array, kept, looked_up, mapped
+from har_engine.utils.chunked import AnyArray, mapped, materialize, row_numbers
 
 _SCORE_FLOOR = 1e-4
 _CONFUSION_FLOOR = 1e-3
@@ -43,20 +43,20 @@ def observation_matrix(counts: Floats | Ints) -> Floats:
 class Observations:
     """Normalised `scores`, a row a frame; the observation matrix P; and the sequences' edges."""
 
-    scores: Rows
+    scores: AnyArray
     confusion: Floats
     edges: Ints
 
     @cached_property
     def codes(self) -> Ints:
-        return as_array(mapped(lambda scores: scores.argmax(axis=1).astype(np.int16), self.scores))
+        return np.array(mapped(lambda scores: scores.argmax(axis=1).astype(np.int16), self.scores))
 
-    def label_emission(self) -> Rows:
+    def label_emission(self) -> AnyArray:
         """How likely each state is to be seen as the frame's label."""
         table = self.confusion.T.astype(np.float32, order="C")
-        return looked_up(table, self.codes, like=self.scores)
+        return mapped(lambda rows: table.take(self.codes[rows], axis=0), row_numbers(self.scores))
 
-    def weighted_emission(self) -> Rows:
+    def weighted_emission(self) -> AnyArray:
         """Equation 4: the cosine between each state's row of P and the frame's scores."""
         rows = self.confusion / np.linalg.norm(self.confusion, axis=1, keepdims=True)
 
@@ -64,8 +64,8 @@ class Observations:
             lengths = np.sqrt(np.einsum("tk,tk->t", scores, scores))
             return np.asarray(scores @ rows.T.astype(np.float32) / lengths[:, None])
 
-        return kept(mapped(cosines, self.scores))
+        return materialize(mapped(cosines, self.scores))
 
-    def score_emission(self) -> Rows:
+    def score_emission(self) -> AnyArray:
         """The scores themselves. Equation 1 always leaves a zero, which would cost infinitely."""
         return mapped(lambda scores: np.maximum(scores, np.float32(_SCORE_FLOOR)), self.scores)

@@ -11,7 +11,7 @@ from har_engine.sequence import Decoder
 from har_engine.sequence.blockwise import best_path, look_ahead_path, posteriors
 from har_engine.sequence.observations import Observations
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.rows import blocks, gathered, mapped
+from har_engine.utils.chunked import blocks, collected, mapped
 
 
 class Decoded(NamedTuple):
@@ -70,7 +70,7 @@ class Woody(PostProcessor):
 
     def decode(self, observations: Observations, transitions: Floats) -> Decoded:
         emission, edges = observations.weighted_emission(), observations.edges
-        posterior = gathered(posteriors(emission, transitions, edges), like=emission)
+        posterior = collected(posteriors(emission, transitions, edges), like=emission)
         own = Decoded.of(observations.codes, blocks(posterior))
         path = best_path(mapped(np.log, emission), np.log(transitions), edges)
         codes = np.where(own.confidence < self.trusted, path, own.codes)

@@ -12,7 +12,7 @@ import numpy as np
 from har_engine.labels import TRANSITION_ENDS, kind_of, posture_of, transition_between
 from har_engine.sequence.blockwise import best_path, posteriors
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.rows import Rows, SameRows, gathered, mapped
+from har_engine.utils.chunked import AnyArray, SameArray, collected, mapped
 
 _SHORTEST_TRANSITION_MS = 1500
 _STAY_MS = 15_000
@@ -40,7 +40,9 @@ class PostureConstraints:
     labels: tuple[str, ...]
     hop_ms: int
 
-    def path(self, log_scores: Rows, before: str | None = None, after: str | None = None) -> Ints:
+    def path(
+        self, log_scores: AnyArray, before: str | None = None, after: str | None = None
+    ) -> Ints:
         """The best labels for one run, which may have known labels `before` and `after` it."""
         emission = mapped(lambda rows: rows.take(self._owners, axis=1).astype("f8"), log_scores)
         if before is not None:
@@ -54,13 +56,13 @@ class PostureConstraints:
         states = best_path(emission, np.log(self._transitions), np.array([0, len(emission)]))
         return self._owners.astype(np.int16)[states]
 
-    def posteriors(self, log_scores: SameRows) -> SameRows:
+    def posteriors(self, log_scores: SameArray) -> SameArray:
         def emission(rows: Floats) -> Floats:
             return np.asarray(np.exp(rows - rows.max(axis=1, keepdims=True)).take(self._owners, 1))
 
         edges = np.array([0, len(log_scores)])
         states = posteriors(mapped(emission, log_scores), self._transitions, edges)
-        return gathered((np.add.reduceat(each, self._entries, 1) for each in states), log_scores)
+        return collected((np.add.reduceat(each, self._entries, 1) for each in states), log_scores)
 
     def _joins(self, first: str, second: str) -> bool:
         # A transition whose ends are known does not go on beyond them.

@@ -15,8 +15,8 @@ import numpy as np
 
 from har_engine.classifiers.gaussians import Gaussians
 from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.chunked import SameArray, blocks, collected
 from har_engine.utils.jit import kernel
-from har_engine.utils.rows import SameRows, blocks, gathered
 
 _NEGLIGIBLE = 0.01  # a smaller responsibility is not worth factorising a covariance again
 
@@ -49,7 +49,7 @@ class RecursiveHmm:
         if not np.array_equal(np.unique(self.owners), np.arange(self.owners.max() + 1)):
             raise ValueError("the owners do not number the labels")
 
-    def follow(self, x: SameRows, anchor: float, memory: float) -> SameRows:
+    def follow(self, x: SameArray, anchor: float, memory: float) -> SameArray:
         """Each label's probability given the frames so far. A `memory` of 0 learns nothing."""
         means, covariances = self.gaussians.means, self.gaussians.covariances
         states, width = means.shape
@@ -66,7 +66,7 @@ class RecursiveHmm:
             predicted=np.full(states, 1 / states),
         )
         model = means, covariances, self.transitions, self.owners, float(anchor), float(memory)
-        return gathered((_follow(block, *model, wearer) for block in blocks(x)), like=x)
+        return collected((_follow(block, *model, wearer) for block in blocks(x)), like=x)
 
 
 @kernel

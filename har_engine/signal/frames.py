@@ -10,8 +10,7 @@ import numpy as np
 
 from har_engine.segments import Track
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.chunked import ChunkedArray
-from har_engine.utils.rows import Rows, spans
+from har_engine.utils.chunked import AnyArray, ChunkedArray, block_rows
 
 _STEPS_PER_NAT = 12
 _LOWEST_STEP = 120
@@ -83,7 +82,7 @@ class FrameScores:
 
     frames: Frames
     labels: tuple[str, ...]
-    rows: Rows
+    rows: AnyArray
     shifts_ms: Ints | None = None
 
     @cached_property
@@ -94,9 +93,9 @@ class FrameScores:
     def at(self, frames: Ints, codes: Ints) -> Floats:
         """The score of one label in each of these frames, which are in order."""
         found = np.empty(len(frames), np.float32)
-        for first, stop in spans(self.rows):
-            here = slice(*np.searchsorted(frames, [first, stop]))
-            found[here] = self.rows[first:stop][frames[here] - first, codes[here]]
+        for block in block_rows(self.rows):
+            here = slice(*np.searchsorted(frames, [block.start, block.stop]))
+            found[here] = self.rows[block][frames[here] - block.start, codes[here]]
         return found
 
     def track(self, codes: Ints, confidence: Floats) -> Track:
@@ -116,9 +115,9 @@ class FrameScores:
     def to_bytes(self) -> bytes:
         """A byte a score, on a logarithmic scale: within 5% of it, down to 5e-5."""
         steps = np.empty((len(self.labels), len(self.rows)), np.uint8)
-        for first, stop in spans(self.rows):
-            exact = -_STEPS_PER_NAT * np.log(np.maximum(self.rows[first:stop], np.float32(1e-30)))
-            steps[:, first:stop] = np.rint(np.minimum(exact, _LOWEST_STEP)).T
+        for block in block_rows(self.rows):
+            exact = -_STEPS_PER_NAT * np.log(np.maximum(self.rows[block], np.float32(1e-30)))
+            steps[:, block] = np.rint(np.minimum(exact, _LOWEST_STEP)).T
         file = io.BytesIO()
         np.savez_compressed(
             file,

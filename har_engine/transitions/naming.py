@@ -8,7 +8,7 @@ import numpy as np
 from har_engine.labels import TRANSITION, transition_between
 from har_engine.transitions.graph import connected
 from har_engine.utils.arrays import Bools, Floats, Ints, equal_runs, true_runs
-from har_engine.utils.rows import Rows, as_array, mapped
+from har_engine.utils.chunked import AnyArray, mapped
 
 NONE = -1
 _NEIGHBOUR_FRAMES = 4
@@ -45,8 +45,8 @@ def _winners(probabilities: Floats) -> Ints:
 class Surroundings:
     """The activity that a classifier sees in the 2 s before and after any span of one run."""
 
-    def __init__(self, probabilities: Rows) -> None:
-        winners = as_array(mapped(_winners, probabilities, reach=_NEIGHBOUR_FRAMES))
+    def __init__(self, probabilities: AnyArray) -> None:
+        winners = np.array(mapped(_winners, probabilities, reach=_NEIGHBOUR_FRAMES))
         self._before, self._after = winners.T
 
     def name(self, marked: Bools, types: Ints, untyped: int) -> Ints:

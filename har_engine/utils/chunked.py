@@ -1,20 +1,22 @@
-"""Arrays too long for memory, and work on them a block of rows at a time.
+"""Arrays too long for memory, and functions that work on them a block of rows at a time.
 
-Every function here takes plain arrays too, so that one piece of code serves every length.
+Every function also takes plain arrays, and then returns plain arrays, so the same code serves
+recordings of any length.
 
-An array that grows long moves to a temporary file.
-The file has no name, only its owner can read it, and it goes with its array or its process. It
-is read back a span at a time, since the pages of a memory map would stay resident.
+Long results go to a temporary file, which has no name, is private to its owner and disappears with
+its array. It is not memory-mapped, because the pages of a map would stay resident.
 """
 
+import math
 import os
 import tempfile
 import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from io import FileIO
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -22,19 +24,22 @@ from numpy.typing import DTypeLike, NDArray
 from har_engine.errors import InputError
 from har_engine.utils.arrays import Floats, Ints
 
-BLOCK_ROWS = 1 << 16
-_KEYS_TO_LOOK_UP = 8
-_LANDMARK_ROWS = 4096
+BLOCK_ROWS = 1 << 14
+#: A `Collector` holds no more than this in memory.
 SPILL_BYTES = 1 << 23
-#: On disk, where /tmp is often in memory.
-_LARGE_TEMPORARY_FILES = "/var/tmp"
+
+_KEYS_TO_LOOK_UP = 8
+_INDEX_STEP = 4096
 _PIVOT_ROWS = 1001
+#: On disk, whereas /tmp is often in memory.
+_LARGE_TEMPORARY_FILES = "/var/tmp"
 
 
 class ChunkedArray:
-    """Read-only rows that `read(first, stop)` fetches or works out when they are asked for.
+    """Read-only rows that `read(first, stop)` fetches or computes on demand.
 
-    A slice, a row or an array of rows from 0 gives a plain array. `np.asarray` loads all rows.
+    Indexing by a slice, a row or non-negative row numbers gives a plain array. `np.array` loads
+    all rows, a block at a time.
     """
 
     def __init__(self, rows: int, read: Callable[[int, int], NDArray[Any]]) -> None:
@@ -79,13 +84,13 @@ class ChunkedArray:
         return whole
 
     def rows_before(self, key: float) -> int:
-        """For rising values."""
-        first = max(0, int(np.searchsorted(self._landmarks, key)) - 1) * _LANDMARK_ROWS
-        return first + int(np.searchsorted(self[first : first + _LANDMARK_ROWS], key))
+        """Return how many values are below `key`. The values must be sorted."""
+        first = max(0, int(np.searchsorted(self._sparse_index, key)) - 1) * _INDEX_STEP
+        return first + int(np.searchsorted(self[first : first + _INDEX_STEP], key))
 
     @cached_property
-    def _landmarks(self) -> Any:
-        return self[::_LANDMARK_ROWS]
+    def _sparse_index(self) -> Any:
+        return self[::_INDEX_STEP]
 
     def _gather(self, rising: Ints) -> NDArray[Any]:
         found, done = np.empty((len(rising), *self.shape[1:]), self.dtype), 0
@@ -98,51 +103,65 @@ class ChunkedArray:
 
 
 AnyArray = NDArray[Any] | ChunkedArray
+#: For signatures in which a plain array gives a plain array.
+SameArray = TypeVar("SameArray", bound=AnyArray)
 
 
-def block_rows(array: AnyArray) -> Iterator[slice]:
-    return (slice(first, first + BLOCK_ROWS) for first in range(0, len(array), BLOCK_ROWS))
+def block_rows(array: AnyArray) -> list[slice]:
+    """Return the range of rows of each block."""
+    firsts = range(0, len(array), BLOCK_ROWS)
+    return [slice(first, min(first + BLOCK_ROWS, len(array))) for first in firsts]
 
 
 def blocks(array: AnyArray) -> Iterator[NDArray[Any]]:
     return (array[rows] for rows in block_rows(array))
 
 
-def mapped(function: Callable[..., Any], *arrays: AnyArray) -> AnyArray:
-    """A function that treats each row by itself. For long arrays it runs on each reading."""
-    if not any(isinstance(array, ChunkedArray) for array in arrays):
-        return np.asarray(function(*arrays))
-    return ChunkedArray(len(arrays[0]), lambda a, b: function(*(array[a:b] for array in arrays)))
+def mapped(
+    function: Callable[..., Any], array: SameArray, *more: AnyArray, reach: int = 0
+) -> SameArray:
+    """Return `function(array, *more)`, computed on each read if any of the arrays is chunked.
+
+    A row of the result may depend on at most `reach` rows to each side of it.
+    """
+    arrays = (array, *more)
+
+    def read(first: int, stop: int) -> Any:
+        low, high = max(first - reach, 0), stop + reach
+        return function(*(each[low:high] for each in arrays))[first - low : stop - low]
+
+    if any(isinstance(each, ChunkedArray) for each in arrays):
+        return cast(SameArray, ChunkedArray(len(array), read))
+    return cast(SameArray, np.asarray(function(*arrays)))
 
 
 def with_previous(function: Callable[..., Any], array: AnyArray) -> AnyArray:
-    """`function(later, earlier)` of each two rows that follow one another."""
+    """Return `function(later, earlier)` for each pair of consecutive rows."""
 
     def read(first: int, stop: int) -> Any:
         rows = array[first : stop + 1]
         return function(rows[1:], rows[:-1])
 
     pairs = max(0, len(array) - 1)
-    return (
-        ChunkedArray(pairs, read) if isinstance(array, ChunkedArray) else np.asarray(read(0, pairs))
-    )
+    return _stored_like(array, ChunkedArray(pairs, read))
 
 
 def steps_of(array: AnyArray) -> AnyArray:
+    """Return the differences between consecutive rows, like `np.diff`."""
     return with_previous(np.subtract, array)
 
 
 def row_numbers(array: AnyArray) -> AnyArray:
-    return (
-        ChunkedArray(len(array), np.arange)
-        if isinstance(array, ChunkedArray)
-        else np.arange(len(array))
-    )
+    return _stored_like(array, ChunkedArray(len(array), np.arange))
+
+
+def _stored_like(array: AnyArray, result: ChunkedArray) -> AnyArray:
+    return result if isinstance(array, ChunkedArray) else np.asarray(result[:])
 
 
 def part_of(array: AnyArray, first: int, stop: int) -> AnyArray:
-    """`array[first:stop]`, without reading it."""
-    if not isinstance(array, ChunkedArray):
+    """Return `array[first:stop]`, without loading it if it is longer than a block."""
+    if not isinstance(array, ChunkedArray) or stop - first <= BLOCK_ROWS:
         return array[first:stop]
     return ChunkedArray(stop - first, lambda a, b: array[first + a : first + b])
 
@@ -181,12 +200,12 @@ def extremes(array: AnyArray) -> tuple[float, float]:
 
 
 def distinct(array: AnyArray) -> NDArray[Any]:
-    """The sorted values of an array that has few different ones."""
+    """Return the sorted values of an array that has few different ones."""
     return np.unique(np.concatenate([array[:0], *map(np.unique, blocks(array))]))
 
 
 def rows_before(rising: AnyArray, keys: Floats | list[float]) -> Ints:
-    """`np.searchsorted`."""
+    """Return how many of the sorted values are below each key, like `np.searchsorted`."""
     if not isinstance(rising, ChunkedArray):
         return np.searchsorted(rising, keys)
     if len(keys) <= _KEYS_TO_LOOK_UP:
@@ -198,7 +217,7 @@ def rows_before(rising: AnyArray, keys: Floats | list[float]) -> Ints:
 
 
 def interpolated(rising: AnyArray, known: AnyArray, values: AnyArray) -> AnyArray:
-    """`np.interp`, of each column if `values` has several."""
+    """Interpolate each column of `values` at sorted places, like `np.interp`."""
 
     def at(places: Floats) -> Floats:
         if len(places) == 0:
@@ -211,117 +230,118 @@ def interpolated(rising: AnyArray, known: AnyArray, values: AnyArray) -> AnyArra
     return mapped(at, rising)
 
 
-class Collector:
-    """Takes blocks of rows of the type and width of `like`."""
-
-    def __init__(self, like: AnyArray) -> None:
-        self._empty = np.empty((0, *like.shape[1:]), like.dtype)
-        self._held: list[NDArray[Any]] = []
-        self._spool: Spool | None = None
-        self._bytes = 0
-
-    def add(self, block: NDArray[Any]) -> None:
-        self._held.append(np.ascontiguousarray(block, self._empty.dtype))
-        self._bytes += self._held[-1].nbytes
-        if self._bytes > SPILL_BYTES:
-            self._spool = self._spool or Spool()
-            while self._held:
-                self._spool.append(self._held.pop(0))
-
-    def finish(self) -> AnyArray:
-        if self._spool:
-            return self._spool.rows()
-        held, self._held = self._held, []
-        return np.concatenate([self._empty, *held])
-
-
-def collected(pieces: Iterable[NDArray[Any]], like: AnyArray) -> AnyArray:
-    collector = Collector(like)
-    for piece in pieces:
-        collector.add(piece)
-    return collector.finish()
-
-
-def materialize(array: AnyArray) -> AnyArray:
-    """The same rows, computed once and not on each reading."""
-    return collected(blocks(array), array) if isinstance(array, ChunkedArray) else array
-
-
-def selected(array: AnyArray, mask: AnyArray) -> AnyArray:
-    """`array[mask]`."""
-    pieces = (array[rows].compress(mask[rows], axis=0) for rows in block_rows(array))
-    return collected(pieces, array)
-
-
 def median(numbers: AnyArray) -> float:
-    """Exactly `np.median`, for finite numbers."""
+    """Return the exact median of finite numbers."""
     if not isinstance(numbers, ChunkedArray):
         return float(np.median(numbers))
     middle = {(len(numbers) - 1) // 2, len(numbers) // 2}
-    return sum(_ranked(numbers, rank) for rank in middle) / len(middle)
+    return sum(_select(numbers, rank) for rank in middle) / len(middle)
 
 
-def _ranked(numbers: AnyArray, rank: int) -> float:
+def _select(numbers: AnyArray, rank: int) -> float:
+    """Return the value at `rank` in sorted order, by quickselect."""
     if not isinstance(numbers, ChunkedArray):
         return float(np.partition(numbers, rank)[rank])
     probe = np.sort(numbers[:: 1 + len(numbers) // _PIVOT_ROWS])
     pivot = probe[rank * len(probe) // len(numbers)]
     below, above = mapped(lambda x: x < pivot, numbers), mapped(lambda x: x > pivot, numbers)
     if rank < count(below):
-        return _ranked(selected(numbers, below), rank)
+        return _select(selected(numbers, below), rank)
     rank -= len(numbers) - count(above)
-    return float(pivot) if rank < 0 else _ranked(selected(numbers, above), rank)
+    return float(pivot) if rank < 0 else _select(selected(numbers, above), rank)
 
 
-class Spool:
-    """Takes blocks of rows, like the first in type and width, straight to a temporary file."""
+def selected(array: AnyArray, mask: AnyArray) -> AnyArray:
+    """Return `array[mask]`."""
+    chosen = (array[rows].compress(mask[rows], axis=0) for rows in block_rows(array))
+    return collected(chosen, like=array)
 
-    def __init__(self) -> None:
-        self._empty: NDArray[Any] = np.empty(0)
-        self._rows = 0
+
+def materialize(array: SameArray) -> SameArray:
+    """Return the same rows, computed once instead of on each read."""
+    return collected(blocks(array), like=array) if isinstance(array, ChunkedArray) else array
+
+
+def collected(new_blocks: Iterable[NDArray[Any]], like: SameArray) -> SameArray:
+    """Concatenate blocks that were computed from `like`, on disk if that is chunked."""
+    if not isinstance(like, ChunkedArray):
+        found = list(new_blocks) or [like[:0]]
+        return cast(SameArray, found[0] if len(found) == 1 else np.concatenate(found))
+    collector = Collector(spill_rows=BLOCK_ROWS)
+    for block in new_blocks:
+        collector.add(block)
+    return cast(SameArray, collector.finish() if len(collector) else like[:0])
+
+
+class Collector:
+    """Concatenates blocks: in memory at first, on disk beyond `SPILL_BYTES` or `spill_rows`.
+
+    The result has the dtype and width of `like`, or else of the first block.
+    """
+
+    def __init__(self, like: NDArray[Any] | None = None, spill_rows: float = math.inf) -> None:
+        self._held = [] if like is None else [like[:0].copy()]
+        self._spill_rows, self._rows = spill_rows, 0
+        self._file: FileIO | None = None
         self._lock = threading.Lock()
-        with _refusing_faults():
-            self._file = tempfile.TemporaryFile(buffering=0, dir=_folder())  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
 
-    def append(self, block: NDArray[Any]) -> None:
-        if self._rows == 0:
-            self._empty = block[:0].copy()
+    def __len__(self) -> int:
+        return self._rows
+
+    def add(self, block: NDArray[Any]) -> None:
+        # The first entry has no rows. It keeps the dtype and width after the others are written.
+        self._held = self._held or [block[:0].copy()]
+        self._held.append(np.ascontiguousarray(block, self._held[0].dtype))
         self._rows += len(block)
-        left = np.ascontiguousarray(block, self._empty.dtype).reshape(-1).view(np.uint8).data
-        with _refusing_faults():
-            while left:
-                left = left[self._file.write(left) :]
+        if self._rows > self._spill_rows or self._rows * self._row_bytes > SPILL_BYTES:
+            self._spill()
 
-    def rows(self) -> ChunkedArray:
-        """All that was appended. Nothing may be added afterwards."""
-        return ChunkedArray(self._rows, self._read)
+    def finish(self) -> AnyArray:
+        """Return all the rows. Nothing may be added afterwards."""
+        if self._file:
+            return ChunkedArray(self._rows, partial(self._read, self._file))
+        held, self._held = self._held, []
+        return np.concatenate(held)
 
-    def _read(self, first: int, stop: int) -> NDArray[Any]:
-        block = np.empty((stop - first, *self._empty.shape[1:]), self._empty.dtype)
+    @cached_property
+    def _row_bytes(self) -> int:
+        return self._held[0].itemsize * math.prod(self._held[0].shape[1:])
+
+    def _spill(self) -> None:
+        with _explaining_disk_errors():
+            if self._file is None:
+                self._file = tempfile.TemporaryFile(buffering=0, dir=_temporary_folder())  # noqa: SIM115
+                weakref.finalize(self, self._file.close)
+            while len(self._held) > 1:
+                left = self._held.pop(1).reshape(-1).view(np.uint8).data
+                while left:
+                    left = left[self._file.write(left) :]
+
+    def _read(self, file: FileIO, first: int, stop: int) -> NDArray[Any]:
+        block = np.empty((stop - first, *self._held[0].shape[1:]), self._held[0].dtype)
         left = block.reshape(-1).view(np.uint8).data
-        with self._lock, _refusing_faults():
-            self._file.seek(first * block[:1].nbytes)
+        with self._lock, _explaining_disk_errors():
+            file.seek(first * self._row_bytes)
             while left:
-                if not (size := self._file.readinto(left)):
+                if not (size := file.readinto(left)):
                     raise OSError("it ends early")
                 left = left[size:]
         return block
 
 
-def _folder() -> str | None:
+def _temporary_folder() -> str | None:
     chosen = any(os.environ.get(name) for name in ("TMPDIR", "TEMP", "TMP"))
     usable = os.name == "posix" and os.access(_LARGE_TEMPORARY_FILES, os.W_OK | os.X_OK)
     return _LARGE_TEMPORARY_FILES if usable and not chosen else None
 
 
 @contextmanager
-def _refusing_faults() -> Iterator[None]:
+def _explaining_disk_errors() -> Iterator[None]:
     try:
         yield
     except OSError as error:
         raise InputError(
             f"A long recording needs temporary files, and one failed ({error.strerror or error}).",
-            f"Make room in {_folder() or 'the temporary folder'}, "
+            f"Make room in {_temporary_folder() or 'the temporary folder'}, "
             "or set TMPDIR to a folder on a larger disk.",
         ) from error

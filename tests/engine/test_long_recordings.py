@@ -10,20 +10,20 @@ from har_engine.recording import Recording, Stream
 from har_engine.sequence import blockwise
 from har_engine.sequence.kernels import forward_backward, look_ahead, total_onward, viterbi
 from har_engine.signal.frames import Frames, FrameScores
-from har_engine.utils import rows
-from har_engine.utils.chunked import ChunkedArray, Spool
+from har_engine.utils import chunked
+from har_engine.utils.chunked import ChunkedArray, Collector
 
 
 def on_disk(array):
-    spool = Spool()
-    for piece in np.array_split(array, 3):
-        spool.append(piece)
-    return spool.rows()
+    collector = Collector(spill_rows=0)
+    for block in np.array_split(array, 3):
+        collector.add(block)
+    return collector.finish()
 
 
 @pytest.mark.parametrize("block_rows", [1, 2, 7, 10, 59])
 def test_passes_in_blocks_equal_the_kernels_on_the_whole(block_rows, monkeypatch):
-    monkeypatch.setattr(rows, "BLOCK_ROWS", block_rows)
+    monkeypatch.setattr(chunked, "BLOCK_ROWS", block_rows)
     random = np.random.default_rng(block_rows)
     # Weak evidence and sticky states, so that far frames matter.
     emission = random.uniform(0.3, 1, (60, 4))
@@ -47,7 +47,7 @@ def test_every_method_gives_the_same_from_disk(people, monkeypatch):
         streams[name] = Stream(stream.time_s[kept], stream.values[kept])
     recording, model = Recording(streams), starter_model("waist")
     whole = list(pipeline.analyse(recording, model))
-    for module in (rows, pipeline):
+    for module in (chunked, pipeline):
         monkeypatch.setattr(module, "BLOCK_ROWS", 37)
 
     in_blocks = list(pipeline.analyse(recording, model))
@@ -68,7 +68,7 @@ def test_every_method_gives_the_same_from_disk(people, monkeypatch):
 
 
 def test_frames_and_stored_scores_are_found_without_listing_them_all(monkeypatch):
-    monkeypatch.setattr(rows, "BLOCK_ROWS", 2)
+    monkeypatch.setattr(chunked, "BLOCK_ROWS", 2)
     frames = Frames(np.array([[200, 1400], [5000, 6000]]), 500)
     times_ms = np.arange(0, 7000, 100)
     values = np.random.default_rng(0).dirichlet(np.ones(3), 5)

@@ -50,7 +50,7 @@ class PartChoice:
             names = [cells[code] for code in distinct(codes).tolist() if code >= 0]
             if len(names) > 1:
                 chosen = self.among(names, f"{name} holds", f"values of {quoted(title)}", notes)
-                own = collected(_named(codes, cells.index(chosen)), np.empty(0, bool))
+                own = collected(_named(codes, cells.index(chosen)), like=codes)
                 mask = own if mask is None else mapped(np.logical_and, mask, own)
             elif names == [self.given]:
                 self.settled += names

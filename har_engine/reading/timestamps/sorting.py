@@ -10,12 +10,12 @@ from har_engine.utils.chunked import AnyArray, block_rows, blocks, collected, co
 
 def rows_in_order(seconds: AnyArray) -> AnyArray:
     """A stable `np.argsort`."""
-    return collected(_sorted_blocks(seconds), np.empty(0, np.int64))
+    return collected(_sorted_blocks(seconds), like=seconds)
 
 
 def misplaced(seconds: AnyArray) -> AnyArray:
     """A mask of the rows that come too late, or of those that come too early if they are fewer."""
-    late, early = (collected(find(seconds), np.empty(0, bool)) for find in (_late, _early))
+    late, early = (collected(find(seconds), like=seconds) for find in (_late, _early))
     return late if count(late) <= count(early) else early
 
 

@@ -12,35 +12,35 @@ from har_engine.signal.blocks import Signal
 from har_engine.signal.frames import Frames, FrameScores, FrameTrace, as_drawn
 from har_engine.signal.resample import STEP_MS
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.rows import Rows, blocks, gathered, kept, part, spans
+from har_engine.utils.chunked import AnyArray, block_rows, blocks, collected, materialize, part_of
 
 
 def frames_of(signal: Signal, features: FeatureSet) -> Frames:
     return Frames(signal.runs * STEP_MS, features.hop * STEP_MS)
 
 
-def score_frames(recognizer: Recognizer, evidence: Rows, frames: Frames) -> FrameScores:
+def score_frames(recognizer: Recognizer, evidence: AnyArray, frames: Frames) -> FrameScores:
     shifts: list[Ints] = []
 
     def decided() -> Iterator[Floats]:
         for first, stop in pairwise(frames.edges.tolist()):
-            run = part(evidence, first, stop)
-            scores = kept(recognizer.decide(run))
+            run = part_of(evidence, first, stop)
+            scores = materialize(recognizer.decide(run))
             if (found := recognizer.edge_shifts_ms(run, scores)) is not None:
                 shifts.append(found)
             yield from map(normalise, blocks(scores))
 
-    rows = gathered(decided(), like=evidence)
+    rows = collected(decided(), like=evidence)
     return FrameScores(frames, recognizer.labels, rows, np.concatenate(shifts) if shifts else None)
 
 
-def trace_frames(recognizer: Recognizer, evidence: Rows, frames: Frames) -> FrameTrace | None:
+def trace_frames(recognizer: Recognizer, evidence: AnyArray, frames: Frames) -> FrameTrace | None:
     settings = recognizer.trace_settings()
     columns: dict[str, Floats] = {}
     for first, stop in pairwise(frames.edges.tolist()):
-        for name, run in recognizer.trace(part(evidence, first, stop)).items():
+        for name, run in recognizer.trace(part_of(evidence, first, stop)).items():
             if name not in columns:
                 columns[name] = np.empty(len(frames), np.float16)
-            for low, high in spans(run):
-                columns[name][first + low : first + high] = as_drawn(run[low:high])
+            for rows in block_rows(run):
+                columns[name][first:stop][rows] = as_drawn(run[rows])
     return FrameTrace(frames, columns, settings) if columns else None

@@ -125,7 +125,9 @@ def test_the_median_is_exact(rows):
     numbers = np.random.default_rng(rows).normal(size=rows)
     for each in (numbers, numbers.round()):
         with spilling(500):
-            assert chunked.median(chunked.collected([each], each)) == np.median(each)
+            assert chunked.median(
+                ChunkedArray(len(each), lambda a, b, x=each: x[a:b])
+            ) == np.median(each)
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
