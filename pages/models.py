@@ -4,7 +4,8 @@ import streamlit as st
 
 from har_engine.placements import PLACEMENTS, placement_text
 from har_studio.core.access import Action
-from har_studio.services.models import list_model_jobs, list_models
+from har_studio.services.models.catalogue import list_models
+from har_studio.services.models.job_status import list_model_jobs
 from har_studio.ui.common.permissions import studio_for
 from har_studio.ui.models.cards import in_use_overview
 from har_studio.ui.models.imports import dataset_import, model_import

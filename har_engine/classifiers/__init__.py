@@ -1,1 +1,1 @@
-"""Fitted classifiers and transforms as plain arrays, which recognizers are built from."""
+"""Classifiers and transforms that recognizers are built from, stored as plain arrays."""

@@ -16,7 +16,7 @@ _ROWS_AT_ONCE = 256
 
 @dataclass(frozen=True, eq=False)
 class BoostedTrees:
-    """Complete trees of depth 4, a row each, with nodes level by level.
+    """Complete trees of depth 4, one per row, with their nodes in level order.
 
     Tree t adds to output t modulo `outputs`.
     """
@@ -38,21 +38,22 @@ class BoostedTrees:
     def fit(
         cls, x: Floats, y: Floats | Ints, weights: Floats | None, rounds: int, **settings: Any
     ) -> "BoostedTrees":
-        """`settings` are LightGBM's, and name the objective."""
+        """Fit with LightGBM. `settings` override its parameters and must name the objective."""
         import lightgbm  # slow to import, and labelling does not need it
 
-        usual = {
+        defaults = {
             **{"max_depth": _DEPTH, "num_leaves": _SPLITS, "max_bin": 63, "feature_fraction": 0.2},
             **{"lambda_l2": 5, "min_data_in_leaf": min(20, max(len(x) // 50, 1))},
             **{"bagging_fraction": 0.5, "bagging_freq": int(len(x) > 1000)},
             **{"deterministic": True, "force_col_wise": True, "num_threads": 1, "verbose": -1},
         }
         return cls.of(
-            lightgbm.train(usual | settings, lightgbm.Dataset(x, y, weight=weights), rounds)
+            lightgbm.train(defaults | settings, lightgbm.Dataset(x, y, weight=weights), rounds)
         )
 
     @classmethod
     def of(cls, booster: Any) -> "BoostedTrees":
+        """Convert a fitted LightGBM booster."""
         dumped = booster.dump_model()
         trees = len(dumped["tree_info"])
         features = np.zeros((trees, _SPLITS), np.int16)
@@ -64,13 +65,13 @@ class BoostedTrees:
                 for place, node in enumerate(level, 2**depth - 1):
                     features[row, place] = node.get("split_feature", 0)
                     thresholds[row, place] = _rounded_down(node.get("threshold", 0))
-                # An early leaf stands for both of its own children.
+                # A leaf above the last level is copied to both of its children.
                 level = [node.get(side, node) for node in level for side in _SIDES]
             leaves[row] = [node["leaf_value"] for node in level]
         return cls(features, thresholds, leaves, dumped["num_tree_per_iteration"])
 
     def __call__(self, x: Floats) -> Floats:
-        """Raw scores, a column an output."""
+        """Return the raw scores, one column per output."""
         if x.shape[1] <= self.features.max(initial=0):
             raise ValueError("the trees were fitted to more features")
         rows = np.ascontiguousarray(x, np.float32)
@@ -110,7 +111,7 @@ def _sum_trees_plainly(
 def _sum_trees(
     x: Floats, features: Ints, thresholds: Floats, leaves: Floats, outputs: int
 ) -> Floats:
-    """Settles each tree from the leaves up, for many rows at once, in vector instructions."""
+    """Evaluate each tree from the leaves up, without branches, so that rows vectorise."""
     result = np.empty((len(x), outputs), np.float32)
     columns = np.zeros((x.shape[1], _ROWS_AT_ONCE), np.float32)
     quarters = np.empty((4, _ROWS_AT_ONCE), np.float32)
@@ -123,8 +124,8 @@ def _sum_trees(
         sums[:] = 0
         for tree in range(len(features)):
             # Two levels at a time: the four subtrees under nodes 3 to 6, then the top.
-            for part in range(4):
-                node, leaf = 3 + part, 4 * part
+            for subtree in range(4):
+                node, leaf = 3 + subtree, 4 * subtree
                 a, b = leaves[tree, leaf], leaves[tree, leaf + 1]
                 c, d = leaves[tree, leaf + 2], leaves[tree, leaf + 3]
                 top, top_limit = features[tree, node], thresholds[tree, node]
@@ -133,7 +134,7 @@ def _sum_trees(
                 for row in range(_ROWS_AT_ONCE):
                     low = b if columns[left, row] > left_limit else a
                     high = d if columns[right, row] > right_limit else c
-                    quarters[part, row] = high if columns[top, row] > top_limit else low
+                    quarters[subtree, row] = high if columns[top, row] > top_limit else low
             top, top_limit = features[tree, 0], thresholds[tree, 0]
             left, left_limit = features[tree, 1], thresholds[tree, 1]
             right, right_limit = features[tree, 2], thresholds[tree, 2]

@@ -22,10 +22,10 @@ class Gaussians:
 
     @classmethod
     def fit(cls, x: Floats, shares: Floats, floor: float) -> "Gaussians":
-        """`shares[t, j]` is how much frame t belongs to state j.
+        """Fit to frames `x`, where `shares[t, j]` is the weight of frame t in state j.
 
-        A state with few frames leans on the covariance of all states, and `floor` is added to
-        every variance.
+        The covariance of a state with few frames shrinks towards the pooled covariance, and `floor`
+        is added to every variance.
         """
         counts = shares.sum(axis=0, dtype=np.float64)
         means = (shares.T @ x + 1e-6 * x.mean(axis=0)) / (counts[:, None] + 1e-6)
@@ -39,7 +39,7 @@ class Gaussians:
         return cls(means, covariances + floor * np.eye(x.shape[1]))
 
     def relative_densities(self, x: Floats) -> Floats:
-        """A column a state, as shares of each row's largest and never quite zero."""
+        """Return each state's density divided by the largest in its row. None is exactly zero."""
         logs = np.empty((len(x), len(self.means)))
         for state, (mean, whitening) in enumerate(zip(self.means, self._whitenings, strict=True)):
             z = (x - mean) @ whitening.T

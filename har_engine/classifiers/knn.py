@@ -14,7 +14,7 @@ _STEPS_PER_UNIT = 16
 
 @dataclass(frozen=True, eq=False)
 class NearestNeighbours:
-    """Standardised exemplars, a byte a value in sixteenths, and the class of each."""
+    """Standardised exemplars, stored as bytes in steps of 1/16, and the class of each."""
 
     exemplars: Ints
     classes: Ints
@@ -30,7 +30,7 @@ class NearestNeighbours:
         return cls(steps, y.astype(np.int16), min(k, len(y)))
 
     def probabilities(self, x: Floats) -> Floats:
-        """Each class's share of the k nearest exemplars."""
+        """Return each class's share of the k nearest exemplars."""
         extended = np.column_stack([x, np.ones(len(x))]).astype(np.float32)
         nearest = np.empty((len(x), self.k), np.int64)
         for row in range(0, len(x), _ROWS_AT_ONCE):
@@ -41,14 +41,14 @@ class NearestNeighbours:
 
     @cached_property
     def _distance_weights(self) -> Floats:
-        """Gives |x - e|² - |x|², which ranks like the distance, as one product with (x, 1)."""
+        """Return W such that (x, 1) @ W is |x - e|² - |x|², which ranks like the distance."""
         exemplars = self.exemplars.astype(np.float32) / _STEPS_PER_UNIT
         return np.vstack([-2 * exemplars.T, np.square(exemplars).sum(axis=1)])
 
 
 @kernel
 def _smallest(values: Floats, k: int) -> Ints:
-    """The columns of each row's k smallest values."""
+    """Return the columns of each row's k smallest values."""
     columns = np.zeros((len(values), k), np.int64)
     kept = np.empty(k, np.float32)
     for row in range(len(values)):

@@ -8,10 +8,10 @@ _RIDGE = 0.01
 
 
 def discriminants(x: Floats, y: Ints) -> Floats:
-    """Columns that project `x` onto the K-1 directions that best part the classes 0..K-1.
+    """Return the matrix that projects `x` onto the K-1 discriminants of the classes 0..K-1.
 
-    Many features are nearly sums of others, which leaves the scatter within classes singular.
-    So a hundredth of each feature's variance is added to it.
+    Many features are nearly sums of others, which makes the within-class scatter singular. A
+    hundredth of each feature's variance is therefore added to it.
     """
     from scipy.linalg import eigh  # slow to import, and labelling does not need it
 

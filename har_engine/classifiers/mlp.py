@@ -22,7 +22,7 @@ class Mlp:
 
     @classmethod
     def fit(cls, x: Floats, y: Ints, weights: Floats, hidden: int, epochs: int, seed: int) -> "Mlp":
-        """Each epoch sees the inputs under fresh noise, so that no single feature is leaned on."""
+        """Fit with fresh input noise in each epoch, and average the later epochs' weights."""
         from sklearn.neural_network import MLPClassifier  # labelling does not need it
 
         scaler, random = Scaler.standard(x), np.random.default_rng(seed)
@@ -40,7 +40,7 @@ class Mlp:
                     noisy, y[order], sample_weight=weights[order], classes=np.unique(y)
                 )
             if 2 * epoch >= epochs:
-                averaged.append([part.copy() for part in (*fitted.coefs_, *fitted.intercepts_)])
+                averaged.append([array.copy() for array in (*fitted.coefs_, *fitted.intercepts_)])
         first, last, first_bias, last_bias = (
             np.mean(p, axis=0) for p in zip(*averaged, strict=True)
         )
@@ -53,7 +53,7 @@ class Mlp:
         return np.asarray(np.maximum(inputs @ self.hidden_weights + self.hidden_biases, 0))
 
     def output(self, hidden: Floats) -> Floats:
-        """Logits, a column a class."""
+        """Return the logits, one column per class."""
         return hidden @ self.output_weights + self.output_biases
 
 

@@ -1,4 +1,4 @@
-"""Linear maps to fewer dimensions. Each takes centred rows and gives (features, dimensions)."""
+"""Linear dimensionality reduction. Each method takes centred rows and returns its matrix."""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,7 +15,7 @@ _RIDGE = 1e-2
 
 
 def splpp(x: Floats, y: Ints, dimensions: int) -> Floats:
-    """Sparse LPP: the graph's weights rebuild each row from its neighbours."""
+    """Fit sparse LPP, whose graph weights reconstruct each row from its neighbours."""
     near = _nearest(x)
     penalty = _PENALTY_PER_FEATURE * x.shape[1]
     weights = [lasso_weights(row, x[others], penalty) for row, others in zip(x, near, strict=True)]
@@ -23,7 +23,7 @@ def splpp(x: Floats, y: Ints, dimensions: int) -> Floats:
 
 
 def lpp(x: Floats, y: Ints, dimensions: int) -> Floats:
-    """Locality preserving projections, with heat-kernel weights."""
+    """Fit locality preserving projections (LPP) with heat-kernel weights."""
     near = _nearest(x)
     squares = np.column_stack([np.square(x - x[others]).sum(axis=1) for others in near.T])
     return _preserve_locality(x, near, np.exp(-squares / (squares.mean() + 1e-12)), dimensions)
@@ -48,7 +48,7 @@ PROJECTIONS: dict[str, Callable[[Floats, Ints, int], Floats]] = {
 
 
 def lasso_weights(target: Floats, rows: Floats, penalty: float) -> Floats:
-    """The w >= 0 that minimises |target - w rows|² / 2 + penalty * sum(w)."""
+    """Return the w >= 0 that minimises |target - w rows|² / 2 + penalty * sum(w)."""
     # With w >= 0 the penalty is linear, so completing the square leaves plain least squares.
     lower = np.linalg.cholesky(rows @ rows.T + 1e-6 * np.eye(len(rows)))
     shifted = linalg.solve_triangular(lower, rows @ target - penalty, lower=True)
@@ -56,7 +56,7 @@ def lasso_weights(target: Floats, rows: Floats, penalty: float) -> Floats:
 
 
 def whitening(x: Floats, y: Ints, shrinkage: float) -> Floats:
-    """The map after which the spread within labels is about 1 in every direction."""
+    """Return the matrix that makes the within-label variance about 1 in every direction."""
     residuals = np.vstack([x[y == code] - x[y == code].mean(axis=0) for code in np.unique(y)])
     scale = np.sqrt(np.square(residuals).mean(axis=0) + 1e-3 * x.var(axis=0) + 1e-9)
     residuals /= scale
@@ -74,13 +74,13 @@ def _nearest(x: Floats) -> Ints:
 
 
 def _preserve_locality(x: Floats, near: Ints, weights: Floats, dimensions: int) -> Floats:
-    """The solutions of X L X' a = lambda X D X' a with the smallest lambda."""
+    """Solve X L X' a = lambda X D X' a for the vectors with the smallest lambda."""
     starts = np.arange(len(x) + 1) * near.shape[1]
     graph: Any = sparse.csr_array((weights.ravel(), near.ravel(), starts), (len(x), len(x)))
     graph = (graph + graph.T) / 2
     spread = (x.T * graph.sum(axis=1)) @ x
-    # As L = D - W, these are the largest for X W X'. Put so, the ridge sends directions in which
-    # nothing varies to the end, where they would otherwise come first.
+    # As L = D - W, these have the largest eigenvalues for X W X'. In that form the ridge ranks
+    # directions without variance last instead of first.
     ridge = (_RIDGE * np.trace(spread) / len(spread) + 1e-9) * np.eye(len(spread))
     vectors = linalg.eigh(x.T @ (graph @ x), spread + ridge)[1][:, ::-1][:, :dimensions]
     return np.asarray(vectors / np.linalg.norm(vectors, axis=0))

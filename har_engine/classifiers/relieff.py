@@ -6,7 +6,7 @@ from har_engine.utils.arrays import Floats, Ints
 
 
 def relieff(x: Floats, y: Ints, neighbours: int = 10, probes: int = 500, seed: int = 0) -> Floats:
-    """A weight for each feature, from -1 to 1. `y` holds each of 0..K-1."""
+    """Return a weight from -1 to 1 for each feature. `y` must hold every class 0..K-1."""
     from scipy.spatial.distance import cdist  # slow to import, and labelling does not need it
 
     scaled = (x - x.min(axis=0)) / np.maximum(np.ptp(x, axis=0), 1e-12)
@@ -24,8 +24,8 @@ def relieff(x: Floats, y: Ints, neighbours: int = 10, probes: int = 500, seed: i
     return weights / len(chosen)
 
 
-def best_columns(x: Floats, y: Ints, count: int | None, seed: int = 0) -> Ints:
-    """The `count` features with the highest ReliefF weights, or all for None."""
+def select_by_relieff(x: Floats, y: Ints, count: int | None, seed: int = 0) -> Ints:
+    """Return the `count` columns with the highest ReliefF weights, or all for None."""
     if count is None:
         return np.arange(x.shape[1])
     return np.sort(np.argsort(-relieff(x, y, seed=seed))[:count])

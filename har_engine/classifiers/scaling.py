@@ -1,4 +1,4 @@
-"""Putting features on one scale."""
+"""Feature standardisation."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ class Scaler:
 
     @classmethod
     def standard(cls, x: Floats) -> "Scaler":
-        """To mean 0 and standard deviation 1. A constant feature becomes 0."""
+        """Fit a scaler to mean 0 and standard deviation 1. A constant feature becomes 0."""
         spread = x.std(axis=0, dtype=np.float64)
         centre = x.mean(axis=0, dtype=np.float64)
         return cls(centre.astype(np.float32), np.where(spread > 1e-6, spread, 1).astype(np.float32))

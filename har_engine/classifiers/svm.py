@@ -26,7 +26,7 @@ class RbfSvm:
     def fit(
         cls, x: Floats, y: Ints, c: float, gamma: float, class_weights: Floats | None = None
     ) -> "RbfSvm":
-        """`y` holds each of 0..K-1. Class i has the penalty `c * class_weights[i]`."""
+        """Fit to `y`, which holds every class 0..K-1. Class i's C is `c * class_weights[i]`."""
         from sklearn.svm import SVC  # slow to import, and labelling does not need it
 
         weights = None if class_weights is None else dict(enumerate(class_weights))
@@ -44,7 +44,7 @@ class RbfSvm:
         )
 
     def margins(self, x: Floats) -> Floats:
-        """A column for each pair of classes i < j, positive where it speaks for i."""
+        """Return one column per pair of classes i < j, positive where i wins."""
         x = x.astype(np.float32, copy=False)
         extended = np.column_stack([x, np.einsum("ij,ij->i", x, x), np.ones(len(x), np.float32)])
         # For each class, what its vectors add to its machine against each other class.
@@ -52,7 +52,7 @@ class RbfSvm:
         for row in range(0, len(x), _ROWS_AT_ONCE):
             rows = slice(row, row + _ROWS_AT_ONCE)
             columns = np.ascontiguousarray(extended[rows].T)
-            for owner, vectors in self._pieces:
+            for owner, vectors in self._vector_blocks:
                 exponent = self._exponent_weights[vectors] @ columns
                 np.maximum(exponent, -60, out=exponent)  # denormal numbers are slow
                 np.exp(exponent, out=exponent)
@@ -61,7 +61,7 @@ class RbfSvm:
         return np.asarray((sums[i, j - 1] + sums[j, i]).T + self.intercepts)
 
     def probabilities(self, x: Floats) -> Floats:
-        """A logistic of each margin, coupled in the closed form of Price et al. (1995)."""
+        """Return class probabilities by the pairwise coupling of Price et al. (1995)."""
         odds = np.exp(np.clip(_MARGIN_SLOPE * self.margins(x), -30, 30))
         first, second = np.eye(len(self.vector_counts), dtype=np.float32)[self._pairs.T]
         support = 1 / (1 + (1 / odds) @ first + odds @ second)
@@ -73,14 +73,14 @@ class RbfSvm:
 
     @cached_property
     def _exponent_weights(self) -> Floats:
-        """Gives -gamma |x - v|² as one product with (x, |x|², 1)."""
+        """Return W such that W @ (x, |x|², 1) is -gamma |x - v|² for each support vector v."""
         vectors = self.vectors.astype(np.float32)
         columns = (2 * vectors, -np.ones(len(vectors)), -np.square(vectors).sum(axis=1))
         return np.asarray(self.gamma * np.column_stack(columns), np.float32)
 
     @cached_property
-    def _pieces(self) -> list[tuple[int, slice]]:
-        """The vectors, a few of one class at a time."""
+    def _vector_blocks(self) -> list[tuple[int, slice]]:
+        """Split the support vectors into blocks of one class, as (class, rows)."""
         edges = np.append(0, np.cumsum(self.vector_counts)).tolist()
         return [
             (owner, slice(start, min(start + _VECTORS_AT_ONCE, stop)))

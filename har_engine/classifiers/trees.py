@@ -8,7 +8,7 @@ import numpy as np
 from har_engine.utils.arrays import Floats, Ints
 from har_engine.utils.jit import kernel
 
-_WHOLE = 255
+_SHARE_SCALE = 255
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +38,12 @@ class Trees:
 
     @classmethod
     def of(cls, fitted: Any) -> "Trees":
-        """From a fitted tree or forest classifier that was grown depth first."""
+        """Convert a scikit-learn tree or forest classifier that was grown depth first."""
         trees = [each.tree_ for each in getattr(fitted, "estimators_", [fitted])]
         leaf = np.concatenate([tree.children_left < 0 for tree in trees])
         ahead = np.concatenate([tree.children_right - np.arange(tree.node_count) for tree in trees])
         shares = np.concatenate([tree.value[:, 0] for tree in trees])[leaf]
-        rounded = np.rint(shares * _WHOLE).astype(np.uint8)
+        rounded = np.rint(shares * _SHARE_SCALE).astype(np.uint8)
         leaves, rows = np.unique(rounded, return_inverse=True, axis=0)
         ahead[leaf] = rows
         return cls(

@@ -1,1 +1,1 @@
-"""Feature sets: each turns a block of signal into one row a frame."""
+"""Feature sets. Each turns a block of signal into one row per frame."""

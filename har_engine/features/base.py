@@ -1,4 +1,4 @@
-"""What a feature set is."""
+"""The `FeatureSet` type, and helpers that the feature sets share."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from har_engine.utils.concurrency import prefetch_map
 
 @dataclass(frozen=True)
 class FeatureSet:
-    """`extract` gives a row for every `hop` samples and looks at most `margin` samples beyond."""
+    """A feature extractor with one row per `hop` samples and `margin` samples of context."""
 
     name: str
     hop: int
@@ -20,7 +20,7 @@ class FeatureSet:
     extract: Callable[[Block], Floats]
 
     def in_blocks(self, signal: Signal, block_frames: int = BLOCK_FRAMES) -> Iterator[Floats]:
-        """A second thread extracts each block while the caller works on the one before."""
+        """Yield the features block by block. A second thread prefetches the next block."""
         _keep_freed_memory()
         return prefetch_map(
             self._rows, signal.blocks(self.hop, self.margin, block_frames), threads=1
@@ -42,16 +42,16 @@ def _keep_freed_memory() -> None:
 
 
 def with_norm(axes: Floats) -> Floats:
-    """Three axes as rows, and their norm as a fourth."""
+    """Append the norm of three axes as a fourth row."""
     return np.vstack([axes, np.sqrt(np.einsum("it,it->t", axes, axes))])
 
 
 def motion_channels(block: Block) -> Floats:
-    """The axes and norm of the acceleration, then of the turn rate if there is one."""
+    """Return the axes and norm of the accelerometer, then of the gyroscope if there is one."""
     sensors = (block.acc_ms2, block.gyro_rad_s)
     return np.vstack([with_norm(axes) for axes in sensors if axes is not None])
 
 
 def as_columns(*groups: Floats) -> Floats:
-    """Join arrays shaped (..., frames) into one table with a row a frame."""
+    """Join arrays shaped (..., frames) into one table with one row per frame."""
     return np.vstack([group.reshape(-1, group.shape[-1]) for group in groups]).T

@@ -25,8 +25,8 @@ def _extract(block: Block) -> Floats:
     mean = windows.mean(axis=-1)
     centred = windows - mean[..., None]
     above = centred > 0
-    parts = np.square(centred @ _FOURIER)
-    magnitudes = np.sqrt(parts[..., :_COEFFICIENTS] + parts[..., _COEFFICIENTS:])
+    squares = np.square(centred @ _FOURIER)
+    magnitudes = np.sqrt(squares[..., :_COEFFICIENTS] + squares[..., _COEFFICIENTS:])
     return as_columns(
         mean,
         np.log(np.einsum("cft,cft->cf", centred, centred) / _WINDOW + _NOISE_FLOOR**2),

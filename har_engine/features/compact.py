@@ -18,7 +18,7 @@ _NOISE_FLOOR = 0.05
 
 
 def _spread(windows: Floats) -> Floats:
-    """Log deviations of three axes, then their correlations, which fade to 0 in mere noise."""
+    """Return the axes' log deviations, then their correlations, which fade to 0 in noise."""
     centred = windows - windows.mean(axis=-1, keepdims=True)
     deviation = np.sqrt(np.einsum("aft,aft->af", centred, centred) / _WINDOW + _NOISE_FLOOR**2)
     covariance = np.einsum("aft,aft->af", centred, np.roll(centred, 1, axis=0)) / _WINDOW

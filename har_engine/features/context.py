@@ -1,8 +1,9 @@
-"""Each half second in its surroundings: how the body moves now, and what came before and after.
+"""Features of each half second in context: the movement in it, before it and after it.
 
-The first column says whether the body frame is known. Directions of gravity follow, beginning
-with the cosine of the tilt from upright. They are kept whole so that training can turn them;
-`inputs_of` makes the rest of them. No input tells left from right.
+The first column says whether the device's orientation on the body is known. Gravity vectors follow,
+beginning with the cosine of the tilt from upright. They are kept as vectors so that training can
+rotate them, and `classifier_inputs` derives the final inputs. No input distinguishes left from
+right.
 """
 
 from collections.abc import Iterator
@@ -42,7 +43,7 @@ def _running_sums_plainly(rows: Floats) -> Floats:
 
 @kernel_like(_running_sums_plainly)
 def _running_sums(rows: Floats) -> Floats:
-    """Three rows at once, since each sum must wait for the one before it."""
+    """Sum three rows at once, because each addition has to wait for the one before it."""
     sums, last = np.empty((len(rows), rows.shape[1] + 1)), len(rows) - 1
     sums[:, 0] = 0
     for i in range(0, len(rows), 3):
@@ -54,7 +55,7 @@ def _running_sums(rows: Floats) -> Floats:
     return sums
 
 
-class _Totals:
+class _RunningSums:
     """Running sums, which give the mean over any window at the cost of one subtraction."""
 
     def __init__(self, block: Block, values: Floats) -> None:
@@ -68,36 +69,36 @@ class _Totals:
         return np.asarray(sums / length, np.float32)
 
     def smooth(self, length: int) -> Floats:
-        """A centred moving average of an odd length, at every sample."""
+        """Return the centred moving average of an odd length at every sample."""
         means = ((self._sums[:, length:] - self._sums[:, :-length]) / length).astype(np.float32)
         return np.pad(means, ((0, 0), (length // 2, length // 2)), "edge")
 
 
 def _extract(block: Block) -> Floats:
-    acc = _Totals(block, block.acc_ms2)
-    gravity = _Totals(block, acc.smooth(31)).smooth(41)
+    acc = _RunningSums(block, block.acc_ms2)
+    gravity = _RunningSums(block, acc.smooth(31)).smooth(41)
     up = _unit(gravity)
     body = block.acc_ms2 - gravity
-    # Forward is square to gravity and to the hips' axis, however far the trunk leans.
+    # Forward is perpendicular to gravity and to the hips' axis, however far the trunk leans.
     channels = [_dot(body, up), body[1] * up[0] - body[0] * up[1], body[2]]
     if block.gyro_rad_s is not None:
         channels += [block.gyro_rad_s[2], block.gyro_rad_s[1], _dot(block.gyro_rad_s, up)]
     motion = np.array(channels)
     return as_columns(
         block.mounting_known.astype(np.float32),
-        *_directions(acc),
-        *_effort(block, motion),
+        *_gravity_directions(acc),
+        *_intensity(block, motion),
         *_gait(block, motion),
-        *_rise(block),
+        *_vertical_motion(block),
         climb_rates(block),
     )
 
 
-def inputs_of(x: Floats, turns: Floats | None = None) -> Floats:
-    """What a classifier reads of these rows, with gravity turned by a matrix a row if given."""
+def inputs_of(x: Floats, rotations: Floats | None = None) -> Floats:
+    """Return the classifier's inputs. `rotations` holds a matrix per row to rotate gravity by."""
     gravity = x[:, _GRAVITY].reshape(len(x), -1, 3)
-    if turns is not None:
-        gravity = gravity @ turns.astype(np.float32)
+    if rotations is not None:
+        gravity = gravity @ rotations.astype(np.float32)
     now, lasting, others = gravity[:, 0], gravity[:, 1], gravity[:, 2:]
     change, half = others - now[:, None], len(_FAR) // 2
     across = others[:, half:] - others[:, :half][:, ::-1]
@@ -111,29 +112,29 @@ def inputs_of(x: Floats, turns: Floats | None = None) -> Floats:
     )
 
 
-def _directions(acc: _Totals) -> Iterator[Floats]:
+def _gravity_directions(acc: _RunningSums) -> Iterator[Floats]:
     yield from (_unit(acc.mean(length)) for length in (_HOP, _LONG))
     yield from (_unit(acc.mean(_HOP, shift)) for shift in _FAR)
 
 
-def _effort(block: Block, motion: Floats) -> Iterator[Floats]:
-    """How much the body moves and turns, finely in time."""
+def _intensity(block: Block, motion: Floats) -> Iterator[Floats]:
+    """Yield how strongly the body moves and turns, at a fine time resolution."""
     power = np.square(motion)
     power[3:] *= _TURN_SCALE**2
-    each = _Totals(block, power)
+    each = _RunningSums(block, power)
     for length in (_SECOND, _LONG):
-        yield _log_size(each.mean(length))
-    together = _Totals(block, power.reshape(-1, 3, power.shape[1]).sum(axis=1))
-    yield from (_log_size(together.mean(_HOP, shift)) for shift in _AROUND)
-    yield from (_log_size(together.mean(10, shift)) for shift in _NEAR)
+        yield _log_rms(each.mean(length))
+    together = _RunningSums(block, power.reshape(-1, 3, power.shape[1]).sum(axis=1))
+    yield from (_log_rms(together.mean(_HOP, shift)) for shift in _AROUND)
+    yield from (_log_rms(together.mean(10, shift)) for shift in _NEAR)
     if len(motion) > 3:
-        turns = _Totals(block, motion[3:])
+        turns = _RunningSums(block, motion[3:])
         yield from (turns.mean(_HOP, shift)[0] for shift in _AROUND[1:-1])
         yield from (np.abs(turns.mean(length)[1:]) for length in (_SECOND, _LONG))
 
 
 def _gait(block: Block, motion: Floats) -> Iterator[Floats]:
-    """The shape of the steps: spectra, peaks, and how the channels keep time with each other."""
+    """Yield the shape of the steps: spectra, peaks and the phase between channels."""
     windows = block.windows(motion[:4], _LONG)
     # The two scalings cancel exactly. Without one, NumPy works in doubles, a quarter as fast.
     spectra = fft.rfft(windows * (_TAPER * _LONG), norm="forward")
@@ -150,7 +151,7 @@ def _gait(block: Block, motion: Floats) -> Iterator[Floats]:
     slope = np.diff(sagittal[:2], prepend=sagittal[:2, :1])
     shaped = np.vstack([sagittal, slope])
     squares = np.square(shaped)
-    moments = [_Totals(block, each) for each in (squares, squares * shaped, squares * squares)]
+    moments = [_RunningSums(block, each) for each in (squares, squares * shaped, squares * squares)]
     for length in (_SECOND + 10, _LONG):
         second, third, fourth = (each.mean(length) for each in moments)
         second = second + _FLOOR**2
@@ -160,10 +161,10 @@ def _gait(block: Block, motion: Floats) -> Iterator[Floats]:
     yield np.arcsinh([short.max(axis=-1), short.min(axis=-1)])
 
 
-def _rise(block: Block) -> Iterator[Floats]:
-    """Vertical speed and change of height, from the norm of the acceleration."""
+def _vertical_motion(block: Block) -> Iterator[Floats]:
+    """Yield vertical speed and change of height, from the norm of the acceleration."""
     norm = np.linalg.norm(block.acc_ms2, axis=0)
-    totals = _Totals(block, norm)
+    totals = _RunningSums(block, norm)
     level = totals.mean(4 * _SECOND)
     yield from (np.arcsinh(3 * (totals.mean(_HOP, shift) - level)) for shift in _AROUND[1:-1])
     excess = norm - GRAVITY_MS2  # The weights below sum to zero, so this only spares rounding.
@@ -183,7 +184,7 @@ def _unit(vectors: Floats) -> Floats:
     return vectors / (np.sqrt(_dot(vectors, vectors)) + np.float32(1e-6))
 
 
-def _log_size(power: Floats) -> Floats:
+def _log_rms(power: Floats) -> Floats:
     return np.log(np.maximum(power, 0) + np.float32(_FLOOR**2)) / 2
 
 

@@ -1,4 +1,4 @@
-"""What a device feels of its wearer's gait, which differs most by where it is worn."""
+"""Gait features that tell placements apart, for the out-of-distribution check."""
 
 from collections.abc import Iterator
 
@@ -21,7 +21,7 @@ _POWER_FLOOR = 1e-4
 
 
 def gait_bouts(signal: Signal, most: int) -> Floats:
-    """A row for each 12.8 s of regular stepping, up to `most`: the median of its windows."""
+    """Return the median features of each 12.8 s of regular stepping, at most `most` rows."""
     found = [np.empty((0, ACC_COLUMNS + 4 * ("gyro" in signal.sensors)), np.float32)]
     count = 0
     for block in signal.blocks(WINDOW, 0):
@@ -60,7 +60,7 @@ def _acc_columns(acc: Floats, up: Floats) -> Iterator[Floats]:
 
 
 def _powers(windows: Floats, up: Floats) -> tuple[Floats, Floats, Floats]:
-    """The variance in each frequency bin: of each axis, along `up`, and across it."""
+    """Return the variance in each frequency bin: per axis, along `up`, and across it."""
     taper = np.hanning(WINDOW)
     scale = np.sqrt(2 / (WINDOW * (taper**2).sum()))
     spectrum = np.fft.rfft(_centred(windows) * taper)[..., :_BINS] * scale

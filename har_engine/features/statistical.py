@@ -7,7 +7,7 @@ Departures: the variance has its 1/n. The crossing rate counts crossings of the 
 printed formula counts positive values. Variance, range and median deviation are logarithms, and
 covariances are correlations, so that postures do not all fall onto one point. A gyroscope is
 treated like the accelerometer. Of the barometer only the spread and the rate of climb are used,
-because its level is weather.
+because its level depends on the weather.
 """
 
 import numpy as np
@@ -27,18 +27,18 @@ _NOISE_FLOOR = 0.02
 
 
 def window_statistics(windows: Floats) -> dict[str, Floats]:
-    """Each statistic as (channels, frames), from windows shaped (channels, frames, samples)."""
+    """Return each statistic per channel and frame, from (channels, frames, samples) windows."""
     length = windows.shape[-1]
     mean = windows.mean(axis=-1)
     centred = windows - mean[..., None]
     squares = np.square(centred)
     variance = squares.mean(axis=-1)
-    # Keeps the shape of a flat window at 0 and not at that of its rounding errors.
+    # The floor keeps rounding errors out of the skewness and kurtosis of a flat window.
     floored = variance + np.float32(1e-6)
     above = centred > 0
     ordered = np.sort(windows, axis=-1)
-    median = _middle(ordered)
-    deviation = _middle(np.sort(np.abs(ordered - median[..., None]), axis=-1))
+    median = _median(ordered)
+    deviation = _median(np.sort(np.abs(ordered - median[..., None]), axis=-1))
     return {
         "std": np.sqrt(variance),
         "mean": mean,
@@ -55,32 +55,32 @@ def window_statistics(windows: Floats) -> dict[str, Floats]:
     }
 
 
-def _middle(ordered: Floats) -> Floats:
+def _median(ordered: Floats) -> Floats:
     length = ordered.shape[-1]
     return (ordered[..., (length - 1) // 2] + ordered[..., length // 2]) / 2
 
 
 @kernel
 def _entropy(ordered: Floats) -> Floats:
-    """In nats, of each sorted row's histogram between its extremes."""
+    """Return the entropy in nats of each sorted row's histogram."""
     length = ordered.shape[1]
     shares = np.arange(length + 1) / length
     terms = -shares * np.log(np.maximum(shares, 1e-12))
     result = np.zeros(len(ordered), np.float32)
     counts = np.zeros(_BINS, np.int64)
     for row in range(len(ordered)):
-        lowest, span = ordered[row, 0], ordered[row, -1] - ordered[row, 0]
-        if 0 < span < np.inf:
+        lowest, extent = ordered[row, 0], ordered[row, -1] - ordered[row, 0]
+        if 0 < extent < np.inf:
             counts[:] = 0
             for sample in range(length):
-                counts[min(int((ordered[row, sample] - lowest) / span * _BINS), _BINS - 1)] += 1
+                counts[min(int((ordered[row, sample] - lowest) / extent * _BINS), _BINS - 1)] += 1
             for count in counts:
                 result[row] += terms[count]
     return result
 
 
 def _correlations(windows: Floats, mean: Floats, std: Floats) -> Floats:
-    """Of xy, yz and zx. The channels come in fours: three axes, then their norm."""
+    """Return the xy, yz and zx correlations. Channels come in fours: three axes and the norm."""
     first = np.flatnonzero(np.arange(len(windows)) % 4 < 3)
     second = first + np.where(first % 4 == 2, -2, 1)
     centred = windows - mean[..., None]

@@ -40,7 +40,7 @@ _Named = Iterator[tuple[str, Floats]]
 
 
 def uci_names(sensors: tuple[Sensor, ...]) -> list[str]:
-    """The columns' names, in the style of HAPT's list."""
+    """Return the column names, in the style of HAPT's feature list."""
     axes = np.zeros((3, _HOP + 2 * _MARGIN), np.float32)
     block = Block(axes, axes if "gyro" in sensors else None, None, 1, _HOP, _MARGIN)
     names = [f"{name}-{n + 1}" for name, values in _groups(block) for n in range(values.size)]
@@ -56,10 +56,10 @@ def _groups(block: Block) -> _Named:
     lengths = {f"{name}Mag": np.linalg.norm(v, axis=0)[None] for name, v in vectors.items()}
     windows = {name: block.windows(v, _WINDOW) for name, v in (vectors | lengths).items()}
     for name, values in windows.items():
-        yield from _in_time(f"t{name}", values)
+        yield from _time_features(f"t{name}", values)
     for name, values in windows.items():
         if "Gravity" not in name and name != "BodyGyroJerk":
-            yield from _in_frequency(f"f{name}", values)
+            yield from _frequency_features(f"f{name}", values)
     means = {name: windows[name].mean(axis=-1).T for name in vectors}
     gravity = means.pop("GravityAcc")
     for name, axis in zip("XYZ", np.eye(3, dtype=np.float32), strict=True):
@@ -83,7 +83,7 @@ def _jerk(values: Floats) -> Floats:
 
 
 def _filtered(values: Floats, *corners_hz: float) -> list[Floats]:
-    """A median of three, then each low-pass. The margins absorb the transform's wrap-around."""
+    """Apply a 3-sample median, then each low-pass. The margins absorb the FFT's wrap-around."""
     before, after = np.roll(values, 1, axis=1), np.roll(values, -1, axis=1)
     median = np.clip(values, np.minimum(before, after), np.maximum(before, after))
     size = fft.next_fast_len(values.shape[1], real=True)
@@ -99,7 +99,7 @@ def _gain(corner_hz: float, size: int) -> Floats:
 
 @cache
 def _butterworth_taps(corner_hz: float) -> Floats:
-    """A third-order filter's gain as symmetric taps of finite reach, so that blocks join up."""
+    """Return a third-order filter's gain as finite symmetric taps, so that blocks join up."""
     ratio = np.tan(np.pi * fft.rfftfreq(8192)) / np.tan(np.pi * corner_hz / RATE_HZ)
     taps = fft.irfft(1 / np.sqrt(1 + ratio**6))[np.arange(-_FILTER_REACH, _FILTER_REACH + 1)]
     return np.asarray(taps / taps.sum())
@@ -112,7 +112,7 @@ def _summaries(windows: Floats) -> dict[str, Floats]:
     return summaries | {"SMA": summaries["SMA"].sum(axis=0)}
 
 
-def _in_time(name: str, windows: Floats) -> _Named:
+def _time_features(name: str, windows: Floats) -> _Named:
     summaries = _summaries(windows)
     yield from ((f"{name}-{measure}", values) for measure, values in summaries.items())
     centred = np.subtract(windows, summaries["Mean"][..., None], order="C")
@@ -123,7 +123,7 @@ def _in_time(name: str, windows: Floats) -> _Named:
         yield f"{name}-Correlation", np.array([cosine(x, y), cosine(x, z), cosine(y, z)])
 
 
-def _in_frequency(name: str, windows: Floats) -> _Named:
+def _frequency_features(name: str, windows: Floats) -> _Named:
     spectrum = np.abs(fft.rfft(windows)[..., 1:]) / np.float32(_WINDOW)
     shares = (spectrum + 1e-7) / (spectrum + 1e-7).sum(axis=-1, keepdims=True)
     summaries = _summaries(spectrum) | {"Entropy": -np.vecdot(shares, np.log(shares))}

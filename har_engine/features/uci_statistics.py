@@ -1,4 +1,4 @@
-"""The measures that the UCI features take of a window. Windows are rows."""
+"""The window statistics of the UCI features. Each row of an input is one window."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _TINY = 1e-10
 
 @summing_kernel
 def summarise(ordered: Floats) -> Floats:
-    """`SUMMARIES` of sorted windows, a row a summary. Entropy is of a 10-bin histogram, in nats."""
+    """Return one row per name in `SUMMARIES`. Entropy is that of a 10-bin histogram, in nats."""
     count, n = ordered.shape
     result = np.empty((len(SUMMARIES), count), np.float32)
     shares = np.maximum(np.arange(n + 1) / n, _TINY)
@@ -48,7 +48,7 @@ def summarise(ordered: Floats) -> Floats:
 
 @summing_kernel
 def _nearest(ordered: Floats, centre: float, count: int) -> float:
-    """How far from `centre` the `count` nearest values reach. They are neighbours when sorted."""
+    """Return the distance from `centre` to the `count`-th nearest value, by binary search."""
     low, high = 0, len(ordered) - count
     while low < high:
         middle = (low + high) // 2
@@ -61,7 +61,7 @@ def _nearest(ordered: Floats, centre: float, count: int) -> float:
 
 @summing_kernel
 def burg(centred: Floats) -> Floats:
-    """Burg's coefficients a_k of x_t = sum of a_k x_(t-k), a row a coefficient."""
+    """Return Burg's autoregression coefficients a_k of x_t = sum(a_k x_(t-k)), one row per k."""
     count, n = centred.shape
     result = np.zeros((AR_ORDER, count), np.float32)
     forward, backward = np.empty(n, np.float32), np.empty(n, np.float32)
@@ -91,7 +91,7 @@ def burg(centred: Floats) -> Floats:
 
 
 def cosine(first: Floats, second: Floats) -> Floats:
-    """Along the last axis; 0 where either vector is 0."""
+    """Return the cosine similarity along the last axis, or 0 where either vector is 0."""
     lengths = np.sqrt(np.vecdot(first, first) * np.vecdot(second, second))
     return np.asarray(np.vecdot(first, second) / (lengths + _TINY))
 

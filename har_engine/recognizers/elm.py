@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from har_engine.classifiers.relieff import best_columns
+from har_engine.classifiers.relieff import select_by_relieff
 from har_engine.classifiers.scaling import Scaler
 from har_engine.features.basic import BASIC
 from har_engine.recognizers.base import Recognizer, learned
@@ -38,7 +38,7 @@ class Elm(Recognizer):
         x, y = examples.sample(self.most_per_label, self.seed)
         random = np.random.default_rng(self.seed)
         self.labels = examples.labels
-        self.columns = best_columns(x, y, self.top_features, self.seed)
+        self.columns = select_by_relieff(x, y, self.top_features, self.seed)
         self.scaler = Scaler.standard(x[:, self.columns])
         weights = random.normal(size=(len(self.columns), self.hidden)) / np.sqrt(len(self.columns))
         self.input_weights = weights.astype(np.float16)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from har_engine.classifiers.random_forest import grow_forest, important_features
+from har_engine.classifiers.random_forest import fit_forest, important_features
 from har_engine.classifiers.trees import Trees
 from har_engine.features.uci import UCI
 from har_engine.recognizers.base import Recognizer, learned
@@ -41,7 +41,7 @@ class Forest(OnImportantFeatures):
         x, y = examples.sample(self.most_per_label, self.seed)
         self.labels = examples.labels
         self.columns = self.select(examples)
-        self.trees = Trees.of(grow_forest(x[:, self.columns], y, self.size, self.seed))
+        self.trees = Trees.of(fit_forest(x[:, self.columns], y, self.size, self.seed))
         return self
 
     def evidence(self, x: Floats) -> Floats:

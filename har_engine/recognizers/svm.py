@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from har_engine.classifiers.relieff import best_columns
+from har_engine.classifiers.relieff import select_by_relieff
 from har_engine.classifiers.scaling import Scaler
 from har_engine.classifiers.svm import RbfSvm
 from har_engine.features.basic import BASIC
@@ -33,7 +33,7 @@ class Svm(Recognizer):
     def fit(self, examples: Examples) -> Self:
         x, y = examples.sample(self.most_per_label, self.seed)
         self.labels = examples.labels
-        self.columns = best_columns(x, y, self.top_features, self.seed)
+        self.columns = select_by_relieff(x, y, self.top_features, self.seed)
         x = x[:, self.columns]
         self.scaler = Scaler.standard(x)
         self.machine = RbfSvm.fit(self.scaler(x), y, self.c, gamma=1 / x.shape[1])

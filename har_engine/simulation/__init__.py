@@ -1,4 +1,4 @@
-"""Simulated recordings from the waist, for tests and the demo. They never back a figure."""
+"""Simulated waist recordings for tests and the demo. No accuracy figure comes from them."""
 
 from har_engine.simulation.demo import DEMO_RECORDINGS, demo_recordings
 from har_engine.simulation.wearable import simulate

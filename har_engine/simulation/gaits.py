@@ -12,7 +12,7 @@ import numpy as np
 from har_engine.simulation.motion import Bout, Motion
 from har_engine.utils.arrays import Floats
 
-#: Cycles a stride -> (amplitude, phase in degrees).
+#: Cycles per stride -> (amplitude, phase in degrees).
 Harmonics = dict[int, tuple[float, float]]
 
 
@@ -61,8 +61,8 @@ GAITS = {
 def walk(gait: Gait, cadence_spm: float, bout: Bout) -> Motion:
     stride_hz = cadence_spm / 120
     stride_rad_s = 2 * np.pi * stride_hz
-    # Steps come a little early or late, but never drift, so the cadence holds over any stretch.
-    phase = stride_rad_s * bout.time_s + bout.wander(0.25, 0.12)[:, 0]
+    # Steps come a little early or late, but never drift, so the cadence holds over any window.
+    phase = stride_rad_s * bout.time_s + bout.smooth_noise(0.25, 0.12)[:, 0]
 
     def wave(harmonics: Harmonics, *, integral: bool = False) -> Floats:
         total = np.zeros(bout.samples)
@@ -73,13 +73,13 @@ def walk(gait: Gait, cadence_spm: float, bout: Bout) -> Motion:
                 total += amplitude * shape
         return total
 
-    vigour = bout.fade(0.4) * (1 + bout.wander(0.5, 0.1))
+    vigour = bout.fade(0.4) * (1 + bout.smooth_noise(0.5, 0.1))
     rocking = [wave(gait.roll_rad_s, integral=True), wave(gait.pitch_rad_s, integral=True)]
-    rocking_rad = np.column_stack(rocking) + bout.wander(3.0, 0.008, 0.01)
-    turn_rad_s = wave(gait.turn_rad_s) + bout.wander(3.0, 0.18)[:, 0]
+    rocking_rad = np.column_stack(rocking) + bout.smooth_noise(3.0, 0.008, 0.01)
+    turn_rad_s = wave(gait.turn_rad_s) + bout.smooth_noise(3.0, 0.18)[:, 0]
     acc_ms2 = np.column_stack([wave(gait.forward_ms2), wave(gait.left_ms2), wave(gait.up_ms2)])
     return Motion(
         bout.settling_pose(0.6) + vigour * rocking_rad,
         vigour[:, 0] * turn_rad_s,
-        vigour * (acc_ms2 + bout.wander(10.0, 0.55, 0.55, 0.6)),
+        vigour * (acc_ms2 + bout.smooth_noise(10.0, 0.55, 0.55, 0.6)),
     )

@@ -1,4 +1,4 @@
-"""Keeping still: a pose with a little sway."""
+"""Standing, sitting and lying: a pose with a little sway."""
 
 import numpy as np
 
@@ -23,12 +23,14 @@ _SHAKE_MS2 = {
 
 
 def choose_pose(posture: str, rng: np.random.Generator) -> Floats:
-    """Nobody sits down the same way twice."""
+    """Draw a random (roll, pitch) in radians around the posture's usual pose."""
     return np.radians(rng.normal((0, PITCH_DEG[posture]), _POSE_SPREAD_DEG[posture]))
 
 
 def keep_still(posture: str, bout: Bout) -> Motion:
-    sway = bout.wander(0.5, *_SWAY[posture]) * bout.fade(0.5)
+    sway = bout.smooth_noise(0.5, *_SWAY[posture]) * bout.fade(0.5)
     return Motion(
-        bout.settling_pose(1.0) + sway[:, :2], sway[:, 2], bout.wander(2.0, *_SHAKE_MS2[posture])
+        bout.settling_pose(1.0) + sway[:, :2],
+        sway[:, 2],
+        bout.smooth_noise(2.0, *_SHAKE_MS2[posture]),
     )

@@ -9,23 +9,23 @@ from har_engine.recording import Recording, Stream
 from har_engine.simulation.wearable import Script, simulate
 from har_engine.utils.arrays import Ints
 
-_LONGEST_TAKE_S = 40.0
+_LONGEST_CLIP_S = 40.0
 #: A bout's ends lead from and to its neighbours, so only what lies between them is repeated.
 _END_S = 1.5
 
 
-class Takes:
-    """The bouts of a script, each simulated once and briefly, with an accelerometer alone."""
+class Clips:
+    """A short accelerometer clip of each bout of a script, simulated once."""
 
     def __init__(self, script: Script, rate_hz: float) -> None:
-        brief = [(label, min(seconds, _LONGEST_TAKE_S)) for label, seconds in script]
+        brief = [(label, min(seconds, _LONGEST_CLIP_S)) for label, seconds in script]
         self._played = simulate(brief, gyro=False, rate_hz=rate_hz)
         self._rate_hz = rate_hz
         self._labels = np.array([label for label, _ in brief])
         self._edges = np.rint(np.cumsum([0, *(s for _, s in brief)]) * rate_hz).astype(np.int64)
 
     def replay(self, script: Script, seed: int) -> Recording:
-        """Without labels. Activities last as the script says, and transitions as their takes do."""
+        """Return an unlabelled recording of the script. Transitions keep their clips' length."""
         rows = np.concatenate(list(self._rows(script, np.random.default_rng(seed))))
         values = self._played.streams["acc"].values.take(rows, axis=0)
         stream = Stream(np.arange(len(rows)) / self._rate_hz, values)
@@ -33,16 +33,16 @@ class Takes:
 
     def _rows(self, script: Script, rng: np.random.Generator) -> Iterator[Ints]:
         lengths, end = np.diff(self._edges), round(_END_S * self._rate_hz)
-        take = -1
+        clip = -1
         for label, seconds in script:
             wanted = round(seconds * self._rate_hz)
             fits = self._labels == label
             if label not in TRANSITION_ENDS:
                 fits &= lengths >= min(wanted, lengths[fits].max() // 2)
-            # The next take goes on from the pose that this one ends in.
-            follows = take + 1 < len(fits) and fits[take + 1]
-            take = take + 1 if follows else int(rng.choice(np.flatnonzero(fits)))
-            rows = np.arange(self._edges[take], self._edges[take + 1])
+            # The next clip goes on from the pose that this one ends in.
+            follows = clip + 1 < len(fits) and fits[clip + 1]
+            clip = clip + 1 if follows else int(rng.choice(np.flatnonzero(fits)))
+            rows = np.arange(self._edges[clip], self._edges[clip + 1])
             if label in TRANSITION_ENDS:
                 yield rows
             else:

@@ -21,7 +21,7 @@ _BED_TRANSITION_S = 4.1
 
 
 class _Day:
-    """A script that grows an activity at a time, with the transitions filled in."""
+    """A script under construction, which inserts the transition before each activity."""
 
     def __init__(self, seed: int) -> None:
         self.script: list[tuple[str, float]] = [("standing", 20.0)]
@@ -37,8 +37,8 @@ class _Day:
             self.script.append((change, usual_s * self.rng.uniform(0.85, 1.2)))
         self.script.append((label, self.rng.uniform(least_s, most_s)))
 
-    def potter(self, errands: int) -> None:
-        """Short walks about the house, with something to do at the end of each."""
+    def do_chores(self, errands: int) -> None:
+        """Add short walks about the house, each followed by some standing."""
         self.do("standing", 4, 10)
         for _ in range(errands):
             self.do("walking", 8, 35)
@@ -54,7 +54,7 @@ class _Day:
     def stay_in(self, until_h: float) -> None:
         while (left_s := (until_h - self.hours) * 3600) > 0:
             self.do("sitting", 240, float(np.clip(left_s, 300, 3000)))
-            self.potter(int(self.rng.integers(1, 5)))
+            self.do_chores(int(self.rng.integers(1, 5)))
             if self.rng.random() < 0.25:
                 self.fetch_from_upstairs()
 
@@ -67,22 +67,22 @@ class _Day:
         self.do("sitting", 20, 60)
         self.do("lying", 1500, 3000)
         self.do("sitting", 20, 90)
-        self.potter(2)
+        self.do_chores(2)
 
 
 def day_at_home(seed: int, streets: int) -> Script:
-    """About eleven hours from breakfast on, with a morning walk of so many streets and a nap."""
+    """Return a script of about eleven hours, with a nap and a morning walk of `streets` legs."""
     day = _Day(seed)
-    day.potter(7)
+    day.do_chores(7)
     day.stay_in(until_h=2)
     day.go_out(streets)
     day.stay_in(until_h=4)
-    day.potter(10)
+    day.do_chores(10)
     day.stay_in(until_h=5.5)
     day.nap()
     day.stay_in(until_h=8)
     day.go_out(streets // 2)
     day.stay_in(until_h=9.5)
-    day.potter(10)
+    day.do_chores(10)
     day.stay_in(until_h=11)
     return day.script

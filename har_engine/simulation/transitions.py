@@ -1,4 +1,4 @@
-"""Changes of posture, drawn through a few key poses."""
+"""Changes of posture, interpolated through a few key poses."""
 
 from dataclasses import dataclass
 
@@ -70,27 +70,27 @@ TRANSITIONS = {
 
 def change_posture(transition: Transition, bout: Bout) -> Motion:
     progress = bout.time_s / bout.duration_s
-    drawn = np.radians(
-        [_through(transition.roll_deg, progress), _through(transition.pitch_deg, progress)]
+    path = np.radians(
+        [_spline(transition.roll_deg, progress), _spline(transition.pitch_deg, progress)]
     ).T
-    # Bend the drawn path so that it meets the poses that this bout really has.
+    # Bend the path so that it meets this bout's actual start and end poses.
     share = ease(progress)[:, None]
     pose_rad = (
-        drawn
-        + (1 - share) * (bout.start_pose_rad - drawn[0])
-        + share * (bout.end_pose_rad - drawn[-1])
+        path
+        + (1 - share) * (bout.start_pose_rad - path[0])
+        + share * (bout.end_pose_rad - path[-1])
     )
-    turn_rad_s = np.radians(_through(transition.heading_deg, progress, 1)) / bout.duration_s
+    turn_rad_s = np.radians(_spline(transition.heading_deg, progress, 1)) / bout.duration_s
     effort = transition.roughness * bout.fade(0.5)
-    acc_ms2 = effort * bout.wander(6.0, 0.5, 0.55, 0.5)
-    acc_ms2[:, 2] += _through(transition.up_ms2, progress)
+    acc_ms2 = effort * bout.smooth_noise(6.0, 0.5, 0.55, 0.5)
+    acc_ms2[:, 2] += _spline(transition.up_ms2, progress)
     return Motion(
-        pose_rad + effort * bout.wander(1.2, 0.028, 0.04),
-        turn_rad_s + (effort * bout.wander(1.5, 0.33))[:, 0],
+        pose_rad + effort * bout.smooth_noise(1.2, 0.028, 0.04),
+        turn_rad_s + (effort * bout.smooth_noise(1.5, 0.33))[:, 0],
         acc_ms2,
     )
 
 
-def _through(keys: tuple[float, ...], progress: Floats, derivative: int = 0) -> Floats:
+def _spline(keys: tuple[float, ...], progress: Floats, derivative: int = 0) -> Floats:
     curve = CubicSpline(np.linspace(0, 1, len(keys)), keys, bc_type="clamped")
     return curve(progress, derivative)

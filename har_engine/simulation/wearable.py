@@ -1,4 +1,4 @@
-"""Play a script of activities, and read it as a device on the waist would."""
+"""Simulating what a device on the waist records during a script of activities."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -21,7 +21,7 @@ Script = Sequence[tuple[str, float]]
 
 LABELS = (*PITCH_DEG, *GAITS, *TRANSITIONS)
 
-#: A sensor's noise and the size of its last bit, in its SI unit.
+#: A sensor's noise and its resolution, in its SI unit.
 _NOISE_AND_STEP: dict[Sensor, tuple[float, float]] = {
     "acc": (0.035, 2**-8),
     "gyro": (0.005, 2**-10),
@@ -38,7 +38,7 @@ def simulate(
     mounting_deg: tuple[float, float, float] = (4.0, -7.0, 25.0),
     start_time: datetime | None = None,
 ) -> Recording:
-    """A recording of the script, with the script as its labels.
+    """Return a simulated recording of the script, labelled with the script's activities.
 
     Walking and stairs go at `cadence_spm` steps a minute. `mounting_deg` is the rotation vector
     that turns the body's axes (forward, left, up) into the device's.
@@ -50,14 +50,14 @@ def simulate(
     rng = np.random.default_rng(seed)
     motions = list(_play(labels, np.diff(edges).tolist(), rate_hz, cadence_spm, rng))
     motion = Motion(
-        np.concatenate([part.pose_rad for part in motions]),
-        np.concatenate([part.turn_rad_s for part in motions]),
-        np.concatenate([part.acc_ms2 for part in motions]),
+        np.concatenate([each.pose_rad for each in motions]),
+        np.concatenate([each.turn_rad_s for each in motions]),
+        np.concatenate([each.acc_ms2 for each in motions]),
     )
     up = _up_direction(motion.pose_rad)
-    felt: dict[Sensor, Floats] = {"acc": _specific_force(motion, up)}
+    readings: dict[Sensor, Floats] = {"acc": _specific_force(motion, up)}
     if gyro:
-        felt["gyro"] = _angular_rate(motion, up, rate_hz)
+        readings["gyro"] = _angular_rate(motion, up, rate_hz)
 
     device_axes = Rotation.from_rotvec(mounting_deg, degrees=True).as_matrix()
     time_s = np.arange(edges[-1]) / rate_hz
@@ -65,7 +65,7 @@ def simulate(
     return Recording(
         {
             sensor: Stream(time_s, _digitize(sensor, values @ device_axes, rng))
-            for sensor, values in felt.items()
+            for sensor, values in readings.items()
         },
         start_time=start_time,
         labels=Track.of(
@@ -104,7 +104,7 @@ def _play(
 
 
 def _up_direction(pose_rad: Floats) -> Floats:
-    """The true vertical in the body's axes. The body is turned, then rolled, then pitched."""
+    """Return the true vertical in the body's axes. The rotation order is yaw, roll, pitch."""
     roll, pitch = pose_rad.T
     level = np.cos(roll)
     return np.column_stack([-np.sin(pitch) * level, np.sin(roll), np.cos(pitch) * level])
@@ -117,7 +117,7 @@ def _specific_force(motion: Motion, up: Floats) -> Floats:
 
 
 def _angular_rate(motion: Motion, up: Floats, rate_hz: float) -> Floats:
-    """It is derived from the pose, so the gyroscope always agrees with the tilt of gravity."""
+    """Derive the angular rate from the pose, so that it agrees with the tilt of gravity."""
     roll_rate, pitch_rate = savgol_filter(
         motion.pose_rad.T, 7, 5, deriv=1, delta=1 / rate_hz, mode="nearest"
     )

@@ -23,7 +23,7 @@ _FIGURES = ("accuracy", "macro_f1", "segment_f1")
 @app.command("list")
 def list_all(as_json: options.AsJson = False) -> None:
     """List the models, and which are in use."""
-    from har_studio.services.models import list_models
+    from har_studio.services.models.catalogue import list_models
 
     fields = ("id", "placement", "version", "in_use", "starter", "patient_code", "name")
     rows = [{name: getattr(info, name) for name in fields} for info in list_models(opened_studio())]
@@ -43,7 +43,8 @@ def scores(model_id: ModelId, as_json: options.AsJson = False) -> None:
     """Show a model's scores on unseen people. Beside them is the model that it would replace."""
     from dataclasses import asdict
 
-    from har_studio.services.models import compare_with_current, get_model
+    from har_studio.services.models.catalogue import get_model
+    from har_studio.services.models.model_comparison import compare_with_current
 
     studio = opened_studio()
     card, found = get_model(studio, model_id).card, compare_with_current(studio, model_id)
@@ -90,7 +91,7 @@ def use(
 ) -> None:
     """Use a model from now on. To go back, use an older one. No person's labels change."""
     from har_studio.services.jobs import finish_analyses
-    from har_studio.services.models import stop_using, use_model
+    from har_studio.services.models.catalogue import stop_using, use_model
 
     if stop and reanalyse:
         raise InputError("--stop analyses nothing.", "Give --reanalyse to the model that follows.")
@@ -116,7 +117,7 @@ def export(
     ] = None,
 ) -> None:
     """Write a model as one file, and print the file's path."""
-    from har_studio.services.models import export_model
+    from har_studio.services.models.exchange import export_model
 
     name, data = export_model(opened_studio(), model_id)
     target = out or Path(name)
@@ -131,7 +132,7 @@ def import_file(
     path: Annotated[Path, Argument(metavar="FILE", help="An exported model.", readable=False)],
 ) -> None:
     """Store a model file, and print its id. It is not used until chosen."""
-    from har_studio.services.models import import_model
+    from har_studio.services.models.exchange import import_model
 
     data, studio = read_model_file(path), opened_studio()
     training.announce(studio, import_model(studio, data))
@@ -140,7 +141,7 @@ def import_file(
 @app.command()
 def delete(model_id: ModelId) -> None:
     """Delete a model that is not in use. Its predictions stay."""
-    from har_studio.services.models import delete_model
+    from har_studio.services.models.catalogue import delete_model
 
     delete_model(opened_studio(), model_id)
     say(f"Model {model_id} was deleted.")

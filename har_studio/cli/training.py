@@ -28,7 +28,7 @@ def train(
 ) -> None:
     """Train a model on reference labels, and print its id. It is not used until chosen."""
     from har_engine.recognizers import RECOGNIZERS
-    from har_studio.services.models import start_training, training_candidates
+    from har_studio.services.models.training_requests import start_training, training_candidates
     from har_studio.services.recordings.recordings import get_recording
 
     studio = opened_studio()
@@ -49,7 +49,7 @@ def adapt(
     placement: options.Placement,
 ) -> None:
     """Adapt the placement's model to a patient's reference labels. Print the new one's id."""
-    from har_studio.services.models import start_adaptation
+    from har_studio.services.models.training_requests import start_adaptation
 
     studio = opened_studio()
     _see_through(studio, start_adaptation(studio, patient, placement), "Adapting")
@@ -57,7 +57,7 @@ def adapt(
 
 def resume() -> None:
     """Finish the latest unfinished training or adaptation. Print the model's id."""
-    from har_studio.services.models import list_model_jobs, resume_model_job
+    from har_studio.services.models.job_status import list_model_jobs, resume_model_job
 
     studio = opened_studio()
     job = next((job for job in list_model_jobs(studio) if job.state != "done"), None)
@@ -72,16 +72,16 @@ def import_dataset(
     path: Annotated[Path, Argument(metavar="ZIP", help="As published.", readable=False)],
 ) -> None:
     """Store HAPT or MotionSense with its labels. Print the recordings' ids."""
-    from har_studio.services import models
+    from har_studio.services.models import datasets
 
     with progress_line("Storing") as progress:
-        ids = models.import_dataset(opened_studio(), path, progress)
+        ids = datasets.import_dataset(opened_studio(), path, progress)
     say(f"{len(ids)} recordings are stored. They can be trained on now; the app analyses them.")
     emit(f"{each}\n" for each in ids)
 
 
 def announce(studio: "Studio", model_id: int) -> None:
-    from har_studio.services.models import get_model
+    from har_studio.services.models.catalogue import get_model
 
     info = get_model(studio, model_id)
     for note in filter(None, (info.card.terms, *info.card.caveats)):
@@ -93,7 +93,7 @@ def announce(studio: "Studio", model_id: int) -> None:
 
 def _see_through(studio: "Studio", job_id: int, title: str) -> None:
     from har_studio.services.jobs import finish_job
-    from har_studio.services.models import get_model_job
+    from har_studio.services.models.job_status import get_model_job
 
     with progress_line(title) as progress:
         finish_job(studio, job_id, progress)

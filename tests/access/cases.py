@@ -14,7 +14,7 @@ from har_engine.reading import ReadOptions
 from har_engine.segments import Segment, Track
 from har_studio import reports
 from har_studio.core.access import Forbidden
-from har_studio.services import annotation, models, summaries
+from har_studio.services import annotation, summaries
 from har_studio.services.accounts import administration, audit_log
 from har_studio.services.analysis import model_choice, predictions
 from har_studio.services.annotation import flags, history, label_import, review_assist, syncing
@@ -23,6 +23,23 @@ from har_studio.services.jobs import control
 from har_studio.services.labels import catalogue, removal
 from har_studio.services.maintenance import backups, checking, erasure
 from har_studio.services.models import method_comparison
+from har_studio.services.models.catalogue import (
+    delete_model,
+    get_model,
+    list_models,
+    stop_using,
+    use_model,
+)
+from har_studio.services.models.datasets import import_dataset
+from har_studio.services.models.exchange import export_model, import_model
+from har_studio.services.models.job_status import get_model_job, list_model_jobs, resume_model_job
+from har_studio.services.models.model_comparison import compare_with_current
+from har_studio.services.models.training_requests import (
+    check_training,
+    start_adaptation,
+    start_training,
+    training_candidates,
+)
 from har_studio.services.patients import clinician_access, patients
 from har_studio.services.recordings import choices, demo, exporting, importing, presets, recordings
 from har_studio.services.samples import intensity, movement, signals
@@ -238,30 +255,30 @@ case(presets.save_preset, "yy---", "saved preset", given("stored", PRESET))
 case(presets.delete_preset, "yy---", "deleted preset", given("stored"))
 
 # Models
-case(models.list_models, "yyy--", None)
-case(models.get_model, "yyy--", None, on("model"))
+case(list_models, "yyy--", None)
+case(get_model, "yyy--", None, on("model"))
 case(model_choice.own_model, "yyy--", None, on("model"))
 case(model_choice.model_for, "yyy--", None, lambda f, s, i: f("other", s))
 case(model_choice.require_model, "yyy--", None, lambda f, s, i: f("waist", s))
-case(models.use_model, "yy---", "chose model", on("model", reanalyse=False))
-case(models.stop_using, "yy---", "stopped using model", on("model"))
-case(models.delete_model, "yy---", "deleted model", on("model"))
-case(models.export_model, "yy---", "exported model", on("model"))
-case(models.compare_with_current, "yy---", None, on("model"))
-case(models.import_model, "yy---", None, refused_with("model", given(b"none")))
-case(models.import_dataset, "yy---", None, refused_with("cannot be read", given(Path("none.zip"))))
-case(models.training_candidates, "yy---", None, given("other"))
-case(models.check_training, "yy---", None, lambda f, s, i: f(s, [i.recording]))
+case(use_model, "yy---", "chose model", on("model", reanalyse=False))
+case(stop_using, "yy---", "stopped using model", on("model"))
+case(delete_model, "yy---", "deleted model", on("model"))
+case(export_model, "yy---", "exported model", on("model"))
+case(compare_with_current, "yy---", None, on("model"))
+case(import_model, "yy---", None, refused_with("model", given(b"none")))
+case(import_dataset, "yy---", None, refused_with("cannot be read", given(Path("none.zip"))))
+case(training_candidates, "yy---", None, given("other"))
+case(check_training, "yy---", None, lambda f, s, i: f(s, [i.recording]))
 case(
-    models.start_training,
+    start_training,
     "yy---",
     "used for training",
     lambda f, s, i: f(s, [i.recording, i.other_recording], name="new"),
 )
-case(models.start_adaptation, "yy---", None, refused_with("No real waist", on("code", "waist")))
-case(models.list_model_jobs, "yy---", None)
-case(models.get_model_job, "yy---", None, on("training_job"))
-case(models.resume_model_job, "yy---", "resumed job", on("failed_job"))
+case(start_adaptation, "yy---", None, refused_with("No real waist", on("code", "waist")))
+case(list_model_jobs, "yy---", None)
+case(get_model_job, "yy---", None, on("training_job"))
+case(resume_model_job, "yy---", "resumed job", on("failed_job"))
 case(control.cancel_job, "yy---", "cancelled job", on("training_job"))
 
 # Running the studio

@@ -19,8 +19,7 @@ from har_studio.core.codec import encode_track
 from har_studio.services.annotation import relabel
 from har_studio.services.annotation.flags import add_flag
 from har_studio.services.labels.catalogue import add_label
-from har_studio.services.models import list_models
-from har_studio.services.models.catalogue import keep_model
+from har_studio.services.models.catalogue import keep_model, list_models
 from har_studio.services.patients.clinician_access import give_patient
 from har_studio.services.patients.patients import get_patient, update_patient
 from har_studio.services.recordings.importing import import_recording

@@ -12,7 +12,7 @@ from har_studio.services.accounts.administration import set_disabled, set_role
 from har_studio.services.analysis.model_choice import own_model
 from har_studio.services.annotation.flags import list_flags
 from har_studio.services.annotation.review_assist import review_queue
-from har_studio.services.models import delete_model
+from har_studio.services.models.catalogue import delete_model
 from har_studio.services.models.method_comparison import compare_methods
 from har_studio.services.patients.clinician_access import give_patient, take_patient
 from har_studio.services.patients.patients import get_patient, list_patients, update_patient

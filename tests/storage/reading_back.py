@@ -18,7 +18,7 @@ from har_studio.services.annotation.flags import list_flags
 from har_studio.services.annotation.history import list_history
 from har_studio.services.annotation.syncing import read_update
 from har_studio.services.labels.catalogue import list_labels
-from har_studio.services.models import list_models
+from har_studio.services.models.catalogue import list_models
 from har_studio.services.patients.patients import list_patients
 from har_studio.services.recordings.presets import list_presets
 from har_studio.services.recordings.recordings import list_recordings

@@ -12,7 +12,6 @@ from har_engine.recording import Recording
 from har_engine.segments import Track
 from har_engine.simulation import simulate
 from har_studio.core.studio import DATABASE_FILE
-from har_studio.services import models as models
 from har_studio.services.accounts.administration import add_account
 from har_studio.services.accounts.sign_ins import sign_in
 from har_studio.services.annotation import confirm, relabel
@@ -22,6 +21,9 @@ from har_studio.services.annotation.history import restore
 from har_studio.services.annotation.syncing import apply_edits, read_update
 from har_studio.services.jobs import cancel_job, finish_analyses, finish_job
 from har_studio.services.labels.catalogue import add_label
+from har_studio.services.models.catalogue import use_model
+from har_studio.services.models.job_status import get_model_job
+from har_studio.services.models.training_requests import start_adaptation, start_training
 from har_studio.services.patients.clinician_access import give_patient
 from har_studio.services.patients.patients import update_patient
 from har_studio.services.recordings.importing import import_recording
@@ -92,12 +94,12 @@ def _add_patient(studio, number, text):
 
 
 def _add_models(studio, text):
-    training = models.start_training(studio, [1, 2], name=text("model"), recognizers=["context"])
+    training = start_training(studio, [1, 2], name=text("model"), recognizers=["context"])
     finish_job(studio, training)
-    models.use_model(studio, models.get_model_job(studio, training).model_id, reanalyse=True)
+    use_model(studio, get_model_job(studio, training).model_id, reanalyse=True)
     assert finish_analyses(studio, lambda _: None) == {}
-    finish_job(studio, models.start_adaptation(studio, text("code1"), "wrist"))
-    cancel_job(studio, models.start_training(studio, [1, 2], name=text("cancelled")))
+    finish_job(studio, start_adaptation(studio, text("code1"), "wrist"))
+    cancel_job(studio, start_training(studio, [1, 2], name=text("cancelled")))
 
 
 def _add_note(studio, recording_id, text):

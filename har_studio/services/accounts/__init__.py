@@ -1,1 +1,1 @@
-"""Accounts, signing in, and the gate that every request passes."""
+"""Accounts, passwords, signing in and the audit log."""

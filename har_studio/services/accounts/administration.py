@@ -1,4 +1,4 @@
-"""What administrators do to accounts. None is ever deleted, because work and audit name it."""
+"""Managing accounts. They are never deleted, because labels and the audit log refer to them."""
 
 import re
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ def list_accounts(studio: Studio) -> list[Account]:
 
 
 def own_account(studio: Studio) -> Account | None:
-    """None for the local user."""
+    """Return the signed-in user's account, or None for the local user."""
     with studio.reading() as session:
         return next(iter(_accounts(session, id=studio.user_id)), None)
 
@@ -52,7 +52,11 @@ def own_account(studio: Studio) -> Account | None:
 def add_account(
     studio: Studio, name: str, role: str, password: str | None, issuer: str = "", subject: str = ""
 ) -> int:
-    """Without a password it is for the provider's `subject`, or else for the email `name`."""
+    """Add an account, and return its id.
+
+    An account without a password signs in through the OpenID Connect provider. It is matched by
+    `issuer` and `subject` if they are given, and otherwise by `name` as an email address.
+    """
     require(studio, Action.MANAGE_ACCOUNTS)
     name = name.strip().lower()
     issuer = issuer and clean_text(issuer, "provider's issuer", 500)
@@ -89,18 +93,18 @@ def add_account(
 
 def set_role(studio: Studio, name: str, role: str) -> None:
     with studio.writing() as session:
-        row = _managed(session, name)
+        row = _account_to_manage(session, name)
         _check_role(role)
         row.role = role
-        _keep_an_administrator(session)
+        _require_an_administrator(session)
         audit.record(session, "changed role", detail=f"account {row.id}, {role}")
 
 
 def set_disabled(studio: Studio, name: str, disabled: bool) -> None:
     with studio.writing() as session:
-        row = _managed(session, name)
+        row = _account_to_manage(session, name)
         row.disabled = disabled
-        _keep_an_administrator(session)
+        _require_an_administrator(session)
         if disabled:
             end_sign_ins(session, row.id)
         action = "disabled account" if disabled else "enabled account"
@@ -108,11 +112,11 @@ def set_disabled(studio: Studio, name: str, disabled: bool) -> None:
 
 
 def reset_password(studio: Studio, name: str, password: str) -> None:
-    """It also ends the account's sign-ins, and its wait after wrong passwords."""
+    """Set a new password, end the account's sign-ins and lift its sign-in throttle."""
     require(studio, Action.MANAGE_ACCOUNTS)
     password_hash = hash_password(password)
     with studio.writing() as session:
-        row = _managed(session, name)
+        row = _account_to_manage(session, name)
         row.password_hash = password_hash
         end_sign_ins(session, row.id)
         throttle.forgive_name(session, row.name)
@@ -121,7 +125,7 @@ def reset_password(studio: Studio, name: str, password: str) -> None:
 
 def revoke_sign_ins(studio: Studio, name: str) -> None:
     with studio.writing() as session:
-        row = _managed(session, name)
+        row = _account_to_manage(session, name)
         end_sign_ins(session, row.id)
         audit.record(session, "revoked sign-ins", detail=f"account {row.id}")
 
@@ -138,7 +142,7 @@ def _accounts(session: Session, **only: int) -> list[Account]:
     ]
 
 
-def _managed(session: Session, name: str) -> UserRow:
+def _account_to_manage(session: Session, name: str) -> UserRow:
     require(session, Action.MANAGE_ACCOUNTS)
     name = name.strip().lower()
     row = session.scalar(select(UserRow).filter_by(name=name)) if _NAME.fullmatch(name) else None
@@ -152,8 +156,8 @@ def _check_role(role: str) -> None:
         raise InputError(f"There is no role {role!r}.", f"Choose one of {', '.join(ROLES)}.")
 
 
-def _keep_an_administrator(session: Session) -> None:
-    """An account that still waits for the provider to vouch for it may never get in."""
+def _require_an_administrator(session: Session) -> None:
+    """Refuse to leave no administrator. A provider account never yet used does not count."""
     usable = UserRow.password_hash.is_not(None) | UserRow.oidc_subject.is_not(None)
     others = select(UserRow.id).filter_by(role=_ADMINISTRATOR, disabled=False).where(usable)
     if session.scalar(others.limit(1)) is None:

@@ -1,4 +1,4 @@
-"""The audit, for administrators. Patients appear by their present code, and never by name."""
+"""Reading the audit log. Patients appear by their current code, and never by name."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -15,14 +15,14 @@ from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.studio import MAX_ID, Studio
 
-_ROWS_A_READ = 2000
-# A stored detail has an account's id, and the reader gets its name.
+_ROWS_PER_READ = 2000
+# Stored details hold account ids, which are replaced by names for display.
 _ACCOUNT = re.compile(r"\baccount (\d+)")
 
 
 @dataclass(frozen=True)
 class AuditFilter:
-    """`patient` is a code, or `#` and an id, which outlasts the patient. Dates are in UTC."""
+    """A filter. `patient` is a code or `#id`, which also finds deleted patients. Dates are UTC."""
 
     account: str | None = None
     action: str | None = None
@@ -56,7 +56,7 @@ class AuditFilter:
 
 
 class AuditEntry(NamedTuple):
-    """`patient_code` is None once the patient is gone."""
+    """One audit entry. `patient_code` is None if the patient has been deleted."""
 
     id: int
     at: datetime
@@ -71,7 +71,7 @@ class AuditEntry(NamedTuple):
 def list_audit(
     studio: Studio, wanted: AuditFilter, limit: int = 50, offset: int = 0
 ) -> list[AuditEntry]:
-    """The newest first."""
+    """Return the matching entries, newest first."""
     return _entries(studio, _matching(wanted), limit, offset)
 
 
@@ -82,7 +82,7 @@ def count_audit(studio: Studio, wanted: AuditFilter) -> int:
 
 
 def audit_choices(studio: Studio) -> tuple[list[str], list[str]]:
-    """The accounts and the actions to filter by."""
+    """Return the account names and the actions that the log can be filtered by."""
     with studio.reading() as session:
         require(session, Action.READ_AUDIT)
         accounts = session.scalars(select(UserRow.name).order_by(UserRow.name))
@@ -91,16 +91,16 @@ def audit_choices(studio: Studio) -> tuple[list[str], list[str]]:
 
 
 def audit_csv(studio: Studio, wanted: AuditFilter) -> Iterator[str]:
-    """The newest first, in pieces, so that an audit of any length fits in memory."""
+    """Return the matching entries as CSV text in chunks, newest first."""
     require(studio, Action.READ_AUDIT)
     audit.record_export(studio, "exported audit")
-    return _csv_pieces(studio, _matching(wanted))
+    return _csv_chunks(studio, _matching(wanted))
 
 
-def _csv_pieces(studio: Studio, condition: ColumnElement[bool]) -> Iterator[str]:
+def _csv_chunks(studio: Studio, condition: ColumnElement[bool]) -> Iterator[str]:
     yield ",".join(AuditEntry._fields) + "\n"
     rest = condition
-    while entries := _entries(studio, rest, _ROWS_A_READ, 0):
+    while entries := _entries(studio, rest, _ROWS_PER_READ, 0):
         yield "".join(",".join(map(_cell, entry)) + "\n" for entry in entries)
         rest = condition & (AuditRow.id < entries[-1].id)
 
@@ -142,22 +142,22 @@ def _entries(
 
 
 def _matching(wanted: AuditFilter) -> ColumnElement[bool]:
-    parts: list[ColumnElement[bool]] = []
+    conditions: list[ColumnElement[bool]] = []
     if wanted.account:
-        parts.append(AuditRow.user_id.in_(select(UserRow.id).filter_by(name=wanted.account)))
+        conditions.append(AuditRow.user_id.in_(select(UserRow.id).filter_by(name=wanted.account)))
     if wanted.action:
-        parts.append(AuditRow.action == wanted.action)
+        conditions.append(AuditRow.action == wanted.action)
     if patient := (wanted.patient or "").strip():
         found: ColumnElement[bool] = AuditRow.patient_id.in_(
             select(PatientRow.id).filter_by(code=patient)
         )
         if patient[0] == "#" and patient[1:].isdecimal() and len(patient) <= 10:
             found |= AuditRow.patient_id == int(patient[1:])
-        parts.append(found)
+        conditions.append(found)
     if wanted.recording_id is not None:
-        parts.append(AuditRow.recording_id == max(0, min(wanted.recording_id, MAX_ID)))
+        conditions.append(AuditRow.recording_id == max(0, min(wanted.recording_id, MAX_ID)))
     if wanted.first:
-        parts.append(AuditRow.at >= datetime.combine(wanted.first, time.min))
+        conditions.append(AuditRow.at >= datetime.combine(wanted.first, time.min))
     if wanted.last:
-        parts.append(AuditRow.at <= datetime.combine(wanted.last, time.max))
-    return and_(true(), *parts)
+        conditions.append(AuditRow.at <= datetime.combine(wanted.last, time.max))
+    return and_(true(), *conditions)

@@ -13,7 +13,7 @@ from har_engine.errors import InputError
 MIN_LENGTH, MAX_LENGTH = 12, 1024
 
 _hasher = PasswordHasher()
-_turns = threading.BoundedSemaphore(2)  # A hash takes 64 MB.
+_hash_slots = threading.BoundedSemaphore(2)  # A hash takes 64 MB.
 
 
 def hash_password(password: str) -> str:
@@ -22,22 +22,22 @@ def hash_password(password: str) -> str:
             f"A password needs {MIN_LENGTH} to {MAX_LENGTH} characters.",
             "A few unrelated words make a good one.",
         )
-    with _turns:
+    with _hash_slots:
         return _hasher.hash(_encoded(password))
 
 
 def is_password(password: str, stored_hash: str | None) -> bool:
-    """Takes as long without a hash as with one, so that timing does not tell which names exist."""
+    """Check a password. A missing hash takes as long, so timing does not reveal account names."""
     decoy = _decoy_hash()
     try:
-        with _turns:
+        with _hash_slots:
             return _hasher.verify(stored_hash or decoy, _encoded(password))
     except (VerificationError, InvalidHashError):
         return False
 
 
 def _encoded(password: str) -> bytes:
-    """Systems differ in how they spell an accented letter."""
+    """Normalise and encode, because systems differ in how they compose accented letters."""
     return unicodedata.normalize("NFKC", password).encode(errors="surrogatepass")
 
 

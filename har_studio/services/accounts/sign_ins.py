@@ -27,7 +27,11 @@ class Visitor(NamedTuple):
 
 
 def identify(studio: Studio, token: str | None, *, exposed: bool) -> Visitor | None:
-    """Who holds the token; or the local user, while there is no account and nobody else near."""
+    """Return who holds the token, or None if the visitor has to sign in.
+
+    While there is no account and the server is not `exposed` to the network, every visitor is the
+    local user.
+    """
     holder = (
         select(UserRow.id, UserRow.role)
         .join(SignInRow, SignInRow.user_id == UserRow.id)
@@ -45,7 +49,7 @@ def any_account(session: Session) -> bool:
 
 
 def sign_in(studio: Studio, name: str, password: str, address: str) -> str:
-    """A new token. Every kind of failure is refused in the same words."""
+    """Check the password and return a new token. A wrong name and password get one message."""
     name = name.strip().lower()
     attempt = throttle.count_attempt(studio, name, address)
     account = select(UserRow).filter_by(name=name if name.isprintable() else "", disabled=False)
@@ -61,7 +65,7 @@ def sign_in(studio: Studio, name: str, password: str, address: str) -> str:
 
 
 def issue_token(session: Session, user_id: int, means: str) -> str:
-    """From here on the session acts as that account."""
+    """Sign the account in and return its token. The session then acts as that account."""
     token = secrets.token_urlsafe(32)
     session.info["actor"] = account_actor(session, user_id)
     session.execute(delete(SignInRow).where(SignInRow.expires_at <= now()))
@@ -84,7 +88,7 @@ def end_sign_ins(session: Session, user_id: int, but_token: str = "") -> None:
 
 
 def change_password(studio: Studio, current: str, new: str, token: str) -> None:
-    """Change one's own password, and end every sign-in but the token's."""
+    """Change the user's own password, and end all their sign-ins except the token's."""
     new_hash = hash_password(new)
     with studio.reading() as session:
         row = session.get_one(UserRow, studio.user_id)

@@ -1,4 +1,4 @@
-"""Limits on guessing. They count names as typed, so an unknown one is treated like an account."""
+"""Rate limits on password guesses. Unknown names are counted just like those of accounts."""
 
 from datetime import timedelta
 from hashlib import sha256
@@ -11,7 +11,7 @@ from har_engine.errors import InputError
 from har_studio.core.studio import Studio
 
 WINDOW = timedelta(minutes=15)
-# The first is the lowest, so that one stranger cannot lock an account's owner out.
+# The first limit is the lowest, so that one address cannot lock an account's owner out.
 PER_NAME_AND_ADDRESS, PER_NAME, PER_ADDRESS = 5, 20, 50
 
 
@@ -20,7 +20,7 @@ class Throttled(InputError):  # noqa: N818
 
 
 def count_attempt(studio: Studio, name: str, address: str) -> list[int]:
-    """Count a failure before the password is checked, so that guesses sent at once count too."""
+    """Record an attempt as failed until it is forgiven, so that concurrent guesses count too."""
     limits = {
         f"{_digest(name)} {_digest(address)}": PER_NAME_AND_ADDRESS,
         f"{_digest(name)} *": PER_NAME,
@@ -50,5 +50,5 @@ def forgive_name(session: Session, name: str) -> None:
 
 
 def _digest(text: str) -> str:
-    """People type passwords into the field for the name."""
+    """Hash a name or address, because people sometimes type a password into the name field."""
     return sha256(text.encode(errors="surrogatepass")).hexdigest()[:32]

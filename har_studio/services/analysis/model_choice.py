@@ -23,7 +23,7 @@ def starter_for(placement: str) -> "Model | None":
 
 
 def chosen_id(session: Session, placement: str, patient_id: int | None = None) -> int | None:
-    """The id of the user's own model that takes the starter's place, if there is one."""
+    """Return the id of the user's own model that replaces the starter, if there is one."""
     in_use = select(OwnModelRow.model_id).filter_by(placement=placement, in_use=True)
     for owner in dict.fromkeys((patient_id, None)):
         if model_id := session.scalar(in_use.filter_by(patient_id=owner)):
@@ -39,7 +39,7 @@ def has_model(session: Session, recording: RecordingRow) -> bool:
 def model_for(
     placement: str, studio: Studio | None = None, patient_id: int | None = None
 ) -> "Model | None":
-    """Without a studio there is only the starter."""
+    """Return the model in use for the placement. Without a studio, that is the starter."""
     if studio is not None:
         with studio.reading() as session:
             require(session, Action.SEE_METHODS)
@@ -65,7 +65,7 @@ def own_model(studio: Studio, model_id: int) -> "Model":
 
 @lru_cache(maxsize=2)
 def _stored_model(studio: Studio, model_id: int) -> "Model":
-    """Remembered, because what an id names never changes."""
+    """Load a model. Caching is safe because a stored model never changes."""
     from har_engine.models.model import Model
 
     with studio.reading() as session:
@@ -76,7 +76,7 @@ def _stored_model(studio: Studio, model_id: int) -> "Model":
 
 
 def register(session: Session, model: "Model") -> int:
-    """The id by which predictions name this model."""
+    """Store the model's card if it is new, and return the id that predictions refer to."""
     model_id = session.scalar(select(ModelRow.id).filter_by(digest=model.digest))
     if model_id is not None:
         return model_id
@@ -87,7 +87,7 @@ def register(session: Session, model: "Model") -> int:
 
 
 def has_seen(session: Session, card: ModelCard, patient_id: int | None) -> bool:
-    """Whether the card lists the patient. Only in public data does a code name one person."""
+    """Return whether the model was trained on the patient. Codes match only in public data."""
     rows = session.execute(
         select(RecordingRow.fingerprint, RecordingRow.dataset, PatientRow.code)
         .join_from(RecordingRow, PatientRow)

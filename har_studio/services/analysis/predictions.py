@@ -1,4 +1,4 @@
-"""Asking for an analysis, and reading what it found."""
+"""Requesting an analysis, and reading its results."""
 
 import json
 import re
@@ -29,10 +29,10 @@ ANALYSIS = "analysis"
 
 @dataclass(frozen=True)
 class ModelUse:
-    """`seen_person` says whether the model was trained on any recording stored for this patient.
+    """The model that labelled a recording, and whether it was trained on this patient.
 
-    Without a match it is None for a real person, whose data may have been trained on in another
-    form: a copy with other rounding has another fingerprint.
+    `seen_person` is None for a real person without a match. The model may still have seen their
+    data in another form, since a copy with other rounding has another fingerprint.
     """
 
     card: ModelCard
@@ -53,7 +53,7 @@ def request_analysis(studio: Studio, recording_id: int) -> None:
 
 
 def queue_analysis(session: Session, recording: RecordingRow) -> None:
-    """Replace the recording's job. Without a model, its movement alone is measured."""
+    """Replace the recording's analysis job. Without a model, only its movement is measured."""
     drop_job(session, ANALYSIS, recording.id)
     if has_model(session, recording):
         session.add(JobRow(kind=ANALYSIS, recording_id=recording.id))
@@ -62,20 +62,20 @@ def queue_analysis(session: Session, recording: RecordingRow) -> None:
 
 
 def is_being_analysed() -> ColumnElement[bool]:
-    """For a query on recordings."""
+    """Return an SQL condition for the recordings whose analysis is queued or running."""
     own = (JobRow.recording_id == RecordingRow.id) & (JobRow.kind == ANALYSIS)
     return exists().where(own, JobRow.state.in_(UNFINISHED))
 
 
 def shown_prediction_id() -> ColumnElement[int]:
-    """For a query on recordings: the id of what `find_prediction` gives, or null."""
+    """Return an SQL expression for the id of each recording's default prediction, or null."""
     own = PredictionRow.recording_id == RecordingRow.id
     found = select(PredictionRow.id).where(own, PredictionRow.model_id == RecordingRow.model_id)
     return found.order_by(*_default_first()).limit(1).scalar_subquery()
 
 
 def list_methods(studio: Studio, recording_id: int) -> list[str]:
-    """The methods whose predictions are stored so far, the default first."""
+    """Return the methods whose predictions are stored so far, the default first."""
     return list(prediction_ids(studio, recording_id))
 
 
@@ -87,7 +87,7 @@ def get_prediction(studio: Studio, recording_id: int, method: str | None = None)
 
 
 def prediction_ids(studio: Studio, recording_id: int) -> dict[str, int]:
-    """The id of each method's prediction, the default first. What an id names never changes."""
+    """Return the id of each method's prediction, the default first."""
     with studio.reading() as session:
         require(session, Action.SEE_METHODS)
         return {row.method: row.id for row in _predictions(session, recording_id)}
@@ -110,7 +110,7 @@ def find_prediction(
 
 
 def get_learning(studio: Studio, recording_id: int, recognizer: str) -> list[Learned]:
-    """How each learner's transition matrix developed on this recording."""
+    """Return how each learner's transition matrix developed on this recording."""
     found = _findings(studio, recording_id, kind="learned", recognizer=recognizer)
     return [
         Learned(recognizer, one["learner"], tuple(one["labels"]), np.array(one["history"]))
@@ -119,7 +119,7 @@ def get_learning(studio: Studio, recording_id: int, recognizer: str) -> list[Lea
 
 
 def list_traced(studio: Studio, recording_id: int) -> list[str]:
-    """The recognizers that left a trace of their working."""
+    """Return the recognizers that stored a trace of their internal values."""
     return [recognizer for recognizer, _ in _findings(studio, recording_id, kind="traced")]
 
 
@@ -151,7 +151,7 @@ def model_use(session: Session, model_id: int, recording: RecordingRow) -> Model
 
 
 def _without_people(card: ModelCard) -> ModelCard:
-    """A card names the patients that it learned from. Their number stays, for judging it."""
+    """Remove the patients' codes from a card, but keep their number."""
     codes = "|".join(map(re.escape, sorted(filter(None, card.subjects), key=len, reverse=True)))
 
     def masked(text: str) -> str:
@@ -177,7 +177,7 @@ def _default_first() -> tuple[ColumnElement[bool], ColumnElement[int]]:
 
 
 def _findings(studio: Studio, recording_id: int, **wanted: str) -> list[tuple[str, int]]:
-    """The recognizer and the id of each finding, without its data."""
+    """Return the recognizer and id of each matching finding, without its data."""
     with studio.reading() as session:
         require(session, Action.SEE_METHODS)
         model_id = visible_recording(session, recording_id).model_id
@@ -196,5 +196,5 @@ def _payload(studio: Studio, finding_id: int) -> bytes:
 
 @lru_cache(maxsize=4)
 def _trace(studio: Studio, finding_id: int) -> FrameTrace:
-    """Remembered, because every zoom draws it again, and a finding never changes."""
+    """Load a trace. It is cached because every zoom redraws it, and findings never change."""
     return FrameTrace.from_bytes(_payload(studio, finding_id))

@@ -1,4 +1,4 @@
-"""Handing entries to the workers of a Dask scheduler. All that counts is in the database."""
+"""Running imports on the workers of a Dask scheduler. All state is kept in the database."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -20,7 +20,7 @@ _CONNECT_TIMEOUT_S = 15
 
 @dataclass(frozen=True)
 class _Task:
-    """Dask logs the arguments of a task that fails, so these do not show."""
+    """An entry for a worker. Its repr hides the URL and paths, since Dask logs failed tasks."""
 
     url: str = field(repr=False)
     entry: Entry = field(repr=False)
@@ -57,7 +57,7 @@ def connected(address: str, url: str) -> Iterator["Client"]:
 def import_on(
     client: "Client", url: str, entries: Sequence[Entry], warn: Callable[[str], None]
 ) -> Iterator[tuple[int, Outcome]]:
-    """Each entry's position and outcome, as they end. Dask repeats what a lost worker had."""
+    """Yield each entry's position and outcome as it ends. Dask retries a lost worker's entries."""
     from distributed import KilledWorker, as_completed
 
     if not client.nthreads():
@@ -79,7 +79,7 @@ def import_on(
 
 
 def _run(task: _Task) -> Outcome:
-    # Before the database is opened, which a newer version would migrate.
+    # Check before opening the database, because a newer version would migrate it.
     if (ours := version("har-studio")) != task.version:
         cause = f"A worker has HAR Studio {ours}, and this machine {task.version}."
         return Outcome(error=f"{cause} Install the same version everywhere.")

@@ -1,4 +1,4 @@
-"""Importing one file of many. It can be repeated at any point, by any process."""
+"""Importing one file of a batch. It is idempotent, so any process can retry it at any point."""
 
 import hashlib
 import json
@@ -24,7 +24,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Entry:
-    """Its paths are absolute, since another machine may read them."""
+    """A file to import. Its paths are absolute, since another machine may read them."""
 
     path: Path
     details: FileDetails
@@ -32,7 +32,7 @@ class Entry:
 
 @dataclass
 class Outcome:
-    """`id` is None if nothing was stored. `skipped` means that there was nothing left to do."""
+    """The result for one file. `id` is None if nothing was stored; `skipped` if all was done."""
 
     id: int | None = None
     status: str = "refused"
@@ -45,7 +45,7 @@ class Outcome:
 def import_entry(
     studio: Studio, entry: Entry, progress: Callable[[float], None] = lambda _: None
 ) -> Outcome:
-    """Whatever goes wrong with the file is in the outcome, so that the others go on."""
+    """Import and analyse one file. Errors go into the outcome, so that the batch continues."""
     require(studio, Action.UPLOAD)
     outcome = Outcome()
     try:
@@ -83,7 +83,7 @@ def _store(
     outcome.already_stored = stored.already_stored
     outcome.warnings += stored.notes
     info = get_recording(studio, stored.id)
-    # A row that disagrees with what is stored is not done, and is warned of each time.
+    # A row that disagrees with what is stored is not marked done, so every run warns of it.
     if (info.patient_code, info.placement) == (details.patient_code, details.placement):
         with studio.writing() as session:
             visible_recording(session, stored.id)
@@ -98,7 +98,7 @@ def _stored_under(studio: Studio, stamp: str) -> int | None:
 
 
 def _status_if_done(studio: Studio, recording_id: int) -> str | None:
-    """Without a model, a recording is done once its movement is measured."""
+    """Return the status if no work is left. Without a model, measuring is the last step."""
     status = get_recording(studio, recording_id).status
     if status == "no_model":
         with studio.reading() as session:
@@ -110,18 +110,24 @@ def _status_if_done(studio: Studio, recording_id: int) -> str | None:
 
 
 def _stamp(entry: Entry) -> str:
-    """Of all that is said about the files, and their sizes and times of change."""
+    """Return a hash of the entry's options and of its files' sizes and modification times."""
     details, files = entry.details, [entry.path]
     if entry.path.is_dir():
         files = sorted(Path(at, name) for at, _, names in os.walk(entry.path) for name in names)
     files += filter(None, [details.labels.file])
     # Only what is set counts, so that an option which a later version adds changes no stamp.
-    said = {k: v for k, v in (asdict(details.reading) | asdict(details.labels)).items() if v}
-    facts = [entry.path, details.patient_code, details.placement, said, list(map(_facts, files))]
+    options = {k: v for k, v in (asdict(details.reading) | asdict(details.labels)).items() if v}
+    facts = [
+        entry.path,
+        details.patient_code,
+        details.placement,
+        options,
+        list(map(_file_stat, files)),
+    ]
     return hashlib.sha256(json.dumps(facts, default=str, sort_keys=True).encode()).hexdigest()
 
 
-def _facts(file: Path) -> tuple[Path, int, int] | None:
+def _file_stat(file: Path) -> tuple[Path, int, int] | None:
     try:
         status = file.stat()
     except OSError:  # Reading it will say what is wrong.

@@ -1,4 +1,4 @@
-"""Storing a recording that was read from a file, with its label file, and seeing it analysed."""
+"""Storing a recording that was read from a file, with its label file, and analysing it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ from har_studio.services.samples.movement import ensure_movement
 
 @dataclass(frozen=True)
 class FileDetails:
-    """What is said about a file. `alone` is whether it is the only one that they are said of."""
+    """The user's options for a file. `alone` is False if they apply to several files."""
 
     patient_code: str
     placement: str
@@ -59,7 +59,7 @@ def store_file(
 def see_analysed(
     studio: Studio, recording_id: int, progress: Callable[[float], None]
 ) -> RecordingInfo:
-    """Return when the analysis has ended. One that failed or was cancelled is tried again."""
+    """Wait for the analysis to end. One that had failed or was cancelled is tried again."""
     if get_recording(studio, recording_id).status != "ready":
         request_analysis(studio, recording_id)
     while (info := get_recording(studio, recording_id)).job_id is not None:

@@ -30,7 +30,7 @@ _REMEDY = "Give one table whose first row has the titles path, patient and place
 
 @dataclass(frozen=True)
 class ManifestRow:
-    """`path` is as it was written. A row that is refused has the reason in place of an entry."""
+    """A manifest row, with `path` as written. `entry` is the error if the row is refused."""
 
     line: int
     path: str
@@ -44,7 +44,7 @@ def read_manifest(
     preset: Callable[[str], ReadOptions],
     warn: Callable[[str], None],
 ) -> list[ManifestRow]:
-    """`reading` and `labels` hold wherever a row says nothing."""
+    """Read a manifest's rows. `reading` and `labels` are the defaults for empty cells."""
     lines = _lines(file, reading.encoding, warn)
     delimiter, header_row, first_row = locate(lines[:1000], lambda title: _name(title) in _COLUMNS)
     header = [] if header_row is None else split_header(lines[header_row], delimiter)
@@ -53,20 +53,20 @@ def read_manifest(
     for number, line in enumerate(lines[first_row:], first_row + 1):
         if not (cells := split(line, delimiter)):
             continue
-        said = {name: cell for name, cell in zip(names, cells, strict=False) if cell}
+        row = {name: cell for name, cell in zip(names, cells, strict=False) if cell}
         try:
             if len(cells) > len(names):
                 raise InputError(
                     f"The row has {len(cells)} cells under {len(names)} titles.",
                     "Put a cell that holds the separator in quotation marks.",
                 )
-            entry = _entry(said, file.absolute().parent, reading, labels, preset)
+            entry = _entry(row, file.absolute().parent, reading, labels, preset)
             first = listed.setdefault((entry.path, entry.details.reading.part), number)
             if first != number:
                 raise InputError(f"Line {first} lists it already.", "Keep one of the two rows.")
-            rows.append(ManifestRow(number, said["path"], entry))
+            rows.append(ManifestRow(number, row["path"], entry))
         except InputError as error:
-            rows.append(ManifestRow(number, said.get("path", ""), error))
+            rows.append(ManifestRow(number, row.get("path", ""), error))
     if not rows:
         raise InputError(f"{file.name} lists no recording.", "Add a row for each below the titles.")
     return rows
@@ -105,31 +105,31 @@ def _column_names(header: list[str], warn: Callable[[str], None]) -> list[str]:
 
 
 def _entry(
-    said: dict[str, str],
+    row: dict[str, str],
     folder: Path,
     reading: ReadOptions,
     labels: LabelChoice,
     preset: Callable[[str], ReadOptions],
 ) -> Entry:
-    if missing := [name for name in _REQUIRED if name not in said]:
+    if missing := [name for name in _REQUIRED if name not in row]:
         raise InputError(f"The row has no {' or '.join(missing)}.", "Fill it in.")
-    saved = asdict(preset(said["preset"])) if "preset" in said else {}
+    saved = asdict(preset(row["preset"])) if "preset" in row else {}
     options: dict[str, Any] = {name: value for name, value in saved.items() if value is not None}
-    options |= {name: said[name] for name in _OPTIONS if name in said}
-    if "rate" in said:
-        options["rate_hz"] = parse_number(said["rate"], "," if "," in said["rate"] else ".")
+    options |= {name: row[name] for name in _OPTIONS if name in row}
+    if "rate" in row:
+        options["rate_hz"] = parse_number(row["rate"], "," if "," in row["rate"] else ".")
         if options["rate_hz"] is None:
-            raise InputError(f"The rate {quoted(said['rate'])} is no number.", "Give it in Hz.")
-    if "labels" in said:
-        file, layer = absolute(folder / said["labels"]), said.get("layer", labels.layer)
+            raise InputError(f"The rate {quoted(row['rate'])} is no number.", "Give it in Hz.")
+    if "labels" in row:
+        file, layer = absolute(folder / row["labels"]), row.get("layer", labels.layer)
         labels = replace(labels, file=file, layer=layer)
-    code, placement = clean_code(said["patient"]), clean_placement(said["placement"].lower())
+    code, placement = clean_code(row["patient"]), clean_placement(row["placement"].lower())
     details = FileDetails(code, placement, replace(reading, **options), labels)
-    return Entry(absolute(folder / said["path"]), details)
+    return Entry(absolute(folder / row["path"]), details)
 
 
 def absolute(path: Path) -> Path:
-    """One spelling for each file. A link keeps its own name, which can say what the file holds."""
+    """Return the canonical path, but keep a link's own name, which can indicate the format."""
     path = path.absolute()
     real = Path(os.path.realpath(path if path.name == ".." else path.parent))
     return real if path.name == ".." else real / path.name

@@ -1,4 +1,4 @@
-"""The models that there are, and which of them are in use."""
+"""Listing, choosing, storing and deleting models."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ModelInfo:
-    """A model with a `patient_code` is adapted to that patient, and reads no other's recordings.
+    """A model. One with a `patient_code` is adapted to that patient, and used only for them.
 
     Versions count from 1 for each placement and patient. A starter has version 0 and no date.
     """
@@ -53,7 +53,7 @@ class ModelInfo:
 
 
 def list_models(studio: Studio) -> list[ModelInfo]:
-    """By placement; within one, the newest first and the starter last."""
+    """List the models by placement, then newest first, with each starter last."""
     require(studio, Action.SEE_METHODS)
     starters = _starters(studio)
     with studio.reading() as session:
@@ -80,7 +80,7 @@ def get_model(studio: Studio, model_id: int) -> ModelInfo:
 
 
 def use_model(studio: Studio, model_id: int, *, reanalyse: bool) -> int:
-    """Have this model read new recordings, and return how many stored ones were queued for it.
+    """Put the model in use, and return how many stored recordings were queued for it.
 
     Recordings that never had a model are queued in any case. A person's work is not touched.
     """
@@ -88,8 +88,10 @@ def use_model(studio: Studio, model_id: int, *, reanalyse: bool) -> int:
     info = get_model(studio, model_id)
     with studio.writing() as session:
         patient_id = None if info.starter else _own_row(session, model_id).patient_id
-        rivals = update(OwnModelRow).filter_by(placement=info.placement, patient_id=patient_id)
-        session.execute(rivals.values(in_use=OwnModelRow.model_id == model_id))
+        alternatives = update(OwnModelRow).filter_by(
+            placement=info.placement, patient_id=patient_id
+        )
+        session.execute(alternatives.values(in_use=OwnModelRow.model_id == model_id))
         audit.record(session, "chose model", patient_id, detail=f"model {model_id}")
         has_job = exists().where(JobRow.recording_id == RecordingRow.id, JobRow.kind == ANALYSIS)
         recordings = session.execute(
@@ -146,15 +148,15 @@ def keep_model(
     patient_id: int | None = None,
     comparison: dict[str, Any] | None = None,
 ) -> int:
-    """Store a model, not yet in use, as the next version. One that is known gives its id."""
+    """Store a model as the next version, not yet in use. A known model keeps its id."""
     model_id = register(session, model)
     starter = starter_for(model.card.placement)
     if session.get(OwnModelRow, model_id) or (starter and starter.digest == model.digest):
         return model_id
-    line = {"placement": model.card.placement, "patient_id": patient_id}
-    version = (session.scalar(select(func.max(OwnModelRow.version)).filter_by(**line)) or 0) + 1
+    series = {"placement": model.card.placement, "patient_id": patient_id}
+    version = (session.scalar(select(func.max(OwnModelRow.version)).filter_by(**series)) or 0) + 1
     session.add(
-        OwnModelRow(model_id=model_id, version=version, comparison=comparison, data=data, **line)
+        OwnModelRow(model_id=model_id, version=version, comparison=comparison, data=data, **series)
     )
     return model_id
 
@@ -174,7 +176,7 @@ def _own_info(row: OwnModelRow, card: ModelCard, code: str | None) -> ModelInfo:
 
 
 def _starters(studio: Studio) -> dict[int, ModelCard]:
-    """Each starter's card by its id. The write lock is taken only the first time."""
+    """Return each starter's card by id. Only the first call takes the write lock."""
     cards = {}
     for model in filter(None, map(starter_for, PLACEMENTS)):
         with studio.reading() as session:

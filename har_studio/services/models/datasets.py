@@ -1,4 +1,4 @@
-"""Public data sets, stored as labelled recordings."""
+"""Importing public data sets as labelled recordings."""
 
 import zipfile
 from collections.abc import Callable, Sequence
@@ -26,7 +26,7 @@ _REMEDY = "Give the zip file of UCI HAPT, or MotionSense's A_DeviceMotion_data.z
 
 @dataclass(frozen=True)
 class Dataset:
-    """`marker` is part of a file name that only this data set's zip has."""
+    """A public data set. `marker` occurs in a file name in its zip, and in no other's."""
 
     title: str
     marker: str
@@ -37,12 +37,12 @@ class Dataset:
 
 
 def _load_motionsense(path: Path) -> list[LabelledRecording]:
-    """A recording a person. A trial of sitting, on its own, cannot show which way is up."""
+    """Join each person's trials, because a sitting trial alone cannot show which way is up."""
     by_person = groupby(motionsense.load_motionsense(path), lambda trial: trial.subject)
     return [_joined(list(trials)) for _, trials in by_person]
 
 
-#: By the name that stored recordings carry.
+#: Keyed by the name that stored recordings carry.
 DATASETS = {
     "hapt": Dataset("HAPT", "acc_exp", "waist", hapt.CREDIT, hapt.TERMS, hapt.load_hapt),
     "motionsense": Dataset(
@@ -100,14 +100,14 @@ def _recognise(path: Path) -> str:
 
 
 def _joined(trials: Sequence[LabelledRecording]) -> LabelledRecording:
-    """The trials one after another, with a gap between them so that none is made up."""
+    """Concatenate the trials, with gaps between them so that no false transition appears."""
     lengths_ms = [duration_ms(trial.source) + _GAP_MS for trial in trials]
     starts_ms = np.cumsum([0, *lengths_ms[:-1]]).tolist()
     streams: dict[Sensor, Stream] = {}
     for sensor in trials[0].source.coverage:
-        parts = [trial.source.read(sensor, 0, np.inf) for trial in trials]
-        times_s = [part.time_s + at_ms / 1000 for part, at_ms in zip(parts, starts_ms, strict=True)]
-        streams[sensor] = Stream(np.concatenate(times_s), np.vstack([p.values for p in parts]))
+        reads = [trial.source.read(sensor, 0, np.inf) for trial in trials]
+        times_s = [one.time_s + at_ms / 1000 for one, at_ms in zip(reads, starts_ms, strict=True)]
+        streams[sensor] = Stream(np.concatenate(times_s), np.vstack([r.values for r in reads]))
     labels = Track.of(
         Segment(span.start_ms + at_ms, span.end_ms + at_ms, *span[2:])
         for trial, at_ms in zip(trials, starts_ms, strict=True)

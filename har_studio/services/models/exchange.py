@@ -1,4 +1,4 @@
-"""A model as one file."""
+"""Exporting and importing model files."""
 
 from typing import TYPE_CHECKING
 
@@ -25,7 +25,7 @@ _REMEDY = f"Choose the {SUFFIX} file that HAR Studio exported."
 
 
 def export_model(studio: Studio, model_id: int) -> tuple[str, bytes]:
-    """A file name, and the file."""
+    """Return the model file's name and contents."""
     require(studio, Action.TRAIN)
     info = get_model(studio, model_id)
     audit.record_export(studio, "exported model", detail=f"model {model_id}")
@@ -35,7 +35,7 @@ def export_model(studio: Studio, model_id: int) -> tuple[str, bytes]:
 
 
 def import_model(studio: Studio, data: bytes) -> int:
-    """Store a model file, not yet in use, and add its labels. A known model gives its id."""
+    """Store a model file, not yet in use, and add its labels. A known model keeps its id."""
     require(studio, Action.TRAIN)
     model = read_model(data)
     with studio.writing() as session:
@@ -48,7 +48,7 @@ def import_model(studio: Studio, data: bytes) -> int:
 
 
 def read_model(data: bytes) -> "Model":
-    """The model in a file, once each of its recognizers has been seen to run."""
+    """Load a model file, and check that each of its recognizers runs."""
     from har_studio.services.models.validation import validated
 
     if len(data) > MAX_MODEL_BYTES:

@@ -1,4 +1,4 @@
-"""Following the jobs that train or adapt a model."""
+"""The status of the jobs that train or adapt a model."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ _LISTED_JOBS = 20
 
 @dataclass(frozen=True)
 class ModelJob:
-    """`state` is queued, running, done, failed or cancelled. `model_id` is what it made."""
+    """A job that is queued, running, done, failed or cancelled. `model_id` is its result."""
 
     job_id: int
     title: str
@@ -44,7 +44,7 @@ def resume_model_job(studio: Studio, job_id: int) -> None:
 
 
 def list_model_jobs(studio: Studio) -> list[ModelJob]:
-    """The latest jobs, the newest first."""
+    """Return the latest jobs, newest first."""
     with studio.reading() as session:
         require(session, Action.TRAIN)
         jobs = session.scalars(_model_jobs().limit(_LISTED_JOBS)).all()

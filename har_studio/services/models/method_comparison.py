@@ -1,7 +1,7 @@
-"""Comparing methods: against reference labels, and against each other.
+"""Comparing methods with reference labels and with each other.
 
-Results are remembered by what they rest on: predictions never change, their ids are never used
-again, and the labels in force have a stamp.
+Results are cached by prediction id and by the stamp of the effective labels. That is safe because
+predictions never change and their ids are never reused.
 """
 
 from collections import Counter
@@ -28,7 +28,7 @@ _LISTED_DISPUTES = 8
 
 @dataclass(frozen=True)
 class Comparison:
-    """`scores` has the methods that labelled every recording, and `left_out` the others.
+    """The scores of the methods that labelled every recording. The others are `left_out`.
 
     `confirmed_ms` is the reference time that was confirmed from each method's own labels.
     """
@@ -39,7 +39,7 @@ class Comparison:
 
 
 class Dispute(NamedTuple):
-    """`rival_label` is the commonest other label at its middle, and `rival_method` gives it."""
+    """A disputed span. `rival_method` gives `rival_label`, the commonest other at its middle."""
 
     start_ms: int
     end_ms: int
@@ -79,8 +79,8 @@ def compare_methods(
     shared = [method for method, count in counts.items() if count == len(ids)]
     scores = {}
     for method in shared:
-        parts = tuple((one, stamps[one], stored[one][method]) for one in ids)
-        scores[method] = _score(studio, parts)
+        inputs = tuple((one, stamps[one], stored[one][method]) for one in ids)
+        scores[method] = _score(studio, inputs)
         if progress is not None:
             progress(len(scores) / len(shared))
     confirmed_ms: Counter[str] = Counter()
@@ -93,9 +93,9 @@ def compare_methods(
 
 
 def find_disagreement(studio: Studio, recording_id: int) -> MethodDisagreement | None:
-    """Where the other methods differ from the default; None until there are two."""
+    """Find where the other methods differ from the default. Return None with fewer than two."""
     stored = tuple(prediction_ids(studio, recording_id).items())
-    return _dissent(studio, stored) if len(stored) > 1 else None
+    return _disagreement(studio, stored) if len(stored) > 1 else None
 
 
 def _check_poolable(studio: Studio, ids: Sequence[int]) -> None:
@@ -117,15 +117,15 @@ def _reference(studio: Studio, recording_id: int, _stamp: str) -> _Reference:
 
 
 @lru_cache(maxsize=2048)
-def _score(studio: Studio, parts: tuple[tuple[int, str, int], ...]) -> Scores:
+def _score(studio: Studio, inputs: tuple[tuple[int, str, int], ...]) -> Scores:
     return score(
         (_reference(studio, recording_id, stamp).track, read_prediction(studio, prediction_id))
-        for recording_id, stamp, prediction_id in parts
+        for recording_id, stamp, prediction_id in inputs
     )
 
 
 @lru_cache(maxsize=8)
-def _dissent(studio: Studio, stored: tuple[tuple[str, int], ...]) -> MethodDisagreement:
+def _disagreement(studio: Studio, stored: tuple[tuple[str, int], ...]) -> MethodDisagreement:
     (method, own_id), *others = stored
     track = read_prediction(studio, own_id)
 

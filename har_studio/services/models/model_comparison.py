@@ -13,7 +13,7 @@ from har_studio.services.models.catalogue import get_model
 
 @dataclass(frozen=True)
 class PersonComparison:
-    """`current_had_seen` is whether the other model's card lists data of this person."""
+    """One person's scores. `current_had_seen` says if the current model was trained on them."""
 
     patient_code: str
     labelled_s: float
@@ -26,9 +26,9 @@ class PersonComparison:
 class ModelComparison:
     """Both models on the same `labelled_s` of reference labels.
 
-    The new figures are subject-wise: each person is scored by a fit that left them out. The
+    The new scores are subject-wise: each person is scored by a fit that left them out. The
     `current` ones are None if no model was in use, or it could not read these recordings. They
-    flatter that model where it had seen a person. Figures have the names of `metrics.Scores`.
+    flatter that model where it had seen a person. Scores are named as in `metrics.Scores`.
     """
 
     method: str
@@ -45,7 +45,7 @@ class ModelComparison:
 
 
 def compare_with_current(studio: Studio, model_id: int) -> ModelComparison | None:
-    """None for a model that was not scored here: a starter, imported, adapted, or of one person."""
+    """Return the comparison, or None for a starter, imported, adapted or one-person model."""
     require(studio, Action.TRAIN)
     get_model(studio, model_id)
     with studio.reading() as session:

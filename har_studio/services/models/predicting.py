@@ -1,4 +1,4 @@
-"""Labelling a recording without storing it. Imports wait until they are needed, for --help."""
+"""Labelling a recording without storing it. Imports are lazy, to keep --help fast."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def read_model_file(path: Path) -> bytes:
-    """The file, or enough of it to tell that it is too large."""
+    """Read the file, or just enough of it to tell that it is too large."""
     from har_studio.services.models.exchange import MAX_MODEL_BYTES
 
     try:

@@ -26,8 +26,6 @@ from har_studio.services.models.job_status import ADAPTATION, TRAINING, drop_unl
 
 MAX_NAME_CHARACTERS = 120
 
-TrainingCheck = Readiness
-
 
 @dataclass(frozen=True)
 class Candidate:
@@ -39,7 +37,7 @@ class Candidate:
 
 
 def training_candidates(studio: Studio, placement: str) -> list[Candidate]:
-    """The real recordings of a placement that have reference labels, by patient."""
+    """Return the real recordings of a placement that have reference labels, by patient."""
     with studio.reading() as session:
         require(session, Action.TRAIN)
         rows = session.execute(
@@ -51,14 +49,14 @@ def training_candidates(studio: Studio, placement: str) -> list[Candidate]:
         ).all()
     found = []
     for recording_id, name, code in rows:
-        track = _teaching_labels(studio, recording_id)
+        track = _training_labels(studio, recording_id)
         labels = tuple(dict.fromkeys(track.labels[each] for each in track.codes.tolist()))
         found.append(Candidate(recording_id, name, code, int(track.duration_ms.sum()), labels))
     return [each for each in found if each.labels]
 
 
-def check_training(studio: Studio, recording_ids: Sequence[int]) -> TrainingCheck:
-    """What the reference labels of these recordings are enough for, with notes for the user."""
+def check_training(studio: Studio, recording_ids: Sequence[int]) -> Readiness:
+    """Report what these recordings' reference labels are enough to train."""
     return _check(studio, recording_ids)[0]
 
 
@@ -87,7 +85,7 @@ def start_adaptation(studio: Studio, patient_code: str, placement: str) -> int:
     code = clean_text(patient_code, "patient code", 64)
     require_model(placement, studio)
     references = {
-        each.recording_id: _teaching_labels(studio, each.recording_id)
+        each.recording_id: _training_labels(studio, each.recording_id)
         for each in training_candidates(studio, placement)
         if each.patient_code == code
     }
@@ -102,7 +100,7 @@ def start_adaptation(studio: Studio, patient_code: str, placement: str) -> int:
 
 
 def labels_key(recording_id: int) -> str:
-    """The checkpoint that holds a recording's reference labels as they were when asked."""
+    """Return the checkpoint key of a recording's reference labels, as frozen for the job."""
     return f"labels/{recording_id}"
 
 
@@ -121,7 +119,7 @@ def _check(studio: Studio, recording_ids: Sequence[int]) -> tuple[Readiness, dic
             f"The recordings have different placements: {', '.join(placements)}.",
             "Train a model for each placement.",
         )
-    tracks = {each: track for each in codes if len(track := _teaching_labels(studio, each))}
+    tracks = {each: track for each in codes if len(track := _training_labels(studio, each))}
     return assess((codes[each], track) for each, track in tracks.items()), tracks
 
 
@@ -143,7 +141,7 @@ def _queue(
     return job.id
 
 
-def _teaching_labels(studio: Studio, recording_id: int) -> Track:
-    """Non-wear is told by its length. A model that learned it would find it in still lying."""
+def _training_labels(studio: Studio, recording_id: int) -> Track:
+    """Return the reference labels without non-wear, which a model would confuse with lying."""
     track = reference_labels(studio, recording_id)
     return track.take(~track.has_label([NON_WEAR]))

@@ -1,4 +1,4 @@
-"""Checking a model file from elsewhere, by running it."""
+"""Validating an imported model file by running it."""
 
 from collections.abc import Iterable, Mapping
 from typing import get_args
@@ -20,14 +20,14 @@ _TRIAL_S = 12
 
 
 def validated(data: bytes) -> Model:
-    """The model in a file, if its card is sound and every recognizer labels a made-up signal."""
+    """Load a model, check its card, and run every recognizer on a synthetic signal."""
     try:
         model = Model.from_bytes(data)
         _check_card(model.card)
         _require(bool(model.methods), "it holds no recognizer")
         for name in RECOGNIZERS:
             for inputs in model.inputs(name):
-                _try_out(model, name, inputs)
+                _run_once(model, name, inputs)
     except InputError:
         raise
     except Exception as error:  # Arrays that do not fit together fail in any number of ways.
@@ -47,7 +47,7 @@ def _check_card(card: ModelCard) -> None:
         _require(all(map(_all_numbers, methods.values())), "a score is not a number")
 
 
-def _try_out(model: Model, name: str, inputs: Inputs) -> None:
+def _run_once(model: Model, name: str, inputs: Inputs) -> None:
     _require(set(inputs.sensors) <= set(SENSORS), f"{name} reads an unknown sensor")
     methods = [method.name for method in methods_of(name)[:2]]  # The second uses the matrix.
     events = list(analyse(_trial_signal(inputs), model, methods))
@@ -75,8 +75,8 @@ def _all_text(values: Iterable[object]) -> bool:
     return all(isinstance(value, str) for value in values)
 
 
-def _all_numbers(figures: Mapping[str, object]) -> bool:
-    return all(isinstance(value, int | float | None) for value in figures.values())
+def _all_numbers(scores: Mapping[str, object]) -> bool:
+    return all(isinstance(value, int | float | None) for value in scores.values())
 
 
 def _require(holds: bool, otherwise: str) -> None:

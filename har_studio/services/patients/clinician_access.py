@@ -20,13 +20,13 @@ class Clinician:
 
 
 def list_clinicians(studio: Studio, patient_id: int) -> list[Clinician]:
-    """All of them, and whether each has this patient."""
+    """Return every clinician, with whether they may see this patient."""
     with studio.reading() as session:
         require(session, Action.GIVE_PATIENTS)
         visible_patient(session, patient_id)
-        caring = set(session.scalars(select(CareRow.user_id).filter_by(patient_id=patient_id)))
+        allowed = set(session.scalars(select(CareRow.user_id).filter_by(patient_id=patient_id)))
         rows = session.scalars(select(UserRow).filter_by(role="clinician").order_by(UserRow.name))
-        return [Clinician(row.id, row.name, row.id in caring) for row in rows]
+        return [Clinician(row.id, row.name, row.id in allowed) for row in rows]
 
 
 def give_patient(studio: Studio, patient_id: int, clinician_id: int) -> None:

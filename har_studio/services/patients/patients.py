@@ -1,4 +1,4 @@
-"""Patients. One comes with a first recording, and goes with the last."""
+"""Patients. A patient is created with their first recording and removed with their last."""
 
 from dataclasses import dataclass, field
 from zoneinfo import available_timezones
@@ -39,7 +39,7 @@ def list_patients(studio: Studio) -> list[PatientInfo]:
 
 
 def get_patient(studio: Studio, patient: int | str) -> PatientInfo:
-    """By id, as links carry it, or by code."""
+    """Return the patient with this id (an int) or code (a str)."""
     with studio.reading() as session:
         return describe_patient(session, visible_patient(session, patient))
 
@@ -47,7 +47,7 @@ def get_patient(studio: Studio, patient: int | str) -> PatientInfo:
 def update_patient(
     studio: Studio, patient_id: int, *, code: str, name: str | None, timezone: str | None
 ) -> None:
-    """Set all three. An empty name or zone removes it."""
+    """Set the code, name and time zone. An empty name or zone removes it."""
     name = _clean_name(name) if name and name.strip() else None
     timezone = (timezone or "").strip() or None
     if timezone and timezone not in available_timezones():
@@ -68,7 +68,7 @@ def update_patient(
 
 
 def visible_patient(session: Session, patient: int | str) -> PatientRow:
-    """The one way from an id or a code that a user gave to a patient."""
+    """Look up an id or code that a user gave. Every such lookup is access-checked here."""
     if isinstance(patient, str):
         code = clean_text(patient, "patient code", _MAX_CODE_CHARACTERS)
         row = session.scalar(select(PatientRow).filter_by(code=code))
@@ -80,7 +80,7 @@ def visible_patient(session: Session, patient: int | str) -> PatientRow:
 
 
 def describe_patient(session: Session, row: PatientRow) -> PatientInfo:
-    """The one way by which a name leaves the database."""
+    """Describe a patient. This is the only reader of names, and hides them by role."""
     name = row.name if may(session, Action.SEE_NAMES) else None
     return PatientInfo(row.id, row.code, name, row.timezone, row.simulated)
 
@@ -96,7 +96,7 @@ def _clean_name(name: str) -> str:
 
 
 def clean_code(code: str, *, simulated: bool = False) -> str:
-    """A patient code that may hold a recording of this kind."""
+    """Validate a patient code. `SIMULATED_CODE` is for simulated recordings and no others."""
     code = clean_text(code, "patient code", _MAX_CODE_CHARACTERS)
     if simulated and code != SIMULATED_CODE:
         raise InputError(
@@ -112,7 +112,7 @@ def clean_code(code: str, *, simulated: bool = False) -> str:
 
 
 def ensure_patient(session: Session, code: str, timezone: str | None) -> PatientRow:
-    """Find or add the patient with a clean code. A zone that is already set stays."""
+    """Find or add the patient with this validated code. An existing time zone is kept."""
     patient = session.scalar(select(PatientRow).where(PatientRow.code == code))
     if patient is None:
         patient = PatientRow(code=code, simulated=code == SIMULATED_CODE)
@@ -123,7 +123,7 @@ def ensure_patient(session: Session, code: str, timezone: str | None) -> Patient
 
 
 def check_nothing_is_lost(session: Session, source: PatientRow, target: PatientRow) -> None:
-    """Once a recording has moved: a patient who is left without any must hold nothing else."""
+    """Refuse to move a patient's last recording if their other details would be lost."""
     if session.scalar(select(exists().where(RecordingRow.patient_id == source.id))):
         return
     cared_for = exists().where(CareRow.patient_id == source.id)

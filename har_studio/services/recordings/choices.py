@@ -1,4 +1,4 @@
-"""What choosers offer. They are drawn with every page, so they read no more than they show."""
+"""The options of select boxes. These queries run on every page, so they read little."""
 
 from typing import NamedTuple
 
@@ -11,13 +11,13 @@ from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import ANALYSIS
 from har_studio.services.annotation.effective_labels import effective_checked_ms
 from har_studio.services.patients.patients import SIMULATED_CODE
-from har_studio.services.recordings.recordings import matching
+from har_studio.services.recordings.recordings import search_condition
 
 _MOST_OFFERED = 100
 
 
 class Scorable(NamedTuple):
-    """What a comparison of methods needs to know of each recording in a set."""
+    """A recording that methods can be scored on."""
 
     id: int
     name: str
@@ -34,7 +34,7 @@ def option_text(recording_id: int, name: str, patient_code: str) -> str:
 def recording_choices(
     studio: Studio, search: str = "", limit: int = _MOST_OFFERED
 ) -> dict[int, str]:
-    """The newest that match, by id."""
+    """Return the option text of the newest matching recordings, by id."""
     with studio.reading() as session:
         rows = session.execute(_newest(session, search, limit)).all()
     return {row_id: option_text(row_id, name, code) for row_id, name, code in rows}
@@ -43,8 +43,8 @@ def recording_choices(
 def scorable_recordings(
     studio: Studio, search: str, limit: int, *, simulated: bool
 ) -> list[Scorable]:
-    """The newest that match, of those that are analysed and have reference labels."""
-    # By the code, which has an index.
+    """Return the newest matching recordings that are analysed and have reference labels."""
+    # Filter by the patient code, because it has an index.
     is_demo = PatientRow.code == SIMULATED_CODE
     own = (JobRow.recording_id == RecordingRow.id) & (JobRow.kind == ANALYSIS)
     state = select(JobRow.state).where(own).scalar_subquery()
@@ -60,11 +60,13 @@ def scorable_recordings(
 
 def _newest(session: Session, search: str, limit: int) -> Select[int, str, str]:
     found = select(RecordingRow.id, RecordingRow.name, PatientRow.code).join(PatientRow)
-    return found.where(matching(session, search)).order_by(RecordingRow.id.desc()).limit(limit)
+    return (
+        found.where(search_condition(session, search)).order_by(RecordingRow.id.desc()).limit(limit)
+    )
 
 
 def patient_codes(studio: Studio) -> list[str]:
-    """Of all real patients, in order."""
+    """Return the sorted codes of all real patients."""
     with studio.reading() as session:
         # One row is quicker to fetch than a row each, and no code holds a line break.
         joined = select(func.aggregate_strings(PatientRow.code, "\n"))

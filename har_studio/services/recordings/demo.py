@@ -14,7 +14,7 @@ _ZONE = "Europe/London"
 
 
 def is_demo_day(simulated: bool, duration_ms: int) -> bool:
-    """These get the default method alone, so that the demo is soon ready. Its visit gets all."""
+    """Return whether this is one of the demo's days, which get only the default method."""
     return simulated and duration_ms > SHORT_MS
 
 

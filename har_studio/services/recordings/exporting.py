@@ -1,4 +1,4 @@
-"""A recording's labels as a file."""
+"""Exporting a recording's labels as a file."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ def export_labels(
     *,
     checked_only: bool = False,
 ) -> Export:
-    """One method's labels; with no method, the labels in force."""
+    """Export one method's prediction, or the effective labels if `method` is None."""
     require(studio, Action.EXPORT)
     if format not in FORMATS:
         raise InputError(f"{format!r} is not a format.", f"Use one of {', '.join(FORMATS)}.")
@@ -46,15 +46,15 @@ def export_labels(
 def annotation_text(
     studio: Studio, info: RecordingInfo, format: str, *, checked_only: bool, view: str = EFFECTIVE
 ) -> Iterator[str]:
-    """The labels as the editor shows them, even where there are none yet."""
+    """Export the labels as the editor shows them, even if there are none yet."""
     require(studio, Action.EXPORT)
     track = get_annotation(studio, info.id, view).track
     return _written(studio, info, format, track, checked_only)
 
 
 def export_name(info: RecordingInfo, format: str, method: str | None = None) -> str:
-    parts = ("simulated" if info.simulated else None, file_stem(info.name), method, format)
-    return "_".join(filter(None, parts)) + FORMATS[format].suffix
+    words = ("simulated" if info.simulated else None, file_stem(info.name), method, format)
+    return "_".join(filter(None, words)) + FORMATS[format].suffix
 
 
 def _written(

@@ -33,7 +33,7 @@ from har_studio.services.samples.staging import purge, staged_recording, sweep, 
 
 @dataclass(frozen=True)
 class Imported:
-    """`notes` are for the user: they say where the outcome differs from what was asked."""
+    """The result of an import. `notes` tell the user where it differs from what was asked."""
 
     id: int
     already_stored: bool
@@ -64,7 +64,7 @@ def import_recording(
     simulated: bool = False,
     dataset: str | None = None,
 ) -> Imported:
-    """Store a recording and queue its analysis. Samples that are stored already give their id.
+    """Store a recording and queue its analysis. A duplicate returns the stored one's id.
 
     `labels` are painted over those that the recording itself carries.
     """
@@ -106,10 +106,10 @@ def import_recording(
     try:
         write_samples(studio, staged.id, recording, trend, progress or (lambda _: None))
         with studio.writing() as session:
-            # The same file may have been arriving by another way.
+            # Another import may have stored the same file in the meantime.
             return _as_duplicate(session, request) or _publish(session, staged.id, request)
     finally:
-        with suppress(InputError, DBAPIError):  # The next sweep takes what cannot go now.
+        with suppress(InputError, DBAPIError):  # If this fails, the next sweep removes it.
             purge(studio, staged.id)
 
 

@@ -18,7 +18,7 @@ OWN_OPTIONS = ("start", "part")
 
 
 def shared_options(options: ReadOptions) -> dict[str, Any]:
-    """The options that are set and can hold for other files too, by field name."""
+    """Return the options that are set and can apply to other files, by field name."""
     return {
         name: value
         for name, value in asdict(options).items()
@@ -44,7 +44,7 @@ def get_preset(studio: Studio | None, name: str) -> ReadOptions:
 
 
 def save_preset(studio: Studio, name: str, options: ReadOptions) -> None:
-    """Replaces a preset of the same name."""
+    """Save the options under a name, replacing any preset of that name."""
     name, values = _clean(name), shared_options(options)
     if not values:
         raise InputError(

@@ -43,7 +43,11 @@ _STATUS_OF_JOB: dict[str, Status] = {
 
 @dataclass(frozen=True)
 class RecordingInfo:
-    """`start_time` is in the patient's zone, if there is one; `checked_ms` is reference time."""
+    """A stored recording.
+
+    `start_time` is in the patient's time zone, if they have one. `checked_ms` is the time that has
+    reference labels.
+    """
 
     id: int
     name: str
@@ -68,19 +72,21 @@ class RecordingInfo:
 def list_recordings(
     studio: Studio, search: str = "", limit: int = 100, offset: int = 0
 ) -> list[RecordingInfo]:
-    """The newest first. Each word of `search` must be in the name, patient code or placement."""
+    """List the newest first. Each word of `search` must be in the name, code or placement."""
     with studio.reading() as session:
-        return _describe(session, matching(session, search), limit, offset)
+        return _describe(session, search_condition(session, search), limit, offset)
 
 
 def count_recordings(studio: Studio, search: str = "") -> int:
     with studio.reading() as session:
-        count = select(func.count()).select_from(RecordingRow).where(matching(session, search))
+        count = (
+            select(func.count()).select_from(RecordingRow).where(search_condition(session, search))
+        )
         return session.scalars(count.join(PatientRow) if search.strip() else count).one()
 
 
 def patients_recordings(session: Session, patient_ids: Collection[int]) -> list[RecordingInfo]:
-    """All of them, the newest first."""
+    """Return all recordings of these patients, newest first."""
     return _describe(session, RecordingRow.patient_id.in_(patient_ids), None, 0)
 
 
@@ -149,7 +155,7 @@ def start_of(row: RecordingRow, zone_name: str | None) -> datetime | None:
     return start.astimezone(zone) if zone else start
 
 
-def matching(session: Session, search: str) -> ColumnElement[bool]:
+def search_condition(session: Session, search: str) -> ColumnElement[bool]:
     text = RecordingRow.name + " " + PatientRow.code + " " + RecordingRow.placement
     # SQLite's LIKE ignores case as it is, and folding it first would only cost time.
     holds = text.contains if session.get_bind().dialect.name == "sqlite" else text.icontains

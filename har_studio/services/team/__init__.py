@@ -1,1 +1,1 @@
-"""Working together: assigning, submitting, approving, comparing people and handing work over."""
+"""Teamwork: assigning, submitting, approving, comparing annotators and handing work over."""

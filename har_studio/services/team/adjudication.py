@@ -1,4 +1,4 @@
-"""Two people's drafts of one recording: how well they agree, and making one of them."""
+"""Comparing two annotators' drafts of one recording, and merging them."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,10 @@ _OWN_ORIGINS = ORIGINS.index("confirmed"), ORIGINS.index("corrected")
 
 @dataclass(frozen=True)
 class Pair:
-    """`tracks` hold what each checked. They are not `independent` once one took in others' work."""
+    """Two annotators' reference labels, and their agreement.
+
+    `independent` is False once either draft has merged other people's work.
+    """
 
     names: tuple[str, str]
     tracks: tuple[Track, Track]
@@ -44,17 +47,17 @@ def compare_people(studio: Studio, recording_id: int, first_id: int, second_id: 
 
 
 def combine(studio: Studio, recording_id: int, first_id: int, second_id: int) -> None:
-    """Put what the two do not dispute into one's own draft, as one edit that can be undone.
+    """Copy the labels that the two agree on into the user's own draft, as one undoable edit.
 
-    Disputed stretches are left unchecked. What one confirmed or corrected oneself stays as it is,
-    so doing this again keeps the choices made since.
+    Disputed spans are left unchecked. Spans that the user confirmed or corrected stay as they are,
+    so merging again keeps the choices made in between.
     """
     with studio.writing() as session:
         one, other = (each.track for each in _drafts(session, recording_id, first_id, second_id))
         log = own_log(session, recording_id)
         disputed = Track.of(Segment(*each[:3]) for each in agreement(one, other).differences)
         own = log.track.take(np.isin(log.track.origins, _OWN_ORIGINS))
-        track = log.track.overlay(undisputed(one, other)).overlay(_cut(log.base, disputed))
+        track = log.track.overlay(undisputed(one, other)).overlay(_clip_to(log.base, disputed))
         edit = log.edit_to("combine", track.overlay(own))
         if edit.after:
             log.append(edit, summarize(edit)._replace(text="Took what two people do not dispute"))
@@ -73,5 +76,5 @@ def _drafts(
     return one.log, other.log
 
 
-def _cut(track: Track, outline: Track) -> Track:
-    return Track.of(span for each in outline for span in track.clip(each.start_ms, each.end_ms))
+def _clip_to(track: Track, intervals: Track) -> Track:
+    return Track.of(span for each in intervals for span in track.clip(each.start_ms, each.end_ms))

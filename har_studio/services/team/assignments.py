@@ -11,7 +11,7 @@ from har_studio.services.team.people import labeller
 
 
 def assign(studio: Studio, recording_ids: Sequence[int], user_ids: Sequence[int]) -> int:
-    """Each recording to each person. Says how many assignments are new."""
+    """Assign each recording to each person, and return the number of new assignments."""
     with studio.writing() as session:
         require(session, Action.ASSIGN)
         if not (recording_ids and user_ids):
@@ -28,7 +28,7 @@ def assign(studio: Studio, recording_ids: Sequence[int], user_ids: Sequence[int]
 
 
 def unassign(studio: Studio, recording_id: int, user_id: int) -> None:
-    """What the person has labelled stays."""
+    """Withdraw an assignment. The labels that the person has made are kept."""
     with studio.writing() as session:
         require(session, Action.ASSIGN)
         visible_recording(session, recording_id)

@@ -1,4 +1,4 @@
-"""Giving an account the work that was done without one."""
+"""Transferring to an account the work that the local user did before there were accounts."""
 
 from dataclasses import replace
 
@@ -17,23 +17,25 @@ from har_studio.services.team.people import labeller
 
 
 def count_local_work(studio: Studio) -> int:
-    """How many recordings have labels or notes of the local user."""
+    """Return the number of recordings that have labels or notes by the local user."""
     with studio.reading() as session:
         require(session, Action.MANAGE_ACCOUNTS)
-        return session.scalars(select(func.count()).select_from(_local(studio).subquery())).one()
+        return session.scalars(
+            select(func.count()).select_from(_local_recordings(studio).subquery())
+        ).one()
 
 
 def hand_over(studio: Studio, user_id: int) -> int:
-    """Give all of it, and say of how many recordings. Each is given whole or not at all."""
+    """Transfer the local user's work, one transaction per recording, and return the count."""
     with studio.reading() as session:
         require(session, Action.MANAGE_ACCOUNTS)
         labeller(session, user_id)
-        recording_ids = session.scalars(_local(studio)).all()
+        recording_ids = session.scalars(_local_recordings(studio)).all()
     given = 0
     for recording_id in recording_ids:
         with studio.writing() as session:
             require(session, Action.MANAGE_ACCOUNTS)
-            if not session.scalar(_local(studio).where(RecordingRow.id == recording_id)):
+            if not session.scalar(_local_recordings(studio).where(RecordingRow.id == recording_id)):
                 continue
             local = AnnotationLog(session, recording_id, studio.local_user_id)
             own = AnnotationLog(session, recording_id, user_id)
@@ -46,7 +48,7 @@ def hand_over(studio: Studio, user_id: int) -> int:
     return given
 
 
-def _local(studio: Studio) -> Select[int]:
+def _local_recordings(studio: Studio) -> Select[int]:
     return (
         select(RecordingRow.id)
         .join(AnnotationRow, AnnotationRow.recording_id == RecordingRow.id)
@@ -56,15 +58,18 @@ def _local(studio: Studio) -> Select[int]:
 
 
 def _merge(session: Session, local: AnnotationLog, own: AnnotationLog, author_id: int) -> None:
-    """The local log goes before the account's, so that its every point can still be restored.
+    """Put the local log before the account's, so that every revision can still be restored.
 
-    Where both have labels, a person's beat a file's, and then the account's beat the local ones.
+    Where both have labels, a person's labels win over imported ones. Between labels of the same
+    rank, the account's win.
     """
     track = own.track
     for origins in (("imported",), ("confirmed", "corrected")):
-        track = track.overlay(_with(local.track, origins)).overlay(_with(own.track, origins))
+        track = track.overlay(_with_origins(local.track, origins)).overlay(
+            _with_origins(own.track, origins)
+        )
     edit = replace(own.edit_to("take", track), added=list(local.notes.values()))
-    # Read now: once the logs are one, an annotation with no edits would replay the local ones.
+    # Cache this first: after the merge, an annotation with no edits would replay the local ones.
     _ = own.painted
     _put_before(session, local.row, own.row)
     own.row.video_offset_ms = own.row.video_offset_ms or local.row.video_offset_ms
@@ -82,7 +87,7 @@ def _merge(session: Session, local: AnnotationLog, own: AnnotationLog, author_id
 def _put_before(session: Session, earlier: AnnotationRow, later: AnnotationRow) -> None:
     shift = earlier.revision
     edits = update(EditRow).execution_options(synchronize_session=False)
-    # By way of negative numbers, since no two entries may share one at any moment.
+    # Renumber through negative numbers, because sequence numbers must be unique at every moment.
     session.execute(edits.filter_by(annotation_id=later.id).values(sequence=-EditRow.sequence))
     session.execute(
         edits.filter_by(annotation_id=later.id).values(sequence=shift - EditRow.sequence)
@@ -95,5 +100,5 @@ def _put_before(session: Session, earlier: AnnotationRow, later: AnnotationRow) 
     later.revision += shift
 
 
-def _with(track: Track, origins: tuple[str, ...]) -> Track:
+def _with_origins(track: Track, origins: tuple[str, ...]) -> Track:
     return track.take(np.isin(track.origins, [n for n, o in enumerate(ORIGINS) if o in origins]))

@@ -1,4 +1,4 @@
-"""Who can label, and where each person's work on a recording stands."""
+"""Who can label, and the review status of each person's work on a recording."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -17,8 +17,8 @@ from har_studio.services.annotation.effective_labels import effective_labels
 class Work:
     """One person's draft, and their latest submission if there is one.
 
-    `state` is draft, submitted, approved, returned or combined; `edited_since` says whether the
-    draft has moved on from that submission.
+    `state` is draft, submitted, approved, returned or combined. `edited_since` says whether the
+    draft was edited after that submission.
     """
 
     user_id: int
@@ -32,7 +32,10 @@ class Work:
 
 @dataclass(frozen=True)
 class Standing:
-    """`author_id` made the labels in force; None if they are the model's or came with the file."""
+    """Everyone's work on a recording.
+
+    `author_id` made the effective labels. It is None if they are predicted or came with the file.
+    """
 
     works: tuple[Work, ...]
     author_id: int | None
@@ -43,7 +46,7 @@ class Standing:
 
 
 def standing(studio: Studio, recording_id: int) -> Standing:
-    """Those who may not approve learn of their own work alone."""
+    """Return the recording's review status. Users who may not approve see only their own work."""
     with studio.reading() as session:
         labels = effective_labels(session, recording_id)
         # A draft that holds only what came with the file is nobody's work yet.
@@ -71,7 +74,7 @@ def standing(studio: Studio, recording_id: int) -> Standing:
 
 
 def worked_on_by_several(session: Session, recording_ids: Collection[int]) -> set[int]:
-    """Those for which `standing` would show a reviewer more than one work."""
+    """Return the recordings that more than one person has worked on."""
     supplied = select(func.count()).where(SuppliedRow.recording_id == AnnotationRow.recording_id)
     submitted = exists().where(SubmissionRow.annotation_id == AnnotationRow.id)
     found = (
@@ -85,7 +88,7 @@ def worked_on_by_several(session: Session, recording_ids: Collection[int]) -> se
 
 
 def labellers(studio: Studio) -> dict[int, str]:
-    """The names of the enabled accounts that may label, by id."""
+    """Return the names of the enabled accounts that may label, by id."""
     with studio.reading() as session:
         require(session, Action.ASSIGN)
         found = select(UserRow).where(UserRow.role.in_(roles_that_may(Action.LABEL)))
@@ -94,6 +97,7 @@ def labellers(studio: Studio) -> dict[int, str]:
 
 
 def labeller(session: Session, user_id: int) -> UserRow:
+    """Return the account, or refuse it if it is disabled or may not label."""
     row = session.get(UserRow, user_id) if 0 < user_id <= MAX_ID else None
     if row is None or row.disabled or row.role not in roles_that_may(Action.LABEL):
         raise InputError(

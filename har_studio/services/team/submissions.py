@@ -1,4 +1,4 @@
-"""Freezing a draft for a reviewer, who approves it or returns it with a note."""
+"""Submitting a snapshot of a draft to a reviewer, who approves it or returns it with a note."""
 
 from collections.abc import Collection
 
@@ -18,7 +18,7 @@ MAX_NOTE_CHARACTERS = 2000
 
 
 def submit(studio: Studio, recording_id: int) -> int:
-    """Give the submission's id. It replaces one of the same person's that still waits."""
+    """Submit the user's draft, replacing their pending submission, and return the new id."""
     with studio.writing() as session:
         return _submit(session, recording_id).id
 
@@ -29,7 +29,7 @@ def approve(studio: Studio, submission_id: int) -> None:
 
 
 def approve_own(studio: Studio, recording_id: int, combined: Collection[int] = ()) -> None:
-    """Approve one's own draft. What the users that it `combined` have submitted waits no longer."""
+    """Approve the user's own draft, and close the pending submissions of the `combined` users."""
     with studio.writing() as session:
         require(session, Action.APPROVE)
         _decide(session, _submit(session, recording_id).id, "approved")
@@ -61,7 +61,7 @@ def _submit(session: Session, recording_id: int) -> SubmissionRow:
     log = existing_log(session, recording_id, user_id)
     if not log.row.checked_ms:
         raise InputError("You have checked nothing here yet.", "Confirm or correct labels first.")
-    # The new one has a new id, so nobody approves labels other than those that they looked at.
+    # A resubmission gets a new id, so that nobody approves labels that they have not seen.
     session.execute(delete(SubmissionRow).filter_by(annotation_id=log.row.id, state="submitted"))
     session.execute(delete(AssignmentRow).filter_by(recording_id=recording_id, user_id=user_id))
     row = SubmissionRow(

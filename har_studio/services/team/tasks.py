@@ -1,4 +1,4 @@
-"""What waits for a person, and what waits for others."""
+"""The task lists of the My work page."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -24,7 +24,7 @@ MOST_LISTED = 25
 
 @dataclass(frozen=True)
 class Task:
-    """`person` does, or did, the labelling. `since` is in UTC."""
+    """An assignment or a submission. `person` is the annotator, and `since` is in UTC."""
 
     recording_id: int
     recording_name: str
@@ -36,13 +36,13 @@ class Task:
     since: datetime
     submission_id: int | None
     note: str | None
-    #: Others worked on the recording too. It is set only where approval is awaited.
+    #: Whether others worked on the recording too. Only set for tasks that await approval.
     comparable: bool = False
 
 
 @dataclass(frozen=True)
 class Tasks:
-    """The oldest `MOST_LISTED` of `count`."""
+    """The oldest `MOST_LISTED` tasks of a list, and the length of the whole list."""
 
     listed: tuple[Task, ...] = ()
     count: int = 0
@@ -82,7 +82,7 @@ def _to_approve(session: Session) -> Tasks:
     return Tasks(tuple(listed), tasks.count)
 
 
-def _about(*columns: Any) -> Select[Any]:
+def _select_tasks(*columns: Any) -> Select[Any]:
     recording = RecordingRow.id, RecordingRow.name, PatientRow.code, RecordingRow.duration_ms
     return (
         select(*recording, UserRow.id, UserRow.name, *columns)
@@ -94,7 +94,7 @@ def _about(*columns: Any) -> Select[Any]:
 def _submissions(state: str) -> Select[Any]:
     since = func.coalesce(SubmissionRow.decided_at, SubmissionRow.created_at)
     return (
-        _about(SubmissionRow.checked_ms, since, SubmissionRow.id, SubmissionRow.note)
+        _select_tasks(SubmissionRow.checked_ms, since, SubmissionRow.id, SubmissionRow.note)
         .join(AnnotationRow, AnnotationRow.recording_id == RecordingRow.id)
         .join(SubmissionRow, SubmissionRow.annotation_id == AnnotationRow.id)
         .join(UserRow, UserRow.id == AnnotationRow.annotator_id)
@@ -107,7 +107,9 @@ def _assignments() -> Select[Any]:
     own = AnnotationRow.recording_id == RecordingRow.id
     checked_ms = func.coalesce(AnnotationRow.checked_ms, 0)
     return (
-        _about(checked_ms, AssignmentRow.created_at, null().label("id"), null().label("note"))
+        _select_tasks(
+            checked_ms, AssignmentRow.created_at, null().label("id"), null().label("note")
+        )
         .join(AssignmentRow, AssignmentRow.recording_id == RecordingRow.id)
         .join(UserRow, UserRow.id == AssignmentRow.user_id)
         .outerjoin(AnnotationRow, own & (AnnotationRow.annotator_id == UserRow.id))

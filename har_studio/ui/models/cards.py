@@ -11,7 +11,7 @@ from har_engine.models.model import Inputs
 from har_engine.placements import PLACEMENTS, placement_text
 from har_engine.utils.formatting import counted, duration_text
 from har_studio.charts.recording.signals import CHANNELS
-from har_studio.services.models import ModelInfo
+from har_studio.services.models.catalogue import ModelInfo
 from har_studio.ui.common.text import plain
 from har_studio.ui.scores.ranking import ranked, show_ranking
 

@@ -5,7 +5,7 @@ import streamlit as st
 
 from har_engine.models.card import ScoreValues
 from har_engine.utils.formatting import counted, duration_text
-from har_studio.services.models import ModelComparison
+from har_studio.services.models.model_comparison import ModelComparison
 from har_studio.ui.common.text import plain
 from har_studio.ui.scores.ranking import score_table
 

@@ -4,9 +4,9 @@ import streamlit as st
 
 from har_engine.utils.formatting import counted
 from har_studio.core.studio import Studio
-from har_studio.services.models import get_model, import_dataset, import_model
-from har_studio.services.models.datasets import DATASETS
-from har_studio.services.models.exchange import MAX_MODEL_BYTES, SUFFIX
+from har_studio.services.models.catalogue import get_model
+from har_studio.services.models.datasets import DATASETS, import_dataset
+from har_studio.services.models.exchange import MAX_MODEL_BYTES, SUFFIX, import_model
 from har_studio.services.recordings.recordings import get_recording
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.text import plain

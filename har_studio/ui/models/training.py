@@ -5,18 +5,18 @@ from collections import Counter
 import streamlit as st
 
 from har_engine.labels import label_text
+from har_engine.models.readiness import Readiness
 from har_engine.recognizers import RECOGNIZERS
 from har_engine.utils.formatting import counted, duration_text
 from har_studio.core.studio import Studio
-from har_studio.services.models import (
-    ModelInfo,
-    TrainingCheck,
+from har_studio.services.models.catalogue import ModelInfo
+from har_studio.services.models.training_requests import (
+    MAX_NAME_CHARACTERS,
     check_training,
     start_adaptation,
     start_training,
     training_candidates,
 )
-from har_studio.services.models.training_requests import MAX_NAME_CHARACTERS
 from har_studio.ui.common import frame
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.text import plain
@@ -75,7 +75,7 @@ def adaptation_form(studio: Studio, placement: str, base: ModelInfo | None) -> N
             finish_step()
 
 
-def _show_check(check: TrainingCheck, recordings: int) -> None:
+def _show_check(check: Readiness, recordings: int) -> None:
     times = (
         f"{plain(label_text(label))} :gray[{duration_text(time_s)}]".replace(" ", "&nbsp;")
         for label, time_s in check.seconds_by_label.items()

@@ -7,14 +7,9 @@ import streamlit as st
 from har_engine.labels import labels_text
 from har_engine.utils.formatting import counted
 from har_studio.core.studio import Studio
-from har_studio.services.models import (
-    ModelInfo,
-    compare_with_current,
-    delete_model,
-    export_model,
-    stop_using,
-    use_model,
-)
+from har_studio.services.models.catalogue import ModelInfo, delete_model, stop_using, use_model
+from har_studio.services.models.exchange import export_model
+from har_studio.services.models.model_comparison import compare_with_current
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.text import plain, start_text
 from har_studio.ui.models.cards import headline, model_title, show_card

@@ -6,7 +6,7 @@ from scipy import stats
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.tree import DecisionTreeClassifier
 
-from har_engine.classifiers.relieff import best_columns, relieff
+from har_engine.classifiers.relieff import relieff, select_by_relieff
 from har_engine.classifiers.trees import Trees
 from har_engine.features.pressure import climb_rates
 from har_engine.features.uci import UCI, uci_names
@@ -76,7 +76,7 @@ def test_relieff_finds_features_that_only_work_together():
     x = np.random.default_rng(0).uniform(-1, 1, (600, 6))
     y = (x[:, 1] * x[:, 4] > 0).astype(int)
 
-    assert best_columns(x, y, 2).tolist() == [1, 4]
+    assert select_by_relieff(x, y, 2).tolist() == [1, 4]
 
 
 def test_relieff_on_a_worked_example():

@@ -14,7 +14,7 @@ from har_engine.models.starter import starter_model
 from har_engine.pipeline import analyse
 from har_engine.recording import GRAVITY_MS2, duration_ms
 from har_engine.simulation import DEMO_RECORDINGS, demo_recordings, simulate
-from har_engine.simulation.replay import Takes
+from har_engine.simulation.replay import Clips
 from har_engine.simulation.routine import CLINIC_VISIT, day_at_home
 
 seeds = st.integers(0, 2**32)
@@ -105,7 +105,7 @@ def test_the_demo_is_a_labelled_visit_and_then_unlabelled_days():
 
 def test_the_starter_model_reads_a_replayed_morning_as_its_script():
     script = day_at_home(1, 2)[:60]
-    recording = Takes(day_at_home(0, 2)[:80], 25).replay(script, seed=1)
+    recording = Clips(day_at_home(0, 2)[:80], 25).replay(script, seed=1)
     events = analyse(recording, starter_model("waist"), [default_method()])
     predicted = next(event.track for event in events if isinstance(event, Predicted))
     for name in ("sitting", "standing", "walking"):

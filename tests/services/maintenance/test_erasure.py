@@ -9,12 +9,12 @@ from db.models import Base, ChunkRow, OwnModelRow, StreamRow, UserRow
 from har_engine.errors import InputError
 from har_studio.core.access import Forbidden
 from har_studio.core.disk import StorageError
-from har_studio.services import models as models
 from har_studio.services.analysis.model_choice import _stored_model, own_model
 from har_studio.services.jobs import ensure_workers
 from har_studio.services.maintenance.backups import back_up
 from har_studio.services.maintenance.checking import check_file
 from har_studio.services.maintenance.erasure import compact, erase_patient, plan_erasure
+from har_studio.services.models.catalogue import delete_model, list_models, stop_using
 from har_studio.services.patients.patients import get_patient
 from tests.storage.reading_back import read_back
 
@@ -43,7 +43,7 @@ def leave_old_text_in_free_pages(studio):
 
 def own_model_ids(studio):
     """The trained model's, and the adapted one's."""
-    return sorted(info.id for info in models.list_models(studio) if not info.starter)
+    return sorted(info.id for info in list_models(studio) if not info.starter)
 
 
 @pytest.mark.only_on("sqlite")
@@ -73,8 +73,8 @@ def test_nothing_of_the_patient_is_left_in_the_files(full_database):
         assert naming <= {"models", "own_models"}
         assert CODE.decode() not in str(session.scalar(select(OwnModelRow.comparison)))
         assert session.execute(select(Base.metadata.tables["checkpoints"])).all() == []
-    models.stop_using(full_database, trained)
-    models.delete_model(full_database, trained)
+    stop_using(full_database, trained)
+    delete_model(full_database, trained)
     compact(full_database)
     assert found_in_files(full_database, [CODE]) == []
     assert check_file(full_database.database.file) == []

@@ -15,11 +15,11 @@ from db.migrate import REVISIONS
 from har_engine.errors import InputError
 from har_studio.core.disk import StorageError
 from har_studio.core.studio import open_studio
-from har_studio.services import models as models
 from har_studio.services.accounts.audit_log import AuditFilter, count_audit
 from har_studio.services.analysis.predictions import read_prediction
 from har_studio.services.annotation.flags import add_flag
 from har_studio.services.maintenance.checking import check_studio
+from har_studio.services.models.catalogue import delete_model
 from har_studio.services.recordings.recordings import count_recordings
 from tests.storage.reading_back import read_back
 from tests.support.full_database import FORMATS, unpack_full_database
@@ -100,7 +100,7 @@ def test_what_postgresql_cannot_hold_finds_nothing(full_database):
         count_recordings(full_database, "recording\0"),
     ) == (1, 0)
     assert count_audit(full_database, AuditFilter("\0", "\0", "\0")) == 0
-    for use_case in (read_prediction, models.delete_model):
+    for use_case in (read_prediction, delete_model):
         with pytest.raises(InputError):
             use_case(full_database, 2**40)
 

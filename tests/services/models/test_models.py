@@ -14,12 +14,21 @@ from har_engine.recording import Recording
 from har_engine.segments import Track
 from har_engine.simulation import simulate
 from har_studio.core.studio import open_studio
-from har_studio.services import models as models
 from har_studio.services.analysis.model_choice import model_for
 from har_studio.services.analysis.predictions import get_model_use, get_prediction
 from har_studio.services.annotation import get_annotation, reference_labels, relabel
 from har_studio.services.jobs import cancel_job, finish_job
 from har_studio.services.labels.catalogue import add_label, list_labels
+from har_studio.services.models.catalogue import delete_model, get_model, list_models, use_model
+from har_studio.services.models.datasets import import_dataset
+from har_studio.services.models.exchange import export_model, import_model
+from har_studio.services.models.job_status import get_model_job, list_model_jobs
+from har_studio.services.models.model_comparison import compare_with_current
+from har_studio.services.models.training_requests import (
+    start_adaptation,
+    start_training,
+    training_candidates,
+)
 from har_studio.services.recordings.recordings import delete_recording, get_recording
 
 # Training is slow, so one case alone runs on both.
@@ -45,7 +54,7 @@ def labelled(store):
 @pytest.fixture
 def train(studio):
     def train(ids, name="Ward", recognizers=("tree",)):
-        job_id = models.start_training(studio, ids, name=name, recognizers=recognizers)
+        job_id = start_training(studio, ids, name=name, recognizers=recognizers)
         return made_by(studio, job_id)
 
     return train
@@ -53,28 +62,28 @@ def train(studio):
 
 def made_by(studio, job_id):
     finish_job(studio, job_id)
-    job = models.get_model_job(studio, job_id)
+    job = get_model_job(studio, job_id)
     assert (job.state, job.message) == ("done", "")
     return job.model_id
 
 
 def in_use(studio, placement):
-    return [m.id for m in models.list_models(studio) if m.in_use and m.placement == placement]
+    return [m.id for m in list_models(studio) if m.in_use and m.placement == placement]
 
 
 def test_a_placement_without_a_starter_gets_a_model_once_chosen(studio, labelled, train, finish):
     add_label(studio, "pacing", "dynamic", "#112233")
     ids = [labelled(number, walking="pacing") for number in (1, 2)]
     assert "Models page" in get_recording(studio, ids[0]).message
-    found = models.training_candidates(studio, "wrist")
+    found = training_candidates(studio, "wrist")
     assert [(c.patient_code, c.labelled_ms) for c in found] == [("P1", 40_000), ("P2", 40_000)]
     model_id = train(ids)
-    card = models.get_model(studio, model_id).card
+    card = get_model(studio, model_id).card
     assert (card.subjects, card.kinds, card.terms) == (("P1", "P2"), {"pacing": "dynamic"}, "")
     assert model_for("wrist", studio) is None
-    assert models.compare_with_current(studio, model_id).current is None
+    assert compare_with_current(studio, model_id).current is None
 
-    assert models.use_model(studio, model_id, reanalyse=False) == 2
+    assert use_model(studio, model_id, reanalyse=False) == 2
     assert finish(ids[0]).status == "ready"
     assert get_prediction(studio, ids[0]).codes_at(np.array([10_000]), ["pacing"]) == 0
     assert get_model_use(studio, ids[0]).seen_person
@@ -84,29 +93,29 @@ def test_a_placement_without_a_starter_gets_a_model_once_chosen(studio, labelled
 def test_switching_and_going_back_never_change_a_persons_work(studio, labelled, train, finish):
     ids = [labelled(1), labelled(2)]
     first = train(ids[:1])
-    assert models.compare_with_current(studio, first) is None
-    models.use_model(studio, first, reanalyse=True)
+    assert compare_with_current(studio, first) is None
+    use_model(studio, first, reanalyse=True)
     finish(ids[0])
     relabel(studio, ids[0], 0, 5000, "running")
     work = get_annotation(studio, ids[0])
 
     second = train(ids, "Ward again")
-    compared = models.compare_with_current(studio, second)
+    compared = compare_with_current(studio, second)
     assert (compared.current_name, compared.labelled_s) == ("Ward", 80)
     assert compared.current["labelled_s"] == 80
     seen = [(each.patient_code, each.current_had_seen) for each in compared.people]
     assert seen == [("P1", True), ("P2", False)]
     assert compared.people[0].current["accuracy"] <= 35 / 40  # It knows no running.
 
-    assert models.use_model(studio, second, reanalyse=False) == 0
-    assert models.use_model(studio, second, reanalyse=True) == 2
+    assert use_model(studio, second, reanalyse=False) == 0
+    assert use_model(studio, second, reanalyse=True) == 2
     finish(ids[0])
     assert get_model_use(studio, ids[0]).card.name == "Ward again"
-    assert (in_use(studio, "wrist"), models.get_model(studio, second).version) == ([second], 2)
+    assert (in_use(studio, "wrist"), get_model(studio, second).version) == ([second], 2)
     with pytest.raises(InputError, match="in use"):
-        models.delete_model(studio, second)
-    models.use_model(studio, first, reanalyse=False)
-    models.delete_model(studio, second)
+        delete_model(studio, second)
+    use_model(studio, first, reanalyse=False)
+    delete_model(studio, second)
     assert in_use(studio, "wrist") == [first]
     assert get_prediction(studio, ids[0]) is not None
     assert get_annotation(studio, ids[0]) == work
@@ -114,10 +123,10 @@ def test_switching_and_going_back_never_change_a_persons_work(studio, labelled, 
 
 def test_a_cancelled_job_resumes_from_its_checkpoints_and_labels(studio, labelled, count, command):
     ids = [labelled(1), labelled(2)]
-    job_id = models.start_training(studio, ids, name="Ward", recognizers=("tree", "elm"))
+    job_id = start_training(studio, ids, name="Ward", recognizers=("tree", "elm"))
     relabel(studio, ids[0], 0, 15_000, "running")
     finish_job(studio, job_id, lambda share: share >= 0.45 and cancel_job(studio, job_id))
-    assert models.list_model_jobs(studio)[0].state == "cancelled"
+    assert list_model_jobs(studio)[0].state == "cancelled"
     assert count("own_models") == 0
     with studio.writing() as session:  # A mark that fitting again would not leave.
         kept = session.scalars(select(CheckpointRow).filter_by(key="elm for acc")).one()
@@ -125,7 +134,7 @@ def test_a_cancelled_job_resumes_from_its_checkpoints_and_labels(studio, labelle
         piece = Model.from_bytes(data)
         marked = replace(piece, card=replace(piece.card, caveats=("Kept.",)))
         kept.data = head + b"\n" + marked.to_bytes()
-    card = models.get_model(studio, int(command("models", "resume").out)).card
+    card = get_model(studio, int(command("models", "resume").out)).card
     assert "No training is unfinished" in command("models", "resume", code=2).err
     assert (card.caveats, card.labels) == (("Kept.",), ("sitting", "walking"))
     assert count("checkpoints") == 0
@@ -134,31 +143,31 @@ def test_a_cancelled_job_resumes_from_its_checkpoints_and_labels(studio, labelle
 def test_what_cannot_be_trained_on_is_refused(studio, labelled, store, count):
     simulated = store(patient_code="SIMULATED", simulated=True).id
     relabel(studio, simulated, 0, 9000, "walking")
-    assert models.training_candidates(studio, "waist") == []
+    assert training_candidates(studio, "waist") == []
     wrist, other = labelled(1), labelled(2, "other")
     for ids, words in (([simulated], "simulated"), ([wrist, other], "placements"), ([], "no ref")):
         with pytest.raises(InputError, match=words):
-            models.start_training(studio, ids, name="Ward")
-    assert models.list_model_jobs(studio) == []
-    job_id = models.start_training(studio, [wrist], name="Ward")
+            start_training(studio, ids, name="Ward")
+    assert list_model_jobs(studio) == []
+    job_id = start_training(studio, [wrist], name="Ward")
     delete_recording(studio, wrist)
     finish_job(studio, job_id)
-    assert "was deleted" in models.get_model_job(studio, job_id).message
+    assert "was deleted" in get_model_job(studio, job_id).message
     assert count("own_models") == 0
 
 
 def test_a_model_moves_to_another_database_with_its_labels(studio, labelled, train, tmp_path):
     add_label(studio, "pacing", "dynamic", "#112233")
     model_id = train([labelled(1, walking="pacing")], "../Ward: A")
-    name, data = models.export_model(studio, model_id)
+    name, data = export_model(studio, model_id)
     assert name == "_Ward_ A v1.harmodel"
-    assert models.import_model(studio, data) == model_id
+    assert import_model(studio, data) == model_id
 
     other = open_studio(f"sqlite:///{tmp_path}/other.sqlite")
     files = unzip_files(data)
     card = json.loads(files["card.json"])
     with pytest.raises(InputError, match=r"Choose the \.harmodel file"):
-        models.import_model(other, b"time,ax,ay,az")
+        import_model(other, b"time,ax,ay,az")
     for bad in (
         data[: len(data) // 2],
         zip_files({"card.json": files["card.json"]}),
@@ -167,12 +176,12 @@ def test_a_model_moves_to_another_database_with_its_labels(studio, labelled, tra
         zip_files({**files, "card.json": json.dumps({**card, "placement": "ear"}).encode()}),
     ):
         with pytest.raises(InputError, match="HAR Studio model"):
-            models.import_model(other, bad)
-    assert all(info.starter for info in models.list_models(other))
-    imported = models.import_model(other, data)
-    assert not models.get_model(other, imported).in_use
+            import_model(other, bad)
+    assert all(info.starter for info in list_models(other))
+    imported = import_model(other, data)
+    assert not get_model(other, imported).in_use
     assert {label.name: label.kind for label in list_labels(other)}["pacing"] == "dynamic"
-    assert models.export_model(other, imported)[1] == data
+    assert export_model(other, imported)[1] == data
     other.database.engine.dispose()
 
 
@@ -181,17 +190,17 @@ def test_an_adapted_model_reads_one_patient_and_goes_with_them(studio, labelled,
     own, other = labelled(1, "waist"), labelled(2, "waist")
     (starter,) = in_use(studio, "waist")
     with pytest.raises(InputError, match="reference labels"):
-        models.start_adaptation(studio, "P9", "waist")
-    adapted = made_by(studio, models.start_adaptation(studio, "P1", "waist"))
-    info = models.get_model(studio, adapted)
+        start_adaptation(studio, "P9", "waist")
+    adapted = made_by(studio, start_adaptation(studio, "P1", "waist"))
+    info = get_model(studio, adapted)
     assert (info.patient_code, info.in_use) == ("P1", False)
     assert "commercial" in info.card.terms
-    assert models.use_model(studio, adapted, reanalyse=True) == 1
+    assert use_model(studio, adapted, reanalyse=True) == 1
     assert in_use(studio, "waist") == [adapted, starter]
     names = [model_for("waist", studio, patient).card.name for patient in (1, 2, None)]
     assert names == ["Adapted to P1", "Waist starter", "Waist starter"]
-    assert models.use_model(studio, starter, reanalyse=True) == 1
-    assert models.get_model(studio, adapted).in_use
+    assert use_model(studio, starter, reanalyse=True) == 1
+    assert get_model(studio, adapted).in_use
     delete_recording(studio, own)
     assert count("own_models") == 0
     assert get_recording(studio, other).status == "queued"
@@ -211,17 +220,17 @@ def part_of(archive, wanted, target):
 def test_hapt_is_imported_once_and_passes_on_its_terms(studio, data_dir, tmp_path, train):
     path = part_of(data_dir / "hapt.zip", "user01", tmp_path / "download.zip")
     shares = []
-    ids = models.import_dataset(studio, path, shares.append)
+    ids = import_dataset(studio, path, shares.append)
     assert (len(ids), shares[-1], shares) == (2, 1, sorted(shares))
-    assert models.import_dataset(studio, path) == ids
-    found = models.training_candidates(studio, "waist")
+    assert import_dataset(studio, path) == ids
+    found = training_candidates(studio, "waist")
     assert [(each.patient_code, len(each.labels)) for each in found] == [("hapt-01", 12)] * 2
-    assert "prohibit commercial use" in models.get_model(studio, train(ids[:1])).card.terms
+    assert "prohibit commercial use" in get_model(studio, train(ids[:1])).card.terms
 
 
 def test_motionsense_becomes_a_recording_a_person(studio, data_dir, tmp_path):
     path = part_of(data_dir / "motionsense.zip", "/sub_1.csv", tmp_path / "download.zip")
-    (only,) = models.import_dataset(studio, path)
+    (only,) = import_dataset(studio, path)
     info, labels = get_recording(studio, only), reference_labels(studio, only)
     assert (info.patient_code, info.placement, len(labels)) == ("motionsense-01", "pocket", 15)
     assert set(labels.start_ms[1:] - labels.end_ms[:-1]) == {2000}
@@ -233,7 +242,7 @@ def test_other_files_are_no_data_set(studio, tmp_path, count):
     (tmp_path / "text.zip").write_text("text")
     for name in ("other.zip", "part.zip", "text.zip", "missing.zip"):
         with pytest.raises(InputError, match="as published"):
-            models.import_dataset(studio, tmp_path / name)
+            import_dataset(studio, tmp_path / name)
     assert count("recordings") == 0
 
 
@@ -241,4 +250,4 @@ def test_an_id_that_names_no_model_job_is_refused(studio, store):
     analysis = get_recording(studio, store().id).job_id
     for job_id in (analysis, analysis + 1, 0, 2**70):
         with pytest.raises(InputError, match=f"no training or adaptation job {job_id}"):
-            models.get_model_job(studio, job_id)
+            get_model_job(studio, job_id)

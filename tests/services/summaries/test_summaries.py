@@ -19,7 +19,7 @@ from har_studio.services.annotation.flags import add_flag, list_flags, resolve_f
 from har_studio.services.annotation.history import restore
 from har_studio.services.annotation.syncing import read_update
 from har_studio.services.jobs.worker import run_job
-from har_studio.services.models import training_candidates
+from har_studio.services.models.training_requests import training_candidates
 from har_studio.services.patients.patients import get_patient, update_patient
 from har_studio.services.recordings.recordings import (
     delete_recording,
