@@ -40,6 +40,8 @@ class Label:
         Other names by which files call it.
     key
         Its key in the editor.
+    aliases
+        Exact names under which older spans and models hold it, such as its name before a rename.
     """
 
     name: str
@@ -50,6 +52,7 @@ class Label:
     ends: tuple[str, str] | None = None
     spellings: tuple[str, ...] = ()
     key: str | None = None
+    aliases: tuple[str, ...] = ()
 
 
 _POSTURE_WORDS = {
@@ -125,15 +128,19 @@ class LabelSet(Mapping[str, Label]):
     A given label with a built-in name changes that label's kind and colour, and its `counts_as`,
     `posture` and `key` where it has them. An own label that counts as upright or walking has the
     posture `standing`. A name that is not in the set has the kind `other`, and nothing else.
+    The methods that take a name also take an alias.
     """
 
     def __init__(self, own: Iterable[Label] = ()) -> None:
         self._labels = _BUILT_IN | {label.name: _completed(label) for label in own}
         labels = self._labels.values()
         self._transitions = {label.ends: label.name for label in labels if label.ends}
+        #: The name of the label that each alias stands for.
+        self.aliases = {alias: label.name for label in labels for alias in label.aliases}
+        self._named = self._labels | {alias: self[name] for alias, name in self.aliases.items()}
         self._spelled: dict[str, Label] = {}
-        for label in labels:
-            for spelling in (label.name, *label.spellings):
+        for name, label in self._named.items():
+            for spelling in (name, *label.spellings):
                 self._spelled.setdefault(comparable_name(spelling), label)
 
     def __getitem__(self, name: str) -> Label:
@@ -162,20 +169,20 @@ class LabelSet(Mapping[str, Label]):
         name = comparable_name(text)
         loose = self._spelled.get(re.sub(r"[.-]", "", name))
         built_in = loose if loose and loose.name in _BUILT_IN else None
-        return self.get(text) or self._spelled.get(name) or built_in
+        return self._named.get(text) or self._spelled.get(name) or built_in
 
     def kind_of(self, name: str) -> LabelKind:
-        return self[name].kind if name in self else "other"
+        return self._named[name].kind if name in self._named else "other"
 
     def counts_as(self, name: str) -> CountsAs | None:
-        return self[name].counts_as if name in self else None
+        return self._named[name].counts_as if name in self._named else None
 
     def posture_of(self, name: str) -> str | None:
-        return self[name].posture if name in self else None
+        return self._named[name].posture if name in self._named else None
 
     def ends_of(self, name: str) -> tuple[str | None, str | None]:
         """Return the postures in which a label starts and ends. Only a transition changes it."""
-        return TRANSITION_ENDS.get(name) or (self.posture_of(name), self.posture_of(name))
+        return TRANSITION_ENDS.get(self.aliases.get(name, name)) or (self.posture_of(name),) * 2
 
     def of_kind(self, kind: LabelKind) -> tuple[str, ...]:
         return tuple(label.name for label in self.values() if label.kind == kind)

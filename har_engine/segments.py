@@ -1,6 +1,6 @@
 """Label tracks: half-open spans in integer milliseconds that never overlap."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, get_args
 
@@ -82,6 +82,14 @@ class Track:
     def has_label(self, names: Iterable[str]) -> Bools:
         wanted = set(names)
         return np.array([name in wanted for name in self.labels], bool)[self.codes]
+
+    def renamed(self, names: Mapping[str, str]) -> "Track":
+        """Return the same segments with labels replaced. Several may get the same name."""
+        if names.keys().isdisjoint(self.labels):
+            return self
+        named = replace(self, labels=tuple(names.get(name, name) for name in self.labels))
+        labels = tuple(dict.fromkeys(named.labels))
+        return replace(self, codes=named._codes_in(labels), labels=labels)
 
     def reference(self) -> "Track":
         """The spans whose activity a person vouches for."""
