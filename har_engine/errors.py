@@ -1,16 +1,27 @@
 """The errors that users are meant to read."""
 
+from har_engine.notices import Advice, Wording
+
 
 class InputError(ValueError):
-    """Input was refused. The message names the cause, then the remedy."""
+    """Input was refused. The message names the cause, then the remedy.
 
-    def __init__(self, cause: str, remedy: str) -> None:
+    A remedy that names an option is given as `Advice`, so that each front end can word it.
+    """
+
+    def __init__(self, cause: str, remedy: str | Advice) -> None:
         super().__init__(cause, remedy)
         self.cause = cause
-        self.remedy = remedy
+        self.advice = remedy if isinstance(remedy, Advice) else None
+        self.remedy = Wording().advice(*remedy) if isinstance(remedy, Advice) else remedy
+        self.option = self.advice.option if self.advice else None
 
     def __str__(self) -> str:
         return f"{self.cause} {self.remedy}"
+
+    def worded(self, wording: Wording) -> "InputError":
+        """Return a plain refusal whose remedy names options as `wording` does."""
+        return InputError(self.cause, wording.advice(*self.advice) if self.advice else self.remedy)
 
 
 class Ambiguous(InputError):  # noqa: N818
@@ -20,10 +31,12 @@ class Ambiguous(InputError):  # noqa: N818
     `titles` are the file's column titles, for a question on columns.
     """
 
+    option: str
+
     def __init__(
         self,
         cause: str,
-        remedy: str,
+        remedy: str | Advice,
         option: str,
         choices: tuple[str, ...] = (),
         titles: tuple[str, ...] = (),
@@ -35,6 +48,6 @@ class Ambiguous(InputError):  # noqa: N818
         self.titles = titles
 
     def parts_within(self, part: str | None) -> tuple[str, ...]:
-        """What to read in turn to split the file, or its `part` if that holds several again."""
+        """Return the devices or subjects to split the file into, or those inside `part`."""
         prefix = f"{part}/" if part else ""
         return tuple(c for c in self.choices if self.option == "part" and c.startswith(prefix))
