@@ -1,4 +1,4 @@
-"""One's own account: its password, and signing out."""
+"""Change your own password, or sign out."""
 
 import streamlit as st
 

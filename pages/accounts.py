@@ -4,20 +4,20 @@ import streamlit as st
 
 from har_studio.core.access import Action
 from har_studio.services.accounts.administration import list_accounts
-from har_studio.ui.accounts import forms as parts
+from har_studio.ui.accounts import forms
 from har_studio.ui.common.permissions import studio_for
 
 studio = studio_for(Action.MANAGE_ACCOUNTS, "Accounts")
 st.title("Accounts", anchor=False)
 if studio.is_local:
-    parts.explain_working_alone()
+    forms.explain_working_alone()
     st.stop()
 
-parts.show_outcome()
+forms.show_outcome()
 accounts = list_accounts(studio)
-parts.table(accounts)
+forms.table(accounts)
 adding, changing = st.columns(2, border=True)
 with adding:
-    parts.add(studio, len(accounts))
+    forms.add(studio, len(accounts))
 with changing:
-    parts.change(studio, accounts)
+    forms.change(studio, accounts)

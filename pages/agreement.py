@@ -3,8 +3,8 @@
 import streamlit as st
 
 from har_studio.core.access import Action
-from har_studio.services.team.adjudication import combine, compare_people
-from har_studio.services.team.people import standing
+from har_studio.services.team.adjudication import combine, compare_annotators
+from har_studio.services.team.people import review_status
 from har_studio.ui.agreement.details import show_details, show_figures
 from har_studio.ui.common import frame
 from har_studio.ui.common.current_recording import open_recording
@@ -13,7 +13,9 @@ from har_studio.ui.common.permissions import studio_for
 studio = studio_for(Action.COMPARE_ANNOTATORS, "Agreement")
 info = open_recording(studio, "Agreement")
 # One's own draft comes last: it is usually made from the others.
-works = sorted(standing(studio, info.id).works, key=lambda work: work.user_id == studio.user_id)
+works = sorted(
+    review_status(studio, info.id).works, key=lambda work: work.user_id == studio.user_id
+)
 names = {work.user_id: work.name for work in works}
 if len(names) < 2:
     st.info("Agreement needs two people's labels. Assign this recording to two, under My work.")
@@ -23,7 +25,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     first = st.selectbox("First person", list(names), format_func=names.__getitem__, width=240)
     others = [user_id for user_id in names if user_id != first]
     second = st.selectbox("Second person", others, format_func=names.__getitem__, width=240)
-    pair = compare_people(studio, info.id, first, second)
+    pair = compare_annotators(studio, info.id, first, second)
     label = "Settle in the editor" if pair.agreement.differences else "Combine in the editor"
     hint = "Copies what they do not dispute into your draft, and steps through the rest."
     if st.button(label, type="primary", help=hint):

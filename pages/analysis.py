@@ -1,4 +1,4 @@
-"""A recording's signals and labels, and how the methods fared on it."""
+"""A recording's signals and labels, and the results of each method on it."""
 
 from functools import partial
 from typing import get_args
@@ -26,10 +26,10 @@ from har_studio.ui.analysis.intensity import intensity_summary
 from har_studio.ui.analysis.method_choice import choose_methods
 from har_studio.ui.common import frame
 from har_studio.ui.common.current_recording import open_recording
-from har_studio.ui.common.deep_links import asked_moment
+from har_studio.ui.common.deep_links import apply_deep_link
 from har_studio.ui.common.messages import show_skipped
 from har_studio.ui.common.permissions import studio_for
-from har_studio.ui.common.signal_viewer import look_at, show_stack, view_buttons, view_of
+from har_studio.ui.common.signal_viewer import show_stack, view_buttons, view_of, zoom_to
 from har_studio.ui.common.status import is_busy
 from har_studio.ui.common.text import plain
 
@@ -47,13 +47,13 @@ def timelines() -> None:
         if detectors and not switch.toggle("STD-TA at work", value=True):
             detectors = []
     traces = {name: trace for name in detectors if (trace := get_trace(studio, info.id, name))}
-    # STD-TA's panel shows the trend as it measured it, in place of the plain one.
+    # STD-TA's panel shows its own STD trend, which replaces the general one.
     channels = [name for name in get_args(Channel) if name != "std" or STD_TA not in traces]
     view_buttons(info, "Drag across the chart to zoom in.")
     panels = working_panels(traces, view_of(info)) if traces else []
     if enmo is not None:
         panels.append(intensity_panel(enmo, THRESHOLDS.get(info.placement), view_of(info)))
-    show_stack(studio, info, channels, tracks, partial(look_at, info), moment.span, panels)
+    show_stack(studio, info, channels, tracks, partial(zoom_to, info), moment.span, panels)
     if use and STD_TA in traces:
         explain_std_ta(studio, traces[STD_TA].settings, use.card.labels)
 
@@ -67,7 +67,7 @@ def matrices() -> None:
 
 studio = studio_for(Action.SEE_METHODS, "Analysis")
 info = open_recording(studio, "Analysis")
-moment = asked_moment(info)
+moment = apply_deep_link(info)
 stored = list_methods(studio, info.id)
 traced = list_traced(studio, info.id)
 reference = reference_labels(studio, info.id)

@@ -15,7 +15,7 @@ from har_studio.ui.common import frame
 from har_studio.ui.common.listing import paged
 from har_studio.ui.common.permissions import studio_for
 
-ROWS_A_PAGE = 25
+ROWS_PER_PAGE = 25
 
 
 def cells(entry: AuditEntry) -> dict[str, str]:
@@ -55,6 +55,6 @@ with st.container(horizontal=True, vertical_alignment="center"):
     )
     with st.container(width="content"):
         frame.download("Download (CSV)", "audit", **wanted.as_query())
-with paged(found, ROWS_A_PAGE, "entry") as offset:
-    entries = list_audit(studio, wanted, ROWS_A_PAGE, offset)
+with paged(found, ROWS_PER_PAGE, "entry") as offset:
+    entries = list_audit(studio, wanted, ROWS_PER_PAGE, offset)
     st.dataframe(list(map(cells, entries)), height="content", hide_index=True, alt="Audit entries")

@@ -1,4 +1,4 @@
-"""The first visit. Once there are recordings, their list or one's work takes its place."""
+"""The welcome page. Once there are recordings, it redirects to their list or to My work."""
 
 import streamlit as st
 

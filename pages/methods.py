@@ -26,7 +26,7 @@ UNSEEN, GLOSSARY = "Scores on unseen people", "What each method does"
 
 
 def choose_set() -> list[Scorable]:
-    """Analysed recordings with reference labels: real or simulated ones, never both."""
+    """Let the user choose recordings with reference labels: real or simulated, never both."""
     real, simulated = (scorable("", simulated) for simulated in (False, True))
     if not (real or simulated):
         st.info(
@@ -66,7 +66,7 @@ def by_text(recordings: list[Scorable]) -> dict[str, Scorable]:
 
 @st.fragment
 def comparison(first: RecordingInfo, chosen: list[Scorable]) -> None:
-    """`chosen` is the set that starts with `first`, or empty for that recording alone."""
+    """Compare the methods on `chosen`, which starts with `first`, or if empty on `first` alone."""
     scores = {}
     with st.container():
         if first.checked_ms:
@@ -76,17 +76,17 @@ def comparison(first: RecordingInfo, chosen: list[Scorable]) -> None:
                 st.info("This recording has no reference labels to score the methods on.")
                 frame.link(frame.REVIEW, first.id, "Review it", ":material/edit:")
             card_scores(studio, first)
-    parts = {
+    sections = {
         DETAIL: lambda: method_detail(scores),
         DISPUTES: lambda: disputes(studio, one_of(chosen) if chosen[1:] else first),
         UNSEEN: lambda: card_scores(studio, first),
         GLOSSARY: glossary,
     }
-    titles = list(parts) if scores else [DISPUTES, GLOSSARY]
+    titles = list(sections) if scores else [DISPUTES, GLOSSARY]
     for title, tab in zip(titles, st.tabs(titles, on_change="rerun"), strict=True):
         if tab.open:
             with tab:
-                parts[title]()
+                sections[title]()
 
 
 def one_of(recordings: list[Scorable]) -> RecordingInfo:

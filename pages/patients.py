@@ -12,7 +12,7 @@ from har_studio.ui.common.signed_in import current_studio
 from har_studio.ui.common.welcome import welcome
 from har_studio.ui.patients.table import patient_table
 
-ROWS_A_PAGE = 10
+ROWS_PER_PAGE = 10
 
 studio = current_studio()
 st.title("Patients", anchor=False)
@@ -28,10 +28,10 @@ with st.container(horizontal=True, vertical_alignment="center"):
         frame.download("Bouts (CSV)", "bouts")
         st.caption("Every date of every patient, whatever the search.")
 
-with paged(found, ROWS_A_PAGE, "patient") as offset:
+with paged(found, ROWS_PER_PAGE, "patient") as offset:
     if found:
         with st.spinner("Summarising"):
-            overviews = patient_overviews(studio, search, ROWS_A_PAGE, offset)
+            overviews = patient_overviews(studio, search, ROWS_PER_PAGE, offset)
         patient_table(overviews)
         st.caption(
             "Figures are per valid day, over each patient's last 7 days, with the change from the "

@@ -23,7 +23,7 @@ from har_studio.ui.common.text import plain, start_text
 from har_studio.ui.common.welcome import demo_button, demo_guide, welcome
 from har_studio.ui.recordings.dialogs import dialog_buttons, show_open_dialog
 
-ROWS_A_PAGE = 15
+ROWS_PER_PAGE = 15
 
 
 @st.fragment(run_every=2 * POLL_S)
@@ -73,7 +73,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
 if with_demo:
     demo_guide()
 open_flags(studio, list_flags(studio), expanded=True)
-with paged(found, ROWS_A_PAGE, "recording") as offset:
-    for listed in list_recordings(studio, search, ROWS_A_PAGE, offset):
+with paged(found, ROWS_PER_PAGE, "recording") as offset:
+    for listed in list_recordings(studio, search, ROWS_PER_PAGE, offset):
         row(listed)
 show_open_dialog(studio)

@@ -1,4 +1,4 @@
-"""What waits for the person who is signed in."""
+"""The signed-in user's assignments, submissions and pending approvals."""
 
 from collections.abc import Callable
 

@@ -15,7 +15,7 @@ from har_studio.core.studio import Studio, open_studio
 from har_studio.services.accounts.administration import add_account
 from har_studio.services.annotation.flags import add_flag
 from har_studio.services.jobs import finish_analyses
-from har_studio.services.patients.clinician_access import give_patient
+from har_studio.services.patients.clinician_access import grant_access
 from har_studio.services.patients.patients import get_patient
 from har_studio.services.recordings.importing import import_recording
 from har_studio.services.team.assignments import assign
@@ -53,7 +53,7 @@ def _fill(studio: Studio) -> None:
             labels=labelled.reference,
             timezone="Europe/Berlin",
         )
-        give_patient(studio, get_patient(studio, code).id, clinician)
+        grant_access(studio, get_patient(studio, code).id, clinician)
         ids.append(stored.id)
     if failures := finish_analyses(studio, lambda _: None):
         raise SystemExit(f"The analysis failed: {failures}")

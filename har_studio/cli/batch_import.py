@@ -11,7 +11,7 @@ from har_engine.reading import ReadOptions
 from har_studio.cli.common.console import REFUSED, emit, emit_json, progress_line, say, warn, warner
 from har_studio.core.studio import database_url, existing_studio, open_studio
 from har_studio.services.annotation.label_options import LabelChoice
-from har_studio.services.batch_import.cluster import connected, import_on
+from har_studio.services.batch_import.cluster import connected, import_on_cluster
 from har_studio.services.batch_import.entries import Entry, Outcome, import_entry
 from har_studio.services.batch_import.file_import import FileDetails
 from har_studio.services.batch_import.manifest import ManifestRow, absolute, read_manifest
@@ -62,7 +62,7 @@ def _outcomes(rows: Sequence[ManifestRow], scheduler: str | None) -> Iterator[tu
                 yield position, Outcome(error=str(row.entry))
         if client:
             positions, warning = list(entries), warner(scheduler)
-            for at, outcome in import_on(client, url, list(entries.values()), warning):
+            for at, outcome in import_on_cluster(client, url, list(entries.values()), warning):
                 yield positions[at], outcome
             return
         for position, entry in entries.items():

@@ -95,7 +95,7 @@ def import_files(
 
 def _import_here(paths: list[Path], details: "FileDetails", split: bool, as_json: bool) -> int:
     from har_studio.core.studio import open_studio
-    from har_studio.services.batch_import.file_import import see_analysed, store_file
+    from har_studio.services.batch_import.file_import import store_file, wait_for_analysis
     from har_studio.services.recordings.importing import Imported
 
     studio = open_studio()
@@ -113,7 +113,7 @@ def _import_here(paths: list[Path], details: "FileDetails", split: bool, as_json
         say(f"{source} {'is already' if known else 'was'} stored as recording {stored.id}.")
         warn(source, stored.notes)
         with progress_line("Analysing") as progress:
-            info = see_analysed(studio, stored.id, progress)
+            info = wait_for_analysis(studio, stored.id, progress)
         warn(source, info.warnings)
         result = {"id": info.id, "path": str(source.path), "already_stored": known}
         results.append(result | {"status": info.status} | ({"part": source.part} if split else {}))

@@ -131,13 +131,13 @@ case(
 )
 case(clinician_access.list_clinicians, "y----", None, on("patient"))
 case(
-    clinician_access.give_patient,
+    clinician_access.grant_access,
     "y----",
     "gave patient",
     lambda f, s, i: f(s, i.patient, i.accounts["clinician-2"]),
 )
 case(
-    clinician_access.take_patient,
+    clinician_access.revoke_access,
     "y----",
     "took patient",
     lambda f, s, i: f(s, i.patient, i.accounts["clinician-1"]),
@@ -178,7 +178,7 @@ case(predictions.list_methods, "yyy--", None, on("recording"))
 case(predictions.prediction_ids, "yyy--", None, on("recording"))
 case(predictions.get_prediction, "yyy--", None, on("recording"))
 case(predictions.read_prediction, "yyy--", None, on("prediction"))
-case(predictions.get_learning, "yyy--", None, on("recording", "svm"))
+case(predictions.get_learned_matrices, "yyy--", None, on("recording", "svm"))
 case(predictions.list_traced, "yyy--", None, on("recording"))
 case(predictions.get_trace, "yyy--", None, on("recording", "svm"))
 case(predictions.list_skipped, "yyy--", None, on("recording"))
@@ -212,7 +212,7 @@ case(exporting.annotation_text, "yyy--", "exported labels", with_info)
 
 # Working together
 case(tasks.my_work, "yyy--", None)
-case(people.standing, "yyyy?", None, on("recording"))
+case(people.review_status, "yyyy?", None, on("recording"))
 case(people.labellers, "yy---", None)
 case(
     assignments.assign,
@@ -229,14 +229,14 @@ case(
 case(submissions.submit, "yyy--", "submitted labels", on("recording"))
 case(submissions.approve, "yy---", "approved labels", on("submission"))
 case(submissions.approve_own, "yy---", "approved labels", on("recording"))
-case(submissions.send_back, "yy---", "returned labels", on("submission", "Look again"))
+case(submissions.return_submission, "yy---", "returned labels", on("submission", "Look again"))
 case(
     annotation.get_annotation,
     "yy???",
     None,
     lambda f, s, i: f(s, i.recording, f"submission-{i.submission}"),
 )
-case(adjudication.compare_people, "yy---", "compared annotators", of_two)
+case(adjudication.compare_annotators, "yy---", "compared annotators", of_two)
 case(adjudication.combine, "yy---", "combined labels", of_two)
 case(handover.count_local_work, "y----", None)
 case(handover.hand_over, "y----", "handed over labels", on("annotator"))

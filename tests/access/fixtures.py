@@ -19,8 +19,8 @@ from har_studio.core.codec import encode_track
 from har_studio.services.annotation import relabel
 from har_studio.services.annotation.flags import add_flag
 from har_studio.services.labels.catalogue import add_label
-from har_studio.services.models.catalogue import keep_model, list_models
-from har_studio.services.patients.clinician_access import give_patient
+from har_studio.services.models.catalogue import list_models, store_model
+from har_studio.services.patients.clinician_access import grant_access
 from har_studio.services.patients.patients import get_patient, update_patient
 from har_studio.services.recordings.importing import import_recording
 from har_studio.services.recordings.presets import save_preset
@@ -61,7 +61,7 @@ def populate(studio):
             session.flush()
             ids.accounts[name] = row.id
         model = Model(CARD, {})
-        ids.model = keep_model(session, model, model.to_bytes())
+        ids.model = store_model(session, model, model.to_bytes())
     for seed, (prefix, code, name) in enumerate(
         (("", CODE, NAME), ("other_", OTHER_CODE, OTHER_NAME))
     ):
@@ -81,7 +81,7 @@ def populate(studio):
     assign(studio, [ids.recording], [ids.annotator])
     with studio.writing() as session:  # So that an account's entries are those of a test.
         session.execute(delete(AuditRow).where(AuditRow.user_id != studio.user_id))
-    give_patient(studio, ids.patient, ids.accounts["clinician-1"])
+    grant_access(studio, ids.patient, ids.accounts["clinician-1"])
     add_label(studio, "typo", "other", "#112233")
     save_preset(studio, "stored", ReadOptions(rate_hz=25))
     list_models(studio)  # It registers the starters.

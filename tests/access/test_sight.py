@@ -14,7 +14,7 @@ from har_studio.services.annotation.flags import list_flags
 from har_studio.services.annotation.review_assist import review_queue
 from har_studio.services.models.catalogue import delete_model
 from har_studio.services.models.method_comparison import compare_methods
-from har_studio.services.patients.clinician_access import give_patient, take_patient
+from har_studio.services.patients.clinician_access import grant_access, revoke_access
 from har_studio.services.patients.patients import get_patient, list_patients, update_patient
 from har_studio.services.recordings.importing import import_recording
 from har_studio.services.recordings.recordings import (
@@ -50,8 +50,8 @@ def test_a_clinicians_lists_follow_the_patients_they_are_given(local, acting, id
     assert seen(clinician, OTHER_CODE) == []
     assert count_patients(clinician, OTHER_NAME) == 0
     assert [flag.id for flag in list_flags(clinician)] == [ids.flag]
-    give_patient(local, ids.other_patient, clinician.user_id)
-    take_patient(local, ids.patient, clinician.user_id)
+    grant_access(local, ids.other_patient, clinician.user_id)
+    revoke_access(local, ids.patient, clinician.user_id)
     assert seen(clinician) == [OTHER_CODE]
     assert [patient.name for patient in list_patients(clinician)] == [OTHER_NAME]
 
@@ -84,7 +84,7 @@ def test_a_last_recording_does_not_move_while_its_patient_holds_details(local, a
     update_patient(local, ids.patient, code=CODE, name="", timezone="UTC")
     with pytest.raises(InputError, match=r"with their clinicians\."):
         move()
-    take_patient(local, ids.patient, ids.accounts["clinician-1"])
+    revoke_access(local, ids.patient, ids.accounts["clinician-1"])
     move()
     assert [patient.code for patient in list_patients(local)] == [OTHER_CODE]
 
@@ -92,7 +92,7 @@ def test_a_last_recording_does_not_move_while_its_patient_holds_details(local, a
 def test_only_clinicians_are_given_patients(local, ids):
     for user_id in (ids.accounts["annotator-1"], local.user_id, 2**70):
         with pytest.raises(InputError, match="not a clinician's"):
-            give_patient(local, ids.patient, user_id)
+            grant_access(local, ids.patient, user_id)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from db.models import AnnotationRow, AuditRow, JobRow, SubmissionRow, UserRow
 from har_engine.methods.events import Predicted
 from har_engine.pipeline import analyse
 from har_studio.core.codec import decode_track
-from har_studio.services.accounts.passwords import is_password
+from har_studio.services.accounts.passwords import verify_password
 from har_studio.services.analysis.model_choice import own_model
 from har_studio.services.analysis.predictions import get_prediction, list_methods
 from har_studio.services.annotation import get_annotation
@@ -43,7 +43,7 @@ def read_back(studio):
         clinician = studio.acting_as(session.scalar(select(UserRow.id).filter_by(role="clinician")))
     own_models = [info for info in list_models(studio) if not info.starter]
     found |= {
-        "password works": is_password(PASSWORD, password_hash),
+        "password works": verify_password(PASSWORD, password_hash),
         "patients": [[p.id, p.code, p.name, p.timezone] for p in list_patients(studio)],
         "clinician's patients": [patient.id for patient in list_patients(clinician)],
         "recordings": [_recording(studio, info) for info in list_recordings(studio)],

@@ -24,13 +24,13 @@ from har_studio.services.labels.catalogue import add_label
 from har_studio.services.models.catalogue import use_model
 from har_studio.services.models.job_status import get_model_job
 from har_studio.services.models.training_requests import start_adaptation, start_training
-from har_studio.services.patients.clinician_access import give_patient
+from har_studio.services.patients.clinician_access import grant_access
 from har_studio.services.patients.patients import update_patient
 from har_studio.services.recordings.importing import import_recording
 from har_studio.services.recordings.presets import save_preset
 from har_studio.services.summaries import patient_overviews
 from har_studio.services.team.assignments import assign
-from har_studio.services.team.submissions import approve, send_back, submit
+from har_studio.services.team.submissions import approve, return_submission, submit
 
 FORMATS = Path(__file__).parents[1] / "storage" / "formats"
 PASSWORD = "only for the tests"
@@ -62,7 +62,7 @@ def fill_database(studio, text="simulated-{}".format, account="simulated-{}".for
         sign_in(studio, account("reviewer"), "wrong", "127.0.0.1")
     reviewer, annotator, clinician = (studio.acting_as(users[role]) for role in ROLES[1:])
     for number in (1, 2):
-        give_patient(studio, number, clinician.user_id)
+        grant_access(studio, number, clinician.user_id)
         add_flag(clinician, number, 1000, 2000, text(f"flag{number}"))
         assign(reviewer, [number], [annotator.user_id, reviewer.user_id])
         for person, label in ((annotator, "lying"), (reviewer, text("label"))):
@@ -72,7 +72,7 @@ def fill_database(studio, text="simulated-{}".format, account="simulated-{}".for
     restore(annotator, 1, 3)
     confirm(annotator, 1, 0, 40_000)
     approve(reviewer, submit(annotator, 2))
-    send_back(reviewer, submit(annotator, 1), text("returned1"))
+    return_submission(reviewer, submit(annotator, 1), text("returned1"))
     submit(reviewer, 1)
     patient_overviews(studio)
 

@@ -26,7 +26,7 @@ def hash_password(password: str) -> str:
         return _hasher.hash(_encoded(password))
 
 
-def is_password(password: str, stored_hash: str | None) -> bool:
+def verify_password(password: str, stored_hash: str | None) -> bool:
     """Check a password. A missing hash takes as long, so timing does not reveal account names."""
     decoy = _decoy_hash()
     try:

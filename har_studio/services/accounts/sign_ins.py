@@ -15,7 +15,7 @@ from har_studio.core.actor import account_actor
 from har_studio.core.disk import storage_faults
 from har_studio.core.studio import Studio
 from har_studio.services.accounts import throttle
-from har_studio.services.accounts.passwords import hash_password, is_password
+from har_studio.services.accounts.passwords import hash_password, verify_password
 
 COOKIE = "har_studio_sign_in"
 LIFETIME = timedelta(hours=12)
@@ -55,7 +55,7 @@ def sign_in(studio: Studio, name: str, password: str, address: str) -> str:
     account = select(UserRow).filter_by(name=name if name.isprintable() else "", disabled=False)
     with studio.reading() as session:
         stored_hash = session.scalar(account.with_only_columns(UserRow.password_hash))
-    if is_password(password, stored_hash):
+    if verify_password(password, stored_hash):
         with studio.writing() as session:
             # The password may have been reset while it was being checked.
             if row := session.scalar(account.where(UserRow.password_hash == stored_hash)):
@@ -94,7 +94,7 @@ def change_password(studio: Studio, current: str, new: str, token: str) -> None:
         row = session.get_one(UserRow, studio.user_id)
         name, stored_hash = row.name, row.password_hash
     attempt = throttle.count_attempt(studio, name, f"account {studio.user_id}")
-    is_right = is_password(current, stored_hash)
+    is_right = verify_password(current, stored_hash)
     with studio.writing() as session:
         row = session.get_one(UserRow, studio.user_id)
         if not is_right or row.password_hash != stored_hash:

@@ -22,7 +22,7 @@ def starter_for(placement: str) -> "Model | None":
     return starter_model(clean_placement(placement))
 
 
-def chosen_id(session: Session, placement: str, patient_id: int | None = None) -> int | None:
+def chosen_model_id(session: Session, placement: str, patient_id: int | None = None) -> int | None:
     """Return the id of the user's own model that replaces the starter, if there is one."""
     in_use = select(OwnModelRow.model_id).filter_by(placement=placement, in_use=True)
     for owner in dict.fromkeys((patient_id, None)):
@@ -33,7 +33,7 @@ def chosen_id(session: Session, placement: str, patient_id: int | None = None) -
 
 def has_model(session: Session, recording: RecordingRow) -> bool:
     placement = recording.placement
-    return bool(chosen_id(session, placement, recording.patient_id) or has_starter(placement))
+    return bool(chosen_model_id(session, placement, recording.patient_id) or has_starter(placement))
 
 
 def model_for(
@@ -43,7 +43,7 @@ def model_for(
     if studio is not None:
         with studio.reading() as session:
             require(session, Action.SEE_METHODS)
-            model_id = chosen_id(session, clean_placement(placement), patient_id)
+            model_id = chosen_model_id(session, clean_placement(placement), patient_id)
         if model_id is not None:
             return own_model(studio, model_id)
     return starter_for(placement)
@@ -75,7 +75,7 @@ def _stored_model(studio: Studio, model_id: int) -> "Model":
     return Model.from_bytes(data)
 
 
-def register(session: Session, model: "Model") -> int:
+def register_model(session: Session, model: "Model") -> int:
     """Store the model's card if it is new, and return the id that predictions refer to."""
     model_id = session.scalar(select(ModelRow.id).filter_by(digest=model.digest))
     if model_id is not None:

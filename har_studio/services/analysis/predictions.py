@@ -109,7 +109,7 @@ def find_prediction(
     return next((row for row in rows if method in (None, row.method)), None)
 
 
-def get_learning(studio: Studio, recording_id: int, recognizer: str) -> list[Learned]:
+def get_learned_matrices(studio: Studio, recording_id: int, recognizer: str) -> list[Learned]:
     """Return how each learner's transition matrix developed on this recording."""
     found = _findings(studio, recording_id, kind="learned", recognizer=recognizer)
     return [

@@ -54,7 +54,7 @@ def connected(address: str, url: str) -> Iterator["Client"]:
         yield client
 
 
-def import_on(
+def import_on_cluster(
     client: "Client", url: str, entries: Sequence[Entry], warn: Callable[[str], None]
 ) -> Iterator[tuple[int, Outcome]]:
     """Yield each entry's position and outcome as it ends. Dask retries a lost worker's entries."""

@@ -16,7 +16,7 @@ from har_engine.reading import read_recording
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio, visible_recording
 from har_studio.services.analysis.model_choice import has_model
-from har_studio.services.batch_import.file_import import FileDetails, see_analysed, store_file
+from har_studio.services.batch_import.file_import import FileDetails, store_file, wait_for_analysis
 from har_studio.services.recordings.recordings import get_recording
 
 _log = logging.getLogger(__name__)
@@ -57,7 +57,7 @@ def import_entry(
             if status := _status_if_done(studio, recording_id):
                 return Outcome(recording_id, status, already_stored=True, skipped=True)
         outcome.id, outcome.status = recording_id, "failed"
-        info = see_analysed(studio, recording_id, lambda share: progress((1 + 3 * share) / 4))
+        info = wait_for_analysis(studio, recording_id, lambda share: progress((1 + 3 * share) / 4))
         outcome.status = info.status
         outcome.warnings += info.warnings
         if info.status == "no_model":

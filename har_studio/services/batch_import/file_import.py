@@ -56,7 +56,7 @@ def store_file(
     )
 
 
-def see_analysed(
+def wait_for_analysis(
     studio: Studio, recording_id: int, progress: Callable[[float], None]
 ) -> RecordingInfo:
     """Wait for the analysis to end. One that had failed or was cancelled is tried again."""

@@ -15,7 +15,7 @@ from har_engine.pipeline import analyse, first_method
 from har_studio.core.codec import encode_track, pack
 from har_studio.core.disk import TEMPORARY_DISK, storage_faults
 from har_studio.core.studio import visible_recording
-from har_studio.services.analysis.model_choice import register, require_model
+from har_studio.services.analysis.model_choice import register_model, require_model
 from har_studio.services.analysis.predictions import list_methods, list_skipped
 from har_studio.services.jobs.lease import Lease
 from har_studio.services.recordings.demo import is_demo_day
@@ -62,7 +62,9 @@ def _naming_faults(events: Iterator[Event]) -> Iterator[Event]:
 def _adopt(lease: Lease, recording_id: int, model: Model) -> int:
     """Make this the model whose predictions the recording shows, and return its id."""
     with lease.writing() as session:
-        model_id = visible_recording(session, recording_id).model_id = register(session, model)
+        model_id = visible_recording(session, recording_id).model_id = register_model(
+            session, model
+        )
         return model_id
 
 

@@ -14,7 +14,7 @@ from har_engine.placements import PLACEMENTS
 from har_studio.core.codec import decode_track
 from har_studio.services.analysis.model_choice import starter_for
 from har_studio.services.jobs.lease import Lease
-from har_studio.services.models.catalogue import keep_model
+from har_studio.services.models.catalogue import store_model
 from har_studio.services.models.datasets import DATASETS, Dataset
 from har_studio.services.models.exchange import MAX_MODEL_BYTES
 from har_studio.services.models.training_requests import labels_key
@@ -89,7 +89,7 @@ def deliver(
             f"The model takes over {MAX_MODEL_BYTES >> 20} MB.", "Train with fewer labels."
         )
     with lease.writing() as session:
-        model_id = keep_model(session, model, data, patient_id=patient_id, comparison=comparison)
+        model_id = store_model(session, model, data, patient_id=patient_id, comparison=comparison)
         job = session.get_one(JobRow, lease.held.job_id)
         job.request = {**(job.request or {}), "model_id": model_id}
         session.execute(delete(CheckpointRow).filter_by(job_id=job.id))

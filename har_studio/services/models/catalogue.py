@@ -23,8 +23,8 @@ from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.model_choice import (
-    chosen_id,
-    register,
+    chosen_model_id,
+    register_model,
     starter_for,
     unknown_model_error,
 )
@@ -65,7 +65,7 @@ def list_models(studio: Studio) -> list[ModelInfo]:
         )
         found = [_own_info(row, ModelCard.from_json(card), code) for row, card, code in own]
         for model_id, card in starters.items():
-            in_use = chosen_id(session, card.placement) is None
+            in_use = chosen_model_id(session, card.placement) is None
             found.append(
                 ModelInfo(model_id, card.name, 0, card.placement, True, in_use, None, None, card)
             )
@@ -104,7 +104,7 @@ def use_model(studio: Studio, model_id: int, *, reanalyse: bool) -> int:
             row
             for row, analysed in recordings
             if (not analysed or (reanalyse and row.model_id != model_id))
-            and chosen_id(session, row.placement, row.patient_id) == wanted
+            and chosen_model_id(session, row.placement, row.patient_id) == wanted
         ]
         for row in due:
             queue_analysis(session, row)
@@ -140,7 +140,7 @@ def delete_model(studio: Studio, model_id: int) -> None:
         session.execute(delete(ModelRow).where(ModelRow.id == model_id, *unused))
 
 
-def keep_model(
+def store_model(
     session: Session,
     model: "Model",
     data: bytes,
@@ -149,7 +149,7 @@ def keep_model(
     comparison: dict[str, Any] | None = None,
 ) -> int:
     """Store a model as the next version, not yet in use. A known model keeps its id."""
-    model_id = register(session, model)
+    model_id = register_model(session, model)
     starter = starter_for(model.card.placement)
     if session.get(OwnModelRow, model_id) or (starter and starter.digest == model.digest):
         return model_id
@@ -183,6 +183,6 @@ def _starters(studio: Studio) -> dict[int, ModelCard]:
             model_id = session.scalar(select(ModelRow.id).filter_by(digest=model.digest))
         if model_id is None:
             with studio.writing() as session:
-                model_id = register(session, model)
+                model_id = register_model(session, model)
         cards[model_id] = model.card
     return cards

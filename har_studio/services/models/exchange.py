@@ -12,7 +12,7 @@ from har_studio.core.studio import Studio
 from har_studio.core.text import clean_text, file_stem
 from har_studio.services.analysis.model_choice import own_model, require_model
 from har_studio.services.labels.catalogue import add_labels, usable_name
-from har_studio.services.models.catalogue import get_model, keep_model
+from har_studio.services.models.catalogue import get_model, store_model
 from har_studio.services.models.training_requests import MAX_NAME_CHARACTERS
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def import_model(studio: Studio, data: bytes) -> int:
         for name in add_labels(session, model.card.labels):
             kind = model.card.kinds.get(name, "other")
             session.execute(update(LabelRow).filter_by(name=name).values(kind=kind))
-        model_id = keep_model(session, model, data)
+        model_id = store_model(session, model, data)
         audit.record(session, "imported model", detail=f"model {model_id}")
         return model_id
 

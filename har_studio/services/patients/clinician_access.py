@@ -29,7 +29,7 @@ def list_clinicians(studio: Studio, patient_id: int) -> list[Clinician]:
         return [Clinician(row.id, row.name, row.id in allowed) for row in rows]
 
 
-def give_patient(studio: Studio, patient_id: int, clinician_id: int) -> None:
+def grant_access(studio: Studio, patient_id: int, clinician_id: int) -> None:
     with studio.writing() as session:
         require(session, Action.GIVE_PATIENTS)
         visible_patient(session, patient_id)
@@ -44,7 +44,7 @@ def give_patient(studio: Studio, patient_id: int, clinician_id: int) -> None:
             audit.record(session, "gave patient", patient_id, detail=f"account {clinician_id}")
 
 
-def take_patient(studio: Studio, patient_id: int, clinician_id: int) -> None:
+def revoke_access(studio: Studio, patient_id: int, clinician_id: int) -> None:
     with studio.writing() as session:
         require(session, Action.GIVE_PATIENTS)
         visible_patient(session, patient_id)

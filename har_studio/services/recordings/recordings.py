@@ -85,7 +85,7 @@ def count_recordings(studio: Studio, search: str = "") -> int:
         return session.scalars(count.join(PatientRow) if search.strip() else count).one()
 
 
-def patients_recordings(session: Session, patient_ids: Collection[int]) -> list[RecordingInfo]:
+def recordings_of_patients(session: Session, patient_ids: Collection[int]) -> list[RecordingInfo]:
     """Return all recordings of these patients, newest first."""
     return _describe(session, RecordingRow.patient_id.in_(patient_ids), None, 0)
 

@@ -32,7 +32,7 @@ from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import is_being_analysed, shown_prediction_id
 from har_studio.services.annotation.effective_labels import effective_checked_ms, effective_stamp
 from har_studio.services.patients.patients import PatientInfo, describe_patient
-from har_studio.services.recordings.recordings import patients_recordings, start_of
+from har_studio.services.recordings.recordings import recordings_of_patients, start_of
 from har_studio.services.summaries.patient import PatientSummary, own_kinds, stored_summary
 
 ReviewStatus = Literal["analysing", "flagged", "unchecked", "partly_checked", "checked"]
@@ -157,7 +157,7 @@ def _facts(session: Session, patient_ids: list[int]) -> dict[int, list[_Facts]]:
 def _digests(
     session: Session, stamps: Mapping[PatientInfo, str], kinds: Mapping[str, LabelKind]
 ) -> Iterator[DigestRow]:
-    recordings = patients_recordings(session, [patient.id for patient in stamps])
+    recordings = recordings_of_patients(session, [patient.id for patient in stamps])
     for patient, stamp in stamps.items():
         own = [each for each in recordings if each.patient_code == patient.code]
         figures = _figures(stored_summary(session, patient, own, kinds))

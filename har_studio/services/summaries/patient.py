@@ -20,7 +20,7 @@ from har_studio.services.annotation.effective_labels import effective_labels
 from har_studio.services.annotation.flags import Flag, list_flags
 from har_studio.services.labels.catalogue import list_labels
 from har_studio.services.patients.patients import PatientInfo, describe_patient, visible_patient
-from har_studio.services.recordings.recordings import RecordingInfo, patients_recordings
+from har_studio.services.recordings.recordings import RecordingInfo, recordings_of_patients
 from har_studio.services.samples.movement import ensure_movement, find_movement
 from har_studio.services.summaries.periods import Calendar
 
@@ -82,7 +82,7 @@ def patient_summary(
     kinds = own_kinds(studio)
     with studio.reading() as session:
         patient = describe_patient(session, visible_patient(session, patient_id))
-        recordings = patients_recordings(session, [patient_id])
+        recordings = recordings_of_patients(session, [patient_id])
         found = stored_summary(session, patient, recordings, kinds, first, last)
     return replace(found, flags=tuple(list_flags(studio, patient_id=patient_id)))
 

@@ -21,7 +21,7 @@ _OWN_ORIGINS = ORIGINS.index("confirmed"), ORIGINS.index("corrected")
 
 
 @dataclass(frozen=True)
-class Pair:
+class AnnotatorComparison:
     """Two annotators' reference labels, and their agreement.
 
     `independent` is False once either draft has merged other people's work.
@@ -33,7 +33,9 @@ class Pair:
     independent: bool
 
 
-def compare_people(studio: Studio, recording_id: int, first_id: int, second_id: int) -> Pair:
+def compare_annotators(
+    studio: Studio, recording_id: int, first_id: int, second_id: int
+) -> AnnotatorComparison:
     with studio.reading() as session:
         one, other = _drafts(session, recording_id, first_id, second_id)
         combined = select(EditRow.uid).where(
@@ -43,7 +45,7 @@ def compare_people(studio: Studio, recording_id: int, first_id: int, second_id: 
         tracks = one.track.reference(), other.track.reference()
         independent = session.scalar(combined.limit(1)) is None
     audit.record_view(studio, "compared annotators", recording_id=recording_id)
-    return Pair(names, tracks, agreement(*tracks), independent)
+    return AnnotatorComparison(names, tracks, agreement(*tracks), independent)
 
 
 def combine(studio: Studio, recording_id: int, first_id: int, second_id: int) -> None:

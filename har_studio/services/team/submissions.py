@@ -43,7 +43,7 @@ def approve_own(studio: Studio, recording_id: int, combined: Collection[int] = (
         )
 
 
-def send_back(studio: Studio, submission_id: int, note: str) -> None:
+def return_submission(studio: Studio, submission_id: int, note: str) -> None:
     note = note.strip()
     with studio.writing() as session:
         require(session, Action.APPROVE)

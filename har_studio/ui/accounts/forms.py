@@ -1,4 +1,4 @@
-"""The parts of the Accounts page, and of one's own."""
+"""The forms of the Accounts page and the Your account page."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""Two people's agreement, as figures, a matrix and a table."""
+"""Two people's agreement, as metrics, a confusion matrix and a table of boundaries."""
 
 import pandas as pd
 import streamlit as st
@@ -7,12 +7,12 @@ from har_engine.labels import label_text
 from har_engine.metrics.agreement import BOUNDARY_REACH_MS, Agreement
 from har_engine.utils.formatting import counted, duration_text, share_text
 from har_studio.charts.matrices import confusion_figure
-from har_studio.services.team.adjudication import Pair
+from har_studio.services.team.adjudication import AnnotatorComparison
 from har_studio.ui.common import frame
 from har_studio.ui.common.text import plain
 
 
-def show_figures(pair: Pair, duration_ms: int) -> None:
+def show_figures(pair: AnnotatorComparison, duration_ms: int) -> None:
     found = pair.agreement
     compared_s = found.confusion.total_s
     if not pair.independent:
@@ -39,7 +39,7 @@ def show_figures(pair: Pair, duration_ms: int) -> None:
     st.markdown(" ".join(notes))
 
 
-def show_details(pair: Pair) -> None:
+def show_details(pair: AnnotatorComparison) -> None:
     first, second = pair.names
     left, right = st.columns(2, gap="large")
     with left:

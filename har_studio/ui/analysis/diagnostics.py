@@ -1,4 +1,4 @@
-"""How a recognizer fared on one recording: learned transition matrices and confusion matrices."""
+"""A recognizer's learned transition matrices and confusion matrices on one recording."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from har_engine.segments import Track
 from har_studio.charts.convergence import convergence_figure, step_sizes
 from har_studio.charts.matrices import confusion_figure, transition_figure
 from har_studio.core.studio import Studio
-from har_studio.services.analysis.predictions import get_learning, get_prediction
+from har_studio.services.analysis.predictions import get_learned_matrices, get_prediction
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.ui.analysis.method_choice import USUAL_POSTPROCESSOR
 from har_studio.ui.common import frame
@@ -21,7 +21,7 @@ _LEARNERS = {"baum-welch": "Baum-Welch", "w-trans": "W-Trans"}
 
 
 def choose_focus(stored: Sequence[str]) -> Method:
-    """The one method that the matrices describe."""
+    """Let the user choose the method that the matrices describe."""
     methods = [Method.parse(name) for name in stored]
     st.header("One method in detail", anchor=False, divider="gray")
     with st.container(horizontal=True):
@@ -38,7 +38,7 @@ def choose_focus(stored: Sequence[str]) -> Method:
 
 def transition_matrices(studio: Studio, info: RecordingInfo, recognizer: str) -> None:
     st.subheader("Transition matrices", anchor=False)
-    learned = sorted(get_learning(studio, info.id, recognizer), key=lambda one: one.learner)
+    learned = sorted(get_learned_matrices(studio, info.id, recognizer), key=lambda one: one.learner)
     if not learned:
         st.info("No transition matrix has been learned for this recognizer.")
         return

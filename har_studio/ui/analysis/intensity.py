@@ -14,7 +14,7 @@ _MEANING = (
 
 
 def intensity_summary(info: RecordingInfo, enmo: Enmo | None) -> None:
-    """The mean ENMO of the whole recording and, where there are thresholds, the time by level."""
+    """Show the mean ENMO and, if the placement has cut points, the time at each intensity."""
     st.header("Intensity", anchor=False, divider="gray")
     if enmo is None or enmo.mean_mg is None:
         st.info(

@@ -6,7 +6,7 @@ import streamlit as st
 
 from har_engine.methods import Method
 
-#: What is shown beside a recognizer until the user chooses.
+#: The post-processor that is preselected.
 USUAL_POSTPROCESSOR = "lccas-w"
 
 _ALONE = "none"
@@ -14,10 +14,10 @@ _MOST_RECOGNIZERS = 4
 
 
 def choose_methods(stored: Sequence[str], also: str | None = None) -> list[Method]:
-    """The stored methods that the user picks.
+    """Let the user pick among the stored methods.
 
-    At first these are the default and `also`, or else the default's recognizer with and without
-    a post-processor.
+    The default method is preselected together with `also`. Without `also`, the default's recognizer
+    is preselected with and without a post-processor.
     """
     methods = [Method.parse(name) for name in stored]
     first = [methods[0], Method.parse(also) if also and also in stored else _counterpart(methods)]

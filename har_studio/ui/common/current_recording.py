@@ -49,7 +49,7 @@ def open_recording(studio: Studio, title: str) -> RecordingInfo:
 
 
 def _first_to_show(studio: Studio, recent: dict[int, str]) -> RecordingInfo | None:
-    """The newest, except that the demo is best met at its clinic visit."""
+    """Return the newest recording, but prefer the demo's clinic visit to its days."""
     infos = filter(None, (_find(studio, str(one)) for one in recent))
     newest = next(infos, None)
     if newest and is_demo_day(newest.simulated, newest.duration_ms):
@@ -73,7 +73,7 @@ def _heading(title: str, info: RecordingInfo, recent: dict[int, str]) -> None:
 
     def switch() -> None:
         st.query_params["recording"] = str(st.session_state[key])
-        for name in ("labels", "settle"):  # They name labels of the recording that is left.
+        for name in ("labels", "settle"):  # These refer to the previous recording.
             st.query_params.pop(name, None)
 
     left, right = st.columns([5, 2], vertical_alignment="center")

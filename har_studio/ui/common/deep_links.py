@@ -8,10 +8,10 @@ import streamlit as st
 from har_studio.charts.summary.strip_cells import Place
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.ui.common import frame
-from har_studio.ui.common.signal_viewer import Span, look_around
+from har_studio.ui.common.signal_viewer import Span, zoom_around
 
 _SPAN = re.compile(r"([0-9]{1,12})-([0-9]{1,12})")
-_LEAST_MARGIN_MS = 10_000
+_MIN_MARGIN_MS = 10_000
 _FOLLOW_LINK = """
 export default function () {
   const timer = setInterval(() => {
@@ -43,16 +43,16 @@ def link_to_timeline(place: Place, label: str) -> None:
 
 
 def open_in_timeline(place: Place) -> None:
-    """Follow a link, as `st.switch_page` would leave Back on this page with Review's address."""
+    """Open Review by clicking a link, because `st.switch_page` breaks the Back button."""
     with st.container(key="moment-link"):
         link_to_timeline(place, "Open this moment in the timeline")
         st.components.v2.component("follow_link", js=_FOLLOW_LINK)(data=list(place))
 
 
 def _timeline_address(place: Place) -> dict[str, str]:
-    """The span is selected, with some of what comes before and after it in view."""
+    """Return the query parameters that select the span and show a margin around it."""
     recording_id, start_ms, end_ms = place
-    margin_ms = max((end_ms - start_ms) // 4, _LEAST_MARGIN_MS)
+    margin_ms = max((end_ms - start_ms) // 4, _MIN_MARGIN_MS)
     return {
         "recording": str(recording_id),
         "span": f"{max(start_ms - margin_ms, 0)}-{end_ms + margin_ms}",
@@ -60,12 +60,12 @@ def _timeline_address(place: Place) -> dict[str, str]:
     }
 
 
-def asked_moment(info: RecordingInfo) -> Moment:
-    """Go to the moment in the address, once, so that the user can move on from it."""
+def apply_deep_link(info: RecordingInfo) -> Moment:
+    """Show the moment that the URL names. It is applied once, so the user can move on."""
     key = f"moment-{info.id}"
     if found := _SPAN.fullmatch(st.query_params.pop("span", "")):
         start_ms, end_ms = sorted(map(int, found.groups()))
-        look_around(info, start_ms, end_ms)
+        zoom_around(info, start_ms, end_ms)
         st.session_state[key] = Moment((start_ms, end_ms), st.query_params.pop("method", None))
     moment: Moment = st.session_state.get(key, Moment())
     return moment

@@ -1,4 +1,4 @@
-"""Flagging a moment for an annotator, and the open flags."""
+"""Flagging a moment for an annotator, and listing the open flags."""
 
 from collections.abc import Sequence
 from datetime import UTC, timedelta
@@ -27,11 +27,11 @@ _MOST_SHOWN = 20
 
 
 def flag_menu(studio: Studio, info: RecordingInfo) -> None:
-    """For the Review page, beside the editor."""
+    """Draw the Flag button and the list of open flags beside the Review page's editor."""
     if st.button("Flag", icon=":material/flag:"):
-        _add(studio, info, key=uuid4().hex)
+        _flag_dialog(studio, info, key=uuid4().hex)
     if flags := list_flags(studio, recording_id=info.id):
-        # A new key closes the popover, which would hide the moment that was asked for.
+        # A new key closes the popover, which would otherwise cover the flagged moment.
         key = f"flags-{st.session_state.get('flags-shown', 0)}"
         with st.popover(counted(len(flags), "open flag"), type="primary", key=key):
             for flag in flags[:_MOST_SHOWN]:
@@ -44,7 +44,7 @@ def flag_menu(studio: Studio, info: RecordingInfo) -> None:
 
 
 def open_flags(studio: Studio, flags: Sequence[Flag], *, expanded: bool) -> None:
-    """For pages with no editor: each flag links to its moment."""
+    """List the flags on a page without an editor, each with a link to its moment."""
     if not flags:
         return
     title = counted(len(flags), "open flag")
@@ -84,7 +84,7 @@ def _span_text(info: RecordingInfo, start_ms: int, end_ms: int) -> str:
 
 
 @st.dialog("Flag for an annotator")
-def _add(studio: Studio, info: RecordingInfo, key: str) -> None:
+def _flag_dialog(studio: Studio, info: RecordingInfo, key: str) -> None:
     span = selected_span(key)
     if span is None:
         return

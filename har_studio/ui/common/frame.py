@@ -1,4 +1,4 @@
-"""What surrounds every page, and the links between pages."""
+"""The page configuration, links between pages, and download and chart helpers."""
 
 from html import escape
 from pathlib import Path
@@ -44,7 +44,7 @@ def link_to_patient(patient_id: int, label: str) -> None:
 
 
 def download(label: str, file: str, **query: object) -> None:
-    """A button for one of the files of `har_studio.web.downloads`, which is made at the click."""
+    """Draw a download button for a file that `har_studio.web.downloads` generates on request."""
     root = download_root(st.get_option("server.baseUrlPath"))
     address = escape(f"{root}/{file}?{urlencode(query)}")
     # Streamlit's link button would open a tab for each file.

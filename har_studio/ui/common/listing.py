@@ -1,4 +1,4 @@
-"""A list that is searched, and shown a page at a time."""
+"""Searching and paginating a list."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -10,7 +10,7 @@ from har_engine.utils.formatting import counted
 
 
 def search_box(hint: str, noun: str, stored: int, count: Callable[[str], int]) -> tuple[str, int]:
-    """What was typed, and how many of the `stored` match it."""
+    """Draw a search box, and return its text and the number of matches."""
     search = st.text_input(
         "Search",
         placeholder=hint,
@@ -24,11 +24,11 @@ def search_box(hint: str, noun: str, stored: int, count: Callable[[str], int]) -
 
 
 @contextmanager
-def paged(found: int, rows_a_page: int, noun: str) -> Iterator[int]:
-    """Gives the offset of the chosen page. Its rows are drawn above the pages' numbers."""
+def paged(found: int, rows_per_page: int, noun: str) -> Iterator[int]:
+    """Yield the chosen page's offset. Rows drawn in the block appear above the page numbers."""
     rows = st.container()
-    page = st.pagination(math.ceil(found / rows_a_page)) if found > rows_a_page else 1
+    page = st.pagination(math.ceil(found / rows_per_page)) if found > rows_per_page else 1
     with rows:
         if not found:
             st.info(f"No {noun} matches this search.")
-        yield (page - 1) * rows_a_page
+        yield (page - 1) * rows_per_page

@@ -1,4 +1,4 @@
-"""Errors as plain messages."""
+"""Showing errors and warnings on a page."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,7 +19,7 @@ def show_refusal(error: InputError) -> None:
 
 @contextmanager
 def refusals() -> Iterator[None]:
-    """Show refused input in place, and go on with the page."""
+    """Show an `InputError` raised in the block as a message, and continue with the page."""
     try:
         yield
     except InputError as error:
@@ -27,7 +27,7 @@ def refusals() -> Iterator[None]:
 
 
 def show_uncaught(error: Exception) -> bool:
-    """Stand in for a traceback, which Streamlit writes to the server's log."""
+    """Show a message in place of a traceback, which Streamlit writes to the server's log."""
     if isinstance(error, InputError):
         show_refusal(error)
     else:

@@ -1,4 +1,4 @@
-"""Pages that are not for every role. The use cases refuse too; this only does it calmly."""
+"""Restricting pages by role. The services enforce the same rules; this explains the refusal."""
 
 import streamlit as st
 
@@ -10,7 +10,7 @@ from har_studio.ui.common.text import plain
 
 
 def studio_for(action: Action, title: str) -> Studio:
-    """`current_studio`, or say why the page is not for this role and stop it."""
+    """Return `current_studio()`, or stop the page if the user's role may not do `action`."""
     studio = current_studio()
     try:
         require(studio, action)

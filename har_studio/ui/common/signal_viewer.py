@@ -1,4 +1,4 @@
-"""The stacked chart of a stored recording. Each change of span fetches the detail that fits it."""
+"""The stacked chart of a stored recording. Each zoom fetches the matching level of detail."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -24,21 +24,21 @@ _DRAGS = "drags"
 
 
 def view_of(info: RecordingInfo) -> TimeAxis:
-    """The span in view, which all pages share."""
+    """Return the recording's visible time range, which all pages share."""
     start_ms, end_ms = st.session_state.get(_view_key(info), (0, info.duration_ms))
     return TimeAxis(start_ms, end_ms, info.duration_ms, info.start_time)
 
 
-def look_at(info: RecordingInfo, start_ms: float, end_ms: float) -> None:
+def zoom_to(info: RecordingInfo, start_ms: float, end_ms: float) -> None:
     width_ms = min(max(round(end_ms - start_ms), _NARROWEST_MS), info.duration_ms)
     first_ms = min(max(round((start_ms + end_ms - width_ms) / 2), 0), info.duration_ms - width_ms)
     st.session_state[_view_key(info)] = (first_ms, first_ms + width_ms)
 
 
-def look_around(info: RecordingInfo, start_ms: int, end_ms: int) -> None:
+def zoom_around(info: RecordingInfo, start_ms: int, end_ms: int) -> None:
     """Show a span with what comes before and after it."""
     margin_ms = max(end_ms - start_ms, 3000)
-    look_at(info, start_ms - margin_ms, end_ms + margin_ms)
+    zoom_to(info, start_ms - margin_ms, end_ms + margin_ms)
 
 
 def view_buttons(info: RecordingInfo, hint: str) -> None:
@@ -59,7 +59,7 @@ def view_buttons(info: RecordingInfo, hint: str) -> None:
                 icon=f":material/{icon}:",
                 type="tertiary",
                 disabled=not possible,
-                on_click=look_at,
+                on_click=zoom_to,
                 args=(info, *span),
             )
 

@@ -1,4 +1,4 @@
-"""Who is using this page."""
+"""The user of the current page."""
 
 import streamlit as st
 
@@ -8,11 +8,11 @@ from har_studio.web.auth.site import current_site, is_served
 
 
 def current_studio() -> Studio:
-    """The studio, acting as whoever uses this browser. Every page starts with it."""
+    """Return the studio, acting as this browser's user. Every page starts with this call."""
     studio = open_studio()
     if not is_served():
         return studio
-    # The gate has asked already, unless a file of pages/ was started in place of app.py.
+    # The middleware has checked already, unless a page was started in place of app.py.
     visitor = identify(studio, current_token(), exposed=current_site().exposed)
     if visitor is None:
         st.info("You are signed out. Reload the page to sign in.", icon=":material/lock:")

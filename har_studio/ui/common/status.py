@@ -41,22 +41,22 @@ def progress_bar(info: RecordingInfo) -> None:
 
 
 def analysis_state(studio: Studio, info: RecordingInfo) -> None:
-    """Progress while the analysis runs, and a way on if it did not finish."""
+    """Show the analysis's progress, or what to do next if it did not finish."""
     if not may(studio, Action.ANALYSE):
         if info.status != "ready":
             why = "is still being analysed" if is_busy(info) else "was not analysed"
             st.info(f"This recording {why}, so labels may be missing.")
     elif is_busy(info):
-        _follow(studio, info.id, had_labels=bool(list_methods(studio, info.id)))
+        _live_progress(studio, info.id, had_labels=bool(list_methods(studio, info.id)))
     elif info.status == "no_model":
-        _way_to_a_model(studio, info)
+        _no_model_notice(studio, info)
     elif info.status in _UNFINISHED:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(f"**{_UNFINISHED[info.status]}** {plain(info.message)}")
             st.button("Analyse again", on_click=request_analysis, args=(studio, info.id))
 
 
-def _way_to_a_model(studio: Studio, info: RecordingInfo) -> None:
+def _no_model_notice(studio: Studio, info: RecordingInfo) -> None:
     if not may(studio, Action.TRAIN):
         st.info(
             f"**No model is in use for this placement ({info.placement}).** Label the recording "
@@ -77,7 +77,7 @@ def _way_to_a_model(studio: Studio, info: RecordingInfo) -> None:
 
 
 @st.fragment(run_every=POLL_S)
-def _follow(studio: Studio, recording_id: int, had_labels: bool) -> None:
+def _live_progress(studio: Studio, recording_id: int, had_labels: bool) -> None:
     info = get_recording(studio, recording_id)
     if not is_busy(info) or bool(list_methods(studio, recording_id)) != had_labels:
         st.rerun()

@@ -1,4 +1,4 @@
-"""Values as text for a page."""
+"""Formatting and escaping text for a page."""
 
 import re
 from datetime import datetime
@@ -12,7 +12,7 @@ _WORD_JOINER = "\u2060"
 
 
 def plain(text: str) -> str:
-    """One line that Markdown shows as it is. All text from users or files goes through this."""
+    """Escape text as one line of literal Markdown. Use it for all text from users or files."""
     broken = _FOUND_AFTER_ESCAPES.sub(rf"\g<0>{_WORD_JOINER}", " ".join(text.split()))
     return _PUNCTUATION.sub(r"\\\g<0>", broken)
 

@@ -1,4 +1,4 @@
-"""What a studio without recordings shows, and the offer of the demo."""
+"""The welcome screen of a studio without recordings, and loading the demo."""
 
 import streamlit as st
 
@@ -46,7 +46,7 @@ def demo_button(studio: Studio) -> None:
 
 
 def demo_guide() -> None:
-    """Where to go first, for whoever has just loaded the demo."""
+    """Show where to go first, if the user has just loaded the demo."""
     if _DEMO in st.session_state:
         visit_id, patient_id = st.session_state[_DEMO]
         with st.container(horizontal=True, vertical_alignment="center", border=True):

@@ -1,4 +1,4 @@
-"""The parts of the Methods page."""
+"""Rankings, per-label scores and disagreements of the methods."""
 
 from collections.abc import Mapping, Sequence
 
@@ -29,15 +29,14 @@ from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.ui.common import frame
 from har_studio.ui.common.deep_links import link_to_moment
 from har_studio.ui.common.text import plain
-from har_studio.ui.models.cards import inputs_text
-from har_studio.ui.scores.basis import basis_text, confirmed_text, left_out_text
+from har_studio.ui.scores.basis import basis_text, confirmed_text, inputs_text, left_out_text
 from har_studio.ui.scores.ranking import SCORES, show_ranking
 
 
 def reference_scores(
     studio: Studio, recordings: Sequence[RecordingInfo | Scorable]
 ) -> dict[str, Scores]:
-    """Rank the methods on the recordings' reference labels. Returns the scores, the best first."""
+    """Rank the methods on the recordings' reference labels, and return the scores, best first."""
     slot = st.empty()
 
     def advance(share: float) -> None:
@@ -123,24 +122,24 @@ def method_detail(scores: Mapping[str, Scores]) -> None:
 
 def disputes(studio: Studio, info: RecordingInfo) -> None:
     with st.spinner("Comparing the methods' labels"):
-        dissent = find_disagreement(studio, info.id)
-    if dissent is None:
+        found = find_disagreement(studio, info.id)
+    if found is None:
         st.info("This needs the labels of two methods or more.")
         return
     st.markdown(
-        f"At least {DISPUTED_SHARE:.0%} of the other {dissent.others} methods differ from "
-        f"**{dissent.method}** for **{duration_text(dissent.disputed_ms / 1000)}**, "
-        f"{share_text(dissent.disputed_ms / info.duration_ms)} of the recording."
+        f"At least {DISPUTED_SHARE:.0%} of the other {found.others} methods differ from "
+        f"**{found.method}** for **{duration_text(found.disputed_ms / 1000)}**, "
+        f"{share_text(found.disputed_ms / info.duration_ms)} of the recording."
     )
     axis = TimeAxis(0, info.duration_ms, info.duration_ms, info.start_time)
     colours = {label.name: label.colour for label in list_labels(studio)}
-    strip = disagreement_panel(dissent.spans, axis)
-    figure = stacked_figure(axis, {}, {dissent.method: dissent.track}, colours, [strip])
+    strip = disagreement_panel(found.spans, axis)
+    figure = stacked_figure(axis, {}, {found.method: found.track}, colours, [strip])
     frame.draw(figure, "disagreement", "The share of methods that differ, over time")
-    if dissent.longest:
+    if found.longest:
         st.markdown("**The longest disputes** :gray[Each opens that moment in Analysis.]")
     with st.container(gap="xsmall", key="disputes"):
-        for one in dissent.longest:
+        for one in found.longest:
             length = duration_text((one.end_ms - one.start_ms) / 1000)
             text = (
                 f"**{length}** from {axis.text(one.start_ms)}: "

@@ -1,4 +1,4 @@
-"""What a model's card says, and which model is in use for each placement."""
+"""Showing a model's card, and the model in use for each placement."""
 
 from collections.abc import Sequence
 
@@ -10,14 +10,14 @@ from har_engine.models.card import ModelCard, ScoreValues
 from har_engine.models.model import Inputs
 from har_engine.placements import PLACEMENTS, placement_text
 from har_engine.utils.formatting import counted, duration_text
-from har_studio.charts.recording.signals import CHANNELS
 from har_studio.services.models.catalogue import ModelInfo
 from har_studio.ui.common.text import plain
+from har_studio.ui.scores.basis import inputs_text
 from har_studio.ui.scores.ranking import ranked, show_ranking
 
 
 def model_title(info: ModelInfo) -> str:
-    """The name and version, in Markdown."""
+    """Return the model's name and version in Markdown."""
     return f"**{plain(info.name)}**" + ("" if info.starter else f" v{info.version}")
 
 
@@ -47,7 +47,7 @@ def in_use_overview(models: Sequence[ModelInfo]) -> None:
 
 
 def headline(info: ModelInfo) -> str:
-    """The accuracy of the default method, or else of the best, with the most sensors."""
+    """Describe the accuracy of the default method, or else the best, using the most sensors."""
     if info.patient_code is not None:
         return "Not scored on this patient."
     if scored := _scored(info.card):
@@ -89,16 +89,10 @@ def show_card(info: ModelInfo) -> None:
 
 
 def _by_sensors(card: ModelCard) -> list[str]:
-    """The names of the inputs, those that tell the model most first."""
+    """Return the card's input names: those with gravity first, then by number of sensors."""
     inputs = map(Inputs.parse, card.scores)
     return [one.name for one in sorted(inputs, key=lambda one: (-one.gravity, -len(one.sensors)))]
 
 
 def _scored(card: ModelCard) -> dict[str, dict[str, ScoreValues]]:
     return {name: dict(card.scores[name]) for name in _by_sensors(card) if card.scores[name]}
-
-
-def inputs_text(name: str) -> str:
-    inputs = Inputs.parse(name)
-    sensors = " and ".join(CHANNELS[sensor][0].lower() for sensor in inputs.sensors)
-    return sensors if inputs.gravity else f"{sensors} without gravity"

@@ -1,4 +1,4 @@
-"""A trained model beside the one that it would replace."""
+"""Showing a trained model's scores beside those of the model that it would replace."""
 
 import pandas as pd
 import streamlit as st
@@ -76,11 +76,11 @@ def _by_person(found: ModelComparison, key: str) -> None:
     )
 
 
-def _percent(figures: ScoreValues | None) -> float | None:
-    accuracy = (figures or {}).get("accuracy")
+def _percent(scores: ScoreValues | None) -> float | None:
+    accuracy = (scores or {}).get("accuracy")
     return None if accuracy is None else 100 * accuracy
 
 
-def _accuracy(figures: ScoreValues) -> str:
-    percent = _percent(figures)
+def _accuracy(scores: ScoreValues) -> str:
+    percent = _percent(scores)
     return "–" if percent is None else f"{percent:.1f}%"

@@ -1,4 +1,4 @@
-"""Bringing in a model file, or a public data set to train on."""
+"""Importing a model file, or a public data set to train on."""
 
 import streamlit as st
 

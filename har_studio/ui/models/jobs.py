@@ -1,4 +1,4 @@
-"""Training and adapting under way, and how the latest job ended."""
+"""The progress of training and adaptation jobs, and the outcome of the latest."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ _DISMISSED = "models-dismissed-job"
 
 def show_jobs(studio: Studio, jobs: Sequence[ModelJob], models: Sequence[ModelInfo]) -> None:
     if busy := _busy(jobs):
-        _follow(studio, {job.job_id for job in busy})
+        _live_progress(studio, {job.job_id for job in busy})
     if not jobs or jobs[0] in busy or st.session_state.get(_DISMISSED) == jobs[0].job_id:
         return
     job, title = jobs[0], f"**{plain(jobs[0].title)}**"
@@ -41,7 +41,7 @@ def _busy(jobs: Sequence[ModelJob]) -> list[ModelJob]:
 
 
 @st.fragment(run_every=POLL_S)
-def _follow(studio: Studio, job_ids: set[int]) -> None:
+def _live_progress(studio: Studio, job_ids: set[int]) -> None:
     busy = _busy(list_model_jobs(studio))
     if {job.job_id for job in busy} != job_ids:
         st.rerun()

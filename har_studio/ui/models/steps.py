@@ -1,4 +1,4 @@
-"""Finishing a step on the Models page: its outcome is said, and the forms start afresh."""
+"""Finishing an action on the Models page: showing its outcome and resetting the forms."""
 
 from typing import NoReturn
 
@@ -9,7 +9,7 @@ _STEPS = "models-steps"
 
 
 def finish_step(outcome: str = "", placement: str | None = None) -> NoReturn:
-    """Draw the page again, with `outcome`, which is Markdown, at its top."""
+    """Rerun the page, with the Markdown `outcome` at its top."""
     st.session_state[_OUTCOME] = outcome
     st.session_state[_STEPS] = st.session_state.get(_STEPS, 0) + 1
     if placement:
@@ -18,7 +18,7 @@ def finish_step(outcome: str = "", placement: str | None = None) -> NoReturn:
 
 
 def step_key(name: str) -> str:
-    """A key for a widget that forgets its value once a step is finished."""
+    """Return a widget key that changes at each finished step, which resets the widget."""
     return f"{name}-{st.session_state.get(_STEPS, 0)}"
 
 

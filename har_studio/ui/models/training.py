@@ -1,4 +1,4 @@
-"""Asking for a model to be trained, or adapted to one patient."""
+"""The forms that train a model, or adapt one to a patient."""
 
 from collections import Counter
 

@@ -24,7 +24,7 @@ def list_versions(studio: Studio, models: Sequence[ModelInfo]) -> None:
         used = (
             one for one in models if one.in_use and one.patient_code in (info.patient_code, None)
         )
-        # A patient's own version goes before the placement's.
+        # A patient's own version takes precedence over the placement's.
         rival = min(used, key=lambda one: one.patient_code is None, default=None)
         with st.container(border=True, key=f"model-{info.id}"):
             about, actions = st.columns([3, 2], vertical_alignment="center")

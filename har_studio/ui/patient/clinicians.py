@@ -6,9 +6,9 @@ from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.patients.clinician_access import (
     Clinician,
-    give_patient,
+    grant_access,
     list_clinicians,
-    take_patient,
+    revoke_access,
 )
 from har_studio.ui.common.text import plain
 
@@ -31,6 +31,6 @@ def _tick(studio: Studio, patient_id: int, clinician: Clinician) -> None:
         clinician.has_patient,
         # The state is in the key, so that the box follows a change in another tab.
         key=f"care-{patient_id}-{clinician.id}-{clinician.has_patient}",
-        on_change=take_patient if clinician.has_patient else give_patient,
+        on_change=revoke_access if clinician.has_patient else grant_access,
         args=(studio, patient_id, clinician.id),
     )

@@ -1,4 +1,4 @@
-"""Editing and deleting a recording."""
+"""The dialogs that edit and delete a recording."""
 
 from datetime import datetime
 

@@ -6,12 +6,12 @@ from har_engine.utils.formatting import share_text
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.recordings.recordings import RecordingInfo
-from har_studio.services.team.people import Standing, Work, standing
+from har_studio.services.team.people import ReviewStatus, Work, review_status
 from har_studio.services.team.submissions import (
     MAX_NOTE_CHARACTERS,
     approve,
     approve_own,
-    send_back,
+    return_submission,
     submit,
 )
 from har_studio.ui.common import frame
@@ -20,7 +20,9 @@ from har_studio.ui.common.text import plain
 from har_studio.ui.review.whose_labels import Choice, submission_view
 
 
-def decision_buttons(studio: Studio, info: RecordingInfo, found: Standing, choice: Choice) -> None:
+def decision_buttons(
+    studio: Studio, info: RecordingInfo, found: ReviewStatus, choice: Choice
+) -> None:
     if studio.is_local or not may(studio, Action.SUBMIT):
         return
     if not choice.view:
@@ -43,7 +45,7 @@ def _own_buttons(studio: Studio, info: RecordingInfo, work: Work | None, choice:
 
 def _say_checked(studio: Studio, info: RecordingInfo) -> None:
     """Read afresh: the page does not hear of edits."""
-    if work := standing(studio, info.id).of(studio.user_id):
+    if work := review_status(studio, info.id).of(studio.user_id):
         share = share_text(work.checked_ms / info.duration_ms)
         st.write(f"Your draft has {share} of the recording checked. The rest stays the model's.")
 
@@ -87,5 +89,5 @@ def _return_dialog(studio: Studio, work: Work) -> None:
         sent = st.form_submit_button("Return with this note", type="primary")
     if sent:
         with refusals():
-            send_back(studio, work.submission_id or 0, note)
+            return_submission(studio, work.submission_id or 0, note)
             st.switch_page(frame.WORK)

@@ -9,7 +9,7 @@ from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.annotation import EFFECTIVE
 from har_studio.services.recordings.recordings import RecordingInfo
-from har_studio.services.team.people import Standing, Work
+from har_studio.services.team.people import ReviewStatus, Work
 from har_studio.ui.common import frame
 from har_studio.ui.common.text import plain
 
@@ -26,7 +26,7 @@ class Choice:
     pair: tuple[int, int] | None = None
 
 
-def whose_labels(studio: Studio, info: RecordingInfo, found: Standing) -> Choice:
+def whose_labels(studio: Studio, info: RecordingInfo, found: ReviewStatus) -> Choice:
     """A row under the heading, if there is others' work to choose or one's own was submitted."""
     if not may(studio, Action.LABEL):
         return Choice(EFFECTIVE)
@@ -54,7 +54,9 @@ def _state_text(work: Work) -> str:
     return f"{badge} :gray[Those labels are frozen. {later} a new draft.]"
 
 
-def _choose(studio: Studio, recording_id: int, found: Standing, options: dict[str, str]) -> Choice:
+def _choose(
+    studio: Studio, recording_id: int, found: ReviewStatus, options: dict[str, str]
+) -> Choice:
     ids = {work.user_id for work in found.works}
     asked = re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", st.query_params.get("settle", ""))
     pair = (int(asked[1]), int(asked[2])) if asked and {*map(int, asked.groups())} <= ids else None
@@ -85,7 +87,7 @@ def submission_view(submission_id: int | None) -> str:
     return f"submission-{submission_id}"
 
 
-def _options(studio: Studio, found: Standing) -> dict[str, str]:
+def _options(studio: Studio, found: ReviewStatus) -> dict[str, str]:
     options = {_MINE: "My draft"}
     author = found.of(found.author_id)
     if author and (found.approved or author.user_id != studio.user_id):

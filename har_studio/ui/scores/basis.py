@@ -1,9 +1,11 @@
-"""What scores rest on, and how far to trust them."""
+"""Captions that say which data the scores are based on."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from har_engine.models.model import Inputs
 from har_engine.utils.formatting import counted, duration_text, share_text
+from har_studio.charts.recording.signals import CHANNELS
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import get_model_use
 from har_studio.services.recordings.choices import Scorable
@@ -19,7 +21,7 @@ _SEEN = {
 def basis_text(
     studio: Studio, recordings: Sequence[RecordingInfo | Scorable], labelled_s: float
 ) -> str:
-    """How much time the scores rest on, and whether the model had seen those people."""
+    """Say how much time the scores cover, and whether the model was trained on those people."""
     share = share_text(1000 * labelled_s / sum(info.duration_ms for info in recordings))
     whole = "the recording" if len(recordings) == 1 else f"{len(recordings)} recordings"
     amount = (
@@ -50,6 +52,12 @@ def left_out_text(methods: Sequence[str]) -> str:
     if not methods:
         return ""
     return f"Left out for not having labelled every recording: {counted(len(methods), 'method')}."
+
+
+def inputs_text(name: str) -> str:
+    inputs = Inputs.parse(name)
+    sensors = " and ".join(CHANNELS[sensor][0].lower() for sensor in inputs.sensors)
+    return sensors if inputs.gravity else f"{sensors} without gravity"
 
 
 def _people(count: int, total: int) -> str:

@@ -1,4 +1,4 @@
-"""Many methods' scores, read from the top: the best, each recognizer's best, then all."""
+"""Ranking methods by their scores."""
 
 import math
 from collections.abc import Mapping
@@ -28,50 +28,50 @@ SCORES = {
     "end_error_s": _Score("End error", "Median over matched transitions.", is_error=True),
 }
 _ROW_PX = 32
-_MOST_ROWS_IN_SIGHT = 14
+_MAX_VISIBLE_ROWS = 14
 
 
-def ranked(figures: Mapping[str, ScoreValues], by: str) -> list[str]:
-    """The best first, and last those without this score. Ties keep their order."""
+def ranked(scores: Mapping[str, ScoreValues], by: str) -> list[str]:
+    """Sort the methods best first, and those without this score last. Ties keep their order."""
     sign = 1 if SCORES[by].is_error else -1
 
     def place(method: str) -> float:
-        value = figures[method].get(by)
+        value = scores[method].get(by)
         return math.inf if value is None else sign * value
 
-    return sorted(figures, key=place)
+    return sorted(scores, key=place)
 
 
 def best_variants(order: list[str]) -> list[str]:
-    """The first method of each recognizer."""
+    """Return the first method of each recognizer."""
     firsts: dict[str, str] = {}
     for method in order:
         firsts.setdefault(Method.parse(method).recognizer, method)
     return list(firsts.values())
 
 
-def verdict(figures: Mapping[str, ScoreValues], by: str) -> str:
-    """One sentence on the best method, and on how the default compares."""
-    best, default = ranked(figures, by)[0], default_method()
+def verdict(scores: Mapping[str, ScoreValues], by: str) -> str:
+    """Return one sentence on the best method and on how the default compares."""
+    best, default = ranked(scores, by)[0], default_method()
     title, _, is_error = SCORES[by]
-    top = figures[best].get(by)
+    top = scores[best].get(by)
     if top is None:
         return f"**{title}** cannot be had from these labels. Rank by another score."
     text = "{:.2f} s".format if is_error else "{:.1%}".format
-    ties = sum(one.get(by) == top for one in figures.values()) - 1
+    ties = sum(one.get(by) == top for one in scores.values()) - 1
     sentence = f"**{best}** does best, with {title[0].lower()}{title[1:]} **{text(top)}**"
     if ties:
         sentence += f", level with {counted(ties, 'other method')}"
-    if best != default and (usual := figures.get(default, {}).get(by)) is not None:
+    if best != default and (usual := scores.get(default, {}).get(by)) is not None:
         standing = "is as good" if text(usual) == text(top) else f"has {text(usual)}"
         sentence += f"; the default, {default}, {standing}"
     return f"{sentence}."
 
 
 def show_ranking(
-    figures: Mapping[str, ScoreValues], basis: str, key: str, opening: str = ""
+    scores: Mapping[str, ScoreValues], basis: str, key: str, opening: str = ""
 ) -> list[str]:
-    """The verdict, what it rests on, and the table. Returns the methods, the best first."""
+    """Draw the verdict, its basis and the table. Return the methods, best first."""
     lead = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown("Rank by", width="content")
@@ -83,22 +83,22 @@ def show_ranking(
             label_visibility="collapsed",
             width=180,
         )
-        everything = st.toggle(f"Show all {len(figures)} methods", key=f"all-{key}")
+        everything = st.toggle(f"Show all {len(scores)} methods", key=f"all-{key}")
         st.caption(
             "Click a heading to sort."
             if everything
             else "Each recognizer with its best post-processor. Click a heading to sort."
         )
-    lead.success(opening + verdict(figures, by), icon=":material/trophy:")
+    lead.success(opening + verdict(scores, by), icon=":material/trophy:")
     lead.markdown(basis)
-    order = ranked(figures, by)
+    order = ranked(scores, by)
     shown = order if everything else best_variants(order)
-    score_table({name: figures[name] for name in shown}, "Method", f"scores-{key}")
+    score_table({name: scores[name] for name in shown}, "Method", f"scores-{key}")
     return order
 
 
 def score_table(rows: Mapping[str, ScoreValues], heading: str, key: str) -> None:
-    """A row of scores for each name, which stands under `heading`."""
+    """Draw a table with one row of scores per name. `heading` titles the column of names."""
     table = pd.DataFrame(list(rows.values()), columns=list(SCORES), dtype=float)
     columns = {}
     for name, (title, meaning, is_error) in SCORES.items():
@@ -111,7 +111,7 @@ def score_table(rows: Mapping[str, ScoreValues], heading: str, key: str) -> None
         column_config=columns,
         hide_index=True,
         row_height=_ROW_PX,
-        height="content" if len(rows) <= _MOST_ROWS_IN_SIGHT else _ROW_PX * _MOST_ROWS_IN_SIGHT,
+        height="content" if len(rows) <= _MAX_VISIBLE_ROWS else _ROW_PX * _MAX_VISIBLE_ROWS,
         placeholder="–",
         key=key,
         alt=f"Scores by {heading.lower()}",

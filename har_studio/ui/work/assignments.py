@@ -1,4 +1,4 @@
-"""On the My work page: assigning recordings, and handing over work done without an account."""
+"""Assigning recordings, and handing over work that was done without an account."""
 
 import streamlit as st
 

@@ -18,7 +18,7 @@ from har_studio.services.annotation import review_assist
 from har_studio.services.annotation.history import list_history, restore
 from har_studio.services.annotation.syncing import apply_edits, read_update, set_video_offset
 from har_studio.services.samples.signals import signal_view
-from har_studio.services.team.adjudication import compare_people
+from har_studio.services.team.adjudication import compare_annotators
 from har_studio.web.auth.auth_middleware import asking_studio
 from har_studio.web.editor import messages
 
@@ -88,7 +88,7 @@ def _queue(studio: Studio, recording_id: int, _: messages.Nothing) -> object:
 
 
 def _disputes(studio: Studio, recording_id: int, asked: messages.People) -> object:
-    pair = compare_people(studio, recording_id, asked.first, asked.second)
+    pair = compare_annotators(studio, recording_id, asked.first, asked.second)
     return {
         "people": list(zip(pair.names, map(list, pair.tracks), strict=True)),
         "differences": pair.agreement.differences,

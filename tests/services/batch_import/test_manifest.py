@@ -81,7 +81,7 @@ def test_a_table_that_is_no_manifest_is_refused(manifest, lines, cause):
     [
         ("x/../a.csv,P2,waist", "Line 2 lists it already"),
         ("b.csv,,waist", "no patient"),
-        ("b.csv,P1,ankle", "not a placement"),
+        ("b.csv,P1,elbow", "not a placement"),
         ("b.csv,P1,waist,fast", "no number"),
         ("b,c.csv,P1,waist,50", "5 cells under 4 titles"),
     ],

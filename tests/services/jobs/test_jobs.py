@@ -12,7 +12,7 @@ from db.models import JobRow, RecordingRow, now
 from db.queue import LEASE, MAX_ATTEMPTS, SHORT_MS, claim, claim_short
 from har_engine.methods import default_method
 from har_studio.services.analysis.predictions import (
-    get_learning,
+    get_learned_matrices,
     get_model_use,
     list_methods,
     list_skipped,
@@ -57,7 +57,7 @@ def test_workers_take_up_a_job_again_after_a_stop(studio, store):
     methods = list_methods(studio, recording_id)
     assert (methods[0], use.card.placement) == (default_method(), "waist")
     assert use.seen_person is None
-    learned = get_learning(studio, recording_id, "svm")
+    learned = get_learned_matrices(studio, recording_id, "svm")
     assert {found.learner for found in learned} == {"baum-welch", "w-trans"}
 
 

@@ -26,11 +26,11 @@ from har_studio.services.models.training_requests import training_candidates
 from har_studio.services.recordings.exporting import export_labels
 from har_studio.services.recordings.recordings import delete_recording, get_recording
 from har_studio.services.summaries import patient_overviews, patient_summary
-from har_studio.services.team.adjudication import combine, compare_people
+from har_studio.services.team.adjudication import combine, compare_annotators
 from har_studio.services.team.assignments import assign, unassign
 from har_studio.services.team.handover import count_local_work, hand_over
-from har_studio.services.team.people import standing
-from har_studio.services.team.submissions import approve, approve_own, send_back, submit
+from har_studio.services.team.people import review_status
+from har_studio.services.team.submissions import approve, approve_own, return_submission, submit
 from har_studio.services.team.tasks import my_work
 from tests.support.annotated import add_prediction, add_recording, plain
 
@@ -77,8 +77,8 @@ def test_work_goes_from_assigned_to_returned_to_approved(studio, team, recording
     first = submit(team.one, recording)
     assert (waiting(team.one), waiting(team.reviewer)) == ({"submitted"}, {"to_approve"})
     with pytest.raises(InputError, match="note is empty"):
-        send_back(team.reviewer, first, " ")
-    send_back(team.reviewer, first, "Look at the start")
+        return_submission(team.reviewer, first, " ")
+    return_submission(team.reviewer, first, "Look at the start")
     assert my_work(team.one).returned.listed[0].note == "Look at the start"
     replaced, last = submit(team.one, recording), submit(team.one, recording)
     for stale in (first, replaced):
@@ -149,7 +149,7 @@ def test_an_annotator_never_sees_anothers_labels(team, recording):
     assert get_recording(team.two, recording).checked_ms == 0
     assert "running" not in "".join(export_labels(team.two, recording).chunks)
     assert spans(read_update(team.two, recording, view=EFFECTIVE).snapshot.base) == []
-    assert standing(team.two, recording).works == ()
+    assert review_status(team.two, recording).works == ()
     for view in (f"draft-{team.one.user_id}", f"submission-{submission}"):
         assert spans(get_annotation(team.reviewer, recording, view).track) == [(0, 5000, "running")]
         for who in (team.two, team.clinician):
@@ -168,8 +168,8 @@ def test_only_reviewers_assign_decide_and_compare(team, recording):
         (unassign, recording, pair[0]),
         (approve, submission),
         (approve_own, recording),
-        (send_back, submission, "No"),
-        (compare_people, recording, *pair),
+        (return_submission, submission, "No"),
+        (compare_annotators, recording, *pair),
         (combine, recording, *pair),
         (hand_over, pair[0]),
     ]:
@@ -190,7 +190,9 @@ def test_labels_that_came_with_the_file_are_everyones_start(team, store):
     relabel(team.two, recording, 0, 1000, "running")
     assert counting(team.one, recording) == expected
     assert counting(team.reviewer, recording)[:2] == [(0, 1000, "running"), (1000, 9000, "sitting")]
-    found = compare_people(team.reviewer, recording, team.one.user_id, team.two.user_id).agreement
+    found = compare_annotators(
+        team.reviewer, recording, team.one.user_id, team.two.user_id
+    ).agreement
     assert (found.confusion.total_s, found.imported_ms) == (1, 19_000)
 
 
@@ -208,8 +210,10 @@ def test_combining_leaves_disputes_open_and_keeps_choices(team, recording):
     approve_own(team.reviewer, recording, pair)
     assert counting(team.clinician, recording) == sorted([*open_dispute, (3000, 4000, "lying")])
     assert my_work(team.reviewer).to_approve.count == 0
-    assert compare_people(team.reviewer, recording, *pair).independent
-    assert not compare_people(team.reviewer, recording, pair[0], team.reviewer.user_id).independent
+    assert compare_annotators(team.reviewer, recording, *pair).independent
+    assert not compare_annotators(
+        team.reviewer, recording, pair[0], team.reviewer.user_id
+    ).independent
 
 
 def test_local_work_is_handed_over_from_the_command_line(studio, team, recording, monkeypatch):
