@@ -4,13 +4,7 @@ import streamlit as st
 
 from har_studio.core.access import Action
 from har_studio.core.audit import REPEAT_AFTER
-from har_studio.services.accounts.audit_log import (
-    AuditEntry,
-    AuditFilter,
-    audit_choices,
-    count_audit,
-    list_audit,
-)
+from har_studio.services.accounts import audit_log
 from har_studio.ui.common import frame
 from har_studio.ui.common.listing import paged
 from har_studio.ui.common.permissions import studio_for
@@ -18,7 +12,7 @@ from har_studio.ui.common.permissions import studio_for
 ROWS_PER_PAGE = 25
 
 
-def cells(entry: AuditEntry) -> dict[str, str]:
+def cells(entry: audit_log.AuditEntry) -> dict[str, str]:
     gone = f"#{entry.patient_id} (deleted)" if entry.patient_id else ""
     return {
         "When (UTC)": f"{entry.at:%Y-%m-%d %H:%M:%S}",
@@ -32,9 +26,9 @@ def cells(entry: AuditEntry) -> dict[str, str]:
 
 studio = studio_for(Action.READ_AUDIT, "Audit")
 st.title("Audit", anchor=False)
-accounts, actions = audit_choices(studio)
+accounts, actions = audit_log.audit_choices(studio)
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    wanted = AuditFilter(
+    wanted = audit_log.AuditFilter(
         st.selectbox("Account", accounts, None, key="audit-account", placeholder="Anyone"),
         st.selectbox("Action", actions, None, key="audit-action", placeholder="Any"),
         st.text_input("Patient", placeholder="Code, or #id"),
@@ -42,7 +36,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         st.date_input("From (UTC)", None, format="YYYY-MM-DD"),
         st.date_input("To (UTC)", None, format="YYYY-MM-DD"),
     )
-found = count_audit(studio, wanted)
+found = audit_log.count_audit(studio, wanted)
 if not found:
     st.info("No entry matches this filter." if wanted.as_query() else "Nothing has happened yet.")
     st.stop()
@@ -56,5 +50,5 @@ with st.container(horizontal=True, vertical_alignment="center"):
     with st.container(width="content"):
         frame.download("Download (CSV)", "audit", **wanted.as_query())
 with paged(found, ROWS_PER_PAGE, "entry") as offset:
-    entries = list_audit(studio, wanted, ROWS_PER_PAGE, offset)
+    entries = audit_log.list_audit(studio, wanted, ROWS_PER_PAGE, offset)
     st.dataframe(list(map(cells, entries)), height="content", hide_index=True, alt="Audit entries")

@@ -9,11 +9,7 @@ from har_engine.placements import PLACEMENTS, placement_text
 from har_engine.utils.formatting import duration_text
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
-from har_studio.services.recordings.recordings import (
-    RecordingInfo,
-    delete_recording,
-    update_recording,
-)
+from har_studio.services.recordings import recordings
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.text import plain
 
@@ -21,7 +17,7 @@ from har_studio.ui.common.text import plain
 _OPEN = "recording_dialog"
 
 
-def dialog_buttons(studio: Studio, info: RecordingInfo) -> None:
+def dialog_buttons(studio: Studio, info: recordings.RecordingInfo) -> None:
     for action, icon, needed in (
         ("Edit", ":material/tune:", Action.EDIT_RECORDINGS),
         ("Delete", ":material/delete:", Action.DELETE),
@@ -48,7 +44,7 @@ def _close() -> None:
 
 
 @st.dialog("Edit details", on_dismiss=_forget)
-def _edit(studio: Studio, info: RecordingInfo) -> None:
+def _edit(studio: Studio, info: recordings.RecordingInfo) -> None:
     start = info.start_time
     shown = "" if start is None else f"{start:%Y-%m-%d %H:%M:%S}"
     with st.form("details", border=False):
@@ -67,14 +63,14 @@ def _edit(studio: Studio, info: RecordingInfo) -> None:
     if saved:
         with refusals():
             start = info.start_time if typed == shown else _parse_start(typed)
-            update_recording(
+            recordings.update_recording(
                 studio, info.id, name=name, patient_code=code, placement=placement, start_time=start
             )
             _close()
 
 
 @st.dialog("Delete this recording?", on_dismiss=_forget)
-def _delete(studio: Studio, info: RecordingInfo) -> None:
+def _delete(studio: Studio, info: recordings.RecordingInfo) -> None:
     checked = f", with {duration_text(info.checked_ms / 1000)} checked by a person" * (
         info.checked_ms > 0
     )
@@ -87,7 +83,7 @@ def _delete(studio: Studio, info: RecordingInfo) -> None:
             _close()
         if st.button("Delete for good", type="primary"):
             with refusals():
-                delete_recording(studio, info.id)
+                recordings.delete_recording(studio, info.id)
                 _close()
 
 
