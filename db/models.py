@@ -200,7 +200,7 @@ class RecordingRow(_Numbered):
     duration_ms: Mapped[int] = mapped_column(BigInteger)
     has_gravity: Mapped[bool]
     simulated: Mapped[bool]
-    warnings: Mapped[list[str]]
+    warnings: Mapped[list[Any]]
     # The public data set that it is from, whose terms pass to models.
     dataset: Mapped[str | None]
     # The model whose predictions are shown.

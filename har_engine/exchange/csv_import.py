@@ -64,7 +64,7 @@ def read_csv(member: Member, target: Target) -> Layers:
     footer = table.prose_lines[table.prose_lines > np.max(table.lines, initial=0)]
     if len(table.unreadable_lines) > len(footer):
         raise unreadable_error(sheet, table.first_problem)
-    notes.warn_rows("Left out", footer, "of text below the table")
+    notes.warn_rows("footer", "Left out", footer, "of text below the table")
     codes = columns[label.position]
     rows = np.flatnonzero(codes >= 0)
     if len(rows) == 0:

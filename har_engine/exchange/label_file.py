@@ -12,6 +12,7 @@ from har_engine.exchange.csv_import import read_csv
 from har_engine.exchange.elan import read_elan
 from har_engine.exchange.label_studio import read_label_studio
 from har_engine.exchange.spans import Labels, Layers, Target
+from har_engine.notices import Advice
 from har_engine.reading.common.notes import quoted
 from har_engine.reading.containers.member import Member
 from har_engine.reading.containers.unpacking import open_members
@@ -40,8 +41,10 @@ class LabelFile:
         if labels.overlap and not shorter_wins:
             raise InputError(
                 labels.overlap,
-                "Give each moment one label: a segment may start where another ends, not before. "
-                "Or pass --shorter-wins.",
+                Advice(
+                    "Give each moment one label: a segment may start where another ends, "
+                    "not before. Or {set shorter_wins}."
+                ),
             )
         return labels
 
@@ -56,8 +59,10 @@ class LabelFile:
             f"{self.name} holds {len(names)} sets of labels."
             if layer is None
             else f"{self.name} has no set of labels {quoted(layer)}.",
-            f"Choose one with --layer, by number or name: {', '.join(listed)}"
-            f"{' and more' if len(names) > len(listed) else ''}.",
+            Advice(
+                "Choose one with {layer}, by number or name: {value}.",
+                ", ".join(listed) + (" and more" if len(names) > len(listed) else ""),
+            ),
         )
 
 

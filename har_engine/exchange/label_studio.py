@@ -101,8 +101,9 @@ def _read_regions(regions: list[_Object], predicted: bool, target: Target) -> La
     edges_s = np.column_stack([target.seconds(kind, column) for column in cells.T])
     if np.array_equal(edges_s, cells) and not (cells % 1).any():
         notes.warn(
+            "guessed_time_unit",
             "The times are whole numbers and were read as seconds. "
-            "If the task counts samples or milliseconds, they are wrong."
+            "If the task counts samples or milliseconds, they are wrong.",
         )
     spans = []
     for number, (region, (start_s, end_s)) in enumerate(

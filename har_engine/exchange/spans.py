@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from har_engine.errors import InputError
+from har_engine.notices import Advice, Notice
 from har_engine.reading.common.cells import epoch_s
 from har_engine.reading.common.dates import DAY_S
 from har_engine.reading.common.limits import MAX_LABELS
@@ -51,7 +52,7 @@ class Labels:
 
     track: Track
     has_origins: bool = False
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     overlap: str | None = None
 
 
@@ -80,11 +81,11 @@ class Target:
             cells, kind = epoch.seconds(cells)[:], "instant" if epoch.is_utc else "local"
         start = self.start
         if start is None or (start.tzinfo is None and kind != "local"):
+            advice = "{Set start}" if start is None else "{Set timezone}"
             raise InputError(
                 f"{self.name} has clock times, but the recording's "
                 f"{'start' if start is None else 'time zone'} is not known.",
-                f"Pass {'--start' if start is None else '--timezone'} with the recording. "
-                + _SECONDS_REMEDY,
+                Advice(f"{advice} with the recording. {_SECONDS_REMEDY}"),
             )
         if kind == "local" and start.tzinfo is not None:
             cells = local_to_utc(cells, start.tzinfo)[:]
@@ -135,7 +136,7 @@ class Target:
             (len(named) - len(lasting), "a length"),
         ):
             if count:
-                notes.warn(f"Left out {counted(count, noun)} without {lack}.")
+                notes.warn("segments_left_out", f"Left out {counted(count, noun)} without {lack}.")
         if not lasting:
             raise InputError(f"{self.name} holds no labels.", "Give each a start, an end and text.")
         names = self._names(lasting)

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from datetime import datetime, tzinfo
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from har_engine.labels import BUILTIN_LABELS
+from har_engine.notices import Advice
 from har_engine.reading.common.notes import OWN_LABELS, Notes, quoted
 from har_engine.reading.common.options import ReadOptions, given_start, given_zone
 from har_engine.reading.common.units import SENSOR_NAMES, named_unit
@@ -91,11 +93,14 @@ def _beside(
     stream = ChunkedStream(part_of(whole.time_s, first, stop), part_of(whole.values, first, stop))
     same_clock = (own.dated, own.zone is None) == (theirs.dated, theirs.zone is None)
     if len(stream.time_s) < 2 or not same_clock:
-        notes.warn(f"Left out the {name}: its times do not match those of the accelerometer.")
+        notes.warn(
+            "sensor_left_out",
+            f"Left out the {name}: its times do not match those of the accelerometer.",
+        )
         return None
     if cut := len(whole.time_s) - len(stream.time_s):
         slight = whole.time_s[0] > -_SLACK_S and whole.time_s[-1] < end_s + _SLACK_S
-        report = notes.say if slight else notes.warn
+        report = notes.say if slight else partial(notes.warn, "samples_left_out")
         report(f"Left out {counted(cut, name + ' sample')} outside the accelerometer's span.")
     return stream
 
@@ -105,7 +110,7 @@ def _start_time(
 ) -> datetime | None:
     start = given or in_file
     if start is None:
-        notes.say("The file does not say when the recording started; --start sets it.")
+        notes.say("The file does not say when the recording started.", Advice("; {start} sets it."))
         return None
     if zone is not None:
         start = start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
@@ -123,5 +128,6 @@ def _labels(acc: Samples, recording: Recording, notes: Notes) -> Track | None:
         return None
     notes.say(f"The label column gives {counted(len(track), 'segment')}.")
     if own := [name for name in track.labels if name not in BUILTIN_LABELS]:
-        notes.warn(f"{OWN_LABELS} {quoted(', '.join(own))}.")
+        names = quoted(", ".join(own))
+        notes.warn(OWN_LABELS, f"These labels are not built in and are kept as they are: {names}.")
     return track

@@ -1,16 +1,18 @@
 """What to tell the user about a body frame that changes or is in doubt."""
 
+from har_engine.notices import Notice
 from har_engine.signal.orientation import Orientation
 from har_engine.signal.resample import RATE_HZ
 
 _MOST_LISTED = 5
-_NO_WALKING = (
+_NO_WALKING = Notice(
+    "no_walking",
     "No walking was found, so which way is up on the body is a guess and postures may be mixed "
-    "up. Check them, and next time include a few seconds of walking."
+    "up. Check them, and next time include a few seconds of walking.",
 )
 
 
-def orientation_warnings(mounting: Orientation) -> list[str]:
+def orientation_warnings(mounting: Orientation) -> list[Notice]:
     if not mounting.from_walking:
         return [_NO_WALKING]
     if len(mounting.doubts) == 0:
@@ -18,12 +20,18 @@ def orientation_warnings(mounting: Orientation) -> list[str]:
     spans = _listed([f"{_elapsed(first)} to {_elapsed(stop)}" for first, stop in mounting.doubts])
     check = f"Check the postures from {spans}, where its direction on the body is in doubt."
     if len(mounting.switches) == 0:
-        return [f"The device may have been upside down or off for a while. {check}"]
+        return [
+            Notice(
+                "doubtful_orientation",
+                f"The device may have been upside down or off for a while. {check}",
+            )
+        ]
     times = _listed([_elapsed(step) for step in mounting.switches])
-    return [
+    text = (
         f"The device seems to have been put on again another way round, at about {times} "
         f"(h:mm:ss from the start). The labels allow for that. {check}"
-    ]
+    )
+    return [Notice("reattached", text)]
 
 
 def _elapsed(step: int) -> str:

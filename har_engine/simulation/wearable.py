@@ -8,6 +8,7 @@ from scipy.signal import savgol_filter
 from scipy.spatial.transform import Rotation
 
 from har_engine.labels import TRANSITION_ENDS
+from har_engine.notices import Notice
 from har_engine.recording import GRAVITY_MS2, Recording, Sensor, Stream
 from har_engine.segments import Segment, Track
 from har_engine.simulation.gaits import GAITS, walk
@@ -72,7 +73,7 @@ def simulate(
             Segment(edges_ms[i], edges_ms[i + 1], label, 1.0, "imported")
             for i, label in enumerate(labels)
         ),
-        understood=("This recording is simulated: nobody wore a device.",),
+        understood=(Notice("simulated", "This recording is simulated: nobody wore a device."),),
     )
 
 

@@ -1,7 +1,6 @@
 """Checking a caller's arguments, and speaking of them by their Python names."""
 
 import os
-import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,14 +10,12 @@ from typing import Any
 import numpy as np
 
 from har_engine.errors import InputError
+from har_engine.notices import Wording
 from har_engine.utils.arrays import Floats
 
 FilePath = str | os.PathLike[str]
 
-_FLAG = re.compile(
-    r"(?<![\w-])--(rate|(?:acc|gyro|pressure|time)-unit|gravity|columns|date-order|start|timezone"
-    r"|part|encoding|layer|shorter-wins|vouch)\b"
-)
+_WORDING = Wording(lambda option: "`read_labels`" if option == "labels" else f"`{option}`")
 
 
 class DataWarning(UserWarning):
@@ -46,20 +43,15 @@ def numbers(name: str, values: Any) -> Floats:
         raise InputError(f"`{name}` holds what is not a number.", "Give plain numbers.") from None
 
 
-def in_python_words(text: str) -> str:
-    """The engine's messages name the command line's flags."""
-    return _FLAG.sub(lambda flag: f"`{flag[1].replace('-', '_').replace('rate', 'rate_hz')}`", text)
-
-
 @contextmanager
 def refusing_in_python_words() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(in_python_words(error.cause), in_python_words(error.remedy)) from None
+        raise error.worded(_WORDING) from None
 
 
 def warn(sentences: Iterable[str]) -> None:
     """Call it from a public function, so that the warning names the caller's line."""
     for sentence in sentences:
-        warnings.warn(in_python_words(sentence), DataWarning, stacklevel=3)
+        warnings.warn(str(sentence), DataWarning, stacklevel=3)

@@ -42,5 +42,5 @@ def read_labels(
         labels = found.labels(layer, shorter_wins=shorter_wins)
     warn(labels.warnings)
     if not vouch and (marked := model_spans_text(labels)):
-        warn([f"{marked} They are left out; --vouch keeps them."])
+        warn([f"{marked} They are left out; `vouch` keeps them."])
     return as_table(persons_spans(labels, vouch=vouch))

@@ -19,7 +19,7 @@ from har_studio.cli import (
     summary,
     training,
 )
-from har_studio.cli.common.console import REFUSED, emit, say
+from har_studio.cli.common.console import REFUSED, emit, say, with_flags
 
 app = typer.Typer(
     add_completion=False,
@@ -76,5 +76,5 @@ def main() -> None:
     try:
         app(prog_name="har-studio")
     except InputError as error:
-        say(f"Error: {error}")
+        say(f"Error: {with_flags(error)}")
         sys.exit(REFUSED)

@@ -8,7 +8,16 @@ from pathlib import Path
 
 from har_engine.errors import InputError
 from har_engine.reading import ReadOptions
-from har_studio.cli.common.console import REFUSED, emit, emit_json, progress_line, say, warn, warner
+from har_studio.cli.common.console import (
+    REFUSED,
+    emit,
+    emit_json,
+    progress_line,
+    say,
+    warn,
+    warner,
+    with_flags,
+)
 from har_studio.core.studio import database_url, existing_studio, open_studio
 from har_studio.services.annotation.label_options import LabelChoice
 from har_studio.services.batch_import.cluster import connected, import_on_cluster
@@ -37,7 +46,7 @@ def import_rows(rows: Sequence[ManifestRow], scheduler: str | None, as_json: boo
         where = f"{row.path} (line {row.line})".strip() if row.line else row.path
         warn(where, outcome.warnings)
         if outcome.error:
-            say(f"Error: {where}: {outcome.error}")
+            say(f"Error: {where}: {with_flags(outcome.error)}")
         elif not outcome.skipped:
             verb = "is already" if outcome.already_stored else "was"
             say(f"{where} {verb} stored as recording {outcome.id}.")
@@ -59,7 +68,7 @@ def _outcomes(rows: Sequence[ManifestRow], scheduler: str | None) -> Iterator[tu
         studio = open_studio(url)
         for position, row in enumerate(rows):  # First, so that nobody waits hours to hear of them.
             if isinstance(row.entry, InputError):
-                yield position, Outcome(error=str(row.entry))
+                yield position, Outcome(error=row.entry)
         if client:
             positions, warning = list(entries), warner(scheduler)
             for at, outcome in import_on_cluster(client, url, list(entries.values()), warning):
@@ -73,5 +82,5 @@ def _outcomes(rows: Sequence[ManifestRow], scheduler: str | None) -> Iterator[tu
 
 def _result(row: ManifestRow, outcome: Outcome) -> dict[str, object]:
     result = {"id": outcome.id, "path": row.path, "already_stored": outcome.already_stored}
-    extras = {"status": outcome.status, "line": row.line, "error": outcome.error}
+    extras = {"status": outcome.status, "line": row.line, "error": with_flags(outcome.error)}
     return {**result, **{name: value for name, value in extras.items() if value}}

@@ -13,7 +13,15 @@ from typer import Argument, Exit, Option
 
 from har_engine.errors import InputError
 from har_studio.cli.common import options
-from har_studio.cli.common.console import emit, emit_json, plain, progress_line, say, warn
+from har_studio.cli.common.console import (
+    emit,
+    emit_json,
+    plain,
+    progress_line,
+    say,
+    warn,
+    with_flags,
+)
 from har_studio.cli.common.reading import Source, each_recording, with_reading_flags
 from har_studio.services.models.predicting import model_in_file, predicted_track
 
@@ -37,6 +45,8 @@ def inspect(
     recording = read_recording(path, reading)
     warn(path, recording.warnings)
     facts = describe(recording)
+    for name in ("understood", "warnings"):
+        facts[name] = list(map(with_flags, facts[name]))
     if as_json:
         emit_json(facts)
         return
@@ -44,7 +54,7 @@ def inspect(
         if name not in ("warnings", "understood"):
             shown = ", ".join(map(plain, value)) if isinstance(value, list) else plain(value)
             emit([f"{name:<15}{shown}\n"])
-    emit(f"{sentence}\n" for sentence in ("", *recording.understood))
+    emit(f"{sentence}\n" for sentence in ("", *facts["understood"]))
 
 
 @with_reading_flags

@@ -97,6 +97,14 @@ def test_counts_in_a_devices_byte_order_are_read(made):
     assert api.read_recording(counts, columns=AXES, rate_hz=50, acc_unit="mg").duration_s == 9.98
 
 
+def test_a_file_named_like_a_flag_keeps_its_name(tmp_path):
+    (path := tmp_path / "--rate.csv").write_text("ax,ay,az\n0,0,1\n0,0,1\n")
+    with pytest.raises(api.InputError) as refusal:
+        api.read_recording(path)
+    assert refusal.value.cause == "--rate.csv has no time column."
+    assert refusal.value.remedy.startswith("Pass `rate_hz` ")
+
+
 def test_faults_in_the_samples_are_warned_of(made):
     table = made["table"].copy()
     table.loc[5, "ax"] = np.nan

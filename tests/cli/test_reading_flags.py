@@ -9,9 +9,11 @@ import pytest
 from typer.testing import CliRunner
 
 from har_engine.errors import InputError
+from har_engine.notices import Notice
 from har_engine.reading import ReadOptions
 from har_engine.simulation import simulate
 from har_studio.cli import app
+from har_studio.cli.common.console import with_flags
 from har_studio.cli.common.reading import FLAGS
 from har_studio.core.studio import open_studio
 from har_studio.services.patients.patients import list_patients
@@ -60,6 +62,21 @@ def test_a_preset_is_used_and_flags_win(run):
     delete_preset(studio, "Logger")
     with pytest.raises(InputError, match="no preset 'Logger'"):
         run("inspect bare.csv --preset Logger")
+
+
+def test_messages_name_flags_in_text_and_json(run, tmp_path):
+    assert [with_flags(Notice("c", "", name, advice=f"; {{{name}}}")) for name in FLAGS] == [
+        f"; {flag}" for flag, *_ in FLAGS.values()
+    ]
+    done = run("inspect bare.csv --json --rate 50")
+    facts = json.loads(done.stdout)
+    assert "To name them, pass --columns, as in" in facts["warnings"][0]
+    assert f"Warning: bare.csv: {facts['warnings'][0]}" in done.stderr
+    assert any(text.endswith("started; --start sets it.") for text in facts["understood"])
+    (tmp_path / "list.csv").write_text("path,patient,placement\nbare.csv,P,other\n")
+    done = run("import --manifest list.csv --json", code=2)
+    assert "Pass --rate " in json.loads(done.stdout)[0]["error"]
+    assert "Pass --rate " in done.stderr
 
 
 def test_predict_splits_past_a_bad_path(run, tmp_path):

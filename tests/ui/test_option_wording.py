@@ -7,57 +7,53 @@ import pytest
 
 from har_engine.errors import Ambiguous, InputError
 from har_engine.exchange import read_labels
+from har_engine.notices import Notice
 from har_engine.reading import ReadOptions, read_recording
-from har_engine.reading.common.device_selection import OTHERS_HINT
-from har_engine.reading.common.notes import about_the_signal, without_advice
-from har_engine.reading.common.units import UNIT_REMEDIES
-from har_engine.reading.containers.decoding import ENCODING_REMEDY
-from har_engine.reading.timestamps.numeric_times import RATE_REMEDY
+from har_engine.reading.common.notes import about_the_signal
 from har_studio.ui.common.option_wording import (
+    CONTROLS,
+    STORED_CONTROLS,
     TITLES,
-    for_a_stored_recording,
-    for_the_page,
-    in_page_words,
-    names_an_option,
     on_a_card,
     once_stored,
 )
 from har_studio.ui.upload.groups import group_uploads
 
 
-@pytest.mark.parametrize(
-    ("text", "shown"),
-    [
-        (RATE_REMEDY, "or set “Rate (Hz)” to ignore them."),
-        (UNIT_REMEDIES["acc"], "Set “Acceleration unit” to g, m/s2 or mg"),
-        (ENCODING_REMEDY, "Set “Text encoding” to its code page"),
-        ("If not, pass --date-order.", "If not, set “Date order”."),
-        ("Pass --time-unit s, ms, us, ns or excel, or --rate HZ.", "“Time unit”, or “Rate (Hz)”."),
-    ],
-)
-def test_a_flag_becomes_its_control(text, shown):
-    assert shown in in_page_words(text)
-    assert names_an_option(InputError("No.", text))
+def test_rewording_leaves_file_and_column_names_as_they_are(tmp_path):
+    rows = "".join(f"25/03/14 09:30:{n / 50:05.2f},0,0,1,1\n" for n in range(600))
+    for name in ("ward-dmy.csv", "--rate.csv"):
+        (tmp_path / name).write_text("time,ax,ay,az,--rate\n" + rows)
+    recording = read_recording(tmp_path, ReadOptions(part="ward-dmy.csv"))
+    shown = list(map(on_a_card, (*recording.understood, *recording.warnings)))
+    assert "ward-dmy.csv: Columns not used: '--rate'." in shown
+    assert "'--rate.csv, ward-dmy.csv'" in shown[0]
+    assert (
+        "ward-dmy.csv: The date in '25/03/14 09:30:00.00' is 25 March 2014. "
+        "If not, set “Date order” (under Reading options)."
+    ) in shown
+    with pytest.raises(InputError) as refusal:
+        read_recording(tmp_path / "--rate.csv", ReadOptions(columns="ax,ay,az"))
+    assert refusal.value.option == "columns"
+    assert str(refusal.value.worded(CONTROLS)) == (
+        "--rate.csv has 5 columns, but names were given for 3. "
+        "Give “Columns” a name for each column, and - for one to skip."
+    )
 
 
 @pytest.mark.parametrize(
-    ("warning", "found", "control"),
+    ("option", "remedy"),
     [
-        (f"Some were lost. {ENCODING_REMEDY}", "Some were lost.", "Text encoding"),
-        (f"It is 0.1 g. {UNIT_REMEDIES['acc']}", "It is 0.1 g.", "Acceleration unit"),
-        (f"Only 'back' was read; {OTHERS_HINT}", "Only 'back' was read.", "Device or subject"),
+        (None, ""),
+        ("start", " “Edit” on the Recordings page sets the start."),
         (
-            "It is 50 Hz. Is that wrong? Pass --time-unit s, or --rate HZ.",
-            "It is 50 Hz.",
-            "Time unit",
+            "rate_hz",
+            " To change that, delete the recording and upload it with another “Rate (Hz)”.",
         ),
-        ("It gives 'a. Pass --start'.", "It gives 'a. Pass --start'.", None),
     ],
 )
-def test_a_stored_recordings_warning_names_no_flag(warning, found, control):
-    assert without_advice(warning) == found
-    remedy = f" To change that, delete the recording and upload it with another “{control}”."
-    assert once_stored(warning) == found + (remedy if control else "")
+def test_a_stored_recordings_warning_says_what_can_still_be_done(option, remedy):
+    assert once_stored(Notice("odd", "It has '--rate'.", option)) == f"It has '--rate'.{remedy}"
 
 
 def test_a_card_says_where_an_option_is_and_asks_about_labels_itself(tmp_path):
@@ -84,8 +80,8 @@ def test_the_question_about_counts_offers_only_units_that_fit(tmp_path, counts, 
 @pytest.mark.parametrize(
     ("start", "on_upload", "on_review"),
     [
-        (None, "Set “Start”. Or", "“Edit” on the Recordings page"),
-        (datetime(2025, 3, 14, 9, 30), "Set “Time zone”. Or", "“Edit details” on the patient's"),
+        (None, "Set “Start” with", "“Edit” on the Recordings page"),
+        (datetime(2025, 3, 14, 9, 30), "Set “Time zone” with", "“Edit details” on the patient's"),
     ],
 )
 def test_clock_labels_lead_to_the_control_that_places_them(tmp_path, start, on_upload, on_review):
@@ -93,13 +89,12 @@ def test_clock_labels_lead_to_the_control_that_places_them(tmp_path, start, on_u
     path.write_text("start,end,label\n2025-03-14T09:30:05Z,2025-03-14T09:31:00Z,walking\n")
     with pytest.raises(InputError) as refusal:
         read_labels(path, duration_ms=90_000, start_time=start).labels(None)
-    assert for_the_page(refusal.value).remedy.startswith(on_upload)
-    assert for_a_stored_recording(refusal.value).remedy.startswith(on_review)
+    assert refusal.value.worded(CONTROLS).remedy.startswith(on_upload)
+    assert on_review in refusal.value.worded(STORED_CONTROLS).remedy
 
 
 def test_every_option_has_a_control():
     assert TITLES.keys() == vars(ReadOptions()).keys()
-    assert not names_an_option(InputError("It is empty.", "Export it again."))
 
 
 @pytest.mark.parametrize(

@@ -6,18 +6,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from har_engine.errors import Ambiguous
+from har_engine.notices import Advice
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.utils.arrays import Bools
 from har_engine.utils.chunked import AnyArray, blocks, collected, distinct, mapped
 
 #: As the part, this has the choices listed also where one of them is the usual one.
 ASK = "?"
-OTHERS_HINT = "--part chooses another, and --split takes all."
+#: The code of the warning that only the usual device was read.
+OTHER_DEVICES = "other_devices"
 
 
 @dataclass
 class PartChoice:
-    """What `--part` says. One choice can lead to another, and `thigh/12` answers both."""
+    """The `part` option. One choice can lead to another, and `thigh/12` answers both."""
 
     given: str | None
     settled: list[str] = field(default_factory=list)
@@ -34,10 +36,11 @@ class PartChoice:
             self.settled.append(name)
             return name
         if usual in names and not self.given:
-            notes.warn(f"{found} Only {quoted(usual)} was read; {OTHERS_HINT}")
+            advice = Advice("; {part} chooses another.")
+            notes.warn(OTHER_DEVICES, f"{found} Only {quoted(usual)} was read.", advice)
             return usual
         choices = tuple("/".join([*dict.fromkeys(self.settled), name]) for name in names)
-        remedy = f"Choose one, as in --part {quoted(choices[0])}."
+        remedy = Advice("Choose one, as in {part} {value}.", quoted(choices[0]))
         raise Ambiguous(found, remedy, "part", choices)
 
     def rows(

@@ -1,56 +1,53 @@
 """What the stages tell the user about how a file was read."""
 
-import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from har_engine.notices import Advice, Notice
 from har_engine.utils.chunked import AnyArray, extremes
 from har_engine.utils.formatting import counted
 
-OWN_LABELS = "These labels are not built in and are kept as they are:"
-# Advice ends a warning. Quoted text is the file's, and may look like a flag.
-_ADVICE = re.compile(r"""[.;] (?:[^.;'"]* )?--[a-z][^'"]*$""")
+OWN_LABELS = "own_labels"
 
 
 @dataclass(frozen=True)
 class Notes:
-    """Sentences in the order they came up. `prefix` names the file when there are several."""
+    """Collects notices in the order they arise. `file` names the file when there are several."""
 
-    understood: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    prefix: str = ""
+    understood: list[Notice] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+    file: str = ""
+    #: What a position in the file is called.
+    row_name: str = "line"
 
-    def about(self, file_name: str) -> "Notes":
-        return Notes(self.understood, self.warnings, f"{file_name}: ")
+    def about(self, file: str) -> "Notes":
+        """Return a view that adds to the same lists, about one file."""
+        return replace(self, file=file)
 
-    def say(self, sentence: str) -> None:
-        _add_once(self.understood, self.prefix + sentence)
+    def say(self, text: str, advice: Advice | None = None) -> None:
+        """Record how something was read, where that is no cause for concern."""
+        self._add(self.understood, "understood", text, advice)
 
-    def warn(self, sentence: str) -> None:
-        _add_once(self.warnings, self.prefix + sentence)
+    def warn(self, code: str, text: str, advice: Advice | None = None) -> None:
+        self._add(self.warnings, code, text, advice)
 
-    def warn_rows(self, action: str, lines: AnyArray, reason: str) -> None:
+    def warn_rows(self, code: str, action: str, lines: AnyArray, reason: str) -> None:
         """Report dropped or repaired rows, if there are any, by count and first line."""
         if len(lines):
-            first = int(extremes(lines)[0])
-            self.warn(f"{action} {counted(len(lines), 'row')} {reason} (first: line {first}).")
+            first = f"{self.row_name} {int(extremes(lines)[0])}"
+            self.warn(code, f"{action} {counted(len(lines), 'row')} {reason} (first: {first}).")
+
+    def _add(self, notices: list[Notice], code: str, text: str, advice: Advice | None) -> None:
+        option, (template, value) = (advice.option, advice) if advice else (None, ("", None))
+        if (notice := Notice(code, text, option, value, template, self.file)) not in notices:
+            notices.append(notice)
 
 
-def without_advice(warning: str) -> str:
-    """What a warning found, without the flag that would read the file otherwise."""
-    return _ADVICE.sub(".", warning)
-
-
-def about_the_signal(warnings: Iterable[str]) -> list[str]:
-    """Less the one on unknown labels, which is outdated once a person says what they mean."""
-    return [warning for warning in warnings if not warning.startswith(OWN_LABELS)]
+def about_the_signal(warnings: Iterable[Notice]) -> list[Notice]:
+    """Leave out the warning on unknown labels, which lapses once a person says what they mean."""
+    return [warning for warning in warnings if warning.code != OWN_LABELS]
 
 
 def quoted(text: str) -> str:
     """A piece of a file, short and printable enough for a message."""
     return repr(text if len(text) <= 80 else text[:77] + "...")
-
-
-def _add_once(sentences: list[str], sentence: str) -> None:
-    if sentence not in sentences:
-        sentences.append(sentence)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from har_engine.errors import InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.cells import parse_date_time
 from har_engine.reading.common.limits import MAX_RATE_HZ, MIN_RATE_HZ
 
@@ -33,8 +34,11 @@ class ReadOptions:
 def given_rate_hz(options: ReadOptions) -> float | None:
     if options.rate_hz is not None and not MIN_RATE_HZ <= options.rate_hz <= MAX_RATE_HZ:
         raise InputError(
-            f"--rate {options.rate_hz:g} is not a sampling rate.",
-            f"Give the samples a second, from {MIN_RATE_HZ} to {MAX_RATE_HZ}.",
+            f"{options.rate_hz:g} is not a sampling rate.",
+            Advice(
+                "{Set rate_hz to} the samples a second, from {value}.",
+                f"{MIN_RATE_HZ} to {MAX_RATE_HZ}",
+            ),
         )
     return options.rate_hz
 
@@ -53,7 +57,7 @@ def given_zone(options: ReadOptions) -> tzinfo | None:
     except (ZoneInfoNotFoundError, ValueError, OSError) as error:
         raise InputError(
             f"{name!r} is not a time zone.",
-            "Give --timezone a name such as Europe/Berlin, or an offset such as UTC+01:00.",
+            Advice("Give {timezone} a name such as Europe/Berlin, or an offset such as UTC+01:00."),
         ) from error
 
 
@@ -64,6 +68,6 @@ def given_start(options: ReadOptions) -> datetime | None:
     if start is None:
         raise InputError(
             f"{options.start!r} is not a date and time.",
-            "Give --start in ISO 8601, such as 2025-03-14T09:30:00.",
+            Advice("Give {start} in ISO 8601, such as 2025-03-14T09:30:00."),
         )
     return start

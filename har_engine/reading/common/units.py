@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from har_engine.errors import InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.cells import parse_number
 from har_engine.reading.common.notes import quoted
 from har_engine.recording import GRAVITY_MS2, Sensor
@@ -61,12 +62,16 @@ SENSOR_NAMES: dict[Sensor, str] = {
     "mag": "magnetometer",
     "pressure": "barometer",
 }
-UNIT_REMEDIES: dict[Sensor, str] = {
-    "acc": "Pass --acc-unit g, m/s2 or mg, or for raw counts how many make 1 g, as in g/256.",
-    "gyro": "Pass --gyro-unit rad/s or deg/s, or for raw counts how many make 1, as in deg/s/131.",
-    "mag": "State its unit in the columns' names, as in mx (uT).",
-    "pressure": "Pass --pressure-unit hPa, kPa or Pa.",
+UNIT_REMEDIES: dict[Sensor, Advice] = {
+    "acc": Advice(
+        "{Set acc_unit to} g, m/s2 or mg, or for raw counts how many make 1 g, as in g/256."
+    ),
+    "gyro": Advice(
+        "{Set gyro_unit to} rad/s or deg/s, or for raw counts how many make 1, as in deg/s/131."
+    ),
+    "pressure": Advice("{Set pressure_unit to} hPa, kPa or Pa."),
 }
+MAG_UNIT_REMEDY = "State its unit in the columns' names, as in mx (uT)."
 _COUNTS = re.compile(r"(?P<a>.*[a-z])\s*/\s*(?P<n>[\d.]{1,12})|1/(?P<m>[\d.]{1,12})\s*(?P<b>.+)")
 
 
@@ -89,5 +94,6 @@ def named_unit(sensor: Sensor, text: str | None) -> Unit | None:
     elif unit_key(text) in known:
         return known[unit_key(text)]
     raise InputError(
-        f"{quoted(text)} is not a unit of the {SENSOR_NAMES[sensor]}.", UNIT_REMEDIES[sensor]
+        f"{quoted(text)} is not a unit of the {SENSOR_NAMES[sensor]}.",
+        UNIT_REMEDIES.get(sensor, MAG_UNIT_REMEDY),
     )

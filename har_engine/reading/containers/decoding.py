@@ -5,10 +5,13 @@ import re
 from contextlib import suppress
 
 from har_engine.errors import Ambiguous, InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.containers.code_pages import CODE_PAGES, SIGNS, likeliest_page
 
-ENCODING_REMEDY = "Pass --encoding with its code page, such as cp1250, or save it in UTF-8."
+ENCODING_REMEDY = Advice(
+    "{Set encoding to} cp1250 or whichever code page it has, or save it in UTF-8."
+)
 _PAGE_NAME = re.compile(r"cp\d+|iso8859-\d+|(mac|koi8|euc)[-_]\w+|gb\w+|big5\w*|shift_jis")
 _ASCII = bytes(range(128))
 # The second byte of a Chinese or Japanese character can be any from @ on.
@@ -36,6 +39,7 @@ class Decoder:
     def __init__(self, name: str, given: str | None, notes: Notes) -> None:
         self.name, self.given, self.notes = name, given, notes
         self.page: str | None = None
+        self.warned_page: str | None = None
         self.words: list[bytes] = []
         self.seen = _ASCII
 
@@ -52,7 +56,9 @@ class Decoder:
             self.seen += bytes(set(new))
             self._choose(block)
         if self.page in (None, "utf-8"):
-            self.notes.warn(f"Some characters are not UTF-8 and were lost. {ENCODING_REMEDY}")
+            self.notes.warn(
+                "lost_characters", "Some characters are not UTF-8 and were lost.", ENCODING_REMEDY
+            )
             return block.decode(errors="replace").encode()
         try:
             return block.decode(self.page).encode()
@@ -77,10 +83,12 @@ class Decoder:
         sentence = f"The text is not UTF-8 and was read as {_title(page)}"
         if not names:
             self.notes.say(f"{sentence}.")
-        elif page != old or not any(sentence in warning for warning in self.notes.warnings):
+        elif page != self.warned_page:
+            self.warned_page = page
             self.notes.warn(
-                f"{sentence}, which gives {quoted(', '.join(names))}. "
-                "If that looks wrong, pass --encoding."
+                "guessed_encoding",
+                f"{sentence}, which gives {quoted(', '.join(names))}.",
+                Advice("If that looks wrong, {set encoding}."),
             )
 
     def _question(self, cause: str) -> Ambiguous:

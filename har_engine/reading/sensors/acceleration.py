@@ -3,6 +3,7 @@
 import numpy as np
 
 from har_engine.errors import InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.sensors.unit_conversion import Stated, convert_acc, scaled, unit_of_gravity
 from har_engine.reading.tabular.samples import Samples
@@ -18,7 +19,7 @@ def given_gravity(text: str | None) -> bool | None:
     if answer not in ("", "included", "removed"):
         raise InputError(
             f"{quoted(answer)} does not say whether the acceleration has gravity in it.",
-            "Pass --gravity included or removed.",
+            Advice("{Set gravity to} included or removed."),
         )
     return answer == "included" if answer else None
 
@@ -41,22 +42,30 @@ def convert_acceleration(
     stream, shown = convert_acc(stream, stated, linear, notes)
     if acc.signal == "gravity":
         notes.warn(
+            "only_gravity",
             "This is only the device's estimate of gravity, with the movement taken out. "
-            "Give it together with the acceleration."
+            "Give it together with the acceleration.",
         )
     has_gravity = shown if included is None else included
     if included is not None and included != shown:
         notes.warn(
+            "gravity_disagrees",
             f"Gravity is taken to be {'included' if included else 'removed'}, as given, "
-            "but the values suggest otherwise."
+            "but the values suggest otherwise.",
         )
     elif linear and shown:
-        notes.warn("The acceleration is named as if gravity were removed, but its values show it.")
+        notes.warn(
+            "gravity_disagrees",
+            "The acceleration is named as if gravity were removed, but its values show it.",
+        )
     if has_gravity or gravity is None or apart is None:
         return stream, has_gravity
     own_s, apart_s = acc.times.seconds, apart.time_s
     if apart_unit is None or apart_s[0] > own_s[0] + _SLACK_S or apart_s[-1] < own_s[-1] - _SLACK_S:
-        notes.warn("Gravity was not added back: it is not a steady 1 g for the whole recording.")
+        notes.warn(
+            "gravity_not_added",
+            "Gravity was not added back: it is not a steady 1 g for the whole recording.",
+        )
         return stream, False
     added = scaled(apart, apart_unit).values
     if not are_equal(own_s, apart_s):

@@ -50,8 +50,9 @@ def report_clipping(sensor: Sensor, stream: ChunkedStream, peaks: Floats, notes:
             f"{limit / GRAVITY_MS2:.2g} g" if sensor == "acc" else f"{np.degrees(limit):.0f} deg/s"
         )
         notes.warn(
+            "clipped",
             f"The {SENSOR_NAMES[sensor]} is clipped at {size} in {counted(len(rows), 'sample')} "
-            f"(first: at {stream.time_s[rows[0]]:,.1f} s), so its peaks are too low."
+            f"(first: at {stream.time_s[rows[0]]:,.1f} s), so its peaks are too low.",
         )
 
 
@@ -62,13 +63,15 @@ def report_stuck(
     name, flat = SENSOR_NAMES[sensor], (peaks[:, 0] == peaks[:, 1]).tolist()
     if all(flat):
         cause = "it lay still, or is stuck" if sleeps else "it may be stuck"
-        notes.warn(f"The {name} gives the same value throughout: {cause}.")
+        notes.warn("stuck", f"The {name} gives the same value throughout: {cause}.")
     elif sensor == "acc":
         stride = max(1, round(rate_hz))
         probe = stream.values[::stride]
         if any(flat) and (probe.std(axis=0) > _MOVING_MS2).sum() == 2:
             axis = "xyz"[flat.index(True)]
-            notes.warn(f"The {name}'s {axis} axis is stuck: it never changes while the others do.")
+            notes.warn(
+                "stuck", f"The {name}'s {axis} axis is stuck: it never changes while the others do."
+            )
         _report_frozen(stream, probe, stride, sleeps, notes)
 
 
@@ -95,8 +98,13 @@ def _report_frozen(
             f"{np.diff(found).sum():,.0f} s in all (first: at {found[0][0]:,.0f} s)"
         )
         if not resting:
-            notes.warn(f"{seen}, and not from rest: it was stuck. Distrust the labels there.")
+            notes.warn(
+                "stuck", f"{seen}, and not from rest: it was stuck. Distrust the labels there."
+            )
         elif sleeps:
             notes.say(f"{seen}, as this device does while it lies still.")
         else:
-            notes.warn(f"{seen}: the device slept while it lay still, or the sensor was stuck.")
+            notes.warn(
+                "asleep_or_stuck",
+                f"{seen}: the device slept while it lay still, or the sensor was stuck.",
+            )

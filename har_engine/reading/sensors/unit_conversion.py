@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from har_engine.errors import Ambiguous, InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.common.units import (
+    MAG_UNIT_REMEDY,
     SENSOR_NAMES,
     SENSOR_UNITS,
     UNIT_REMEDIES,
@@ -47,7 +49,10 @@ def stated_unit(sensor: Sensor, keys: list[str], usual: str | None, notes: Notes
     known = SENSOR_UNITS[sensor]
     for key in keys:
         if key not in known and key not in _NO_UNIT:
-            notes.warn(f"The {SENSOR_NAMES[sensor]}'s unit {quoted(key)} is not a known one.")
+            notes.warn(
+                "unknown_unit",
+                f"The {SENSOR_NAMES[sensor]}'s unit {quoted(key)} is not a known one.",
+            )
     units = {known[key] for key in keys if key in known}
     if len(units) > 1:
         raise InputError(
@@ -78,8 +83,10 @@ def convert_acc(
         raise InputError(
             "The acceleration looks like counts whose zero lies in the middle of their range: "
             "all values are positive, and alike on the three axes.",
-            "Export it in g, or subtract the count that stands for 0 g from each value. "
-            "If 0 does stand for 0 g, pass --acc-unit.",
+            Advice(
+                "Export it in g, or subtract the count that stands for 0 g from each value. "
+                "If 0 does stand for 0 g, {set acc_unit}."
+            ),
         )
     # Many chips count 1024 to 1 g, so the size of the values does not prove mg.
     if stated is None and fitting and fitting[0] != "mg":
@@ -100,8 +107,9 @@ def convert_acc(
     fits = _GRAVITY_RANGE_G[0] < steady_g < _GRAVITY_RANGE_G[1]
     if fitting and not fits and not linear:
         notes.warn(
-            f"Acceleration was read in {unit[0]} but looks like {fitting[0]}. "
-            + UNIT_REMEDIES["acc"]
+            "doubtful_unit",
+            f"Acceleration was read in {unit[0]} but looks like {fitting[0]}.",
+            UNIT_REMEDIES["acc"],
         )
     notes.say(f"Acceleration is in {unit[0]}, {stated.reason}: its steady part is {_size(steady)}.")
     converted = scaled(stream, unit)
@@ -146,8 +154,9 @@ def _pressure_unit(level: float, stated: Stated | None, notes: Notes) -> Stated 
     if found is None:
         units = stated.unit[0] if stated else "hPa, kPa or Pa"
         notes.warn(
-            f"Left out the barometer: {level:.5g} is no air pressure in {units}. "
-            + UNIT_REMEDIES["pressure"]
+            "sensor_left_out",
+            f"Left out the barometer: {level:.5g} is no air pressure in {units}.",
+            UNIT_REMEDIES["pressure"],
         )
     return found
 
@@ -159,23 +168,30 @@ def _gyro_unit(
     units, remedy = SENSOR_UNITS["gyro"], UNIT_REMEDIES["gyro"]
     slow = fastest <= _FASTEST_TURN_RADS
     if slow and unit_of_gravity(stream) == SENSOR_UNITS["acc"]["ms2"]:
-        notes.warn(f"Left out the gyroscope: its steady 9.8 looks like gravity. {remedy}")
+        notes.warn(
+            "sensor_left_out", "Left out the gyroscope: its steady 9.8 looks like gravity.", remedy
+        )
         return None
     if shown := unit_by_turning(stream, acc):
         return Stated(shown, "as the turning of gravity shows")
     whole = (probe == np.rint(probe)).all() and len(np.unique(probe)) > 20
     if whole or fastest > _FULL_SCALE_DEGS:
-        notes.warn(f"Left out the gyroscope: its values look like raw counts. {remedy}")
+        notes.warn(
+            "sensor_left_out", "Left out the gyroscope: its values look like raw counts.", remedy
+        )
         return None
     if not slow:
         notes.warn(
-            f"The gyroscope was read in deg/s, because its values are too large for rad/s. {remedy}"
+            "guessed_unit",
+            "The gyroscope was read in deg/s, because its values are too large for rad/s.",
+            remedy,
         )
         return Stated(units["degs"], "as its size shows")
     notes.warn(
+        "guessed_unit",
         "The gyroscope states no unit, and the movement does not show one. It was read in rad/s, "
-        f"so that it reaches {np.degrees(fastest):,.0f} deg/s. If that is wrong, "
-        "pass --gyro-unit deg/s."
+        f"so that it reaches {np.degrees(fastest):,.0f} deg/s.",
+        Advice("If that is wrong, {set gyro_unit to} {value}.", "deg/s"),
     )
     return Stated(units["rads"], "the plain layout's unit")
 
@@ -186,8 +202,9 @@ def _mag_unit(probe: Floats, stated: Stated | None, notes: Notes) -> Stated | No
     if _EARTH_FIELD_UT[0] < level * stated.unit[1] < _EARTH_FIELD_UT[1]:
         return stated
     notes.warn(
+        "sensor_left_out",
         f"Left out the magnetometer: {level:.5g} is not the Earth's field in {stated.unit[0]}. "
-        + UNIT_REMEDIES["mag"]
+        + MAG_UNIT_REMEDY,
     )
     return None
 

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 
 from har_engine.errors import Ambiguous, InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.dates import (
     DATE_ORDERS,
     declared_order,
@@ -30,7 +31,7 @@ def in_date_order(
         notes.say(sentence)
     else:
         # Nothing in 25/03/14 says that 14 is the year.
-        notes.warn(f"{sentence} If not, pass --date-order.")
+        notes.warn("guessed_date_order", sentence, Advice("If not, {set date_order}."))
     return seconds
 
 
@@ -48,7 +49,9 @@ def _ends_in_year(spelling: Spelling) -> bool:
 
 def given_date_order(text: str | None) -> str | None:
     if text and text.strip().lower() not in DATE_ORDERS:
-        raise InputError(f"{quoted(text)} is not an order.", "Pass --date-order dmy, mdy or ymd.")
+        raise InputError(
+            f"{quoted(text)} is not an order.", Advice("{Set date_order to} dmy, mdy or ymd.")
+        )
     return text.strip().lower() if text else None
 
 
@@ -66,7 +69,7 @@ def _date_order(sheet: Sheet, spelling: Spelling, packed: AnyArray) -> str:
     raise Ambiguous(
         f"Dates in {sheet.name} such as {quoted(spelling.example)} can be read "
         f"{' or '.join(DATE_ORDERS[order] for order in orders)}.",
-        f"Pass --date-order {' or '.join(orders)}.",
+        Advice("{Set date_order to} {value}.", " or ".join(orders)),
         option="date_order",
         choices=tuple(orders),
     )
@@ -77,7 +80,7 @@ def _order_sentence(spelling: Spelling, seconds: AnyArray) -> str:
     if first_s is None:
         raise InputError(
             f"{quoted(spelling.example)} is not a date in that order.",
-            "Pass another --date-order: dmy, mdy or ymd.",
+            Advice("Choose another {date_order}."),
         )
     local_s = first_s + (spelling.stamp.offset_s if spelling.stamp else 0)
     day = datetime.fromtimestamp(local_s, UTC)

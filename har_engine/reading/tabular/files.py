@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 
 from har_engine.errors import Ambiguous, InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.device_selection import ASK, PartChoice
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.common.options import ReadOptions
@@ -50,7 +52,8 @@ def read_files(
         raise InputError(f"{name} has no samples of acceleration.", "Export it again.")
     if options.part and options.part != ASK and not part.settled:
         notes.warn(
-            f"There is no choice of subject or device, so {quoted(options.part)} was unused."
+            "unused_option",
+            f"There is no choice of subject or device, so {quoted(options.part)} was unused.",
         )
     return found
 
@@ -73,7 +76,7 @@ def _read_several(
     else:
         raise InputError(
             f"No file in {name} holds an accelerometer.",
-            "Add its file, or give it alone and name its columns with --columns.",
+            Advice("Add its file, or give it alone and name its columns with {columns}."),
         )
     sources = _of_one_device(name, sources, part, notes)
     chosen = _choose(sources)
@@ -83,16 +86,20 @@ def _read_several(
         if signals := [signal for signal, file in chosen.items() if file == member.name]:
             source = open_source(member, options.columns, part, own, alone=bare)
             if source.layout.label and not source.has_acceleration:
-                own.warn("Its labels are not used: they belong in the accelerometer's file.")
+                own.warn(
+                    "unused_labels",
+                    "Its labels are not used: they belong in the accelerometer's file.",
+                )
             found |= {s.signal: s for s in read_samples(source, signals, options, part, own)}
         elif member.name in sources:
             # Another form of a sensor is normal; the same form twice may be two recordings.
             twice = _forms(sources[member.name]) & {
                 f for c in chosen.values() for f in _forms(sources[c])
             }
-            (own.warn if twice else own.say)("Not used: another file holds the same sensor.")
+            report = partial(own.warn, "unused_file") if twice else own.say
+            report("Not used: another file holds the same sensor.")
         elif member.name in unused:
-            own.warn(f"Not used: {unused[member.name]}")
+            own.warn("unused_file", f"Not used: {unused[member.name]}")
     return with_side_files(found, members, notes)
 
 

@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from har_engine.errors import Ambiguous, InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.cells import epoch_s, parse_date_time, parse_number
 from har_engine.reading.common.notes import Notes
 from har_engine.reading.common.options import ReadOptions, given_rate_hz, given_zone
@@ -51,11 +52,13 @@ class RowClock:
         if self.rate_hz is None and self.column is None:
             raise Ambiguous(
                 f"{sheet.name} has no time column.",
-                "Pass --rate HZ with the samples a second, or name the time column with --columns.",
+                Advice(
+                    "{Set rate_hz to} the samples a second, or name the time column with {columns}."
+                ),
                 "rate_hz",
             )
         if self.rate_hz is None and self.column and self.kind is None:
-            raise unknown_time_error(sheet, self.column, ", or pass --rate HZ and --start")
+            raise unknown_time_error(sheet, self.column, offer_rate=True)
 
     @property
     def kinds(self) -> dict[int, Kind]:
@@ -138,8 +141,10 @@ def _at_rate(seconds: AnyArray, stamps: Times, notes: Notes) -> Times:
         return replace(stamps, seconds=mapped(lambda time: end_s - time, seconds))
     if abs(known[-1] - known[0] - seconds[-1]) > 0.02 * seconds[-1]:
         notes.warn(
+            "rate_disagrees",
             f"At the given rate the rows last {seconds[-1]:,.1f} s, but their time column spans "
-            f"{known[-1] - known[0]:,.1f} s. Leave out --rate to use that column."
+            f"{known[-1] - known[0]:,.1f} s.",
+            Advice("Leave out {rate_hz} to use that column."),
         )
     start_s = known[0]
     return replace(stamps, seconds=mapped(lambda time: time + start_s, seconds))

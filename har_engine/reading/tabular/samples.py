@@ -64,7 +64,10 @@ def read_samples(
         raise unreadable_error(sheet, table.first_problem)
     if len(unreadable):
         rows = counted(len(unreadable), "row")
-        notes.warn(f"Dropped {rows} that could not be read (first: {table.first_problem}).")
+        notes.warn(
+            "unreadable_rows",
+            f"Dropped {rows} that could not be read (first: {table.first_problem}).",
+        )
     owners = {sheet.title(c.position): table.columns.pop(c.position) for c in layout.parts}
     own = part.rows(owners, table.names, sheet.name, notes)
     table = table if own is None else _only(table, own)
@@ -108,7 +111,9 @@ def _of_signal(
     timed, filled = mapped(lambda time: np.abs(time) < 1e30, seconds), mapped(_are_values, *axes)
     usable, unfilled_lines = mapped(np.logical_and, timed, filled), lines[:0]
     if count(usable) < len(usable):
-        notes.warn_rows("Dropped", selected(lines, mapped(np.invert, timed)), "without a time")
+        notes.warn_rows(
+            "missing_times", "Dropped", selected(lines, mapped(np.invert, timed)), "without a time"
+        )
         unfilled_lines = selected(lines, mapped(lambda a, b: a & ~b, timed, filled))
         usable = materialize(usable)
         seconds, values, lines = (selected(each, usable) for each in (seconds, values, lines))
@@ -121,14 +126,16 @@ def _of_signal(
                 "Give a recording of two samples or more.",
             )
         left = signal if signal == "gravity" else name
-        notes.warn(f"Left out the {left}: it has fewer than two values.")
+        notes.warn("sensor_left_out", f"Left out the {left}: it has fewer than two values.")
         return None
     if sensor == "acc":
-        notes.warn_rows("Dropped", unfilled_lines, "with missing acceleration")
+        notes.warn_rows("missing_values", "Dropped", unfilled_lines, "with missing acceleration")
         if profile.acc_zero:
             values = mapped(lambda counts: counts - profile.acc_zero, values)
     else:
-        notes.warn_rows(f"The {name} has no value in", unfilled_lines, "of the file")
+        notes.warn_rows(
+            "missing_values", f"The {name} has no value in", unfilled_lines, "of the file"
+        )
     return Samples(
         signal,
         profile,

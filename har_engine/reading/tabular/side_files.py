@@ -59,7 +59,7 @@ def _on_wall_clock(times: dict[Signal, Times], sheet: Sheet, notes: Notes) -> di
     last_s = max(each.seconds[-1] for each in times.values())
     ended_s = own_s[-1] if events[-1] == "PAUSE" else np.inf
     if last_s > ended_s + _SLACK_S or (np.diff(shift_s) < 0).any() or (np.diff(from_s) < 0).any():
-        notes.warn("Not used: its times are not those of the samples.")
+        notes.warn("unused_file", "Not used: its times are not those of the samples.")
         return times
     notes.say("It gives the start, and the length of any pause.")
     zone: tzinfo = fixed_zone("".join(sheet.examples(3)[:1]).partition("UTC")[2]) or UTC

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from itertools import chain
 
 from har_engine.errors import InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.device_selection import PartChoice
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.common.units import SENSOR_NAMES
 from har_engine.reading.containers.member import Member
 from har_engine.reading.tabular.structure.columns import (
-    AXES,
     Layout,
     columns_question,
     is_column_name,
@@ -53,7 +53,7 @@ def open_source(
     if columns:
         titles = given_titles(sheet, titles, columns)
     elif profile.warning:
-        notes.warn(profile.warning)
+        notes.warn("format", profile.warning, profile.advice)
     named = parse_file_name(member.name)
     # Sensor Logger's Orientation.csv and the like have three axes too.
     other = "derived" in named.meanings and len(named.device) == 1
@@ -74,20 +74,22 @@ def no_acceleration_error(source: Source) -> InputError:
         held = " and a ".join(SENSOR_NAMES[SENSOR_OF[signal]] for signal in signals)
         return InputError(
             f"{sheet.name} holds a {held}, but no accelerometer.",
-            "Give it together with the accelerometer's file, in one folder or zip. If its "
-            f"columns are acceleration, name them {','.join(AXES['acc'])} with --columns.",
+            Advice(
+                "Give it together with the accelerometer's file, in one folder or zip. If its "
+                "columns are acceleration, name them ax,ay,az with {columns}."
+            ),
         )
     if words & _EPOCH_WORDS or ({"axis", "1"} <= words and words & {"steps", "vm", "vector"}):
         return epochs_error(sheet)
     if "".join([*sheet.preamble, *sheet.header]).lstrip().startswith(("{", "[{", "<")):
         return InputError(
             f"{sheet.name} is JSON or XML, and no table of a motion sensor.",
-            "Export a recording as CSV. If it holds labels, add it as a label file (--labels).",
+            Advice("Export a recording as CSV. If it holds labels, give it to {labels}."),
         )
     if _is_label_file(source, words):
         return InputError(
             f"{sheet.name} holds labels, and no motion sensor.",
-            "Give the recording, and add this as its label file (--labels).",
+            Advice("Give the recording first, and this file to {labels}."),
         )
     if not sheet.header:
         return columns_question(sheet, f"{sheet.name} has no header that names its columns.")

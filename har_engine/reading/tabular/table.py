@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from pyarrow import csv as arrow_csv
 
 from har_engine.errors import InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.cells import MISSING, parse_number
 from har_engine.reading.common.datetime_text import parse_stamp
 from har_engine.reading.common.limits import MAX_LABELS, MAX_LINE_BYTES, MAX_ROWS, SPLIT_REMEDY
@@ -94,7 +95,7 @@ class _Parser:
             for shared in set(spelling.columns) & kinds.keys() - {column}:
                 raise InputError(
                     f"Column {shared + 1} of {sheet.name} is part of the time, not a signal.",
-                    "Say what each column holds with --columns.",
+                    Advice("Say what each column holds with {columns}."),
                 )
         self.line = sheet.first_line
         self.codes: dict[str, int] = {}

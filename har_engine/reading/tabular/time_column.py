@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 import numpy as np
 
 from har_engine.errors import Ambiguous, InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.cells import is_calendar_time
 from har_engine.reading.common.dates import DAY_S
 from har_engine.reading.common.notes import Notes, quoted
@@ -78,16 +79,18 @@ def stated_unit(sheet: Sheet, column: Column) -> Unit | None:
     return TIME_UNITS.get(column.unit) or TIME_UNITS.get(unit_key(below))
 
 
-def unknown_time_error(sheet: Sheet, column: Column, other_remedy: str = "") -> InputError:
-    """`other_remedy` offers --rate, where the rows are samples."""
+def unknown_time_error(sheet: Sheet, column: Column, *, offer_rate: bool = False) -> InputError:
+    """Return the refusal of unreadable times. A rate can replace them if the rows are samples."""
     example = sheet.examples(column.position)[0]
     cause = f"{sheet.name} has times such as {quoted(example)}, " + (
         "which is what a spreadsheet leaves of timestamps that it has rounded."
         if _MINUTES_ONLY.fullmatch(example)
         else "whose meaning is not certain."
     )
-    remedy = f"Write them as seconds or in ISO 8601 (2025-03-14T09:30:00.020){other_remedy}."
-    return Ambiguous(cause, remedy, option="rate_hz") if other_remedy else InputError(cause, remedy)
+    remedy = "Write them as seconds or in ISO 8601 (2025-03-14T09:30:00.020)"
+    if offer_rate:
+        return Ambiguous(cause, Advice(remedy + ", or {set rate_hz} and {start}."), "rate_hz")
+    return InputError(cause, f"{remedy}.")
 
 
 def read_times(
@@ -145,7 +148,7 @@ def _unwrapped(
     if periods is _COUNTER_SIZES:
         in_range = np.abs(cells[rows]) <= np.abs(jumps)
         rows, jumps = rows[in_range], jumps[in_range]
-    notes.warn_rows("Counted on at", lines[rows], f"where {clock} started again")
+    notes.warn_rows("clock_wrapped", "Counted on at", lines[rows], f"where {clock} started again")
     return without_jumps(cells, rows, jumps)
 
 
@@ -173,7 +176,7 @@ def _from_local(
         if of_day_s % _HOUR_S <= 2 * slack_s and not 5 * _HOUR_S < of_day_s < 23 * _HOUR_S:
             raise Ambiguous(
                 f"Time in {name} jumps by an hour at line {lines[row]}, as when the clocks change.",
-                "Pass --timezone with the place of the recording, such as Europe/Berlin.",
+                Advice("{Set timezone to} the zone of the recording, such as Europe/Berlin."),
                 option="timezone",
             )
     notes.say("Time is a local date and time; the file does not name its zone.")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from har_engine.errors import Ambiguous, InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.dates import DAY_S
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.common.units import TIME_UNITS, Unit, unit_key
@@ -13,14 +14,14 @@ from har_engine.reading.timestamps.sample_intervals import usual_step
 from har_engine.utils.chunked import AnyArray, count, mapped, with_previous
 
 DAYS: Unit = ("days", float(DAY_S))
-RATE_REMEDY = "Export it again with exact times, or pass --rate HZ to ignore them."
+RATE_REMEDY = Advice("Export it again with exact times, or {set rate_hz} to ignore them.")
 
 _KEYS = ("s", "ms", "us", "ns")
 _DECIMAL_UNITS = [TIME_UNITS[key] for key in _KEYS]
 _TICKS: Unit = ("ticks of 100 ns", 1e-7)
 #: 5 to 500 Hz: narrow enough that only one decimal unit can fit.
 _USUAL_STEP_S = (0.00199, 0.201)
-_UNIT_REMEDY = "Pass --time-unit s, ms, us, ns or excel, or --rate HZ to ignore the times."
+_UNIT_REMEDY = Advice("{Set time_unit to} a unit such as ms, or {set rate_hz} to ignore the times.")
 _ROUNDED = re.compile(r"-?\d([.,]\d{1,5})?[eE][+-]?\d+")
 
 
@@ -57,7 +58,10 @@ def given_time_unit(text: str | None) -> Unit | None:
         return None
     unit = DAYS if unit_key(text) == "excel" else TIME_UNITS.get(unit_key(text))
     if unit is None:
-        raise InputError(f"{quoted(text)} is not a unit of time.", _UNIT_REMEDY)
+        raise InputError(
+            f"{quoted(text)} is not a unit of time.",
+            Advice("{Set time_unit to} s, ms, us, ns or excel."),
+        )
     return unit
 
 
@@ -109,7 +113,7 @@ def find_scale(name: str, cells: AnyArray, stated: Unit | None, notes: Notes) ->
         if stated or step_s < 2 or (is_slow and usual is None):
             sentence = f"Time is in {epoch.unit[0]} since {epoch.name}."
             if epoch.zero_s and epoch.unit != DAYS:
-                notes.warn(f"{sentence} If the date is wrong, pass --start.")
+                notes.warn("guessed_epoch", sentence, Advice("If the date is wrong, {set start}."))
             else:
                 notes.say(sentence)
             return epoch
@@ -125,7 +129,9 @@ def find_scale(name: str, cells: AnyArray, stated: Unit | None, notes: Notes) ->
             raise Ambiguous(cause, _UNIT_REMEDY, option="rate_hz")
         raise Ambiguous(cause, _UNIT_REMEDY, option="time_unit", choices=(*_KEYS, "excel"))
     notes.warn(
+        "guessed_time_unit",
         f"Time was read in {usual[0]}, because it advances by {step:.6g} a row, which is then "
-        f"{1 / (step * usual[1]):.4g} Hz. Is that wrong? {_UNIT_REMEDY}"
+        f"{1 / (step * usual[1]):.4g} Hz.",
+        Advice("If that is wrong, {set time_unit}, or {set rate_hz} to ignore the times."),
     )
     return usual

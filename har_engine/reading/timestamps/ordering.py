@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 
 from har_engine.errors import Ambiguous, InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.limits import MAX_DAYS, MAX_SPAN_S
 from har_engine.reading.common.notes import Notes
 from har_engine.reading.timestamps.sorting import misplaced, rows_in_order
@@ -61,7 +62,10 @@ def put_in_order(
 
     if has_leap and (stray := _strays(seconds)) is not None:
         notes.warn_rows(
-            "Dropped", selected(lines, stray), "whose time is hours from all the others"
+            "stray_times",
+            "Dropped",
+            selected(lines, stray),
+            "whose time is hours from all the others",
         )
         repairs.append(partial(selected, mask=mapped(np.invert, stray)))
         seconds, lines = arrange(seconds), arrange(lines)
@@ -70,7 +74,12 @@ def put_in_order(
         repairs.append(reversed_rows)
         seconds, lines = reversed_rows(seconds), reversed_rows(lines)
     if count(with_previous(np.less, seconds)):
-        notes.warn_rows("Moved", selected(lines, misplaced(seconds)), "whose time was out of order")
+        notes.warn_rows(
+            "out_of_order",
+            "Moved",
+            selected(lines, misplaced(seconds)),
+            "whose time was out of order",
+        )
         repairs.append(partial(_taken, rows=rows_in_order(seconds)))
         written = seconds, lines
         seconds, lines = map(repairs[-1], written)
@@ -104,14 +113,16 @@ def _check_clock(
             raise Ambiguous(
                 f"Time in {name} jumps back by {-back_s:.6g} s at line "
                 f"{lines[row + 1]}, into time that it has already covered.",
-                "If the clocks changed, pass --timezone. If it holds several recordings, split it. "
-                "To ignore its times, pass --rate HZ.",
+                Advice(
+                    "If the clocks changed, {set timezone}. If it holds several recordings, "
+                    "split it. To ignore its times, {set rate_hz}."
+                ),
                 option="rate_hz",
             )
     if _share(with_previous(np.less, written_s)) > 0.1 and _share(tied) > 0.75:
         raise Ambiguous(
             f"The times in {name} go back and forth among a few values: they are not a clock.",
-            "Name another time column with --columns, or pass --rate HZ.",
+            Advice("Name another time column with {columns}, or {set rate_hz}."),
             option="rate_hz",
         )
 
@@ -139,20 +150,24 @@ def _without_ties(
     else:
         is_coarse = shared > 0.75
     if is_coarse:
-        notes.warn_rows("Spaced out evenly", tied_lines, "that shared a time with others")
+        notes.warn_rows(
+            "respaced", "Spaced out evenly", tied_lines, "that shared a time with others"
+        )
         return spaced_out(sorted_s, name), _unchanged
     untied = mapped(np.invert, tied)
     if len(tied_lines) >= _FEWEST_STAND_INS and _stand_in_for_missing(sorted_s, tied):
-        notes.warn_rows("Spaced out", tied_lines, "that repeated the time before a pause")
+        notes.warn_rows(
+            "respaced", "Spaced out", tied_lines, "that repeated the time before a pause"
+        )
         places = row_numbers(sorted_s)
         return interpolated(
             places, selected(places, untied), selected(sorted_s, untied)
         ), _unchanged
-    notes.warn_rows("Dropped", tied_lines, "with a repeated time")
+    notes.warn_rows("repeated_times", "Dropped", tied_lines, "with a repeated time")
     arrange = (lambda column: selected(column, untied)) if len(tied_lines) else _unchanged
     sorted_s = arrange(sorted_s)
     if is_bursty(sorted_s):
-        notes.warn_rows("Spaced out evenly", arrange(lines), "that arrived in bursts")
+        notes.warn_rows("respaced", "Spaced out evenly", arrange(lines), "that arrived in bursts")
         return spaced_out(sorted_s, name), arrange
     return sorted_s, arrange
 

@@ -7,6 +7,7 @@ from datetime import UTC, datetime, tzinfo
 import numpy as np
 
 from har_engine.errors import InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.notes import Notes
 from har_engine.reading.timestamps.sample_intervals import runs_backwards
 from har_engine.utils.arrays import Floats
@@ -49,13 +50,16 @@ def _forwards(local_s: AnyArray, zone: tzinfo, notes: Notes | None) -> AnyArray:
     if notes is None or seen.all_changed:
         raise InputError(
             f"The time {moment} {'does not exist' if seen.skipped else 'occurs twice'} in {zone}.",
-            "The clocks change then. Write the times with their offset, or give a fixed one, "
-            "as in --timezone UTC+01:00.",
+            Advice(
+                "The clocks change then. Write the times with their offset, "
+                "or {set timezone to} UTC+01:00 or another fixed offset."
+            ),
         )
     if seen.skipped or not (seen.starts_repeated or seen.ends_repeated):
         notes.warn(
+            "clock_change",
             f"The device's clock ran on when the clocks changed at {moment}. "
-            "All its times were read with the offset from UTC at the start."
+            "All its times were read with the offset from UTC at the start.",
         )
     return mapped(lambda time: time - seen.first_offset_s, local_s)
 

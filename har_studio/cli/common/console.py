@@ -5,7 +5,21 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from har_engine.errors import InputError
+from har_engine.notices import Notice, Wording
+
 REFUSED = 2
+_WORDING = Wording(
+    lambda option: "--" + option.removesuffix("_hz").replace("_", "-"),
+    templates={"other_devices": "; {part} chooses another, and {split} takes all."},
+)
+
+
+def with_flags(message: str | InputError) -> str:
+    """Return a warning or refusal as text that names options by their flags."""
+    if isinstance(message, InputError):
+        return str(message.worded(_WORDING))
+    return _WORDING.notice(message) if isinstance(message, Notice) else message
 
 
 def emit(chunks: Iterable[str]) -> None:
@@ -39,7 +53,7 @@ def say(message: str) -> None:
 
 def warn(source: object, warnings: Iterable[str]) -> None:
     for warning in warnings:
-        say(f"Warning: {source}: {warning}")
+        say(f"Warning: {source}: {with_flags(warning)}")
 
 
 def warner(source: object) -> Callable[[str], None]:

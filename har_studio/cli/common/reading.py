@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 from typer import Option
 
 from har_engine.errors import Ambiguous, InputError
-from har_studio.cli.common.console import REFUSED, say
+from har_studio.cli.common.console import REFUSED, say, with_flags
 
 if TYPE_CHECKING:
     from har_engine.reading import ReadOptions
@@ -113,7 +113,7 @@ def each_recording(
             if split and isinstance(error, Ambiguous):
                 parts = error.parts_within(source.part)
             if not parts:
-                say(f"Error: {source}: {error}")
+                say(f"Error: {source}: {with_flags(error)}")
                 refused.append(source)
         for part in parts:
             work(Source(source.path, part))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from har_engine.errors import InputError
 from har_engine.exchange import read_labels
+from har_engine.notices import Notice
 from har_engine.reading.tabular.label_column import label_name
 from har_engine.segments import Track
 from har_studio.services.annotation.label_import import (
@@ -34,7 +35,7 @@ def read_spans(
     duration_ms: int,
     start_time: datetime | None,
     encoding: str | None,
-    warn: Callable[[str], None],
+    warn: Callable[[Notice], None],
 ) -> Track:
     assert choice.file
     found = read_labels(
@@ -43,9 +44,12 @@ def read_spans(
     labels = found.labels(choice.layer, shorter_wins=choice.shorter_wins)
     warnings = list(labels.warnings)
     if not choice.vouch and (marked := model_spans_text(labels)):
-        warnings.append(f"{marked} They are left out; --vouch counts them as checked by a person.")
+        advice = "; {vouch} counts them as checked by a person."
+        warnings.append(
+            Notice("model_spans", f"{marked} They are left out.", "vouch", None, advice)
+        )
     if not choice.vouch and not labels.has_origins:
-        warnings.append(NO_ORIGINS)
+        warnings.append(Notice("no_origins", NO_ORIGINS))
     for warning in warnings:
         warn(warning)
     return persons_spans(labels, vouch=choice.vouch)

@@ -38,7 +38,7 @@ class Outcome:
     status: str = "refused"
     already_stored: bool = False
     skipped: bool = False
-    error: str = ""
+    error: str | InputError = ""
     warnings: list[str] = field(default_factory=list)
 
 
@@ -65,7 +65,7 @@ def import_entry(
         elif info.status != "ready":
             outcome.error = f"It is stored, but not analysed. {info.message}"
     except InputError as error:
-        outcome.error = str(error)
+        outcome.error = error.with_traceback(None)  # Its frames would keep the samples in memory.
     except Exception as error:
         _log.exception("An import failed")
         cause = f"The import stopped with an unexpected {type(error).__name__}."

@@ -37,7 +37,7 @@ def store_file(
     track = None
     if file := details.labels.file:
         given = duration_ms(recording), recording.start_time, details.reading.encoding
-        track = read_spans(details.labels, *given, lambda text: warn(f"{file.name}: {text}"))
+        track = read_spans(details.labels, *given, lambda notice: warn(notice.about(file.name)))
     tracks = filter(None, (recording.labels, track))
     names = name_map(details.labels.pairs, *tracks, strict=details.alone)
     if recording.labels:

@@ -26,6 +26,7 @@ from har_engine.models.card import ModelCard
 from har_engine.models.model import Model
 from har_engine.signal.frames import FrameScores, FrameTrace
 from har_studio.core.codec import decode_runs, decode_stream, decode_track, unpack
+from har_studio.core.stored_notices import decode_notice
 from har_studio.services.annotation.annotation_log import AnnotationLog
 from har_studio.services.annotation.edits import Note
 
@@ -34,7 +35,7 @@ _FINDINGS: dict[str, Callable[[bytes], object]] = {
     "traced": FrameTrace.from_bytes,
     "learned": json.loads,
     "skipped": bytes.decode,
-    "noted": bytes.decode,
+    "noted": decode_notice,
 }
 
 

@@ -21,6 +21,7 @@ from har_engine.signal.std_trend import std_trend
 from har_engine.utils.concurrency import run_both
 from har_studio.core import audit
 from har_studio.core.access import Action, require
+from har_studio.core.stored_notices import notice_to_json
 from har_studio.core.studio import Studio
 from har_studio.core.text import clean_name, clean_placement
 from har_studio.services.analysis.predictions import queue_analysis
@@ -95,7 +96,7 @@ def import_recording(
         has_gravity=recording.has_gravity,
         simulated=simulated,
         dataset=dataset,
-        warnings=about_the_signal(recording.warnings),
+        warnings=list(map(notice_to_json, about_the_signal(recording.warnings))),  # type: ignore[arg-type]
     )
     set_start(staged, start.replace(tzinfo=start.tzinfo or zone) if start else None)
     sweep(studio)

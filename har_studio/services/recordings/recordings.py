@@ -11,12 +11,14 @@ from sqlalchemy import ColumnElement, and_, func, select
 from sqlalchemy.orm import Session
 
 from db.models import FindingRow, JobRow, PatientRow, RecordingRow, StreamRow
+from har_engine.notices import Notice
 from har_engine.placements import Placement
 from har_engine.recording import SENSORS, Sensor
 from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.actor import visible_patients
 from har_studio.core.codec import unpack
+from har_studio.core.stored_notices import decode_notice, notice_from_json
 from har_studio.core.studio import Studio, visible_recording
 from har_studio.core.text import clean_name, clean_placement
 from har_studio.services.analysis.model_choice import no_model_error
@@ -60,7 +62,7 @@ class RecordingInfo:
     sensors: tuple[Sensor, ...]
     has_gravity: bool
     simulated: bool
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     status: Status
     progress: float
     message: str
@@ -186,10 +188,10 @@ def _describe(
             streams.where(StreamRow.recording_id.in_(ids), StreamRow.channel.in_(SENSORS))
         )
     }
-    notes: defaultdict[tuple[int, int | None], list[str]] = defaultdict(list)
+    notes: defaultdict[tuple[int, int | None], list[Notice]] = defaultdict(list)
     noted = select(FindingRow).where(FindingRow.recording_id.in_(ids), FindingRow.kind == "noted")
     for note in session.scalars(noted.order_by(FindingRow.id)):
-        notes[note.recording_id, note.model_id].append(unpack(note.data).decode())
+        notes[note.recording_id, note.model_id].append(decode_notice(unpack(note.data)))
     return [
         RecordingInfo(
             id=row.id,
@@ -203,7 +205,7 @@ def _describe(
             sensors=tuple(sensor for sensor in SENSORS if (row.id, sensor) in rates_hz),
             has_gravity=row.has_gravity,
             simulated=row.simulated,
-            warnings=(*row.warnings, *notes[row.id, row.model_id]),
+            warnings=(*map(notice_from_json, row.warnings), *notes[row.id, row.model_id]),
             status=_STATUS_OF_JOB[job.state] if job else "no_model",
             progress=job.progress if job else 0.0,
             message=job.message if job else str(no_model_error(row.placement)),

@@ -12,7 +12,6 @@ from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.summary import Labelled, Summary, summarise
 from har_engine.clinical.trends import previous_period
 from har_engine.labels import BUILTIN_LABELS, LabelKind
-from har_engine.reading.common.notes import without_advice
 from har_studio.core import audit
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import ModelUse, is_being_analysed, model_use
@@ -165,7 +164,7 @@ def _warnings(recordings: Sequence[RecordingInfo], predicted: Mapping[int, int])
     about: dict[str, list[str]] = {}
     for each in recordings:
         unfinished = None if each.id in predicted else _UNFINISHED.get(each.status)
-        for warning in filter(None, (unfinished, *map(without_advice, each.warnings))):
+        for warning in filter(None, (unfinished, *(notice.finding for notice in each.warnings))):
             about.setdefault(warning, []).append(_known_as(each))
     for warning, names in about.items():
         if more := names[_MOST_NAMED:]:

@@ -10,11 +10,13 @@ from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import list_skipped
 from har_studio.services.recordings.demo import is_demo_day
 from har_studio.services.recordings.recordings import RecordingInfo
+from har_studio.ui.common.option_wording import CONTROLS
 from har_studio.ui.common.text import plain
 
 
 def show_refusal(error: InputError) -> None:
-    st.error(f"**{plain(error.cause)}**  \n{plain(error.remedy)}", icon=":material/error:")
+    remedy = error.worded(CONTROLS).remedy
+    st.error(f"**{plain(error.cause)}**  \n{plain(remedy)}", icon=":material/error:")
 
 
 @contextmanager

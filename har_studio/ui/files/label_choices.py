@@ -20,7 +20,7 @@ from har_studio.services.annotation.label_import import (
 )
 from har_studio.services.labels.catalogue import list_labels
 from har_studio.ui.common.messages import show_warnings
-from har_studio.ui.common.option_wording import in_page_words
+from har_studio.ui.common.option_wording import CONTROLS
 from har_studio.ui.common.text import plain
 from har_studio.ui.files.read_once import Memo, read_once
 
@@ -55,7 +55,7 @@ def choose_spans(
         show_warnings((labels.overlap, "Each moment can have only one label."))
         if not st.checkbox("Where spans overlap, keep the shorter", key=f"overlap-{file.file_id}"):
             return None
-    show_warnings(tuple(map(in_page_words, labels.warnings)))
+    show_warnings(tuple(map(CONTROLS.notice, labels.warnings)))
     vouch = False
     if marked := model_spans_text(labels):
         st.info(f"{marked} They are left out unless you vouch for them.")

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from har_engine.errors import Ambiguous
-from har_studio.ui.common.option_wording import in_page_words
+from har_studio.ui.common.option_wording import CONTROLS
 from har_studio.ui.common.text import plain
 from har_studio.ui.files.column_choice import choose_columns
 from har_studio.ui.files.reading_options import CHOICES, option_widget, set_option, state_key
@@ -42,7 +42,7 @@ def ask(key: str, question: Ambiguous, part: str | None = None) -> None:
     elif not question.choices:
         with st.container(width=320):
             option_widget(option, own_key, on_change=answer)
-        st.caption(plain(in_page_words(question.remedy)))
+        st.caption(plain(question.worded(CONTROLS).remedy))
     elif len(question.choices) > _MAX_BUTTONS:
         st.selectbox(
             _QUESTIONS[option],

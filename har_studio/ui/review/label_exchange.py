@@ -11,7 +11,7 @@ from har_studio.services.annotation.label_import import import_labels, renamed
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.ui.common import frame
 from har_studio.ui.common.messages import refusals
-from har_studio.ui.common.option_wording import for_a_stored_recording
+from har_studio.ui.common.option_wording import STORED_CONTROLS
 from har_studio.ui.common.text import plain
 from har_studio.ui.files.label_choices import LABEL_FILE_HELP, choose_names, choose_spans
 from har_studio.ui.files.reading_options import option_widget
@@ -59,7 +59,7 @@ def _import_dialog(studio: Studio, info: RecordingInfo) -> None:
         try:
             track = choose_spans(memo, file, info.duration_ms, info.start_time, encoding)
         except InputError as error:
-            raise for_a_stored_recording(error) from error
+            raise error.worded(STORED_CONTROLS) from error
         if track is None:
             return
         track = renamed(track, choose_names(studio, file.file_id, track))

@@ -9,14 +9,14 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from har_engine.errors import Ambiguous, InputError
 from har_engine.placements import PLACEMENTS, Placement, placement_text
 from har_engine.reading import ReadOptions, column_titles
-from har_engine.reading.common.device_selection import ASK, OTHERS_HINT
+from har_engine.reading.common.device_selection import ASK, OTHER_DEVICES
 from har_engine.recording import Recording
 from har_engine.segments import Track
 from har_engine.signal.pyramid import Envelope
 from har_studio.core.studio import Studio
 from har_studio.services.patients.patients import clean_code
 from har_studio.ui.common.messages import show_refusal, show_warnings
-from har_studio.ui.common.option_wording import for_the_page, names_an_option
+from har_studio.ui.common.option_wording import TITLES
 from har_studio.ui.common.text import plain
 from har_studio.ui.files.read_once import Memo, read_once
 from har_studio.ui.files.reading_options import (
@@ -149,8 +149,8 @@ def _part(studio: Studio, group: Group, part: str, options: ReadOptions) -> Uplo
 
 
 def _refuse(group: Group, error: InputError) -> None:
-    show_refusal(for_the_page(error))
-    if names_an_option(error):
+    show_refusal(error)
+    if error.option in TITLES:
         open_options(group.key, str(error))
 
 
@@ -158,7 +158,7 @@ def _preview(
     studio: Studio, group: Group, key: str, memo: Memo, options: ReadOptions
 ) -> Upload | None:
     signal = _read(group, memo, options)
-    if any(warning.endswith(OTHERS_HINT) for warning in signal[0].warnings):
+    if any(warning.code == OTHER_DEVICES for warning in signal[0].warnings):  # type: ignore[attr-defined]
         asking = (group.key, "part", ASK)
         st.button(
             "Choose another device, or split", f"other-{key}", on_click=set_option, args=asking

@@ -1,6 +1,5 @@
 """What was understood of an uploaded recording, with a plot and its labels."""
 
-import re
 from collections import defaultdict
 from dataclasses import replace
 from itertools import chain
@@ -8,6 +7,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from har_engine.notices import Notice
 from har_engine.reading import ReadOptions, read_recording
 from har_engine.reading.common.notes import about_the_signal
 from har_engine.recording import Recording, duration_ms, unloaded
@@ -28,7 +28,6 @@ from har_studio.ui.files.label_choices import LABEL_FILE_HELP, choose_names, cho
 from har_studio.ui.files.read_once import Memo
 
 _PREVIEW_POINTS = 700
-_ABOUT_A_FILE = re.compile(r"([^:]+\.(?:csv|tsv|txt|gz|xlsx)): (.*)", re.IGNORECASE)
 
 
 def read_signal(path: Path, options: ReadOptions) -> tuple[Recording, Envelope]:
@@ -53,8 +52,8 @@ def show_preview(
             f"**{duration_text(length_ms / 1000)}** at **{coverage.rate_hz:.4g} Hz** · "
             f"{coverage.rows:,} rows · {start_text(recording.start_time)}  \n{sensors.capitalize()}"
         )
-        _show_understood(recording.understood)
-        show_warnings(tuple(map(on_a_card, about_the_signal(recording.warnings))))
+        _show_understood(recording.understood)  # type: ignore[arg-type]
+        show_warnings(tuple(map(on_a_card, about_the_signal(recording.warnings))))  # type: ignore[arg-type]
         label_file = st.file_uploader(
             "Label file (optional)", key=f"labels-{key}", help=LABEL_FILE_HELP
         )
@@ -86,15 +85,12 @@ def show_preview(
     return recording, tracks.get("Label file")
 
 
-def _show_understood(sentences: tuple[str, ...]) -> None:
-    """What concerns only one of several files is folded away."""
-    general, by_file = [], defaultdict[str, list[str]](list)
-    for sentence in map(on_a_card, sentences):
-        if about := _ABOUT_A_FILE.fullmatch(sentence):
-            by_file[about[1]].append(about[2])
-        else:
-            general.append(sentence)
-    st.caption("\n".join(f"- {plain(sentence)}" for sentence in general))
+def _show_understood(notices: tuple[Notice, ...]) -> None:
+    """List how the files were read, and fold away what concerns only one of several."""
+    by_file = defaultdict[str, list[str]](list)
+    for notice in notices:
+        by_file[notice.file].append(on_a_card(notice.about("")))
+    st.caption("\n".join(f"- {plain(sentence)}" for sentence in by_file.pop("", [])))
     if by_file:
         with st.expander("File by file"):
             for name, own in by_file.items():

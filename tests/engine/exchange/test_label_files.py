@@ -97,7 +97,7 @@ def test_each_way_to_write_a_span_gives_the_same_one(read, text):
         ("0,5,a\n5,60,b", "Line 3 .* outside"),
         ("5,4,a", "does not end after"),
         ("0,1,a\n1,,b", "line 3 has no 'end_s'"),
-        ("2025-03-04T09:30:01,2025-03-04T09:30:02,a", "--start"),
+        ("2025-03-04T09:30:01,2025-03-04T09:30:02,a", "`start`"),
         ("", "no labels"),
     ],
 )

@@ -285,7 +285,7 @@ def test_flags_overrule_what_the_values_suggest(read):
     assert np.allclose(recording.streams["gyro"].values, np.radians(TURN), atol=1e-6)
     assert not recording.has_gravity
     for wrong in ({"gyro_unit": "g"}, {"acc_unit": "g/0"}, {"gravity": "maybe"}):
-        with pytest.raises(InputError, match="Pass --"):
+        with pytest.raises(InputError, match="Pass `"):
             read(text, **wrong)
 
 

@@ -25,8 +25,8 @@ REFUSALS = {
     "phyphox_tab_decimal_comma": "no motion sensor",
     "shimmer": "no motion sensor",
     "actigraph_counts": "counts .* not raw acceleration",
-    "spreadsheet_resaved/Accelerometer": "rounded.*--rate",
-    "arduino": "--acc-unit",
+    "spreadsheet_resaved/Accelerometer": "rounded.*rate_hz",
+    "arduino": "acc_unit",
 }
 
 

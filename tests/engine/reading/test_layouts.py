@@ -73,13 +73,13 @@ def test_merged_cells_of_devices_and_sensors(tmp_path):
 def test_the_turning_of_gravity_shows_the_unit_of_a_slow_gyroscope(read, per_radian, sign):
     recording = read("time,ax,ay,az,gx,gy,gz", TIME, sign * DOWN, NOD * per_radian)
     assert np.allclose(recording.streams["gyro"].values, NOD, atol=1e-4)
-    assert not any("--gyro-unit" in warning for warning in recording.warnings)
+    assert not any("gyro_unit" in warning for warning in recording.warnings)
 
 
 def test_a_gyroscope_that_gravity_says_nothing_of_gets_a_warning(read):
     still = np.random.default_rng(0).normal([0, 0, 1], 0.01, DOWN.shape)
     recording = read("time,ax,ay,az,gx,gy,gz", TIME, still, np.degrees(NOD))
-    assert "--gyro-unit deg/s" in recording.warnings[0]
+    assert "`gyro_unit` deg/s" in recording.warnings[0]
 
 
 def test_a_magnetometer_in_arbitrary_units_is_left_out(read):

@@ -1,6 +1,5 @@
 import gzip
 import zipfile
-from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -92,7 +91,7 @@ def test_local_time_runs_on_through_the_repeated_hour_given_its_zone(read):
         return f"2025-10-26T02:{i // 2 % 3600 // 60:02}:{i / 2 % 60:04.1f}"
 
     text = plain(time, rows=7300)
-    with pytest.raises(InputError, match="--timezone"):
+    with pytest.raises(InputError, match="`timezone`"):
         read(text)
     assert read(text, timezone="Europe/Berlin").streams["acc"].time_s[-1] == 7299 / 2
 
@@ -100,16 +99,16 @@ def test_local_time_runs_on_through_the_repeated_hour_given_its_zone(read):
 @pytest.mark.parametrize(
     ("content", "message", "options"),
     [
-        (plain(z=0.01), "--acc-unit", {"acc_unit": "m/s²"}),
-        (plain(z=9.8, header="time,ax (g),ay (g),az (g)"), "--acc-unit", {"acc_unit": "m/s2"}),
-        (plain(lambda i: i), "--rate", {"rate_hz": 50}),
-        (plain(header="row,ax,ay,az"), "--rate", {"rate_hz": 50}),
-        (plain(lambda i: "1.74E+12"), "--rate", {"rate_hz": 50}),
-        (plain(lambda i: "03/04/2025 09:30"), "--rate", {"rate_hz": 50}),
+        (plain(z=0.01), "acc_unit", {"acc_unit": "m/s²"}),
+        (plain(z=9.8, header="time,ax (g),ay (g),az (g)"), "acc_unit", {"acc_unit": "m/s2"}),
+        (plain(lambda i: i), "rate_hz", {"rate_hz": 50}),
+        (plain(header="row,ax,ay,az"), "rate_hz", {"rate_hz": 50}),
+        (plain(lambda i: "1.74E+12"), "rate_hz", {"rate_hz": 50}),
+        (plain(lambda i: "03/04/2025 09:30"), "rate_hz", {"rate_hz": 50}),
         (plain(lambda i: i % 300 / 50), "line 302", {"rate_hz": 50}),
         (plain(lambda i: 9e8 if i == 8 else i / 50), "line 10", {"rate_hz": 50}),
-        (plain(header="a,b,c,d"), "--columns", {"columns": "time=a,ax=b,ay=c,az=4"}),
-        (plain(lambda i: f"7,{i / 50}", header=""), "--columns", {"columns": "-,time,ax,ay,az"}),
+        (plain(header="a,b,c,d"), "`columns`", {"columns": "time=a,ax=b,ay=c,az=4"}),
+        (plain(lambda i: f"7,{i / 50}", header=""), "`columns`", {"columns": "-,time,ax,ay,az"}),
     ],
     ids=range(10),
 )
@@ -140,7 +139,7 @@ def test_broken_files_are_refused_with_the_cause(read, content, message):
 
 def test_movement_that_averages_to_one_is_not_taken_for_gravity_in_g(read):
     text = "time,ax,ay,az\n" + "".join(f"{i / 50},0,0,{i / 300}\n" for i in range(600))
-    with pytest.raises(InputError, match="--acc-unit"):
+    with pytest.raises(InputError, match="acc_unit"):
         read(text)
     assert not read(text, acc_unit="m/s2").has_gravity
 
@@ -156,7 +155,7 @@ def test_dropped_rows_and_gaps_are_reported_far_into_a_file(read):
 
 
 def test_a_label_column_becomes_segments_that_stop_at_gaps(read):
-    cells = ["WALKING_UPSTAIRS", "LAYING", "LAYING", "", "Sit to stand", "Cycling"]
+    cells = ["WALKING_UPSTAIRS", "LAYING", "LAYING", "", "Sit to stand", "Rowing"]
     text = plain(lambda i: i / 50 + 10 * (i >= 200))
     labels = read(with_column(text, "label", lambda i: cells[i // 100])).labels
     assert [segment[:3] for segment in labels.reference()] == [
@@ -164,7 +163,7 @@ def test_a_label_column_becomes_segments_that_stop_at_gaps(read):
         (2000, 4000, "lying"),
         (14_000, 16_000, "lying"),
         (18_000, 20_000, "sit_to_stand"),
-        (20_000, 22_000, "Cycling"),
+        (20_000, 22_000, "Rowing"),
     ]
 
 
@@ -185,12 +184,18 @@ def test_a_folder_and_its_zip_join_a_file_a_sensor(tmp_path):
     assert fingerprint(read_recording(tmp_path / "day.zip")) == fingerprint(recording)
 
 
-@given(st.lists(st.tuples(st.integers(0, 900), st.binary(max_size=4)), min_size=1, max_size=6))
-def test_damage_ends_in_a_valid_recording_or_a_refusal(read, edits):
-    content = bytearray(with_column(plain(rows=40), "label", lambda i: "sitting").encode())
-    for at, junk in edits:
-        content[at : at + 2] = junk
-    with suppress(InputError):
-        acc = read(bytes(content)).streams["acc"]
-        assert (np.diff(acc.time_s) > 0).all()
-        assert np.isfinite(acc.values).all()
+@given(st.dictionaries(st.integers(3, 37), st.binary(max_size=4), min_size=1, max_size=3))
+def test_a_damaged_cell_costs_its_row_and_no_other(read, damage):
+    lines = plain(rows=40).encode().splitlines()
+    for row, junk in damage.items():
+        # Quotes, line ends and control bytes spoil more than a cell, and are the fuzz test's.
+        junk = junk.translate(None, bytes(range(32)) + b'"')
+        lines[row + 1] = lines[row + 1].replace(b"-0.05", b"?" + junk)
+    clean = read(plain(rows=40)).streams["acc"]
+    recording = read(b"\n".join(lines), encoding="latin-1")
+    kept = np.delete(np.arange(40), list(damage))
+    assert recording.streams["acc"].time_s.tolist() == clean.time_s[kept].tolist()
+    assert recording.streams["acc"].values.tolist() == clean.values[kept].tolist()
+    (dropped,) = (notice for notice in recording.warnings if notice.code == "unreadable_rows")
+    assert dropped.startswith(f"Dropped {len(damage)} row")
+    assert f"line {min(damage) + 2} " in dropped

@@ -186,7 +186,7 @@ def test_the_order_of_day_and_month_is_asked_unless_declared(read, spans):
     start = datetime(2025, 3, 4, 9, 30)
     spell = dated("%d/%m/%Y %T.%3", start)
     text = recording_text(map(spell, TIME_S))
-    with pytest.raises(Ambiguous, match="--date-order") as refusal:
+    with pytest.raises(Ambiguous, match="date_order") as refusal:
         read(text)
     assert (refusal.value.option, refusal.value.choices) == ("date_order", ("dmy", "mdy"))
     assert read(text, date_order="dmy").start_time == start
@@ -218,7 +218,7 @@ def test_clocks_without_a_date_count_on(read, spell):
 @pytest.mark.parametrize(("first", "step"), [(0, 500), (1_700_000_000, 20)])
 def test_a_counter_that_fits_two_units_needs_one_given(read, first, step):
     text = recording_text(range(first, first + 3000, step))
-    with pytest.raises(Ambiguous, match="--time-unit"):
+    with pytest.raises(Ambiguous, match="time_unit"):
         read(text)
     assert times_of(read(text, time_unit="ms"))[1] == step / 1000
 
@@ -278,7 +278,7 @@ def test_whole_seconds_are_spread_on_both_sides_of_a_gap(read):
 )
 def test_rounded_timestamps_are_refused_until_the_rate_is_given(read, spell):
     text = recording_text(map(spell, TIME_S))
-    with pytest.raises(Ambiguous, match=r"spreadsheet.*--rate") as refusal:
+    with pytest.raises(Ambiguous, match=r"spreadsheet.*rate_hz") as refusal:
         read(text)
     assert refusal.value.option == "rate_hz"
     assert times_of(read(text, rate_hz=50)) == pytest.approx(TIME_S, abs=2e-6)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from har_engine.errors import Ambiguous, InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.notes import quoted
 from har_engine.reading.common.units import TIME_UNITS
 from har_engine.reading.tabular.structure.dialect import Sheet
@@ -37,8 +38,8 @@ PART_NAMES = tuple(
 )
 _TIME_PATTERN = re.compile(r"y{2,4}\W|hh\W?mm", re.IGNORECASE)
 _KIND_NAMES = ("sensortype", "type")
-COLUMNS_REMEDY = (
-    "Name the columns time,ax,ay,az[,gx,gy,gz][,pressure][,label], or pass --columns: a name for "
+COLUMNS_REMEDY = Advice(
+    "Name the columns time,ax,ay,az[,gx,gy,gz][,pressure][,label], or {set columns}: a name for "
     "each column in order (time,-,ax,ay,az) or pairs (time=Clock,ax=Forward,ay=Left,az=Up)."
 )
 
@@ -137,9 +138,11 @@ def named_twice(sheet: Sheet, first: int, second: int, name: str) -> InputError:
     return columns_question(
         sheet,
         f"Columns {first + 1} and {second + 1} of {sheet.name} are both named {quoted(name)}.",
-        "Rename or remove one of them, or choose by number, as in --columns time=1,ax=2,ay=3,az=4.",
+        Advice(
+            "Rename or remove one of them, or {set columns to} time=1,ax=2,ay=3,az=4 or the like."
+        ),
     )
 
 
-def columns_question(sheet: Sheet, cause: str, remedy: str = COLUMNS_REMEDY) -> Ambiguous:
+def columns_question(sheet: Sheet, cause: str, remedy: Advice = COLUMNS_REMEDY) -> Ambiguous:
     return Ambiguous(cause, remedy, "columns", titles=tuple(map(sheet.title, range(sheet.width))))

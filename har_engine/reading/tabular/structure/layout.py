@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from har_engine.errors import InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.device_selection import PartChoice
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.common.units import SENSOR_UNITS, unit_key
@@ -129,7 +130,9 @@ def _whole(sheet: Sheet, groups: list[_Group], notes: Notes) -> list[_Group]:
         missing = " or ".join(group.missing)
         if sensor == "acc":
             raise columns_question(sheet, f"{sheet.name} has no column {missing}.")
-        notes.warn(f"Left out {', '.join(AXES[sensor])}: there is no column {missing}.")
+        notes.warn(
+            "sensor_left_out", f"Left out {', '.join(AXES[sensor])}: there is no column {missing}."
+        )
     return whole
 
 
@@ -154,18 +157,18 @@ def _of_one_device(
 
 
 def given_titles(sheet: Sheet, own: list[str], given: str) -> list[str]:
-    """The titles that `--columns` gives the columns, whose `own` titles may state their units."""
+    """Return the titles that the `columns` option assigns, with the units of the file's `own`."""
     entries = [entry.strip() for entry in given.split(",")]
     for name in (entry.partition("=")[0] for entry in entries):
         known = is_column_name(name) or split_name(name, PART_NAMES)
         if name not in ("", "-", "_") and not known:
-            raise InputError(f"--columns has the unknown name {quoted(name)}.", COLUMNS_REMEDY)
+            raise InputError(f"{quoted(name)} is not a known column name.", COLUMNS_REMEDY)
     own = own + [""] * (sheet.width - len(own))
     if "=" not in given:
         if len(entries) != sheet.width:
             raise InputError(
-                f"--columns names {len(entries)} columns, but {sheet.name} has {sheet.width}.",
-                "Give a name for each column, and - for one to skip.",
+                f"{sheet.name} has {sheet.width} columns, but names were given for {len(entries)}.",
+                Advice("Give {columns} a name for each column, and - for one to skip."),
             )
         return [_with_unit(name, title) for name, title in zip(entries, own, strict=False)]
     positions = {str(at + 1): at for at in range(sheet.width)}
@@ -175,8 +178,12 @@ def given_titles(sheet: Sheet, own: list[str], given: str) -> list[str]:
         position = positions.get(title.strip().casefold())
         if position is None or position in chosen:
             raise InputError(
-                f"--columns asks for {quoted(title)}, which {sheet.name} lacks or is used twice.",
-                f"Give each name its own column, by title or by number from 1 to {sheet.width}.",
+                f"The column {quoted(title)} is not in {sheet.name}, or was named twice.",
+                Advice(
+                    "In {columns}, give each name its own column, by title or by number "
+                    "from 1 to {value}.",
+                    str(sheet.width),
+                ),
             )
         chosen[position] = _with_unit(name, own[position])
     taken = {_role(name) for name in chosen.values()}

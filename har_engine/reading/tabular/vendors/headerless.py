@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from har_engine.notices import Advice
 from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.vendors.profile import Profile, numbers
 
@@ -23,8 +24,8 @@ def by_position(sheet: Sheet) -> Profile | None:
     others = "; the others were not used" if sheet.width > 4 else ""
     return Profile(
         titles=taken.split(", "),
-        warning=f"The file has no header. Its first columns were read as {taken}{others}. "
-        "To name them, pass --columns, as in time,ax,ay,az,gx,gy,gz.",
+        warning=f"The file has no header. Its first columns were read as {taken}{others}.",
+        advice=Advice("To name them, {set columns}, as in time,ax,ay,az,gx,gy,gz."),
     )
 
 

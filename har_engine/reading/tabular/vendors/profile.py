@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta, timezone, tzinfo
 
 from har_engine.errors import InputError
+from har_engine.notices import Advice
 from har_engine.reading.common.cells import parse_number
 from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.structure.headers import Signal
@@ -42,6 +43,7 @@ class Profile:
     #: Whether the device repeats its last sample while it lies still.
     sleeps: bool = False
     warning: str = ""
+    advice: Advice | None = None
 
 
 def in_preamble(sheet: Sheet, pattern: str) -> str:
