@@ -25,7 +25,7 @@ class Action(Enum):
     EXPORT = "export labels and samples"
     SAVE_PRESETS = "save reading presets"
     EDIT_RECORDINGS = "change a recording's details"
-    CONFIGURE = "recolour or remove labels, or replace or delete presets"
+    CONFIGURE = "change the list of labels, or replace or delete presets"
     ASSIGN = "assign recordings"
     APPROVE = "approve or return labels"
     COMPARE_ANNOTATORS = "compare annotators"

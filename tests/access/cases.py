@@ -20,7 +20,7 @@ from har_studio.services.analysis import model_choice, predictions
 from har_studio.services.annotation import flags, history, label_import, review_assist, syncing
 from har_studio.services.annotation.edits import Edit, Note
 from har_studio.services.jobs import control
-from har_studio.services.labels import catalogue, removal
+from har_studio.services.labels import catalogue, removal, renaming
 from har_studio.services.maintenance import backups, checking, erasure
 from har_studio.services.models import method_comparison
 from har_studio.services.models.catalogue import (
@@ -244,8 +244,14 @@ case(handover.hand_over, "y----", "handed over labels", on("annotator"))
 # What everyone shares
 case(catalogue.list_labels, "yyyyy", None)
 case(catalogue.get_label_set, "yyyyy", None)
-case(catalogue.add_label, "yyy--", "added label", given("cycling", "dynamic", "#112233"))
+case(catalogue.add_label, "yyy--", "added label", given("rowing", "dynamic", "#112233"))
 case(removal.remove_label, "yy---", "removed label", given("typo"))
+case(removal.label_usage, "yy---", None, given("typo"))
+case(renaming.rename_label, "yy---", "renamed label", given("typo", "pacing"))
+case(renaming.merge_labels, "yy---", "merged labels", given("typo", "walking"))
+case(catalogue.list_added, "yyyyy", None)
+case(catalogue.set_kind, "yy---", "changed label", given("typo", "static"))
+case(catalogue.set_counts_as, "yy---", "changed label", given("typo", "upright"))
 case(catalogue.recolour, "yy---", "changed colours", given("lying", "#112233"))
 case(catalogue.reset_colours, "yy---", "changed colours")
 case(presets.list_presets, "yyy--", None)
@@ -330,6 +336,7 @@ EXEMPT = {
         "samples.staging",
         "web.editor.messages",
         "samples.intensity.shown_by_level",
+        "annotation.label_import.preview_names",
         "annotation.label_import.unknown_names",
         "summaries.patient.own_kinds",
     ),

@@ -20,11 +20,12 @@ from har_engine.segments import ORIGINS, Segment, Track
 from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.actor import actor_of
-from har_studio.core.codec import decode_runs, decode_track, encode_track
+from har_studio.core.codec import decode_runs, encode_track
 from har_studio.core.studio import visible_recording
 from har_studio.services.analysis.predictions import find_prediction
 from har_studio.services.annotation.edit_summaries import Summary, summarize
 from har_studio.services.annotation.edits import Edit, Kind, Note, same_span
+from har_studio.services.labels.aliases import read_track
 from har_studio.services.samples.movement import find_non_wear
 from har_studio.services.samples.signals import streams_of
 
@@ -34,7 +35,7 @@ _NON_WEAR_ALONE = 0
 
 
 class AnnotationLog:
-    """Parts are read when first needed. After `append`, call `save` and use it no further."""
+    """Reads each track when it is first needed. After `append`, call `save` and discard it."""
 
     def __init__(self, session: Session, recording_id: int, user_id: int) -> None:
         self.session = session
@@ -55,9 +56,9 @@ class AnnotationLog:
 
     @cached_property
     def base(self) -> Track:
-        """The prediction, over the whole recording: with none, gaps, non-wear and `unknown`."""
+        """The prediction for the whole recording. Without one: gaps, non-wear and `unknown`."""
         duration_ms = self.recording.duration_ms
-        known = decode_track(self.prediction.track) if self.prediction else self._gaps()
+        known = read_track(self.session, self.prediction.track) if self.prediction else self._gaps()
         whole = Track.of([Segment(0, duration_ms, UNKNOWN, 0)])
         return whole.overlay(self._non_wear).overlay(known).clip(0, duration_ms)
 
@@ -66,18 +67,18 @@ class AnnotationLog:
         """What the edits lay over the base."""
         if self.row.painted is None:
             return self.replayed(self.row.revision)
-        painted = decode_track(self.row.painted)
-        return painted if self.row.base_id else self._letting_through(painted)
+        painted = read_track(self.session, self.row.painted)
+        return painted if self.row.base_id else self._without_old_base(painted)
 
     @cached_property
     def track(self) -> Track:
         return self.base.overlay(self.painted)
 
     @cached_property
-    def awaited(self) -> Track:
-        """The labels that came with the recording, until `existing_log` has made them an edit."""
+    def pending_import(self) -> Track:
+        """The labels that came with the recording, until `existing_log` makes them an edit."""
         supplied = None if self.row.revision else self.session.get(SuppliedRow, self.recording.id)
-        track = decode_track(supplied.track) if supplied else Track.of()
+        track = read_track(self.session, supplied.track) if supplied else Track.of()
         return track.take(track.origins != MODEL)
 
     @cached_property
@@ -85,7 +86,7 @@ class AnnotationLog:
         return {fields[0]: Note(*fields) for fields in self.row.notes}
 
     def replayed(self, revision: int) -> Track:
-        """What the edits up to a revision lay over today's base."""
+        """Return what the edits up to a revision lay over the current base."""
         rows = self.session.execute(
             select(EditRow.base_id, EditRow.spans)
             .filter_by(annotation_id=self.row.id)
@@ -93,13 +94,17 @@ class AnnotationLog:
             .order_by(EditRow.sequence)
         ).all()
         # Whatever was made on another base was made before the pin, and so comes first.
-        loose = max((i for i, row in enumerate(rows, 1) if row.base_id != self.base_id), default=0)
-        tracks = [decode_track(row.spans) for row in rows]
-        return self._letting_through(_in_order(tracks[:loose])).overlay(_in_order(tracks[loose:]))
+        unpinned = max(
+            (i for i, row in enumerate(rows, 1) if row.base_id != self.base_id), default=0
+        )
+        tracks = [read_track(self.session, row.spans) for row in rows]
+        return self._without_old_base(_paint_in_order(tracks[:unpinned])).overlay(
+            _paint_in_order(tracks[unpinned:])
+        )
 
-    def holds(self, edit: Edit) -> bool:
-        """Whether the edit starts from what is here now."""
-        here = self._spans[self._place(edit.before)]
+    def fits(self, edit: Edit) -> bool:
+        """Return whether the spans and notes that an edit replaces are the current ones."""
+        here = self._spans[self._rows_of(edit.before)]
         return (
             edit.base == self.base_id
             and len(here) == len(edit.before)
@@ -109,15 +114,15 @@ class AnnotationLog:
         )
 
     def edit_to(self, kind: Kind, track: Track) -> Edit:
-        """The edit that turns the track into another, from the first difference to the last."""
+        """Return the edit that turns the track into another, from first to last difference."""
         old, new = self._spans, list(track)
-        first = _shared(old, new)
-        last = _shared(old[first:][::-1], new[first:][::-1])
+        first = _common_prefix(old, new)
+        last = _common_prefix(old[first:][::-1], new[first:][::-1])
         before, after = old[first : len(old) - last], new[first : len(new) - last]
         return Edit(uuid4().hex, kind, self.base_id, before, after)
 
     def append(self, edit: Edit, summary: Summary | None = None) -> None:
-        self._spans[self._place(edit.before)] = edit.after
+        self._spans[self._rows_of(edit.before)] = edit.after
         for note in edit.removed:
             del self.notes[note.uid]
         self.notes.update((note.uid, note) for note in edit.added)
@@ -127,7 +132,7 @@ class AnnotationLog:
         if not self._appended:
             return
         row, tracks = self.row, [Track.of(edit.after) for edit, _ in self._appended]
-        painted = self.painted.overlay(_in_order(tracks))
+        painted = self.painted.overlay(_paint_in_order(tracks))
         pins = any(edit.kind != "import" and edit.after for edit, _ in self._appended)
         if pins and self.prediction:
             row.base_id = self.base_id
@@ -160,16 +165,16 @@ class AnnotationLog:
 
     @cached_property
     def _spans(self) -> list[Segment]:
-        """The track with the appended edits, as a list, in which each of them costs little."""
+        """The track with the appended edits. It is a list, so that appending one is cheap."""
         return list(self.track)
 
-    def _place(self, spans: Sequence[Segment]) -> slice:
+    def _rows_of(self, spans: Sequence[Segment]) -> slice:
         start_ms = spans[0].start_ms if spans else 0
         first = bisect_left(self._spans, start_ms, key=attrgetter("start_ms"))
         return slice(first, first + len(spans))
 
-    def _letting_through(self, painted: Track) -> Track:
-        """Without the copies of an earlier base. With no prediction, a split placeholder stays."""
+    def _without_old_base(self, painted: Track) -> Track:
+        """Drop the spans copied from an earlier base. Without a prediction, keep their splits."""
         own = painted.origins != MODEL
         if self.prediction:
             return painted.take(own)
@@ -184,32 +189,32 @@ class AnnotationLog:
 
 
 def existing_log(session: Session, recording_id: int, user_id: int) -> AnnotationLog:
-    """For writing: an annotation's first edit is the labels that came with the recording."""
+    """Return a log to write to. Its first edit is the labels that came with the recording."""
     log = AnnotationLog(session, recording_id, user_id)
-    if len(log.awaited) == 0:
+    if len(log.pending_import) == 0:
         return log
-    log.append(log.edit_to("import", log.track.overlay(log.awaited)))
+    log.append(log.edit_to("import", log.track.overlay(log.pending_import)))
     log.save()
     return AnnotationLog(session, recording_id, user_id)
 
 
 def own_log(session: Session, recording_id: int) -> AnnotationLog:
-    """The actor's own annotation, for them to edit."""
+    """Return the actor's own log, for them to edit."""
     require(session, Action.LABEL)
     log = existing_log(session, recording_id, actor_of(session).user_id)
     audit.record_throttled(session, "edited labels", recording_id=recording_id)
     return log
 
 
-def _in_order(edits: list[Track]) -> Track:
-    """The edits painted in order. Halving keeps a long log from costing its length squared."""
+def _paint_in_order(edits: list[Track]) -> Track:
+    """Paint the edits over each other in order. Halving avoids a quadratic cost."""
     if len(edits) <= 1:
         return edits[0] if edits else Track.of()
     half = len(edits) // 2
-    return _in_order(edits[:half]).overlay(_in_order(edits[half:]))
+    return _paint_in_order(edits[:half]).overlay(_paint_in_order(edits[half:]))
 
 
-def _shared(old: list[Segment], new: list[Segment]) -> int:
-    """How many spans the two begin with in common."""
+def _common_prefix(old: list[Segment], new: list[Segment]) -> int:
+    """Return how many leading spans the two lists have in common."""
     differing = (i for i, same in enumerate(map(same_span, old, new)) if not same)
     return next(differing, min(len(old), len(new)))

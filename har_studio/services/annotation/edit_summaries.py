@@ -1,13 +1,15 @@
 """An edit in a few words, for the history."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from har_engine.labels import label_text
 from har_engine.segments import Segment
-from har_studio.services.annotation.edits import Edit, Note
+from har_studio.services.annotation.edits import Edit, Note, renamed_spans
 
 _QUOTED_CHARACTERS = 60
-_WORDING = {
+#: The text for each kind of edit that names labels.
+WORDING = {
     "relabel": "Labelled as {labels}",
     "confirm": "Confirmed {labels}",
     "move": "Moved a boundary of {labels}",
@@ -25,27 +27,31 @@ class Summary(NamedTuple):
     end_ms: int
 
 
-def summarize(edit: Edit) -> Summary:
-    """The range is what the person changed, without the neighbours that made room."""
+def summarize(edit: Edit, aliases: Mapping[str, str] | None = None) -> Summary:
+    """Describe an edit. Its range leaves out the neighbouring spans that only made room."""
     if not edit.after and (edit.added or edit.removed):
         note = (*edit.added, *edit.removed)[0]
         words = " ".join(note.text.split())
         words = words if len(words) <= _QUOTED_CHARACTERS else f"{words[:_QUOTED_CHARACTERS]}…"
         verb = "Added" if edit.added else "Removed"
         return Summary(f"{verb} the note “{words}”", note.start_ms, note.end_ms)
-    changed = _changed(edit) or edit.after
+    changed = renamed_spans(_changed(edit) or edit.after, aliases or {})
     names = list(dict.fromkeys(label_text(span.label) for span in changed))
     labels = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
-    parts: list[Segment | Note] = [*changed, *edit.added, *edit.removed]
+    touched: list[Segment | Note] = [*changed, *edit.added, *edit.removed]
     return Summary(
-        _WORDING.get(edit.kind, "Changed {labels}").format(labels=labels),
-        min((part.start_ms for part in parts), default=0),
-        max((part.end_ms for part in parts), default=0),
+        WORDING.get(edit.kind, "Changed {labels}").format(labels=labels),
+        min((each.start_ms for each in touched), default=0),
+        max((each.end_ms for each in touched), default=0),
     )
 
 
+def replay_text(kind: str, target_text: str) -> str:
+    return f"{'Undid' if kind == 'undo' else 'Redid'}: {target_text}"
+
+
 def _changed(edit: Edit) -> list[Segment]:
-    """The new spans that are not just a part of an old one; a person's, if there are any."""
+    """Return the new spans that are not remains of old ones: a person's, if there are any."""
     changed, old_spans = [], iter(edit.before)
     old = next(old_spans, None)
     for span in edit.after:

@@ -1,9 +1,9 @@
 """What an edit is, and which edits are well formed."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -56,6 +56,18 @@ class Edit:
     added: Sequence[Note] = ()
     target: Uid | None = None
 
+    def renamed(self, names: Mapping[str, str]) -> "Edit":
+        before, after = (renamed_spans(spans, names) for spans in (self.before, self.after))
+        return replace(self, before=before, after=after)
+
+
+def renamed_spans(spans: Iterable[Sequence[Any]], names: Mapping[str, str]) -> list[Segment]:
+    """Return spans, or their stored fields, with labels replaced."""
+    return [
+        Segment(start_ms, end_ms, names.get(label, label), *rest)
+        for start_ms, end_ms, label, *rest in spans
+    ]
+
 
 def check_edit(edit: Edit, duration_ms: int, labels: Collection[str]) -> None:
     """Refuse an edit that would be wrong whatever the annotation holds."""
@@ -74,8 +86,20 @@ def check_label(label: str, labels: Collection[str]) -> None:
         )
 
 
+def clip_span(duration_ms: int, start_ms: int, end_ms: int) -> tuple[int, int]:
+    """Clip a span to the recording, and refuse one that is empty or outside it."""
+    if not start_ms < end_ms:
+        raise InputError("The span is empty.", "Choose an end that is after the start.")
+    if end_ms <= 0 or start_ms >= duration_ms:
+        raise InputError(
+            "The span lies outside the recording.",
+            f"Choose times from 0 to {duration_ms / 1000:.3f} s.",
+        )
+    return max(int(start_ms), 0), min(int(end_ms), duration_ms)
+
+
 def same_span(one: Segment, other: Segment) -> bool:
-    """Confidence is left out: it is a float, and nobody's decision."""
+    """Compare two spans without their confidence, which is a float and nobody's decision."""
     return one[:3] == other[:3] and one.origin == other.origin
 
 

@@ -1,8 +1,8 @@
-"""Which labels count for a recording.
+"""A recording's effective labels: those that summaries, exports and training use.
 
-Those approved last; with none, the draft with the most checked time, then the most edits, then the
-oldest. For an annotator the rule runs over their own work alone, so that they label independently.
-The subqueries are the rule, and belong in a query of recordings.
+They are the last approved submission. Without one, they are the draft with the most checked time,
+then the most edits, then the oldest. An annotator sees only their own work, so that people label
+independently. The subqueries here hold this rule, and belong in a query of recordings.
 """
 
 from functools import cached_property
@@ -14,11 +14,11 @@ from sqlalchemy.orm import Session, aliased
 from db.models import AnnotationRow, PredictionRow, RecordingRow, SubmissionRow, SuppliedRow
 from har_engine.segments import Track
 from har_studio.core.actor import actor_of
-from har_studio.core.codec import decode_track
 from har_studio.core.studio import visible_recording
 from har_studio.services.annotation.annotation_log import AnnotationLog
+from har_studio.services.labels.aliases import aliases_stamp, read_track
 
-_WHOSE = "whose labels are in force"
+_QUERY = "effective labels query"
 
 
 class Labels:
@@ -35,32 +35,32 @@ class Labels:
 
     @cached_property
     def track(self) -> Track:
-        """Over the whole recording."""
+        """The labels of the whole recording."""
         if self.submission:
-            return decode_track(self.submission.track)
-        return self.log.track.overlay(self.log.awaited)
+            return read_track(self.log.session, self.submission.track)
+        return self.log.track.overlay(self.log.pending_import)
 
     @property
     def stamp(self) -> str:
-        """Differs whenever the labels do."""
+        """A text that changes whenever the labels or their names do."""
+        log, names = self.log, aliases_stamp(self.log.session)
         if self.submission:
-            return f"submission-{self.submission.id}"
-        log = self.log
+            return f"submission-{self.submission.id}-{names}"
         supplied = log.session.get(SuppliedRow, log.recording.id)
-        parts = log.row.id, self.revision, log.base_id, supplied and supplied.revision
-        return "-".join(map(str, parts))
+        values = log.row.id, self.revision, log.base_id, supplied and supplied.revision, names
+        return "-".join(map(str, values))
 
 
 def effective_labels(session: Session, recording_id: int) -> Labels:
     visible_recording(session, recording_id)
     # A summary asks for many recordings, and the query costs far more to build than to run.
-    if _WHOSE not in session.info:
-        session.info[_WHOSE] = (
+    if _QUERY not in session.info:
+        session.info[_QUERY] = (
             select(effective_approval(session), _of_draft(session, "annotator_id"))
             .select_from(RecordingRow)
             .where(RecordingRow.id == bindparam("recording"))
         )
-    approval_id, user_id = session.execute(session.info[_WHOSE], {"recording": recording_id}).one()
+    approval_id, user_id = session.execute(session.info[_QUERY], {"recording": recording_id}).one()
     if approval_id:
         return submitted_labels(session, session.get_one(SubmissionRow, approval_id))
     return Labels(AnnotationLog(session, recording_id, user_id or actor_of(session).user_id))
@@ -72,7 +72,7 @@ def submitted_labels(session: Session, submission: SubmissionRow) -> Labels:
 
 
 def effective_approval(session: Session, column: str = "id") -> ScalarSelect[Any]:
-    """A column of the submission that counts; NULL if none is approved."""
+    """Return a subquery for a column of the last approved submission, or NULL."""
     annotation, submission = aliased(AnnotationRow), aliased(SubmissionRow)
     return (
         select(getattr(submission, column))
@@ -93,7 +93,7 @@ def effective_checked_ms(session: Session) -> ColumnElement[int]:
 
 
 def effective_stamp(session: Session) -> list[ScalarSelect[Any]]:
-    """With the prediction that is shown, these differ whenever the labels in force do."""
+    """Return subqueries that, with the prediction and the label set, identify the labels."""
     of_draft = (_of_draft(session, name) for name in ("id", "revision", "base_id"))
     return [effective_approval(session), *of_draft, _of_supplied("revision")]
 

@@ -12,6 +12,7 @@ from har_studio.core.access import Action, require
 from har_studio.core.actor import visible_patients
 from har_studio.core.studio import MAX_ID, Studio, visible_recording
 from har_studio.core.text import clean_text
+from har_studio.services.annotation.edits import clip_span
 
 MAX_FLAG_CHARACTERS = 2000
 
@@ -31,21 +32,15 @@ class Flag:
 
 
 def add_flag(studio: Studio, recording_id: int, start_ms: int, end_ms: int, text: str) -> int:
-    """Return the flag's id. The span is cut to the recording, and the note becomes one line."""
+    """Add a flag and return its id. The span is clipped, and the note becomes one line."""
     text = clean_text(" ".join(text.split()), "note", MAX_FLAG_CHARACTERS)
-    if end_ms <= start_ms:
-        raise InputError("The span is empty.", "Choose an end that is after the start.")
     with studio.writing() as session:
         duration_ms = visible_recording(session, recording_id).duration_ms
-        if end_ms <= 0 or start_ms >= duration_ms:
-            raise InputError(
-                "The span lies outside the recording.",
-                f"Choose times from 0 to {duration_ms / 1000:.3f} s.",
-            )
+        start_ms, end_ms = clip_span(duration_ms, start_ms, end_ms)
         row = FlagRow(
             recording_id=recording_id,
-            start_ms=max(int(start_ms), 0),
-            end_ms=min(int(end_ms), duration_ms),
+            start_ms=start_ms,
+            end_ms=end_ms,
             text=text,
             author_id=studio.user_id,
         )
@@ -63,7 +58,7 @@ def list_flags(
     resolved: bool = False,
     limit: int = 200,
 ) -> list[Flag]:
-    """The open flags, or else the resolved ones, oldest first; of everything unless narrowed."""
+    """Return the open flags, or the resolved ones, oldest first."""
     found = (
         select(FlagRow, RecordingRow.name)
         .join_from(FlagRow, RecordingRow)

@@ -1,18 +1,23 @@
 """Who changed what, and going back to any point."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from typing import cast
 
 from sqlalchemy import select
+from sqlalchemy.orm import defer
 
 from db.models import EditRow, UserRow
 from har_engine.errors import InputError
+from har_engine.labels import label_text
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
 from har_studio.services.annotation.annotation_log import AnnotationLog, own_log
-from har_studio.services.annotation.edit_summaries import summarize
-from har_studio.services.annotation.edits import Note
+from har_studio.services.annotation.edit_summaries import WORDING, replay_text, summarize
+from har_studio.services.annotation.edits import Edit, Kind, Note, renamed_spans
 from har_studio.services.annotation.read_only import viewed_labels
+from har_studio.services.labels.aliases import aliases
 
 
 @dataclass(frozen=True)
@@ -26,27 +31,40 @@ class HistoryEntry:
 
 
 def list_history(studio: Studio, recording_id: int, view: str = "") -> list[HistoryEntry]:
-    """The newest first."""
+    """Return the entries, newest first, with labels under their current names."""
     with studio.reading() as session:
         labels = viewed_labels(session, recording_id, view)
         rows = session.execute(
-            select(EditRow.sequence, UserRow.name, EditRow.created_at)
-            .add_columns(EditRow.summary, EditRow.start_ms, EditRow.end_ms)
+            select(EditRow, UserRow.name)
+            .options(defer(EditRow.spans), defer(EditRow.change))
             .join_from(EditRow, UserRow)
             .where(EditRow.annotation_id == labels.log.row.id, EditRow.sequence <= labels.revision)
-            .order_by(EditRow.sequence.desc())
+            .order_by(EditRow.sequence)
         )
-        return [
-            HistoryEntry(revision, author, at.replace(tzinfo=UTC), *summary)
-            for revision, author, at, *summary in rows
-        ]
+        names = aliases(session)
+        entries: dict[str, HistoryEntry] = {}
+        for row, author in rows.all():
+            text = row.summary
+            if row.target in entries:
+                text = replay_text(row.kind, entries[row.target].summary)
+            elif row.kind in WORDING and any(label_text(old) in text for old in names):
+                text = _reworded(row, names)
+            at = row.created_at.replace(tzinfo=UTC)
+            entries[row.uid] = HistoryEntry(
+                row.sequence, author, at, text, row.start_ms, row.end_ms
+            )
+        return list(reversed(entries.values()))
+
+
+def _reworded(row: EditRow, names: Mapping[str, str]) -> str:
+    if row.change is None:
+        return row.summary
+    before, after = (renamed_spans(row.change[side], {}) for side in ("before", "after"))
+    return summarize(Edit(row.uid, cast(Kind, row.kind), None, before, after), names).text
 
 
 def restore(studio: Studio, recording_id: int, revision: int) -> bool:
-    """Bring back the labels and notes as they were after a revision (0: before any), as a new edit.
-
-    Says whether anything changed.
-    """
+    """Restore a revision (0: the start) as a new edit. Return whether anything changed."""
     with studio.reading() as session:
         require(session, Action.LABEL)
         # Replaying takes a while, and needs no lock: the log up to a revision never changes.

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from sqlalchemy.orm import Session
+
 from har_engine.exchange import Labels
 from har_engine.labels import NO_DATA, UNKNOWN
 from har_engine.segments import ORIGINS, Track
@@ -10,7 +12,7 @@ from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
 from har_studio.services.annotation import add_imported
-from har_studio.services.labels.catalogue import add_labels, list_labels, usable_name
+from har_studio.services.labels.catalogue import add_labels, get_label_set, match_names, usable_name
 
 #: From a name in a file to a label, known or new. None leaves its spans out.
 NameMap = Mapping[str, str | None]
@@ -25,14 +27,21 @@ def used_names(track: Track) -> list[str]:
     return list(dict.fromkeys(track.labels[code] for code in track.codes.tolist()))
 
 
+def preview_names(studio: Studio, *tracks: Track) -> dict[str, str]:
+    """Return the label, known or new, that an import would make of each name in the tracks."""
+    with studio.reading() as session:
+        return match_names(session, (name for track in tracks for name in used_names(track)))
+
+
 def unknown_names(studio: Studio, *tracks: Track) -> list[str]:
-    known = {label.name for label in list_labels(studio)}
-    names = dict.fromkeys(name for track in tracks for name in used_names(track))
-    return [name for name in names if name not in known]
+    known = get_label_set(studio)
+    return [
+        new for new in dict.fromkeys(preview_names(studio, *tracks).values()) if new not in known
+    ]
 
 
 def model_spans_text(labels: Labels) -> str | None:
-    """Says how many activities the file marks as a model's, if it marks any."""
+    """Return a sentence on how many spans the file marks as a model's, if it marks any."""
     track = labels.track
     marked = (track.origins == ORIGINS.index("model")) & ~track.has_label((NO_DATA, UNKNOWN))
     count = counted(int(marked.sum()), "span")
@@ -40,7 +49,7 @@ def model_spans_text(labels: Labels) -> str | None:
 
 
 def persons_spans(labels: Labels, *, vouch: bool = False) -> Track:
-    """What may count as reference labels. A model's spans do only if someone vouches for them."""
+    """Return the spans that may be reference labels: a model's only if someone vouches."""
     track = labels.track
     activity = ~track.has_label((NO_DATA, UNKNOWN))
     return track.take((track.origins != ORIGINS.index("model")) | (activity & vouch))
@@ -56,13 +65,25 @@ def renamed(track: Track, names: NameMap) -> Track:
     )
 
 
+def adopt_labels(session: Session, track: Track) -> tuple[Track, list[str]]:
+    """Add a track's new names as labels. Return it under the study's names, with notes on them."""
+    names = match_names(session, used_names(track))
+    new = add_labels(session, names.values())
+    notes = [f"New labels were added: {', '.join(new)}."] if new else []
+    return track.renamed(names), notes + matched_names_text(names)
+
+
+def matched_names_text(names: Mapping[str, str]) -> list[str]:
+    return [f"“{old}” is read as the label “{new}”." for old, new in names.items() if old != new]
+
+
 def import_labels(studio: Studio, recording_id: int, track: Track) -> list[str]:
     """Add labels around what the person has edited, and say what came of it."""
     require(studio, Action.LABEL)
     if len(track) == 0:
         return ["Nothing changes: every span of the file is left out."]
     with studio.writing() as session:
-        new = add_labels(session, used_names(track))
+        track, notes = adopt_labels(session, track)
         changed = add_imported(session, recording_id, studio.user_id, track)
         if changed:
             audit.record(session, "imported labels", recording_id=recording_id)
@@ -71,4 +92,4 @@ def import_labels(studio: Studio, recording_id: int, track: Track) -> list[str]:
         if changed
         else "The labels change nothing: each span is stored already, or was edited."
     )
-    return [outcome, f"New labels were added: {', '.join(new)}."] if new else [outcome]
+    return [outcome, *notes]

@@ -9,7 +9,7 @@ from db.models import SuppliedRow
 from har_engine.errors import InputError
 from har_engine.labels import NO_DATA, UNKNOWN
 from har_engine.segments import ORIGINS, Origin, Segment, Track
-from har_studio.core.codec import decode_track, encode_track
+from har_studio.core.codec import encode_track
 from har_studio.core.studio import Studio
 from har_studio.services.annotation.annotation_log import (
     MODEL,
@@ -17,10 +17,11 @@ from har_studio.services.annotation.annotation_log import (
     existing_log,
     own_log,
 )
-from har_studio.services.annotation.edits import Kind, check_label
+from har_studio.services.annotation.edits import Kind, check_label, clip_span
 from har_studio.services.annotation.effective_labels import Labels, effective_labels
 from har_studio.services.annotation.read_only import viewed_labels
-from har_studio.services.labels.catalogue import label_names
+from har_studio.services.labels.aliases import aliases, read_track
+from har_studio.services.labels.catalogue import label_set
 
 _IMPORTED = ORIGINS.index("imported")
 
@@ -36,19 +37,19 @@ class AnnotationState:
 
 
 def get_annotation(studio: Studio, recording_id: int, view: str = "") -> AnnotationState:
-    """One's own draft, or the labels that a view names."""
+    """Return one's own draft, or the labels that a view names."""
     with studio.reading() as session:
         return _state(viewed_labels(session, recording_id, view))
 
 
 def get_stamp(studio: Studio, recording_id: int) -> str:
-    """Differs whenever the labels in force do, and costs little."""
+    """Return a cheap text that changes whenever the effective labels do."""
     with studio.reading() as session:
         return effective_labels(session, recording_id).stamp
 
 
 def reference_labels(studio: Studio, recording_id: int) -> Track:
-    """Of the labels in force, the spans that a person confirmed, corrected or imported."""
+    """Return the effective labels that a person confirmed, corrected or imported."""
     with studio.reading() as session:
         return effective_labels(session, recording_id).track.reference()
 
@@ -58,9 +59,12 @@ def relabel(studio: Studio, recording_id: int, start_ms: int, end_ms: int, label
     if label == NO_DATA:
         raise InputError(f"{NO_DATA} marks gaps in the signal.", f"Use {UNKNOWN} instead.")
     with studio.writing() as session:
-        check_label(label, label_names(session))
+        label = aliases(session).get(label, label)
+        check_label(label, label_set(session))
         log = own_log(session, recording_id)
-        span = Segment(*_within(log, start_ms, end_ms), label, origin="corrected")
+        span = Segment(
+            *clip_span(log.recording.duration_ms, start_ms, end_ms), label, origin="corrected"
+        )
         spans = _outside_gaps(log, Track.of([span]))
         if len(spans) == 0:
             raise InputError("The span lies in a gap.", "Choose a span that has samples.")
@@ -71,7 +75,7 @@ def confirm(studio: Studio, recording_id: int, start_ms: int, end_ms: int) -> No
     """Vouch for the model's labels within a span. A person's labels there stay as they are."""
     with studio.writing() as session:
         log = own_log(session, recording_id)
-        shown = log.track.clip(*_within(log, start_ms, end_ms))
+        shown = log.track.clip(*clip_span(log.recording.duration_ms, start_ms, end_ms))
         shown = shown.take(~shown.has_label((NO_DATA, UNKNOWN)))
         if len(shown) == 0:
             raise InputError("The span has no activity to confirm.", "Give it a label instead.")
@@ -79,7 +83,7 @@ def confirm(studio: Studio, recording_id: int, start_ms: int, end_ms: int) -> No
 
 
 def add_imported(session: Session, recording_id: int, user_id: int, labels: Track) -> bool:
-    """Paint labels from a file, around what the person edited. Say whether anything changed."""
+    """Paint labels from a file, around what the person edited. Return whether any changed."""
     log = existing_log(session, recording_id, user_id)
     labels = _with_origin(labels.clip(0, log.recording.duration_ms), "imported")
     edited = log.painted.take(~np.isin(log.painted.origins, (MODEL, _IMPORTED)))
@@ -92,14 +96,14 @@ def add_imported(session: Session, recording_id: int, user_id: int, labels: Trac
 
 
 def add_supplied(session: Session, recording_id: int, user_id: int, labels: Track) -> bool:
-    """`add_imported`, for labels that came with the recording: others start from them too."""
+    """Import labels that came with the recording, and keep them for others to start from."""
     if len(labels) == 0 or not add_imported(session, recording_id, user_id, labels):
         return False
     log = AnnotationLog(session, recording_id, user_id)
     labels = _with_origin(labels.clip(0, log.recording.duration_ms), "imported")
     track = _outside_gaps(log, labels)
     if row := session.get(SuppliedRow, recording_id):
-        track = decode_track(row.track).overlay(track)
+        track = read_track(session, row.track).overlay(track)
     row = row or SuppliedRow(recording_id=recording_id, revision=0)
     row.revision += 1
     row.track, row.checked_ms = encode_track(track), int(track.reference().duration_ms.sum())
@@ -119,19 +123,6 @@ def _paint(log: AnnotationLog, kind: Kind, spans: Track) -> None:
     if edit.after:
         log.append(edit)
         log.save()
-
-
-def _within(log: AnnotationLog, start_ms: int, end_ms: int) -> tuple[int, int]:
-    """The part of a span that lies within the recording."""
-    duration_ms = log.recording.duration_ms
-    if not start_ms < end_ms:
-        raise InputError("The span is empty.", "Choose an end that is after the start.")
-    if end_ms <= 0 or start_ms >= duration_ms:
-        raise InputError(
-            "The span lies outside the recording.",
-            f"Choose times from 0 to {duration_ms / 1000:.3f} s.",
-        )
-    return max(start_ms, 0), min(end_ms, duration_ms)
 
 
 def _outside_gaps(log: AnnotationLog, spans: Track) -> Track:

@@ -1,6 +1,6 @@
 """Keeping an editor's copy of an annotation and the stored one in step."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,11 +13,12 @@ from har_studio.core import audit
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.annotation.annotation_log import AnnotationLog, existing_log, own_log
-from har_studio.services.annotation.edit_summaries import Summary, summarize
-from har_studio.services.annotation.edits import REPLAYS, Edit, Note, check_edit
+from har_studio.services.annotation.edit_summaries import Summary, replay_text, summarize
+from har_studio.services.annotation.edits import REPLAYS, Edit, Note, check_edit, renamed_spans
 from har_studio.services.annotation.history import notes_at
 from har_studio.services.annotation.read_only import viewed_labels
-from har_studio.services.labels.catalogue import label_names
+from har_studio.services.labels.aliases import aliases, aliases_stamp
+from har_studio.services.labels.catalogue import label_set
 
 MAX_BATCH = 500
 MAX_NOTES = 20_000
@@ -26,24 +27,26 @@ MAX_VIDEO_OFFSET_MS = 10 * 366 * 86_400_000
 
 @dataclass(frozen=True)
 class Position:
-    """How far an editor has read the log: the uid of the last entry, on which prediction."""
+    """What an editor has read: the last entry's uid, the prediction, and the aliases' stamp."""
 
     head: str | None
     base: int | None
+    names: str = ""
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The track is `painted` over `base`."""
+    """The track is `painted` over `base`. The editor applies `aliases` to its unsaved edits."""
 
     base: Track
     painted: Track
     notes: list[Note]
+    aliases: Mapping[str, str]
 
 
 @dataclass(frozen=True)
 class Update:
-    """The entries after a position; or, if it is none of this log, a snapshot with all of them."""
+    """The entries after a position. For an outdated position, a snapshot and every entry."""
 
     key: str
     position: Position
@@ -65,21 +68,21 @@ class Stopped:
 def read_update(
     studio: Studio, recording_id: int, known: Position | None = None, view: str = ""
 ) -> Update:
-    """Of one's own draft; or, to be read only, of the labels that `viewed_labels` gives."""
+    """Return what is new in one's own draft, or in a read-only view of `viewed_labels`."""
     if view or not may(studio, Action.LABEL):
         update = _read_view(studio, recording_id, known, view)
     else:
         if known is None or known.head is None:
-            _begin(studio, recording_id)
+            _import_supplied(studio, recording_id)
         update = _read_own(studio, recording_id, known)
     if known is None:
         audit.record_view(studio, "viewed labels", recording_id=recording_id)
     return update
 
 
-def _begin(studio: Studio, recording_id: int) -> None:
+def _import_supplied(studio: Studio, recording_id: int) -> None:
     with studio.reading() as session:
-        if len(AnnotationLog(session, recording_id, studio.user_id).awaited) == 0:
+        if len(AnnotationLog(session, recording_id, studio.user_id).pending_import) == 0:
             return
     with studio.writing() as session:
         existing_log(session, recording_id, studio.user_id)
@@ -90,7 +93,7 @@ def _read_view(studio: Studio, recording_id: int, known: Position | None, view: 
         labels = viewed_labels(session, recording_id, view)
         log, position, snapshot = labels.log, Position(labels.stamp, None), None
         if known != position:
-            snapshot = Snapshot(labels.track, Track.of(), list(notes_at(log, labels.revision)))
+            snapshot = Snapshot(labels.track, Track.of(), list(notes_at(log, labels.revision)), {})
         method = labels.prediction.method if labels.prediction else None
         key = f"{log.recording.uid}-view"
         return Update(key, position, method, log.row.video_offset_ms, [], snapshot, True)
@@ -100,8 +103,8 @@ def _read_own(studio: Studio, recording_id: int, known: Position | None) -> Upda
     with studio.reading() as session:
         log = AnnotationLog(session, recording_id, studio.user_id)
         row, own = log.row, EditRow.annotation_id == log.row.id
-        after = None
-        if known and known.base == log.base_id:
+        after, names, stamp = None, aliases(session), aliases_stamp(session)
+        if known and (known.base, known.names) == (log.base_id, stamp):
             at_head = select(EditRow.sequence).where(own, EditRow.uid == known.head)
             after = session.scalar(at_head) if known.head else 0
         found = session.execute(
@@ -113,28 +116,33 @@ def _read_own(studio: Studio, recording_id: int, known: Position | None) -> Upda
         # Beside a snapshot, entries serve only for undoing, which needs no body of an undo.
         entries = [
             {"uid": uid, "kind": kind, "base": base, "target": target}
-            | (change if change and not (whole and kind in REPLAYS) else {})
+            | (_renamed(change, names) if change and not (whole and kind in REPLAYS) else {})
             for uid, kind, base, target, change in found
         ]
         head = session.scalar(select(EditRow.uid).where(own, EditRow.sequence == row.revision))
         return Update(
             _key(log),
-            Position(head, log.base_id),
+            Position(head, log.base_id, stamp),
             log.prediction.method if log.prediction else None,
             row.video_offset_ms,
             entries,
-            Snapshot(log.base, log.painted, list(log.notes.values())) if whole else None,
+            Snapshot(log.base, log.painted, list(log.notes.values()), names) if whole else None,
         )
+
+
+def _renamed(change: dict[str, Any], names: Mapping[str, str]) -> dict[str, Any]:
+    sides = ("before", "after") if names else ()
+    return change | {side: renamed_spans(change[side], names) for side in sides}
 
 
 def apply_edits(
     studio: Studio, recording_id: int, key: str, edits: Sequence[Edit]
 ) -> Stopped | None:
-    """Commit edits in order, up to the first that does not fit. Known uids are passed over."""
+    """Commit edits in order, up to the first that does not fit. Skip uids that are stored."""
     if len(edits) > MAX_BATCH:
         raise InputError(f"The batch has {len(edits)} edits.", f"Send at most {MAX_BATCH}.")
     with studio.writing() as session:
-        labels = label_names(session)
+        labels = label_set(session)
         log = own_log(session, recording_id)
         _check_key(log, key)
         named = [uid for edit in edits for uid in (edit.uid, edit.target) if uid]
@@ -146,16 +154,17 @@ def apply_edits(
             if row.uid not in foreign
         }
         stopped = None
-        for edit in edits:
+        # An editor may have made them before a label was renamed.
+        for edit in (sent.renamed(labels.aliases) for sent in edits):
             if edit.uid in known:
                 continue
             try:
                 check_edit(edit, log.recording.duration_ms, labels)
-                _check_place(log, edit, known, foreign)
+                _check_against_log(log, edit, known, foreign)
             except InputError as error:
                 stopped = Stopped(edit.uid, str(error))
                 break
-            if not log.holds(edit):
+            if not log.fits(edit):
                 stopped = Stopped(edit.uid)
                 break
             known[edit.uid] = _summary(edit, known)
@@ -175,7 +184,7 @@ def set_video_offset(studio: Studio, recording_id: int, key: str, offset_ms: int
 
 
 def _key(log: AnnotationLog) -> str:
-    """Names an annotation across databases, in which ids repeat."""
+    """Return a name for an annotation that, unlike its id, no other database has."""
     return f"{log.recording.uid}-{log.row.annotator_id}"
 
 
@@ -187,7 +196,7 @@ def _check_key(log: AnnotationLog, key: str) -> None:
         )
 
 
-def _check_place(
+def _check_against_log(
     log: AnnotationLog, edit: Edit, known: dict[str, Summary], foreign: set[str]
 ) -> None:
     if edit.uid in foreign or (edit.target and edit.target not in known):
@@ -202,4 +211,4 @@ def _summary(edit: Edit, known: dict[str, Summary]) -> Summary:
     if edit.target is None:
         return summarize(edit)
     target = known[edit.target]
-    return target._replace(text=f"{'Undid' if edit.kind == 'undo' else 'Redid'}: {target.text}")
+    return target._replace(text=replay_text(edit.kind, target.text))

@@ -1,15 +1,23 @@
 """The labels that can be used: the built-in ones, and those that users brought."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import cast, get_args
 
-from sqlalchemy import delete, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from db.models import LabelRow
 from har_engine.errors import InputError
-from har_engine.labels import BUILTIN_LABELS, Label, LabelKind, LabelSet
+from har_engine.labels import (
+    BUILTIN_LABELS,
+    CountsAs,
+    Label,
+    LabelKind,
+    LabelSet,
+    comparable_name,
+    label_text,
+)
 from har_engine.reading.common.cells import MISSING
 from har_engine.reading.common.limits import MAX_LABEL_CHARACTERS
 from har_engine.reading.tabular.label_column import as_spreadsheet_text, label_name
@@ -19,7 +27,9 @@ from har_studio.core.studio import Studio
 from har_studio.core.text import clean_text
 
 MAX_OWN_LABELS = 500
-# From the Tol sets, and none of them taken by a built-in label. Those dim in dark come last.
+#: The editor's keys for own labels. A label gets the first free one when it is added, and keeps it.
+OWN_KEYS = "bcdhjkl"
+# From the Tol sets, and unused by built-in labels. Those that are dim on a dark page come last.
 _COLOURS = (
     "#EE8866",
     "#BBCC33",
@@ -36,8 +46,17 @@ _COLOURS = (
 
 def label_set(session: Session) -> LabelSet:
     """Return the study's labels. A row with a built-in name holds the changes to that label."""
-    rows = session.scalars(select(LabelRow).order_by(LabelRow.id))
-    return LabelSet(Label(row.name, cast(LabelKind, row.kind), row.colour) for row in rows)
+    return LabelSet(
+        Label(
+            row.name,
+            cast(LabelKind, row.kind),
+            row.colour,
+            cast(CountsAs | None, row.counts_as),
+            key=row.key,
+            aliases=tuple(row.aliases),
+        )
+        for row in session.scalars(select(LabelRow).order_by(LabelRow.id))
+    )
 
 
 def get_label_set(studio: Studio) -> LabelSet:
@@ -49,9 +68,10 @@ def list_labels(studio: Studio) -> list[Label]:
     return list(get_label_set(studio).values())
 
 
-def label_names(session: Session) -> set[str]:
-    """For a change to check against, so that no label is removed between its check and its end."""
-    return {*BUILTIN_LABELS, *session.scalars(select(LabelRow.name))}
+def list_added(studio: Studio) -> list[str]:
+    """Return the names that users added, including any that a later version built in."""
+    with studio.reading() as session:
+        return _added_names(session)
 
 
 def clean_label(name: str) -> str:
@@ -59,7 +79,7 @@ def clean_label(name: str) -> str:
 
 
 def usable_name(name: str) -> str:
-    """A name as every format reads it back; a spelling of a built-in label gives that label."""
+    """Return a name as every format reads it back. A built-in label's spelling gives its name."""
     name = clean_label(name)
     name = label_name(as_spreadsheet_text(name))
     if name in MISSING:
@@ -70,66 +90,146 @@ def usable_name(name: str) -> str:
     return name
 
 
-def add_label(studio: Studio, name: str, kind: LabelKind, colour: str) -> None:
+def add_label(
+    studio: Studio, name: str, kind: LabelKind, colour: str, counts_as: CountsAs | None = None
+) -> None:
     name = usable_name(name)
-    if kind not in get_args(LabelKind):
-        raise InputError(f"{kind!r} is not a kind.", f"Use {', '.join(get_args(LabelKind))}.")
     with studio.writing() as session:
         require(session, Action.LABEL)
-        if not add_labels(session, [name]):
-            raise InputError(f"There is a label {name!r} already.", "Use it, or another name.")
-        session.flush()
-        row = session.scalars(select(LabelRow).filter_by(name=name)).one()
-        row.kind, row.colour = kind, _clean_colour(colour)
+        check_unused_name(label_set(session), name, "Use it, or another name.")
+        add_labels(session, [name])
+        row = label_row(session, name)
+        row.kind, row.colour = _clean_choice(kind, LabelKind), _clean_colour(colour)
+        row.counts_as = counts_as and _clean_choice(counts_as, CountsAs)
         audit.record(session, "added label", detail=f"label {row.id}")
+
+
+def set_kind(studio: Studio, name: str, kind: LabelKind) -> None:
+    with studio.writing() as session:
+        row = _row_to_classify(session, name)
+        row.kind = _clean_choice(kind, LabelKind)
+        audit.record(session, "changed label", detail=f"label {row.id} is {kind}")
+
+
+def set_counts_as(studio: Studio, name: str, counts_as: CountsAs) -> None:
+    with studio.writing() as session:
+        row = _row_to_classify(session, name)
+        row.counts_as = _clean_choice(counts_as, CountsAs)
+        audit.record(session, "changed label", detail=f"label {row.id} counts as {counts_as}")
 
 
 def recolour(studio: Studio, name: str, colour: str) -> None:
     with studio.writing() as session:
         require(session, Action.CONFIGURE)
-        row = session.scalar(select(LabelRow).filter_by(name=name))
-        if row is None and name not in BUILTIN_LABELS:
-            raise InputError(f"There is no label {name!r}.", "Add it first.")
-        row = row or LabelRow(name=name, kind=BUILTIN_LABELS[name].kind)
-        row.colour = _clean_colour(colour)
-        session.add(row)
+        label_row(session, name).colour = _clean_colour(colour)
         audit.record(session, "changed colours")
 
 
 def reset_colours(studio: Studio) -> None:
-    """Give the built-in labels their own colours again."""
+    """Give the built-in labels their usual colours. Labels that users added keep theirs."""
     with studio.writing() as session:
         require(session, Action.CONFIGURE)
-        session.execute(delete(LabelRow).where(LabelRow.name.in_(BUILTIN_LABELS)))
+        for row in session.scalars(select(LabelRow).filter_by(added=False)):
+            row.colour = BUILTIN_LABELS[row.name].colour
         audit.record(session, "changed colours")
 
 
-def next_colour(labels: Sequence[Label]) -> str:
-    """The colour to offer for a label that joins these."""
-    return _COLOURS[(len(labels) - len(BUILTIN_LABELS)) % len(_COLOURS)]
+def next_colour(labels: LabelSet, ahead: int = 0) -> str:
+    """Return the colour for a label that joins these, after `ahead` other new ones."""
+    return _COLOURS[(len(labels.own) + ahead) % len(_COLOURS)]
 
 
-def colours_with(known: Sequence[Label], names: Iterable[str]) -> dict[str, str]:
-    """Each label's colour, and for the new ones among `names` the colour that they would get."""
-    labels = {label.name: label for label in known}
+def colours_with(known: Iterable[Label], names: Iterable[str]) -> dict[str, str]:
+    """Return each label's colour, and for the new ones among `names` the colour they would get."""
+    labels = LabelSet(known)
+    new = (name for name in dict.fromkeys(names) if name not in labels)
+    colours = {name: label.colour for name, label in labels.items()}
+    return colours | {name: next_colour(labels, ahead) for ahead, name in enumerate(new)}
+
+
+def match_names(session: Session, names: Iterable[str]) -> dict[str, str]:
+    """Return the label that each name from a file means. New names share their first spelling."""
+    labels, added = label_set(session), _added_names(session)
+    # Readers turn "Cycling" into the built-in name, but users may have added it earlier.
+    older = {comparable_name(name): name for name in reversed(added)}
+    new: dict[str, str] = {}
+    matched = {}
     for name in names:
-        labels.setdefault(name, Label(name, "other", next_colour(list(labels.values()))))
-    return {name: label.colour for name, label in labels.items()}
+        if name in BUILTIN_LABELS and name not in added:
+            matched[name] = older.get(comparable_name(name), name)
+        elif found := labels.find(name):
+            matched[name] = found.name
+        else:
+            matched[name] = new.setdefault(comparable_name(name), name)
+    return matched
 
 
 def add_labels(session: Session, names: Iterable[str]) -> list[str]:
-    """Add the clean names that are not labels yet, and return those."""
-    own = label_names(session) - BUILTIN_LABELS.keys()
-    new = [name for name in dict.fromkeys(names) if name not in own and name not in BUILTIN_LABELS]
-    if len(own) + len(new) > MAX_OWN_LABELS:
+    """Add those results of `match_names` that are not labels yet, and return them."""
+    labels = label_set(session)
+    new = [name for name in dict.fromkeys(names) if name not in labels]
+    if len(new) > (room := MAX_OWN_LABELS - len(labels.own)):
         raise InputError(
-            f"The labels bring {len(new)} new names, and there is room for "
-            f"{MAX_OWN_LABELS - len(own)}.",
+            f"The labels bring {len(new)} new names, and there is room for {room}.",
             "Check that the label column holds activities.",
         )
-    for position, name in enumerate(new, len(own)):
-        session.add(LabelRow(name=name, kind="other", colour=_COLOURS[position % len(_COLOURS)]))
+    taken = {label.key for label in labels.values()}
+    keys = (key for key in OWN_KEYS if key not in taken)
+    session.add_all(
+        LabelRow(name=name, kind="other", colour=next_colour(labels, ahead), key=next(keys, None))
+        for ahead, name in enumerate(new)
+    )
     return new
+
+
+def check_unused_name(labels: LabelSet, name: str, remedy: str) -> None:
+    """Refuse a name that spells one of these labels, or an alias of one."""
+    if (found := labels.find(name)) is None:
+        return
+    cause = f"There is a label {label_text(found.name)!r} already."
+    if comparable_name(found.name) != comparable_name(name):
+        cause = f"In older spans, files and models, {name!r} means {label_text(found.name)!r}."
+    raise InputError(cause, remedy)
+
+
+def label_row(session: Session, name: str) -> LabelRow:
+    """Return a label's row in order to change it. A built-in label gets one at its first change."""
+    if row := session.scalar(select(LabelRow).filter_by(name=name)):
+        return row
+    if (label := BUILTIN_LABELS.get(name)) is None:
+        raise InputError(
+            f"There is no label {name!r}.", "It may have been renamed or removed. Reload the page."
+        )
+    session.add(row := LabelRow(name=name, kind=label.kind, colour=label.colour, added=False))
+    session.flush()
+    return row
+
+
+def own_label_row(session: Session, name: str) -> LabelRow:
+    if name in BUILTIN_LABELS:
+        raise _built_in_error(name)
+    return label_row(session, name)
+
+
+def _added_names(session: Session) -> list[str]:
+    return list(session.scalars(select(LabelRow.name).filter_by(added=True).order_by(LabelRow.id)))
+
+
+def _built_in_error(name: str) -> InputError:
+    return InputError(f"{label_text(name)!r} is built in.", "Only its colour can be changed.")
+
+
+def _row_to_classify(session: Session, name: str) -> LabelRow:
+    require(session, Action.CONFIGURE)
+    if not (row := label_row(session, name)).added:
+        raise _built_in_error(name)
+    return row
+
+
+def _clean_choice(value: str, choices: object) -> str:
+    if value not in get_args(choices):
+        raise InputError(f"{value!r} is not a choice.", f"Use {', '.join(get_args(choices))}.")
+    return value
 
 
 def _clean_colour(colour: str) -> str:

@@ -1,50 +1,64 @@
-"""Removing a label that nothing holds, such as one with a typing error."""
+"""Finding where a label is used, and removing one that is not, such as a typing error."""
+
+from typing import NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from db.models import AnnotationRow, EditRow, LabelRow, ModelRow, RecordingRow, SuppliedRow
+from db.models import AnnotationRow, EditRow, ModelRow, RecordingRow, SuppliedRow
 from har_engine.errors import InputError
-from har_engine.labels import BUILTIN_LABELS, label_text
+from har_engine.labels import label_text
 from har_studio.core import audit
 from har_studio.core.access import Action, require
-from har_studio.core.codec import decode_track
 from har_studio.core.studio import Studio
+from har_studio.services.labels.aliases import aliases, read_track
+from har_studio.services.labels.catalogue import own_label_row
+
+
+class LabelUsage(NamedTuple):
+    """The recordings whose labels or history hold a label, and the models that give it."""
+
+    recording_ids: list[int]
+    model_names: list[str]
+
+
+def label_usage(studio: Studio, name: str) -> LabelUsage:
+    with studio.reading() as session:
+        require(session, Action.CONFIGURE)
+        return _usage(session, name)
 
 
 def remove_label(studio: Studio, name: str) -> None:
     with studio.writing() as session:
         require(session, Action.CONFIGURE)
-        if name in BUILTIN_LABELS:
-            raise InputError(f"{label_text(name)!r} is built in.", "Only added labels can go.")
-        row = session.scalar(select(LabelRow).filter_by(name=name))
-        if row is None:
-            raise InputError(f"There is no label {name!r}.", "It may have been removed already.")
-        if holder := _recording_with(session, name) or _model_with(session, name):
-            raise InputError(
-                f"The label {label_text(name)!r} is in use, {holder}.",
-                "It can be removed once no recording or model holds it.",
-            )
-        audit.record(session, "removed label", detail=f"label {row.id}")
-        session.delete(row)
+        row = own_label_row(session, name)
+        recording_ids, model_names = _usage(session, name)
+        if recording_ids:
+            title = session.get_one(RecordingRow, recording_ids[0]).name
+            where = f"in the labels or the history of recording #{recording_ids[0]}, “{title}”"
+        elif model_names:
+            where = f"by the model “{model_names[0]}” or its predictions"
+        else:
+            audit.record(session, "removed label", detail=f"label {row.id}")
+            session.delete(row)
+            return
+        raise InputError(
+            f"The label {label_text(name)!r} is in use, {where}.",
+            "Merge it into another label, or remove it once no recording or model holds it.",
+        )
 
 
-def _recording_with(session: Session, name: str) -> str | None:
-    """Drafts and submissions are made of edits, and the history can bring any of those back."""
+def _usage(session: Session, name: str) -> LabelUsage:
+    names = {name, *(alias for alias, label in aliases(session).items() if label == name)}
+    # A deleted model keeps its card for as long as its predictions are stored.
+    cards = session.scalars(select(ModelRow.card).order_by(ModelRow.id)).all()
+    model_names = [card["name"] for card in cards if names & set(card.get("labels", ()))]
+    # Drafts and submissions are made of edits, and the history can bring any edit back.
     supplied = select(SuppliedRow.recording_id, SuppliedRow.track)
     edited = select(AnnotationRow.recording_id, EditRow.spans).join_from(EditRow, AnnotationRow)
+    found: set[int] = set()
     for query in (supplied, edited):
-        with session.execute(query.execution_options(yield_per=500)) as rows:
-            for recording_id, blob in rows:
-                if decode_track(blob).has_label([name]).any():
-                    title = session.get_one(RecordingRow, recording_id).name
-                    return f"in the labels or the history of recording #{recording_id}, “{title}”"
-    return None
-
-
-def _model_with(session: Session, name: str) -> str | None:
-    """A deleted model keeps its card for as long as its predictions are stored."""
-    for card in session.scalars(select(ModelRow.card)).all():
-        if name in card.get("labels", ()):
-            return f"by the model “{card['name']}” or its predictions"
-    return None
+        for recording_id, blob in session.execute(query.execution_options(yield_per=500)):
+            if recording_id not in found and read_track(session, blob).has_label([name]).any():
+                found.add(recording_id)
+    return LabelUsage(sorted(found), model_names)

@@ -29,6 +29,7 @@ from har_studio.services.analysis.model_choice import (
     unknown_model_error,
 )
 from har_studio.services.analysis.predictions import ANALYSIS, queue_analysis
+from har_studio.services.labels.aliases import read_card
 
 if TYPE_CHECKING:
     from har_engine.models.model import Model
@@ -63,7 +64,7 @@ def list_models(studio: Studio) -> list[ModelInfo]:
             .outerjoin(PatientRow)
             .order_by(OwnModelRow.created_at.desc())
         )
-        found = [_own_info(row, ModelCard.from_json(card), code) for row, card, code in own]
+        found = [_own_info(row, read_card(session, card), code) for row, card, code in own]
         for model_id, card in starters.items():
             in_use = chosen_model_id(session, card.placement) is None
             found.append(

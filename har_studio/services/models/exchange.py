@@ -2,16 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from sqlalchemy import update
-
-from db.models import LabelRow
 from har_engine.errors import InputError
+from har_engine.labels import BUILTIN_LABELS
 from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
 from har_studio.core.text import clean_text, file_stem
 from har_studio.services.analysis.model_choice import own_model, require_model
-from har_studio.services.labels.catalogue import add_labels, usable_name
+from har_studio.services.labels.catalogue import usable_name
+from har_studio.services.labels.renaming import NO_ACTIVITY, add_model_labels
 from har_studio.services.models.catalogue import get_model, store_model
 from har_studio.services.models.training_requests import MAX_NAME_CHARACTERS
 
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
 
 SUFFIX = ".harmodel"
 MAX_MODEL_BYTES = 500 * 2**20
+_ACTIVITIES = BUILTIN_LABELS.keys() - NO_ACTIVITY
 _ZIP_START = b"PK"
 _REMEDY = f"Choose the {SUFFIX} file that HAR Studio exported."
 
@@ -39,9 +39,7 @@ def import_model(studio: Studio, data: bytes) -> int:
     require(studio, Action.TRAIN)
     model = read_model(data)
     with studio.writing() as session:
-        for name in add_labels(session, model.card.labels):
-            kind = model.card.kinds.get(name, "other")
-            session.execute(update(LabelRow).filter_by(name=name).values(kind=kind))
+        add_model_labels(session, model.card)
         model_id = store_model(session, model, data)
         audit.record(session, "imported model", detail=f"model {model_id}")
         return model_id
@@ -61,7 +59,8 @@ def read_model(data: bytes) -> "Model":
     model = validated(data)
     clean_text(model.card.name, "model name", MAX_NAME_CHARACTERS)
     for name in model.card.labels:
-        if usable_name(name) != name:
+        # A model may spell a label in its own way, if it is older than the built-in one.
+        if (read_as := usable_name(name)) != name and read_as not in _ACTIVITIES:
             raise InputError(
                 f"The model has the label {name!r}, which would be read back as another.",
                 "Rename it where the model was trained, and train again.",

@@ -19,6 +19,7 @@ from har_studio.services.labels.catalogue import list_labels
 from har_studio.services.recordings.recordings import get_recording
 from har_studio.services.samples.signals import Channel
 
+_LABEL_FIELDS = ("name", "kind", "colour", "key", "posture", "ends")
 _Milliseconds = Annotated[int, Field(ge=-(2**48), le=2**48)]
 
 
@@ -83,28 +84,32 @@ def update(
         "key": found.key,
         "position": vars(found.position),
         "recording": _recording(studio, recording_id, found),
-        "labels": [vars(label) for label in list_labels(studio)],
+        "labels": [
+            {field: getattr(label, field) for field in _LABEL_FIELDS}
+            for label in list_labels(studio)
+        ],
         "entries": found.entries,
         "snapshot": snapshot
         and {
             "base": list(snapshot.base),
             "painted": list(snapshot.painted),
             "notes": snapshot.notes,
+            "aliases": snapshot.aliases,
         },
         "stopped": stopped and vars(stopped),
     }
 
 
 def ranged(item: Any, **replaced: object) -> dict[str, Any]:
-    """A dataclass's fields, with `start_ms` and `end_ms` under the editor's names."""
+    """Return a dataclass's fields, with `start_ms` and `end_ms` under the editor's names."""
     return {name.removesuffix("_ms"): value for name, value in vars(item).items()} | replaced
 
 
 def envelopes(views: Mapping[Channel, Envelope]) -> bytes:
-    """A uint32 size and a JSON list; then of each channel its times, its lows and its highs.
+    """Encode signals as a uint32 size, a JSON list, then each channel's times, lows and highs.
 
     Times are float64 ms and values float32, an axis after the other. Each channel starts at a
-    multiple of 8 bytes, so that the browser can use the arrays where they lie.
+    multiple of 8 bytes, so that the browser can use the arrays without copying.
     """
     head = json.dumps(
         [

@@ -1,12 +1,12 @@
 import pytest
 
 from har_engine.errors import InputError
-from har_engine.labels import BUILTIN_LABELS, Label
+from har_engine.labels import BUILTIN_LABELS
 from har_studio.cli import app
 from har_studio.services.annotation import reference_labels, relabel
-from har_studio.services.labels.catalogue import add_label, list_labels, recolour, reset_colours
+from har_studio.services.labels.catalogue import list_labels
 
-TABLE = "start_s,end_s,label,origin\n0,5,a=b,confirmed\n5,9,junk,corrected\n9,12,cycling,imported\n"
+TABLE = "start_s,end_s,label,origin\n0,5,a=b,confirmed\n5,9,junk,corrected\n9,12,rowing,imported\n"
 
 
 @pytest.fixture
@@ -28,12 +28,12 @@ def test_names_are_mapped_and_corrections_are_kept(studio, run):
     assert run(TABLE, "--map", "a=b=Sit", "--map", "junk=") == [
         (0, 1000, "lying"),
         (1000, 5000, "sitting"),
-        (9000, 12_000, "cycling"),
+        (9000, 12_000, "rowing"),
     ]
-    assert [label.name for label in list_labels(studio)] == [*BUILTIN_LABELS, "cycling"]
+    assert [label.name for label in list_labels(studio)] == [*BUILTIN_LABELS, "rowing"]
 
 
-@pytest.mark.parametrize("pair", ["cyclign=walking", "cycling", "cycling=None"])
+@pytest.mark.parametrize("pair", ["rowign=walking", "rowing", "rowing=None"])
 def test_a_wrong_mapping_stores_nothing(studio, run, pair):
     with pytest.raises(InputError):
         run(TABLE, "--map", pair)
@@ -47,18 +47,3 @@ def test_a_models_spans_count_only_if_vouched_for(run, capsys):
     assert run(table, "--vouch")[1:] == [(2000, 5000, "walking")]
     assert run("6\t7\trunning\n")[2:] == [(6000, 7000, "running")]
     assert "does not say who made" in capsys.readouterr().err
-
-
-def test_labels_are_added_recoloured_and_reset(studio):
-    cycling = Label("cycling", "dynamic", "#ABCDEF")
-    add_label(studio, " cycling ", "dynamic", "#123456")
-    recolour(studio, "cycling", "#abcdef")
-    recolour(studio, "sitting", "#000000")
-    labels = list_labels(studio)
-    assert labels == [Label("sitting", "static", "#000000"), *labels[1:-1], cycling]
-    assert len(labels) == len(BUILTIN_LABELS) + 1
-    reset_colours(studio)
-    for name, colour in (("cycling", "#000000"), ("Sit", "#000000"), ("rowing", "red")):
-        with pytest.raises(InputError):
-            add_label(studio, name, "other", colour)
-    assert list_labels(studio) == [*BUILTIN_LABELS.values(), cycling]

@@ -83,12 +83,19 @@ export class Workspace {
     const { editor } = this;
     const { store } = editor;
     let { baseMethod, channels } = store.recording;
+    let { labels } = store;
     const unsubscribe = store.subscribe(() => {
       this.root.dataset.saveState = store.status.state;
       if (store.recording.channels.length !== channels.length) editor.feed.reset();
       if (store.recording.baseMethod !== baseMethod && !store.recording.readOnly)
         editor.queue.load();
+      if (labels !== store.labels && this.#extrasLoaded) {
+        const names = new Set(store.labels.map(({ name }) => name));
+        // What was fetched before a rename or a merge holds a name that is gone.
+        if (labels.some(({ name }) => !names.has(name))) this.#loadExtras();
+      }
       ({ baseMethod, channels } = store.recording);
+      labels = store.labels;
       this.side.invalidate();
       editor.queue.follow();
       editor.redraw(true);
@@ -144,6 +151,7 @@ export class Workspace {
   #loadExtras() {
     const { editor } = this;
     this.#extrasLoaded = true;
+    editor.compared.clear();
     if (!editor.store.recording.readOnly) editor.queue.load();
     for (const method of editor.preferences.compared) {
       if (editor.store.recording.methods.includes(method)) editor.toggleCompared(method);

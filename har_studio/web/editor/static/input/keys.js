@@ -15,15 +15,12 @@ import * as commands from "./commands.js";
 /** @typedef {ReturnType<typeof import("../video/player.js").createVideo>} Video */
 /** @typedef {{note(): void, help(): void, video: Video}} PanelActions */
 
-// In the order of the labels: activities on the digits, transitions on the row below them.
-const LABEL_KEYS = "123456789qwertuxo0bcdhjkl";
 const NUDGE_MS = 20;
 
-/** The labels that can be given, each with a key until the keys run out. @param {Store} store */
+/** The labels that can be given. Most have a key. @param {Store} store */
 export function keyedLabels(store) {
   if (store.recording.readOnly) return [];
-  const usable = store.labels.filter((label) => label.name !== NO_DATA);
-  return usable.map((label, index) => ({ ...label, key: LABEL_KEYS.charAt(index) }));
+  return store.labels.filter((label) => label.name !== NO_DATA);
 }
 
 /**

@@ -65,7 +65,7 @@ export function palette(editor) {
         () => commands.relabel(editor, name),
         swatch(colour),
         labelText(name),
-        key && keycap(key.toUpperCase()),
+        key ? keycap(key.toUpperCase()) : "",
       ),
     );
   return { element: list, update: () => fill(editor.store.labels, chips) };

@@ -53,6 +53,19 @@ export const invert = (edit) => ({
   added: edit.removed,
 });
 
+/**
+ * The edit with its labels under their current names; the same object if none was renamed.
+ * @param {Edit} edit @param {Map<string, string>} aliases
+ */
+export function renameLabels(edit, aliases) {
+  const sides = [edit.before, edit.after];
+  if (!sides.some((spans) => spans.some((span) => aliases.has(span.label)))) return edit;
+  const [before, after] = sides.map((spans) =>
+    spans.map((span) => ({ ...span, label: aliases.get(span.label) ?? span.label })),
+  );
+  return { ...edit, before, after };
+}
+
 /** @param {State} state @param {Edit} edit @returns {State} */
 export function applyEdit(state, edit) {
   const gone = new Set(edit.removed.map((note) => note.uid));

@@ -17,15 +17,16 @@ import {
 /**
  * @typedef {import("./spans.js").Span} Span
  * @typedef {{before: Span[], after: Span[]}} Change
- * @typedef {(label: string) => string | undefined} KindOf
+ * @typedef {import("./store.js").Label} Label
  */
 
 const TRANSITION_MS = 2000;
 const SHORTEST_MS = 20;
 /** @type {Change} */
 const NOTHING = { before: [], after: [] };
-/** @type {Record<string, string | undefined>} */
-const POSTURE_WORDS = { sitting: "sit", standing: "stand", lying: "lie" };
+
+/** @param {Label[]} labels @param {Span} span */
+const labelOf = (labels, span) => labels.find((label) => label.name === span.label);
 
 /** @param {number} start @param {number} end @param {string} label @returns {Span} */
 const corrected = (start, end, label) => ({
@@ -90,17 +91,18 @@ export function boundaryLimits(spans, at) {
 /**
  * Moves a boundary. Only the transition, or else the shorter span, is marked as corrected: dragging
  * the edge of an hour does not check that hour. An unlabelled span stays unlabelled.
- * @param {Span[]} spans @param {number} at @param {number} to @param {KindOf} kindOf
+ * @param {Span[]} spans @param {number} at @param {number} to @param {Label[]} labels
  * @returns {Change}
  */
-export function moveBoundary(spans, at, to, kindOf) {
+export function moveBoundary(spans, at, to, labels) {
   const [pair, limits] = [neighbours(spans, at), boundaryLimits(spans, at)];
   if (!pair || !limits) return NOTHING;
   const edge = Math.min(Math.max(to, limits[0]), limits[1]);
   if (edge === at || Number.isNaN(edge)) return NOTHING;
   const { left, right } = pair;
   /** @param {Span} span */
-  const rank = ({ label }) => (label === UNKNOWN ? 2 : kindOf(label) === "transition" ? 0 : 1);
+  const rank = (span) =>
+    span.label === UNKNOWN ? 2 : labelOf(labels, span)?.kind === "transition" ? 0 : 1;
   const moved = (rank(left) - rank(right) || lengthOf(left) - lengthOf(right)) <= 0 ? 0 : 1;
   const after = [
     { ...left, end: edge },
@@ -142,18 +144,16 @@ export function merge(spans, at) {
 
 /**
  * Inserts a transition at a boundary, taking at most half of each neighbour.
- * @param {Span[]} spans @param {number} at @param {KindOf} kindOf
+ * @param {Span[]} spans @param {number} at @param {Label[]} labels
  */
-export function insertTransition(spans, at, kindOf) {
+export function insertTransition(spans, at, labels) {
   const pair = neighbours(spans, at);
   if (!pair) return NOTHING;
   const sides = [pair.left, pair.right];
-  const [from, to] = sides.map(({ label }) =>
-    kindOf(label) === "dynamic" ? "stand" : POSTURE_WORDS[label],
-  );
-  const typed = `${from}_to_${to}`;
+  const [from, to] = sides.map((side) => labelOf(labels, side)?.posture);
+  const typed = labels.find(({ ends }) => ends && ends[0] === from && ends[1] === to);
   const [back, ahead] = sides.map((side) =>
     Math.floor(Math.min(TRANSITION_MS, lengthOf(side)) / 2),
   );
-  return relabel(spans, at - back, at + ahead, kindOf(typed) ? typed : "transition");
+  return relabel(spans, at - back, at + ahead, typed?.name ?? "transition");
 }

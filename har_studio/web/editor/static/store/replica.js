@@ -1,7 +1,7 @@
 /** This tab's copy of an annotation: what the server holds, with the unsaved edits over it. */
 
 import { readEdit, readNote, readSpan } from "./api.js";
-import { applyEdit, isEmpty, rebase, sortNotes, updateStacks } from "./edits.js";
+import { applyEdit, isEmpty, rebase, renameLabels, sortNotes, updateStacks } from "./edits.js";
 import { overlay } from "./spans.js";
 
 /**
@@ -19,6 +19,8 @@ export class Replica {
   /** How many edits, from the first, can be sent. The one after them conflicts. */
   sendable = 0;
   #saved = BLANK;
+  /** The current name of each label that was renamed or merged. @type {Map<string, string>} */
+  #aliases = new Map();
 
   /** @param {any} update the server's first answer @param {import("./outbox.js").Outbox} outbox */
   constructor(update, outbox) {
@@ -33,8 +35,9 @@ export class Replica {
     return this.sendable < this.outbox.edits.length;
   }
 
-  /** @param {Edit} edit made on what is shown */
-  add(edit) {
+  /** @param {Edit} made on what is shown */
+  add(made) {
+    const edit = renameLabels(made, this.#aliases);
     if (!this.conflicted) this.sendable++;
     this.outbox.add(edit);
     this.shown = applyEdit(this.shown, edit);
@@ -51,6 +54,7 @@ export class Replica {
     const log = entries.map(readEdit);
     this.position = position;
     if (snapshot) {
+      this.#aliases = new Map(Object.entries(snapshot.aliases ?? {}));
       this.base = { id: position.base, spans: snapshot.base.map(readSpan) };
       const spans = overlay(this.base.spans, snapshot.painted.map(readSpan));
       const notes = sortNotes(snapshot.notes.map(readNote));
@@ -59,7 +63,8 @@ export class Replica {
       this.#saved = log.reduce(applyEdit, this.#saved);
     }
     const logged = new Set(log.map((edit) => edit.uid));
-    this.#replay(this.outbox.edits.filter((edit) => !logged.has(edit.uid)));
+    const unsaved = this.outbox.edits.filter((edit) => !logged.has(edit.uid));
+    this.#replay(unsaved.map((edit) => renameLabels(edit, this.#aliases)));
     return true;
   }
 

@@ -11,9 +11,16 @@ import { byPerson, extent, firstAfter, isGap, lengthOf, UNKNOWN, within } from "
  * @typedef {import("./spans.js").Span} Span
  * @typedef {import("./spans.js").Range} Range
  * @typedef {import("./edits.js").Edit} Edit
- * @typedef {{name: string, kind: string, colour: string}} Label
  * @typedef {Range & {label: string, priority: number, reasons: string[], transition: boolean}} QueueItem
  * @typedef {Range & {revision: number, author: string, at: string, summary: string}} HistoryEntry
+ *
+ * @typedef {object} Label
+ * @property {string} name
+ * @property {string} kind
+ * @property {string} colour
+ * @property {string | null} key
+ * @property {string | null} posture
+ * @property {[string, string] | null} ends the postures that a typed transition leads from and to
  *
  * @typedef {object} Recording
  * @property {number} id
@@ -42,8 +49,6 @@ export class Store {
   #subscribers = new Set();
   /** @type {import("./edits.js").State | null} */
   #lastShown = null;
-  /** @type {operations.KindOf} */
-  #kindOf = (name) => this.labels.find((label) => label.name === name)?.kind;
 
   /**
    * @param {import("./api.js").Api} api @param {any} update
@@ -140,7 +145,7 @@ export class Store {
 
   /** @param {number} at @param {number} to */
   moveBoundary(at, to) {
-    return this.#make("move", operations.moveBoundary(this.spans, at, round(to), this.#kindOf));
+    return this.#make("move", operations.moveBoundary(this.spans, at, round(to), this.labels));
   }
 
   /** @param {number} at */
@@ -155,7 +160,7 @@ export class Store {
 
   /** @param {number} at */
   insertTransition(at) {
-    return this.#make("transition", operations.insertTransition(this.spans, at, this.#kindOf));
+    return this.#make("transition", operations.insertTransition(this.spans, at, this.labels));
   }
 
   /** @param {Span[]} spans @param {{keepChecked?: boolean}} [options] */
