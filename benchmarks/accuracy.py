@@ -24,7 +24,7 @@ ERRORS = {"start_error_s": "Start error (s)", "end_error_s": "End error (s)"}
 def _measure(name: str, inputs: Inputs) -> Mapping[str, ScoreValues]:
     make = recognizer_class(name)
     corpus = Corpus.of(load_hapt(data_file("hapt.zip")), make.features, inputs.sensors)
-    return cross_validate(make, corpus).figures(name)
+    return cross_validate(make, corpus).card_scores(name)
 
 
 def _table(scores: Mapping[str, ScoreValues], methods: list[str]) -> str:

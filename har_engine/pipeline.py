@@ -62,7 +62,7 @@ def analyse(
     for name in dict.fromkeys(method.recognizer for method in wanted):
         inputs = _inputs_for(source, model, name)
         if inputs is None:
-            yield Skipped(name, _why_not(source, model, name))
+            yield Skipped(name, _skip_reason(source, model, name))
             continue
         fitted = model.fitted(name, inputs)
         task = _Task(name, fitted, [method for method in wanted if method.recognizer == name])
@@ -96,7 +96,7 @@ def analyse(
 
 
 def first_method(source: SampleSource, model: Model) -> str:
-    """The default method; where that cannot apply, the first recognizer that can, smoothed."""
+    """Return the default method or, if it cannot run, a recognizer that can, with `lccas-w`."""
     default = Method.parse(default_method())
     usable = [name for name in RECOGNIZERS if _inputs_for(source, model, name)]
     if default.recognizer in usable or not usable:
@@ -117,14 +117,14 @@ def _run_pass(
         yield from (Skipped(task.name, _TOO_SHORT) for task in tasks)
         return
     evidence = _evidence(signal, features, tasks, len(frames), advance)
-    backdrop = _backdrop(signal.source)
+    background = _background(signal.source)
     lazy = (_results(task, evidence.pop(0), frames) for task in tasks)
     # A lone task may be the default method, whose first labels should not wait for its others.
     results = prefetch_map(list, lazy, _TASKS_AT_ONCE) if tasks[1:] else lazy
     for task, events in zip(tasks, results, strict=True):
         for event in events:
             if isinstance(event, Predicted):
-                track = backdrop.overlay(event.track).clip(0, duration_ms(signal.source))
+                track = background.overlay(event.track).clip(0, duration_ms(signal.source))
                 yield replace(event, track=track)
                 advance((1 - _EVIDENCE_SHARE) / len(task.methods))
             else:
@@ -138,7 +138,7 @@ def _evidence(
     frames: int,
     advance: Callable[[float], None],
 ) -> list[AnyArray]:
-    """Each task's evidence. That of a long recording waits on disk, as does all that follows."""
+    """Return each task's evidence. For a long recording it is kept in a temporary file."""
     found = [Collector(spill_rows=0 if frames > BLOCK_ROWS else frames) for _ in tasks]
 
     def of_block(x: Floats) -> list[Floats]:
@@ -160,7 +160,7 @@ def _results(task: _Task, evidence: AnyArray, frames: Frames) -> Iterator[Event]
 
 
 def _deriving_transitions(events: Iterator[Event]) -> Iterator[Event]:
-    """Traces are left out: they would show detectors that were never fitted and mark nothing."""
+    """Add derived transitions, and drop the traces of detectors, which were never fitted."""
     for event in events:
         if isinstance(event, Predicted):
             yield replace(event, track=with_derived_transitions(event.track))
@@ -168,14 +168,14 @@ def _deriving_transitions(events: Iterator[Event]) -> Iterator[Event]:
             yield event
 
 
-def _backdrop(source: SampleSource) -> Track:
-    """What shows where a method is silent: gaps, and signal that it could not use."""
+def _background(source: SampleSource) -> Track:
+    """Return the labels for time that no method covers: `no_data` in gaps, else `unknown`."""
     runs_ms = (covered_runs(source, ()) * STEP_MS).tolist()
     nothing = Track.of([Segment(0, duration_ms(source), NO_DATA)])
     return nothing.overlay(Track.of(Segment(start, end, UNKNOWN, 0.0) for start, end in runs_ms))
 
 
-def _why_not(source: SampleSource, model: Model, recognizer: str) -> str:
+def _skip_reason(source: SampleSource, model: Model, recognizer: str) -> str:
     known = model.inputs(recognizer)
     if not known:
         return f"The model has no {recognizer} recognizer. Choose another method."

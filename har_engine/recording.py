@@ -88,7 +88,7 @@ class Coverage:
 
     @classmethod
     def of(cls, time_s: AnyArray) -> "Coverage":
-        """Coverage of two or more timestamps."""
+        """Measure the coverage of two or more timestamps."""
         steps, longest_s = steps_of(time_s), GAP_MIN_S
         # The median is slow to find, and only counts at a low rate.
         if count(mapped(lambda step: GAP_MIN_STEPS * step > GAP_MIN_S, steps)) >= len(steps) / 2:
@@ -115,12 +115,12 @@ class SampleSource(Protocol):
     def has_gravity(self) -> bool: ...
 
     def read(self, sensor: Sensor, start_s: float, end_s: float) -> Stream:
-        """The samples with start_s <= time < end_s."""
+        """Return the samples with start_s <= time < end_s."""
         ...
 
 
 def duration_ms(source: SampleSource) -> int:
-    """The length of a recording, which is that of its accelerometer."""
+    """Return the length of a recording, which is that of its accelerometer."""
     return round(float(source.coverage["acc"].runs_s[-1, 1]) * 1000)
 
 
@@ -152,7 +152,7 @@ class Recording:
 
 
 def unloaded(recording: Recording, sensor: Sensor) -> ChunkedStream:
-    """All of a sensor's samples, left where they are."""
+    """Return all of a sensor's samples, without loading them into memory."""
     if isinstance(recording.streams, ChunkedStreams):
         return recording.streams.unloaded[sensor]
     stream = recording.streams[sensor]

@@ -1,4 +1,4 @@
-"""Label tracks: half-open spans in integer milliseconds that never overlap."""
+"""Label tracks: half-open segments in integer milliseconds that never overlap."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -92,7 +92,7 @@ class Track:
         return replace(self, codes=named._codes_in(labels), labels=labels)
 
     def reference(self) -> "Track":
-        """The spans whose activity a person vouches for."""
+        """Return the segments with an activity that a person confirmed, corrected or imported."""
         by_person = self.origins != ORIGINS.index("model")
         return self.take(by_person & ~self.has_label((NO_DATA, UNKNOWN)))
 
@@ -107,16 +107,16 @@ class Track:
         )
 
     def rows_at(self, times_ms: Ints | Floats) -> Ints:
-        """The segment that holds each instant, or -1."""
+        """Return the segment that holds each instant, or -1."""
         rows = np.searchsorted(self.start_ms, times_ms, side="right") - 1
         return np.where(times_ms < np.append(self.end_ms, 0)[rows], rows, -1)
 
     def codes_at(self, times_ms: Ints | Floats, labels: Sequence[str]) -> Ints:
-        """Each instant's label as an index into `labels`; -1 if unlabelled or not among them."""
+        """Return each instant's label as an index into `labels`, or -1 if it has none of them."""
         return np.append(self._codes_in(labels), -1)[self.rows_at(times_ms)]
 
     def overlay(self, top: "Track") -> "Track":
-        """This track with `top` painted over it."""
+        """Return this track with `top` painted over it."""
         edges = merged_edges(self.start_ms, self.end_ms, top.start_ms, top.end_ms)
         above = top.rows_at(edges[:-1])
         rows = np.where(above >= 0, above + len(self), self.rows_at(edges[:-1]))

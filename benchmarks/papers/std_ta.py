@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.papers.protocols import corpus
 from benchmarks.support.common import percent, publish, table
 from har_engine.features.statistical import STATISTICAL
-from har_engine.labels import TRANSITION, kind_of
+from har_engine.labels import TRANSITION
 from har_engine.models.training import FOLDS
 from har_engine.recognizers.base import Recognizer
 from har_engine.recognizers.common.examples import Examples
@@ -32,10 +32,13 @@ PAPER_BASIC = {"Tree": (Tree, 5020 / 5247), "kNN": (Knn, 5055 / 5247), "SVM": (S
 
 
 def with_one_transition(examples: Examples) -> Examples:
-    names = [TRANSITION if kind_of(name) == "transition" else name for name in examples.labels]
+    names = [
+        TRANSITION if kind == "transition" else name
+        for name, kind in zip(examples.labels, examples.kinds, strict=True)
+    ]
     labels = tuple(dict.fromkeys(names))
     codes = np.array([*map(labels.index, names), -1])
-    return replace(examples, y=codes[examples.y], labels=labels, kinds=tuple(map(kind_of, labels)))
+    return replace(examples, y=codes[examples.y], labels=labels)
 
 
 def compared_methods(training: Examples) -> Iterator[tuple[str, Recognizer]]:

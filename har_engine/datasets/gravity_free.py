@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 
 from har_engine.datasets.labelled import LabelledRecording
-from har_engine.labels import TRANSITION, kind_of
+from har_engine.labels import BUILTIN_LABELS, TRANSITION
 from har_engine.recording import Recording, Stream
 from har_engine.segments import Track
 
@@ -17,14 +17,14 @@ _GRAVITY_HZ = 0.3
 
 
 def without_gravity(recording: LabelledRecording) -> LabelledRecording:
-    """The accelerometer alone, high-passed; postures become `STILL` and transitions untyped."""
+    """Return the high-passed accelerometer alone. Postures become `STILL`, transitions untyped."""
     acc = recording.source.read("acc", 0, np.inf)
     rate_hz = recording.source.coverage["acc"].rate_hz
     high_pass = signal.butter(2, _GRAVITY_HZ, "highpass", fs=rate_hz, output="sos")
     body = signal.sosfiltfilt(high_pass, acc.values, axis=0).astype(np.float32)
     merged = {"static": STILL, "transition": TRANSITION}
     reference = Track.of(
-        span._replace(label=merged.get(kind_of(span.label), span.label))
+        span._replace(label=merged.get(BUILTIN_LABELS.kind_of(span.label), span.label))
         for span in recording.reference
     )
     source = Recording({"acc": Stream(acc.time_s, body)}, has_gravity=False)

@@ -28,7 +28,7 @@ _REMEDY = "Give the zip file as published, with its RawData folder."
 
 
 def load_hapt(path: Path) -> list[LabelledRecording]:
-    """Every experiment in the zip file, in order. Each source is a `Recording`."""
+    """Return every experiment in the zip file, in order. Each source is a `Recording`."""
     try:
         with zipfile.ZipFile(path) as archive:
             return _read_experiments(archive)

@@ -31,7 +31,7 @@ _REMEDY = "Give the zip file as published, with its A_DeviceMotion_data folder."
 
 
 def load_motionsense(path: Path) -> list[LabelledRecording]:
-    """Every trial as a `Recording` of its own, by subject and then by name."""
+    """Return every trial as a `Recording` of its own, by subject and then by name."""
     try:
         with zipfile.ZipFile(path) as archive:
             found = filter(None, map(_TRIAL.search, archive.namelist()))
@@ -45,7 +45,7 @@ def load_motionsense(path: Path) -> list[LabelledRecording]:
 
 
 def spliced(trials: Sequence[LabelledRecording], seed: int) -> list[LabelledRecording]:
-    """One recording a person: their trials end to end, in random order.
+    """Return one recording for each person: their trials end to end, in random order.
 
     No gap marks a join, since it would tell a recognizer where the activity changes. The phone
     lies as it did in each trial, at times upside down: turning it back would take the labels.

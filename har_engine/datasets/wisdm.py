@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from har_engine.errors import InputError
-from har_engine.labels import kind_of
+from har_engine.labels import BUILTIN_LABELS
 from har_engine.recognizers.common.examples import Examples
 
 _TABLE = "WISDM_ar_v1.1_transformed.arff"
@@ -26,7 +26,7 @@ _LABELS = {
 
 
 def load_wisdm(path: Path) -> Examples:
-    """The rows in their published order. A run is a stretch of rows from one person.
+    """Return the rows in their published order. A run is one person's consecutive rows.
 
     The time between peaks is missing where a window has no peaks, and is then 0.
     """
@@ -42,5 +42,5 @@ def load_wisdm(path: Path) -> Examples:
         raise InputError(cause, f"Give a zip file that holds {_TABLE}.") from error
     runs = np.cumsum(np.diff(subjects, prepend=subjects[0]) != 0)
     labels = tuple(_LABELS.values())
-    every = Examples(x, y, subjects, runs, labels, tuple(map(kind_of, labels)), ("acc",))
+    every = Examples(x, y, subjects, runs, labels, BUILTIN_LABELS, ("acc",))
     return every.take(np.ones(len(y), bool))

@@ -47,7 +47,7 @@ class Method:
 
 
 def methods_of(recognizer: str) -> list[Method]:
-    """The recognizer alone, then with each post-processor."""
+    """Return the recognizer alone, then with each post-processor."""
     return [Method(recognizer, postprocessor) for postprocessor in (None, *POSTPROCESSORS)]
 
 

@@ -1,4 +1,4 @@
-"""What an analysis reports as it goes."""
+"""The results that an analysis yields as it runs."""
 
 from dataclasses import dataclass
 

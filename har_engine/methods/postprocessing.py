@@ -1,4 +1,4 @@
-"""From one recognizer's scores to the tracks of its methods."""
+"""Turning one recognizer's scores into a track for each of its methods."""
 
 from collections.abc import Iterable, Iterator
 
@@ -16,7 +16,7 @@ from har_engine.utils.chunked import blocks
 def apply_methods(
     scores: FrameScores, confusion: Floats, methods: Iterable[Method]
 ) -> Iterator[Learned | Predicted]:
-    """Each learner runs once, when the first method needs it."""
+    """Yield each method's track. A learner runs once, when the first method needs it."""
     observations = Observations(scores.rows, confusion, scores.frames.edges)
     histories: dict[Learner, Floats] = {}
     for method in methods:

@@ -1,6 +1,6 @@
 """How well two people agree, exact to the millisecond.
 
-Only time that both vouch for is compared, so two untouched copies of a model's output agree on
+Only time that both checked is compared, so two untouched copies of a model's output agree on
 nothing. Time that both merely confirmed is compared, and also stated apart.
 """
 
@@ -18,7 +18,7 @@ _CONFIRMED, _IMPORTED = ORIGINS.index("confirmed"), ORIGINS.index("imported")
 
 
 class Difference(NamedTuple):
-    """A stretch that both checked, and gave different labels."""
+    """A span that both checked, and gave different labels."""
 
     start_ms: int
     end_ms: int
@@ -37,8 +37,9 @@ class Boundary(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Agreement:
-    """The rows of `confusion` are the first person's labels, and its total is the time compared.
+    """The agreement of two people's labels.
 
+    The rows of `confusion` are the first person's labels, and its total is the time compared.
     `confirmed_ms` is the part that both only confirmed from a model's labels, and
     `kappa_unconfirmed` leaves it out. `imported_ms` is the time on which both hold the same
     imported label: one file twice is not two opinions, so it is not compared.
@@ -56,7 +57,7 @@ class Agreement:
 
 
 def cohen_kappa(table: Confusion) -> float | None:
-    """Weighted by time. None without any, or if both used one and the same label throughout."""
+    """Return Cohen's kappa weighted by time, or None if fewer than two labels occur."""
     if len(table.labels) < 2:
         return None
     shares = table.seconds / table.total_s
@@ -87,7 +88,7 @@ def agreement(first: Track, second: Track) -> Agreement:
 
 
 def undisputed(first: Track, second: Track) -> Track:
-    """What either vouches for and the other does not contradict."""
+    """Return what either person checked and the other does not contradict."""
     first, second = first.reference(), second.reference()
     one, other = _in_common(first, second)
     differ = one.codes_at(one.start_ms, one.labels) != other.codes_at(one.start_ms, one.labels)
@@ -96,7 +97,7 @@ def undisputed(first: Track, second: Track) -> Track:
 
 
 def _in_common(first: Track, second: Track) -> tuple[Track, Track]:
-    """Both tracks, cut into the same pieces, over the time that both cover."""
+    """Return both tracks cut at the same edges, over the time that both cover."""
     edges = np.unique(
         np.concatenate([first.start_ms, first.end_ms, second.start_ms, second.end_ms])
     )
@@ -122,7 +123,7 @@ def _differences(one: Track, other: Track) -> tuple[Difference, ...]:
 
 
 def _boundaries(track: Track, compared: Track) -> list[tuple[int, str, str]]:
-    """Changes of label between checked spans, with compared time on both sides."""
+    """Return the changes of label between checked spans, with compared time on both sides."""
     track = track.reference().merged(across_origins=True)
     at_ms: Ints = track.start_ms[1:]
     inside = (compared.rows_at(at_ms - 1) >= 0) & (compared.rows_at(at_ms) >= 0)
@@ -134,7 +135,7 @@ def _boundaries(track: Track, compared: Track) -> list[tuple[int, str, str]]:
 def _matched(
     first: list[tuple[int, str, str]], second: list[tuple[int, str, str]]
 ) -> tuple[Boundary, ...]:
-    """One to one, between the same two labels and within reach, the nearest pairs first."""
+    """Pair up boundaries between the same two labels and within reach, the nearest first."""
     times_ms = np.array([edge[0] for edge in second], np.int64)
     pairs = [
         (abs(second[j][0] - at_ms), i, j)

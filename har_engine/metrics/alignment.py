@@ -24,14 +24,14 @@ class Alignment:
     shared_ms: Ints
 
     def codes(self, labels: Sequence[str]) -> tuple[Ints, Ints]:
-        """The reference's and the prediction's segment labels, as indices into `labels`."""
+        """Return the reference's and the prediction's segment labels, as indices into `labels`."""
         return (
             self.reference.codes_at(self.reference.start_ms, labels),
             self.predicted.codes_at(self.predicted.start_ms, labels),
         )
 
     def pair_codes(self, labels: Sequence[str]) -> tuple[Ints, Ints]:
-        """The two labels of each overlapping pair, as indices into `labels`."""
+        """Return the two labels of each overlapping pair, as indices into `labels`."""
         reference, predicted = self.codes(labels)
         return reference[self.reference_rows], predicted[self.predicted_rows]
 
@@ -44,19 +44,19 @@ def align(reference: Track, predicted: Track) -> Alignment:
     reference = reference.reference().merged(across_origins=True)
     blank = replace(reference, codes=np.zeros_like(reference.codes), labels=(UNKNOWN,))
     filled = blank.overlay(predicted)
-    pieces = _pieces(reference, filled).merged(across_origins=True)
-    overlaps = _pieces(reference, pieces)
+    within = _split_along(reference, filled).merged(across_origins=True)
+    overlaps = _split_along(reference, within)
     return Alignment(
         reference,
-        pieces,
+        within,
         reference.rows_at(overlaps.start_ms),
-        pieces.rows_at(overlaps.start_ms),
+        within.rows_at(overlaps.start_ms),
         overlaps.duration_ms,
     )
 
 
-def _pieces(outline: Track, track: Track) -> Track:
-    """`track`, which covers `outline`, split at the edges of its segments and kept inside them."""
+def _split_along(outline: Track, track: Track) -> Track:
+    """Split `track` at the edges of `outline`, which it covers, and keep what lies inside."""
     starts = np.union1d(outline.start_ms, track.start_ms)
     starts = starts[outline.rows_at(starts) >= 0]
     rows = track.rows_at(starts)

@@ -25,9 +25,9 @@ class Disagreement:
         return len(self.share)
 
     def disputes(self, track: Track, least_share: float) -> "Disagreement":
-        """Unbroken stretches of `least_share` or more, each within one segment of `track`.
+        """Return unbroken spans of `least_share` or more, each within one segment of `track`.
 
-        A stretch's share is its average over time.
+        A span's share is its average over time.
         """
         kept = self.share >= least_share
         start_ms, end_ms, share = self.start_ms[kept], self.end_ms[kept], self.share[kept]
@@ -41,7 +41,7 @@ class Disagreement:
 
 
 def disagreement(track: Track, others: Iterable[Track]) -> Disagreement:
-    """The share of `others` whose label differs from that of `track`, exact to the millisecond.
+    """Return the share of `others` whose label differs from `track`'s, to the millisecond.
 
     A method has a say only where it names an activity, and `track` is judged only where it has
     data. No span crosses an edge of its segments. `others` are read one at a time.
@@ -60,10 +60,10 @@ def disagreement(track: Track, others: Iterable[Track]) -> Disagreement:
         differing.append(edges_ms[true_runs(differs)])
     voices, against = np.concatenate(speaking), np.concatenate(differing)
     edges_ms = merged_edges(own_edges_ms, voices.ravel(), against.ravel())
-    dissent = _spans_holding(against, edges_ms[:-1])
-    some = dissent > 0
+    differing_count = _spans_holding(against, edges_ms[:-1])
+    some = differing_count > 0
     start_ms = edges_ms[:-1][some]
-    share = dissent[some] / _spans_holding(voices, start_ms)
+    share = differing_count[some] / _spans_holding(voices, start_ms)
     return Disagreement(start_ms, edges_ms[1:][some], share)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from har_engine.labels import kind_of
+from har_engine.labels import BUILTIN_LABELS, LabelSet
 from har_engine.metrics.alignment import Alignment, align
 from har_engine.metrics.confusion_matrix import Confusion, pooled_confusion
 from har_engine.segments import Track
@@ -15,7 +15,7 @@ from har_engine.utils.arrays import Bools, Ints
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """Shares run from 0 to 1. A score that cannot be had is None.
+    """How well a prediction matches a reference, in shares from 0 to 1, or None if undefined.
 
     - `macro_f1` averages over the labels that occur in the reference.
     - The `transition_` scores weigh time, and take any transition against the rest.
@@ -40,14 +40,17 @@ class Scores:
     confusion: Confusion
 
 
-def score(pairs: Iterable[tuple[Track, Track]]) -> Scores:
-    """Score (reference, predicted) pairs. Time and segments are added up before any division."""
+def score(pairs: Iterable[tuple[Track, Track]], label_set: LabelSet = BUILTIN_LABELS) -> Scores:
+    """Score (reference, predicted) pairs. Time and segments are added up before any division.
+
+    `label_set` says which labels are transitions.
+    """
     alignments = [align(reference, predicted) for reference, predicted in pairs]
     matrix = pooled_confusion(alignments)
     labels, seconds = matrix.labels, matrix.seconds
 
     in_reference = seconds.sum(axis=1) > 0
-    is_transition = np.array([kind_of(name) == "transition" for name in labels], bool)
+    is_transition = np.array([label_set.kind_of(name) == "transition" for name in labels], bool)
     found_s = seconds[is_transition][:, is_transition].sum()
     actual_s, claimed_s = seconds[is_transition].sum(), seconds[:, is_transition].sum()
 
@@ -93,7 +96,7 @@ def _matched_pairs(alignment: Alignment, labels: Sequence[str]) -> Bools:
 
 
 def _edge_errors_ms(alignment: Alignment, pairs: Bools) -> Ints:
-    """Start errors in row 0 and end errors in row 1."""
+    """Return start errors in row 0 and end errors in row 1."""
     reference = alignment.reference.take(alignment.reference_rows[pairs])
     predicted = alignment.predicted.take(alignment.predicted_rows[pairs])
     return np.abs([predicted.start_ms - reference.start_ms, predicted.end_ms - reference.end_ms])

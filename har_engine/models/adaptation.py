@@ -2,7 +2,7 @@
 
 Two things are learned, both held near zero so that a few labels can do little harm: how late the
 person's transitions start and end, and a linear term on top of the logits. That term learns only
-from stretches that the general model got wrong. Everywhere else its target is that model's own
+from segments that the general model got wrong. Everywhere else its target is that model's own
 opinion: fitting to labels that were already right shifts close calls on another day.
 """
 
@@ -16,7 +16,7 @@ from har_engine.classifiers.mlp import softmax
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
 from har_engine.features.context import inputs_of
-from har_engine.labels import kind_of, labels_text
+from har_engine.labels import labels_text
 from har_engine.models.model import Fitted, Model, Sensors
 from har_engine.recognizers.common.scoring import frames_of, score_frames
 from har_engine.recognizers.context import Context
@@ -35,7 +35,7 @@ _LARGEST_EDGE_ERROR_MS = 600
 
 
 def adapt(model: Model, recordings: Sequence[LabelledRecording], *, name: str) -> Model:
-    """A copy of the model with `context` adapted. Its card keeps the general model's scores."""
+    """Return the model with `context` adapted. Its card keeps the general model's scores."""
     adapted, used = model, False
     for inputs in model.inputs(RECOGNIZER):
         fitted = model.fitted(RECOGNIZER, inputs)
@@ -63,13 +63,15 @@ def adapt(model: Model, recordings: Sequence[LabelledRecording], *, name: str) -
 def personalised(
     general: Context, recordings: Sequence[LabelledRecording], sensors: Sensors
 ) -> Context | None:
-    """None if no frame has a reference label that the recognizer knows."""
+    """Return the adapted recognizer, or None if no frame has a reference label that it knows."""
     signals = [(each, Signal.of(each.source, sensors)) for each in recordings]
-    found = (_lesson(general, each, signal) for each, signal in signals if len(signal.runs))
-    lessons = [lesson for lesson in found if lesson is not None]
-    if not lessons:
+    found = (
+        _training_sample(general, each, signal) for each, signal in signals if len(signal.runs)
+    )
+    samples = [sample for sample in found if sample is not None]
+    if not samples:
         return None
-    x, y, edge_errors_ms = (np.concatenate(part) for part in zip(*lessons, strict=True))
+    x, y, edge_errors_ms = (np.concatenate(part) for part in zip(*samples, strict=True))
     personal = copy(general)
     personal.personal = _residual_weights(*general.general_logits(inputs_of(x)), y)
     if general.edges is not None:
@@ -79,10 +81,10 @@ def personalised(
     return personal
 
 
-def _lesson(
+def _training_sample(
     general: Context, recording: LabelledRecording, signal: Signal
 ) -> tuple[Floats, Ints, Floats] | None:
-    """A bounded sample of frames, their labels where they were wrong, and errors of edges."""
+    """Return a bounded sample of frames, the labels of the wrong ones, and errors of edges."""
     frames = frames_of(signal, general.features)
     reference = recording.reference.reference().merged()
     true = reference.codes_at(frames.middle_ms, general.labels)
@@ -97,7 +99,7 @@ def _lesson(
     random = np.random.default_rng(general.seed)
     drawn = [random.permutation(np.flatnonzero(y == c))[:_MOST_PER_LABEL] for c in np.unique(y)]
     transitions = reference.take(
-        reference.has_label(name for name in general.labels if kind_of(name) == "transition")
+        reference.has_label(set(general.labels) & set(general.label_set.of_kind("transition")))
     )
     edges_ms = np.column_stack([transitions.start_ms, transitions.end_ms])
     at_edges = np.minimum(np.searchsorted(frames.end_ms, edges_ms), len(frames) - 1)

@@ -1,4 +1,4 @@
-"""Labelled recordings in, a model out, in steps that can be stored and taken up again."""
+"""Training a model on labelled recordings, in steps that can be stored and resumed."""
 
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
-from har_engine.labels import BUILTIN_LABELS, LabelKind, kind_of, ordered_labels
+from har_engine.labels import BUILTIN_LABELS, LabelSet, ordered_labels
 from har_engine.methods import Method, default_method
 from har_engine.models.card import ModelCard, ScoreValues
 from har_engine.models.excerpts import MOST_MINUTES, around_labels, thinned
-from har_engine.models.holdout_confusion import STRETCHES, confusion_in_time, in_one_fold
+from har_engine.models.holdout_confusion import TIME_FOLDS, confusion_in_time, in_one_fold
 from har_engine.models.model import Fitted, Inputs, Model, Sensors
 from har_engine.models.readiness import assess
-from har_engine.models.training import FOLDS, Corpus, cross_validate, figures_by_person
+from har_engine.models.training import FOLDS, Corpus, cross_validate, scores_by_person
 from har_engine.recognizers import RECOGNIZERS, recognizer_class
 from har_engine.recognizers.base import Recognizer
 from har_engine.signal.blocks import Signal
@@ -29,6 +29,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Step:
+    """The fitting of one recognizer for one set of sensors."""
+
     recognizer: str
     inputs: Inputs
 
@@ -38,25 +40,25 @@ class Step:
 
     @property
     def method(self) -> Method:
-        """What the recognizer is judged by: the default method, or else smoothed."""
+        """The method that is scored: the default one, or else the recognizer with `lccas-w`."""
         default = Method.parse(default_method())
         is_default = default.recognizer == self.recognizer
         return default if is_default else Method(self.recognizer, "lccas-w")
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
-    """A step's result: a model of one recognizer, or of none, with a caveat that says why.
+class StepResult:
+    """A model of one recognizer, or of none, with a caveat that says why.
 
-    `by_person` has the subject-wise figures of the step's method, where they can be had.
+    `by_person` has the subject-wise scores of the step's method, where they can be had.
     """
 
     model: Model
     by_person: Mapping[str, ScoreValues]
 
 
-class Builder:
-    """Fit each of `steps`, in any process and order, then `assemble` the pieces.
+class ModelBuilder:
+    """Fit each of `steps`, in any process and order, then `assemble` the results.
 
     `card` gives the name, the placement, the data and its terms. `tick` is called with the
     share of the present step that is done, and may raise to stop the work.
@@ -66,33 +68,35 @@ class Builder:
         self,
         recordings: Sequence[LabelledRecording],
         card: ModelCard,
-        kinds: Mapping[str, LabelKind],
+        label_set: LabelSet,
         recognizers: Iterable[str] = RECOGNIZERS,
         tick: Callable[[float], None] = lambda _: None,
     ) -> None:
-        self._tick = tick
+        self._tick, self._label_set = tick, label_set
         self._signals: dict[LabelledRecording, Signal] = {}
         self._corpus: tuple[object, Corpus] | None = None
         #: What is learned from, by whether it has gravity: the two cannot be mixed.
         self.groups: dict[bool, list[LabelledRecording]] = {}
         self.steps: list[Step] = []
         self._scorable: dict[bool, bool] = {}
-        vouched = [replace(each, reference=each.reference.reference()) for each in recordings]
+        checked = [replace(each, reference=each.reference.reference()) for each in recordings]
         names = sorted(recognizers, key=lambda name: recognizer_class(name).features.name)
         caveats = []
         for gravity in (True, False):
-            if group := [each for each in vouched if each.source.has_gravity == gravity]:
-                which = "" if len(group) == len(vouched) else _GROUP_NAMES[gravity]
+            if group := [each for each in checked if each.source.has_gravity == gravity]:
+                which = "" if len(group) == len(checked) else _GROUP_NAMES[gravity]
                 caveats += [which + note for note in self._plan(group, gravity, names)]
         if not self.steps:
             raise InputError("No model can be trained.", " ".join(caveats) or "Choose recordings.")
         used = [each for group in self.groups.values() for each in group]
         labels = ordered_labels(span.label for each in used for span in each.reference)
         people = sorted({each.subject for each in used})
+        own = [name for name in labels if _differs_from_built_in(name, label_set)]
         self._card = replace(
             card,
             labels=labels,
-            kinds={n: kinds.get(n, "other") for n in labels if n not in BUILTIN_LABELS},
+            kinds={name: label_set.kind_of(name) for name in own},
+            counts_as={name: total for name in own if (total := label_set.counts_as(name))},
             subjects=tuple(people),
             protocol=(
                 f"{min(FOLDS, len(people))}-fold cross-validation by subject"
@@ -102,7 +106,7 @@ class Builder:
             caveats=(*card.caveats, *caveats),
         )
 
-    def fit(self, step: Step) -> Piece:
+    def fit(self, step: Step) -> StepResult:
         corpus = self._corpus_for(step)
         try:
             return self._fit(step, corpus)
@@ -110,16 +114,16 @@ class Builder:
             _log.info("%s cannot be fitted", step.name, exc_info=True)
             reason = error.cause if isinstance(error, InputError) else "It needs more labels."
             caveat = f"The recognizer {step.name} could not be fitted. {reason}"
-            return Piece(Model(replace(self._card, caveats=(caveat,)), {}), {})
+            return StepResult(Model(replace(self._card, caveats=(caveat,)), {}), {})
 
-    def assemble(self, pieces: Iterable[Piece]) -> Model:
+    def assemble(self, results: Iterable[StepResult]) -> Model:
         parts: dict[str, bytes] = {}
         scores: dict[str, dict[str, ScoreValues]] = {}
         caveats = list(self._card.caveats)
-        for piece in pieces:
-            parts.update(piece.model.parts)
-            caveats += piece.model.card.caveats
-            for inputs, methods in piece.model.card.scores.items():
+        for result in results:
+            parts.update(result.model.parts)
+            caveats += result.model.card.caveats
+            for inputs, methods in result.model.card.scores.items():
                 if methods:
                     scores.setdefault(inputs, {}).update(methods)
         if not parts:
@@ -163,7 +167,7 @@ class Builder:
         return notes
 
     def _corpus_for(self, step: Step) -> Corpus:
-        """Steps that read the same features follow each other, so one corpus is held at a time."""
+        """Return the step's corpus. Steps that share one follow each other, so only one is kept."""
         features, sensors = recognizer_class(step.recognizer).features, step.inputs.sensors
         if self._corpus is None or self._corpus[0] != (features, step.inputs):
             self._corpus = None
@@ -172,17 +176,15 @@ class Builder:
                 around_labels(self._signals[each].with_sensors(sensors), each.reference)
                 for each in group
             ]
-            corpus = Corpus.of_signals(
-                group, signals, features, lambda name: self._card.kinds.get(name, kind_of(name))
-            )
+            corpus = Corpus.of_signals(group, signals, features, self._label_set)
             self._corpus = (features, step.inputs), corpus
         return self._corpus[1]
 
-    def _fit(self, step: Step, corpus: Corpus) -> Piece:
+    def _fit(self, step: Step, corpus: Corpus) -> StepResult:
         if len(corpus.examples.labels) < 2:
             raise InputError("The labelled spans are too short for it.", "Label longer ones.")
         people = len({each.subject for each in corpus.recordings})
-        fits, most_fits = 0, 1 + min(people, FOLDS) + STRETCHES
+        fits, most_fits = 0, 1 + min(people, FOLDS) + TIME_FOLDS
 
         def make() -> Recognizer:
             nonlocal fits
@@ -202,20 +204,25 @@ class Builder:
         empty = Model(replace(self._card, caveats=tuple(caveats)), {})
         if held_out is None:
             fitted = Fitted(recognizer, confusion_in_time(make, corpus, labels))
-            return Piece(empty.with_fitted(step.recognizer, step.inputs, fitted, {}), {})
+            return StepResult(empty.with_fitted(step.recognizer, step.inputs, fitted, {}), {})
         confusion = held_out.confusion(labels)
         if (lone := in_one_fold(held_out, labels)).any():
             confusion[lone] = confusion_in_time(make, corpus, labels)[lone]
-        fitted, figures = Fitted(recognizer, confusion), held_out.figures(step.recognizer)
+        fitted, scores = Fitted(recognizer, confusion), held_out.card_scores(step.recognizer)
         tracks = held_out.tracks([step.method])[step.method.name]
-        return Piece(
-            empty.with_fitted(step.recognizer, step.inputs, fitted, figures),
-            figures_by_person(corpus.recordings, tracks),
+        return StepResult(
+            empty.with_fitted(step.recognizer, step.inputs, fitted, scores),
+            scores_by_person(corpus.recordings, tracks, self._label_set),
         )
 
 
+def _differs_from_built_in(name: str, label_set: LabelSet) -> bool:
+    meanings = {(each.kind_of(name), each.counts_as(name)) for each in (label_set, BUILTIN_LABELS)}
+    return name not in BUILTIN_LABELS or len(meanings) > 1
+
+
 def _shared_sensors(recordings: Sequence[LabelledRecording]) -> Sensors:
-    """No features read the magnetometer."""
+    """Return the sensors that all recordings have, except the magnetometer, which none reads."""
     optional: Sensors = ("gyro", "pressure")
     sources = [each.source for each in recordings]
     return ("acc", *(s for s in optional if all(has_throughout(each, (s,)) for each in sources)))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from har_engine.labels import LabelKind
+from har_engine.labels import CountsAs, Label, LabelKind, LabelSet
 from har_engine.placements import Placement
 
 #: Scores by name. One that cannot be had is None.
@@ -13,7 +13,10 @@ ScoreValues = Mapping[str, float | None]
 
 @dataclass(frozen=True)
 class ModelCard:
-    """`recordings` are fingerprints. `scores` is by inputs, such as `acc+gyro`, then method."""
+    """The description of a model.
+
+    `recordings` are fingerprints. `scores` is keyed by inputs, such as `acc+gyro`, then by method.
+    """
 
     name: str
     placement: Placement
@@ -24,15 +27,25 @@ class ModelCard:
     recordings: tuple[str, ...]
     protocol: str = ""
     scores: Mapping[str, Mapping[str, ScoreValues]] = field(default_factory=dict)
-    #: The kind of each label that is not built in.
+    #: The kind of each label, where the built-in labels do not give it.
     kinds: Mapping[str, LabelKind] = field(default_factory=dict)
     #: The data labels no transitions, so one is put in at each change of posture.
     derives_transitions: bool = False
     #: What a user should know before trusting the model, a sentence or two each.
     caveats: tuple[str, ...] = ()
+    #: What each label counts as, where the built-in labels do not give it.
+    counts_as: Mapping[str, CountsAs] = field(default_factory=dict)
+
+    @property
+    def label_set(self) -> LabelSet:
+        return LabelSet(
+            Label(name, kind, counts_as=self.counts_as.get(name))
+            for name, kind in self.kinds.items()
+        )
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        # A model's digest covers its card, so an older card must be written as it was read.
+        return {key: each for key, each in asdict(self).items() if each or key != "counts_as"}
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "ModelCard":

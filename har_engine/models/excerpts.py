@@ -19,7 +19,7 @@ _MARGIN_MS = 15_000  # more than any feature looks around, and enough to bridge 
 
 
 def around_labels(signal: Signal, reference: Track) -> Signal:
-    """The signal near labelled time. Its body frame is still that of the whole recording."""
+    """Return the signal near labelled time. Its body frame is still that of the whole recording."""
     starts = (reference.start_ms - _MARGIN_MS) // STEP_MS
     ends = (reference.end_ms + _MARGIN_MS) // STEP_MS
     apart = starts[1:] > ends[:-1]
@@ -34,9 +34,9 @@ def around_labels(signal: Signal, reference: Track) -> Signal:
 def thinned(
     recordings: Sequence[LabelledRecording], most_minutes: int = MOST_MINUTES
 ) -> list[LabelledRecording]:
-    """The recordings with the labels of at most `most_minutes` of their minutes.
+    """Return the recordings with the labels of at most `most_minutes` of their minutes.
 
-    Each person's each label takes a minute in turn, so the rare ones keep all of theirs.
+    Every pair of a person and a label gets a minute in turn, so rare labels keep all of theirs.
     """
     having: defaultdict[tuple[str, str], set[tuple[int, int]]] = defaultdict(set)
     for index, each in enumerate(recordings):

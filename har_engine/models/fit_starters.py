@@ -23,8 +23,8 @@ from har_engine.models.training import (
     Corpus,
     HeldOut,
     cross_validate,
-    figures_of,
     fit_on_all,
+    score_values,
 )
 from har_engine.recognizers import RECOGNIZERS, recognizer_class
 from har_engine.recording import Recording
@@ -96,36 +96,36 @@ def _fingerprints(recordings: Sequence[LabelledRecording]) -> tuple[str, ...]:
     return tuple(fingerprint(source) for source in sources if isinstance(source, Recording))
 
 
-def _figures(card: ModelCard, held_out: HeldOut, name: str) -> Mapping[str, ScoreValues]:
-    """Where transitions are derived, the reference has none, so all their time counts as wrong."""
+def _card_scores(card: ModelCard, held_out: HeldOut, name: str) -> Mapping[str, ScoreValues]:
+    """Return the scores for the card. Derived transitions are scored apart, and count as wrong."""
     if not card.derives_transitions:
-        return held_out.figures(name)
+        return held_out.card_scores(name)
     references = [each.reference for each in held_out.corpus.recordings]
-    figures = {}
+    values = {}
     for method, tracks in held_out.tracks(methods_of(name)).items():
         derived = score(zip(references, map(with_derived_transitions, tracks), strict=True))
-        figures[method] = {
-            **figures_of(score(zip(references, tracks, strict=True))),
-            "accuracy_with_derived_transitions": figures_of(derived)["accuracy"],
+        values[method] = {
+            **score_values(score(zip(references, tracks, strict=True))),
+            "accuracy_with_derived_transitions": score_values(derived)["accuracy"],
         }
-    return figures
+    return values
 
 
 def _refit(recipe: Recipe, corpus: Corpus, name: str, inputs: Inputs) -> None:
     make = recognizer_class(name)
     held_out = cross_validate(make, corpus, recipe.folds)
-    scores = _figures(recipe.card, held_out, name)
+    scores = _card_scores(recipe.card, held_out, name)
     fitted = fit_on_all(make, held_out)
     labels = fitted.recognizer.labels
     fitted.recognizer.labels = tuple(UNKNOWN if label == STILL else label for label in labels)
     _write(_without_parts(recipe.card).with_fitted(name, inputs, fitted, scores))
-    for method, figures in scores.items():
+    for method, values in scores.items():
         where = f"{recipe.card.placement} {inputs.name}"
-        print(f"{where} {method}: accuracy {figures['accuracy']}", file=sys.stderr)
+        print(f"{where} {method}: accuracy {values['accuracy']}", file=sys.stderr)
 
 
 def _without_parts(card: ModelCard) -> Model:
-    """The card with the scores of what is already fitted. Writing it leaves those files alone."""
+    """Return a model of only the card, with its stored scores, so that writing it spares files."""
     folder = STARTER_FOLDER / card.placement
     scores = Model.from_folder(folder).card.scores if (folder / "card.json").exists() else {}
     return Model(replace(card, scores=scores), {})

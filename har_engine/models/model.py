@@ -55,7 +55,7 @@ class Fitted:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`parts` are packed files, named `<inputs>/<recognizer>.npz`, and unpacked on use."""
+    """A card and packed files, named `<inputs>/<recognizer>.npz`, which are unpacked on use."""
 
     card: ModelCard
     parts: Mapping[str, bytes]
@@ -73,7 +73,7 @@ class Model:
         return [method.name for name in fitted for method in methods_of(name)]
 
     def inputs(self, recognizer: str) -> list[Inputs]:
-        """What the recognizer was fitted for, with the most sensors first."""
+        """Return the inputs that the recognizer was fitted for, with the most sensors first."""
         folders = [name.split("/")[0] for name in self.parts if name.endswith(f"/{recognizer}.npz")]
         return sorted(map(Inputs.parse, sorted(folders)), key=lambda each: -len(each.sensors))
 

@@ -19,7 +19,7 @@ from har_engine.signal.blocks import Signal
 from har_engine.signal.resample import has_throughout
 from har_engine.utils.arrays import Floats
 
-FAMILIARITY = "familiarity"
+_FILE_STEM = "familiarity"  # as model files name it
 
 _SENSORS: tuple[Sensors, ...] = (("acc", "gyro"), ("acc",))
 _NEIGHBOURS = 5
@@ -40,7 +40,7 @@ class GaitDistribution:
 
     @classmethod
     def of(cls, people: Sequence[Floats]) -> "GaitDistribution | None":
-        """From each person's bouts. None where too few people walk to set a threshold."""
+        """Fit to each person's bouts. Return None if too few people walk to set a threshold."""
         people = [each for each in people if len(each) >= _FEWEST_BOUTS]
         if len(people) < _FEWEST_PEOPLE:
             return None
@@ -50,19 +50,19 @@ class GaitDistribution:
         for index, own in enumerate(people):
             distances = _distances(own, np.concatenate([*people[:index], *people[index + 1 :]]))
             # The shortest recordings that are judged vary most, so they set the threshold.
-            pieces = np.array_split(distances, max(len(own) // _FEWEST_BOUTS, 1))
-            held_out += [float(np.median(piece)) for piece in pieces]
+            groups = np.array_split(distances, max(len(own) // _FEWEST_BOUTS, 1))
+            held_out += [float(np.median(group)) for group in groups]
         return cls(np.concatenate(people), float(np.quantile(held_out, _ACCEPTED_SHARE)))
 
     def is_unlike(self, bouts: Floats) -> bool | None:
-        """Whether most bouts are far from all known ones. None where there are too few to say."""
+        """Return whether most bouts are far from all known ones, or None if they are too few."""
         if len(bouts) < _FEWEST_BOUTS:
             return None
         return bool(np.median(_distances(bouts, self.bouts)) > self.threshold)
 
 
 def with_gait_distribution(model: Model, recordings: Sequence[LabelledRecording]) -> Model:
-    """The model with a description of these recordings, where they hold enough walking."""
+    """Return the model with a description of these recordings, where they hold enough walking."""
     people: dict[Sensors, dict[str, list[Floats]]] = {sensors: {} for sensors in _SENSORS}
     for each in recordings:
         if not _can_judge(each.source):
@@ -80,7 +80,7 @@ def with_gait_distribution(model: Model, recordings: Sequence[LabelledRecording]
 
 
 def is_out_of_distribution(model: Model, signal: Signal) -> bool | None:
-    """None where the model has no description, or the signal too little to compare with it."""
+    """Return whether the gait is unlike the training data, or None if that cannot be judged."""
     for sensors in _SENSORS if _can_judge(signal.source) else ():
         stored = model.parts.get(_part_name(sensors))
         if stored and has_throughout(signal.source, sensors):
@@ -93,9 +93,9 @@ def out_of_distribution_warning(model: Model) -> str:
     worn = PLACEMENTS[model.card.placement].worn
     return (
         "The walking in this recording is unlike the model's training data, so many labels may "
-        f"be wrong. The model knows a device worn {worn}; this one was "
-        "probably worn elsewhere. Check the placement. If it is right, the gait or the device is "
-        "new to the model: review the labels, then train a model on such recordings."
+        f"be wrong. The model knows a device worn {worn}; this one was probably worn "
+        "elsewhere. Check the placement. If it is right, the gait or the device is new to the "
+        "model: review the labels, then train a model on such recordings."
     )
 
 
@@ -104,10 +104,10 @@ def _can_judge(source: SampleSource) -> bool:
 
 
 def _part_name(sensors: Sensors) -> str:
-    return f"{Inputs(sensors).name}/{FAMILIARITY}.npz"
+    return f"{Inputs(sensors).name}/{_FILE_STEM}.npz"
 
 
 def _distances(bouts: Floats, known: Floats) -> Floats:
-    """Each bout's mean distance to its nearest known ones. Logarithms need no scaling."""
+    """Return each bout's mean distance to its nearest known ones. Logarithms need no scaling."""
     every = np.linalg.norm(bouts[:, None] - known, axis=2)
     return np.asarray(np.sort(every, axis=1)[:, :_NEIGHBOURS].mean(axis=1))

@@ -1,4 +1,4 @@
-"""What a set of reference labels is enough for."""
+"""Checking whether reference labels are enough to train a model, and to score it."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
@@ -14,7 +14,7 @@ LEAST_S = 2
 
 @dataclass(frozen=True)
 class Readiness:
-    """`labels` can be learned. `can_score` is about people whom the model has not seen."""
+    """The verdict. `labels` can be learned, and `can_score` means on unseen people."""
 
     can_train: bool
     can_score: bool
@@ -25,7 +25,7 @@ class Readiness:
 
 
 def assess(references: Iterable[tuple[str, Track]]) -> Readiness:
-    """Judge (person, labels) pairs. Only spans that a person vouches for count."""
+    """Judge (person, labels) pairs. Only reference labels count."""
     time_ms: Counter[str] = Counter()
     people_of: defaultdict[str, set[str]] = defaultdict(set)
     for person, track in references:

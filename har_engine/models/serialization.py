@@ -20,7 +20,7 @@ _STATE = "state.json"
 
 
 def zip_files(files: Mapping[str, bytes]) -> bytes:
-    """A zip without dates: equal contents give equal bytes."""
+    """Return a zip without dates, so that equal contents give equal bytes."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name in sorted(files):

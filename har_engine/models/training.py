@@ -7,7 +7,7 @@ import numpy as np
 
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.features.base import FeatureSet
-from har_engine.labels import LabelKind, kind_of, ordered_labels
+from har_engine.labels import BUILTIN_LABELS, LabelSet, ordered_labels
 from har_engine.methods import Method, methods_of
 from har_engine.methods.events import Predicted
 from har_engine.methods.postprocessing import apply_methods
@@ -43,10 +43,10 @@ class Corpus:
         sensors: Sensors,
         *,
         body_frame: bool = True,
-        kinds: Callable[[str], LabelKind] = kind_of,
+        label_set: LabelSet = BUILTIN_LABELS,
     ) -> "Corpus":
         signals = [Signal.of(each.source, sensors, body_frame=body_frame) for each in recordings]
-        return cls.of_signals(recordings, signals, features, kinds)
+        return cls.of_signals(recordings, signals, features, label_set)
 
     @classmethod
     def of_signals(
@@ -54,9 +54,9 @@ class Corpus:
         recordings: Sequence[LabelledRecording],
         signals: Sequence[Signal],
         features: FeatureSet,
-        kinds: Callable[[str], LabelKind],
+        label_set: LabelSet,
     ) -> "Corpus":
-        """`signals` are of the same sensors, and may cover only a part of each recording."""
+        """Extract features from signals of the same sensors, which may skip unlabelled time."""
         sensors = signals[0].sensors
         frames = [frames_of(signal, features) for signal in signals]
         references = [each.reference.reference() for each in recordings]
@@ -70,7 +70,7 @@ class Corpus:
             np.unique([each.subject for each in recordings], return_inverse=True)[1][owners],
             np.repeat(np.arange(len(run_lengths)), run_lengths),
             labels,
-            tuple(kinds(name) for name in labels),
+            label_set,
             sensors,
             np.concatenate(list(map(_nearest_edges_ms, references, frames))),
         )
@@ -92,7 +92,7 @@ class HeldOut:
     scores: Sequence[FrameScores]
 
     def confusion(self, labels: tuple[str, ...], without_fold: int = -1) -> Floats:
-        """The observation matrix over `labels`, from all folds but one."""
+        """Return the observation matrix over `labels`, from all folds but one."""
         counts = np.zeros((len(labels), len(labels)))
         for recording, fold, scores in zip(
             self.corpus.recordings, self.folds, self.scores, strict=True
@@ -105,7 +105,7 @@ class HeldOut:
         return observation_matrix(counts)
 
     def tracks(self, methods: Sequence[Method]) -> Mapping[str, list[Track]]:
-        """Each method's track of each recording. P never rests on the fold that it is used on."""
+        """Return each method's track of each recording, post-processed with other folds' errors."""
         tracks: dict[str, list[Track]] = {method.name: [] for method in methods}
         confusions: dict[int, Floats] = {}
         for fold, scores in zip(self.folds.tolist(), self.scores, strict=True):
@@ -117,32 +117,36 @@ class HeldOut:
         return tracks
 
     def scored(self, recognizer: str) -> Mapping[str, Scores]:
-        """The scores of the recognizer alone and with each post-processor."""
+        """Return the scores of the recognizer alone and with each post-processor."""
         references = [each.reference for each in self.corpus.recordings]
         tracks = self.tracks(methods_of(recognizer))
-        return {name: score(zip(references, each, strict=True)) for name, each in tracks.items()}
+        label_set = self.corpus.examples.label_set
+        return {
+            name: score(zip(references, each, strict=True), label_set)
+            for name, each in tracks.items()
+        }
 
-    def figures(self, recognizer: str) -> Mapping[str, ScoreValues]:
-        """The same, in the form that a card holds."""
-        return {method: figures_of(scores) for method, scores in self.scored(recognizer).items()}
+    def card_scores(self, recognizer: str) -> Mapping[str, ScoreValues]:
+        """Return the result of `scored` as plain values for a model card."""
+        return {method: score_values(scores) for method, scores in self.scored(recognizer).items()}
 
 
-def figures_of(scores: Scores) -> ScoreValues:
+def score_values(scores: Scores) -> ScoreValues:
     values = {name: value for name, value in vars(scores).items() if name != "confusion"}
     return {name: None if value is None else round(value, 4) for name, value in values.items()}
 
 
-def figures_by_person(
-    recordings: Sequence[LabelledRecording], tracks: Sequence[Track]
+def scores_by_person(
+    recordings: Sequence[LabelledRecording], tracks: Sequence[Track], label_set: LabelSet
 ) -> dict[str, ScoreValues]:
     pairs: dict[str, list[tuple[Track, Track]]] = {}
     for each, track in zip(recordings, tracks, strict=True):
         pairs.setdefault(each.subject, []).append((each.reference, track))
-    return {person: figures_of(score(pairs[person])) for person in sorted(pairs)}
+    return {person: score_values(score(pairs[person], label_set)) for person in sorted(pairs)}
 
 
 def cross_validate(make: Callable[[], Recognizer], corpus: Corpus, folds: int = FOLDS) -> HeldOut:
-    """Subjects are dealt into the folds in the order of their names."""
+    """Score each person by a fit without them. People are dealt into folds in order of name."""
     examples = corpus.examples
     row_folds = examples.subjects % folds
     recording_folds = row_folds[np.searchsorted(corpus.owners, np.arange(len(corpus.frames)))]

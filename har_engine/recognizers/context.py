@@ -1,6 +1,6 @@
 """Our own recognizer: each moment in its surroundings, decoded by what a body can do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -8,14 +8,19 @@ import numpy as np
 from har_engine.classifiers.boosting import BoostedTrees
 from har_engine.classifiers.mlp import Mlp, softmax
 from har_engine.features.context import MOUNTING_KNOWN, SURROUNDINGS, UPRIGHTNESS, inputs_of
-from har_engine.labels import TRANSITION_ENDS, LabelKind, kind_of, posture_of
+from har_engine.labels import (
+    BUILTIN_LABELS,
+    Label,
+    LabelKind,
+    LabelSet,
+)
 from har_engine.recognizers.base import Recognizer, learned
 from har_engine.recognizers.common.edges import SHIFT_REACH, EdgeFinder
 from har_engine.recognizers.common.examples import Examples
 from har_engine.sequence.observations import led_by
-from har_engine.sequence.posture_constraints import PostureConstraints, pool_stretches
+from har_engine.sequence.posture_constraints import PostureConstraints, pool_segments, pooling_kinds
 from har_engine.signal.resample import STEP_MS
-from har_engine.utils.arrays import Bools, Floats, Ints, equal_runs, true_runs
+from har_engine.utils.arrays import Floats, Ints, equal_runs, true_runs
 from har_engine.utils.chunked import AnyArray, SameArray, block_rows, collected, mapped
 
 _HOP_MS = SURROUNDINGS.hop * STEP_MS
@@ -51,9 +56,21 @@ class Context(Recognizer):
     network: Mlp = learned()
     edges: EdgeFinder | None = learned()
     personal: Floats | None = learned()
+    # Each label's kind and posture in training. Older model files lack both.
+    kinds: tuple[LabelKind, ...] | None = field(default=None, init=False)
+    postures: tuple[str | None, ...] = field(default=(), init=False)
+
+    @property
+    def label_set(self) -> LabelSet:
+        """The labels as they were in training, so that a model always decodes the same way."""
+        if self.kinds is None:
+            return LabelSet([Label("cycling", "other")])  # not built in for those files
+        rows = zip(self.labels, self.kinds, self.postures, strict=True)
+        return LabelSet(Label(name, kind, posture=posture) for name, kind, posture in rows)
 
     def fit(self, examples: Examples) -> Self:
-        self.labels = examples.labels
+        self.labels, self.kinds = examples.labels, examples.kinds
+        self.postures = tuple(map(examples.label_set.posture_of, self.labels))
         x, y = _varied(_with_pauses(examples), self.most_per_label, self.seed)
         counts = np.bincount(y)
         weights = np.sqrt(counts.mean() / counts)[y]
@@ -70,7 +87,9 @@ class Context(Recognizer):
         both = softmax((self.trees(inputs) + self.network.output(hidden)) / 2)
         own, pause = np.hsplit(both + np.float32(1e-12), [len(self.labels)])
         if pause.size:
-            upright = own * [posture_of(name) == "standing" for name in self.labels]
+            upright = own * [
+                each == "standing" for each in map(self.label_set.posture_of, self.labels)
+            ]
             own = own + pause * upright / (upright.sum(axis=1, keepdims=True) + 1e-30)
         return np.log(own), hidden
 
@@ -84,19 +103,21 @@ class Context(Recognizer):
         return np.column_stack([softmax(logits), x[:, MOUNTING_KNOWN], offsets_ms]).astype("f4")
 
     def decide(self, evidence: SameArray) -> SameArray:
-        kinds = np.array([kind_of(name) for name in self.labels])
+        label_set = self.label_set
+        kinds = pooling_kinds(self.labels, label_set)
         of_kind = np.equal.outer(kinds, np.unique(kinds))
         kind = mapped(lambda rows: (rows[:, :-3] @ of_kind).argmax(axis=1).astype("i1"), evidence)
-        stretches = equal_runs(np.array(kind))
+        segments = equal_runs(np.array(kind))
         # With no transitions to mark them, changes of posture show only in the frames themselves.
-        posture_weight = self.posture_weight if "transition" in kinds else np.inf
+        marked = any(name in self.labels for name in BUILTIN_LABELS.of_kind("transition"))
+        posture_weight = self.posture_weight if marked else np.inf
         weights = self.frame_weight, (posture_weight, self.transition_weight)
         pooled = (
-            pool_stretches(evidence[rows][:, :-3], self.labels, stretches, *weights, rows.start)
+            pool_segments(evidence[rows][:, :-3], kinds, segments, *weights, rows.start)
             for rows in block_rows(evidence)
         )
         log_scores = collected(pooled, like=evidence)
-        body = PostureConstraints(self.labels, _HOP_MS)
+        body = PostureConstraints(self.labels, _HOP_MS, label_set)
         return mapped(self._scores, evidence, body.posteriors(log_scores), body.path(log_scores))
 
     def _scores(self, evidence: Floats, posteriors: Floats, path: Ints) -> Floats:
@@ -126,7 +147,7 @@ def _varied(examples: Examples, most_per_label: int, seed: int) -> tuple[Floats,
     rows = np.repeat(np.arange(len(y)), np.where(kinds[y] == "transition", 3, 1))
     x, y = x[rows], y[rows]
     slip_deg = np.where(kinds[y] == "dynamic", 1, _SLIP_DEG) * random.normal(size=len(y))
-    lies = np.array(["lying" in TRANSITION_ENDS.get(name, (name,)) for name in examples.labels])
+    lies = np.array(["lying" in examples.label_set.ends_of(name) for name in examples.labels])
     rolled = lies[y] & (random.random(len(y)) < _ROLLED_SHARE)
     roll_deg = rolled * random.uniform(-180, 180, len(y))
     turns = Rotation.from_euler("zx", np.column_stack([slip_deg, roll_deg]), degrees=True)
@@ -148,7 +169,9 @@ def _mixed(inputs: Floats, y: Ints, seed: int) -> Floats:
 
 def _with_pauses(examples: Examples) -> Examples:
     """Adds a last label for unlabelled frames in which the wearer cannot have changed posture."""
-    leaves, reaches = (_upright(examples.labels, end) for end in (0, 1))
+    leaves, reaches = (
+        np.array(list(map(examples.label_set.ends_of, examples.labels))).T == "standing"
+    )
     y, runs = examples.y.copy(), examples.runs
     for first, stop in true_runs(y < 0).tolist():
         if (
@@ -162,12 +185,6 @@ def _with_pauses(examples: Examples) -> Examples:
             y[first + 2 : max(stop - 2, 0)] = len(examples.labels)
     if y.max() < len(examples.labels) or not any(leaves & reaches):
         return examples
-    moving: LabelKind = "dynamic"
-    labels, kinds = (*examples.labels, "upright"), (*examples.kinds, moving)
-    return Examples(examples.x, y, examples.subjects, runs, labels, kinds, examples.sensors)
-
-
-def _upright(labels: tuple[str, ...], end: int) -> Bools:
-    """Whether each label is upright at its start (0) or its end (1)."""
-    postures = [TRANSITION_ENDS[n][end] if n in TRANSITION_ENDS else posture_of(n) for n in labels]
-    return np.array([posture == "standing" for posture in postures])
+    pause = Label("", "dynamic")  # no real label has an empty name
+    label_set = LabelSet([*examples.label_set.values(), pause])
+    return replace(examples, y=y, labels=(*examples.labels, pause.name), label_set=label_set)

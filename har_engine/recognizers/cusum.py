@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from har_engine.recognizers.transition_finder import Lesson, TransitionFinder, std_of
 from har_engine.transitions.cusum import CusumChart
 from har_engine.transitions.naming import NONE
-from har_engine.transitions.tuning import climb
+from har_engine.transitions.tuning import coordinate_search
 from har_engine.utils.arrays import Bools
 from har_engine.utils.chunked import AnyArray
 
@@ -33,7 +33,9 @@ class Cusum(TransitionFinder):
 
     def tune(self, lesson: Lesson) -> None:
         std_ms2 = lesson.evidence[:, -1]
-        self.chart = climb(_UNFITTED, _CHOICES, lambda chart: lesson.merit(chart.run(std_ms2)[1]))
+        self.chart = coordinate_search(
+            _UNFITTED, _CHOICES, lambda chart: lesson.merit(chart.run(std_ms2)[1])
+        )
 
     def trace(self, evidence: AnyArray) -> Mapping[str, AnyArray]:
         marked = self.transitions(evidence) != NONE

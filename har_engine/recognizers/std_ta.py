@@ -11,7 +11,7 @@ from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.transition_finder import Lesson, TransitionFinder, std_of
 from har_engine.transitions.naming import NONE
 from har_engine.transitions.std_ta import PRINTED, TrendRule, regress_weights
-from har_engine.transitions.tuning import climb
+from har_engine.transitions.tuning import coordinate_search
 from har_engine.utils.arrays import Bools, Floats
 from har_engine.utils.chunked import AnyArray, mapped, materialize
 
@@ -62,7 +62,7 @@ class StdTa(TransitionFinder):
             def merit(candidate: TrendRule) -> float:
                 return lesson.merit(candidate.marks(std_ms2, confidence, static, r))
 
-            rule = climb(rule, _CHOICES, merit)
+            rule = coordinate_search(rule, _CHOICES, merit)
             return merit(rule), rule
 
         self.rule = max(map(best_with, _DIFF_THRESHOLDS_MS2), key=lambda found: found[0])[1]

@@ -12,7 +12,7 @@ from har_engine.labels import TRANSITION
 from har_engine.recognizers.base import Recognizer, learned
 from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.svm import Svm
-from har_engine.transitions.naming import NONE, Surroundings, type_table
+from har_engine.transitions.naming import NONE, NeighbouringActivities, type_table
 from har_engine.utils.arrays import Bools, Floats, Ints
 from har_engine.utils.chunked import AnyArray, SameArray, mapped
 
@@ -74,19 +74,21 @@ class TransitionFinder(Recognizer):
         self.labels, self.types = examples.labels, None
         if finds:
             self.labels = tuple(dict.fromkeys((*examples.labels, TRANSITION)))
-            self.types = type_table(basic.labels, self.labels, examples.y[examples.y >= 0])
+            self.types = type_table(
+                basic.labels, self.labels, examples.y[examples.y >= 0], examples.label_set
+            )
         return self
 
     def lesson(self, examples: Examples) -> Lesson:
         """The training runs end to end, with probabilities from SVMs that did not see them."""
         is_basic = np.isin(examples.labels, self.svm.labels)
         probabilities = self._held_out(examples.keep_labels(is_basic))
-        surroundings = Surroundings(probabilities)
+        neighbours = NeighbouringActivities(probabilities)
         labelled = examples.y >= 0
         transition = labelled & ~is_basic[examples.y]
 
         def merit(marked: Bools) -> float:
-            found = (self._name(marked, surroundings) != NONE) & labelled
+            found = (self._name(marked, neighbours) != NONE) & labelled
             return float(2 * (found & transition).sum() / (found.sum() + transition.sum()))
 
         evidence = np.column_stack([probabilities, examples.x[:, STD_COLUMN]])
@@ -98,7 +100,7 @@ class TransitionFinder(Recognizer):
     def transitions(self, evidence: AnyArray) -> Ints:
         """Each frame's transition as a code of `labels`, or NONE."""
         probabilities = mapped(lambda rows: rows[:, :-1], evidence)
-        return self._name(self.detect(evidence), Surroundings(probabilities))
+        return self._name(self.detect(evidence), NeighbouringActivities(probabilities))
 
     def decide(self, evidence: SameArray) -> SameArray:
         return mapped(self._scores, evidence, self.transitions(evidence))
@@ -111,10 +113,10 @@ class TransitionFinder(Recognizer):
         scores[marked, codes[marked]] = _MARKED_SCORE
         return scores
 
-    def _name(self, marked: Bools, surroundings: Surroundings) -> Ints:
+    def _name(self, marked: Bools, neighbours: NeighbouringActivities) -> Ints:
         if self.types is None:
             return np.full(len(marked), NONE)
-        return surroundings.name(marked, self.types, self.labels.index(TRANSITION))
+        return neighbours.name(marked, self.types, self.labels.index(TRANSITION))
 
     def _fit_svm(self, examples: Examples) -> Svm:
         return Svm(seed=self.seed, most_per_label=self.most_per_label).fit(examples)

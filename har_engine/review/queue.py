@@ -6,12 +6,12 @@ from itertools import compress
 
 import numpy as np
 
-from har_engine.labels import NO_DATA, kind_of
+from har_engine.labels import BUILTIN_LABELS, NO_DATA, LabelSet
 from har_engine.methods import Method
 from har_engine.metrics import disagreement
 from har_engine.recognizers import RECOGNIZERS
 from har_engine.segments import Track
-from har_engine.sequence.posture_constraints import may_follow
+from har_engine.sequence.posture_constraints import successions
 from har_engine.signal.frames import FrameScores
 from har_engine.utils.arrays import Bools, Floats, Ints
 
@@ -31,7 +31,7 @@ _WEIGHTS, _NOTABLE = np.array(list(_SIGNS.values())).T
 
 @dataclass(frozen=True)
 class QueueItem:
-    """Part of one segment. `priority` runs from 0 to 1."""
+    """A span to check, within one segment. `priority` runs from 0 to 1."""
 
     start_ms: int
     end_ms: int
@@ -42,20 +42,23 @@ class QueueItem:
 
 
 def second_opinions(method: str) -> list[str]:
-    """The methods to hold one against: every other recognizer, once."""
+    """Return the methods to compare this one with: one for every other recognizer."""
     own = Method.parse(method).recognizer
     return [Method(name, "woody-w").name for name in RECOGNIZERS if name != own]
 
 
 def build_queue(
-    track: Track, scores: FrameScores | None, others: Iterable[Track]
+    track: Track,
+    scores: FrameScores | None,
+    others: Iterable[Track],
+    label_set: LabelSet = BUILTIN_LABELS,
 ) -> list[QueueItem]:
-    """All time outside gaps, best first.
+    """Return all time outside gaps as items to check, the likeliest errors first.
 
     Short segments and transitions stay whole. A long one is cut into its doubtful parts and the
     rest. `scores` are those behind `track`, and `others` the tracks of other methods.
     """
-    impossible, stepless = _impossible(track), _stepless_standing(track)
+    impossible, stepless = _impossible(track, label_set), _stepless_standing(track)
     real = ~track.has_label([NO_DATA])
     track, impossible, stepless = track.take(real), impossible[real], stepless[real]
     if len(track) == 0:
@@ -63,11 +66,11 @@ def build_queue(
     rows, starts_ms, ends_ms = _steps(track)
     middles_ms = (starts_ms + ends_ms) // 2
     near_edge = np.column_stack([starts_ms - track.start_ms[rows], track.end_ms[rows] - ends_ms])
-    transition = track.has_label(n for n in track.labels if kind_of(n) == "transition")
+    transition = track.has_label(label_set.of_kind("transition"))
     signs = np.column_stack(
         [
             1 - _confidence(track, rows, middles_ms, scores),
-            _dissent(track, others, middles_ms),
+            _disagreeing_share(track, others, middles_ms),
             (impossible[rows] & (near_edge < _SHORT_MS)).any(axis=1),
             transition[rows],
             stepless[rows],
@@ -95,7 +98,7 @@ def build_queue(
 
 
 def _steps(track: Track) -> tuple[Ints, Ints, Ints]:
-    """Every segment in half seconds: the segment's row, the start and the end of each."""
+    """Cut the segments into half seconds, and return the segment, start and end of each."""
     counts = -(-track.duration_ms // _STEP_MS)
     rows = np.repeat(np.arange(len(track)), counts)
     places = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
@@ -103,10 +106,9 @@ def _steps(track: Track) -> tuple[Ints, Ints, Ints]:
     return rows, starts_ms, np.minimum(starts_ms + _STEP_MS, track.end_ms[rows])
 
 
-def _impossible(track: Track) -> Bools:
-    """For each segment, whether a body could not have entered it, and could not have left it."""
-    labels = track.labels
-    possible = np.array([[may_follow(a, b, labels) for b in labels] for a in labels], bool)
+def _impossible(track: Track, label_set: LabelSet) -> Bools:
+    """Return for each segment whether its start, and its end, is an impossible change."""
+    possible = successions(track.labels, label_set)
     broken = np.zeros(len(track) + 1, bool)
     if len(track) > 1:
         broken[1:-1] = ~possible[track.codes[:-1], track.codes[1:]]
@@ -114,7 +116,7 @@ def _impossible(track: Track) -> Bools:
 
 
 def _stepless_standing(track: Track) -> Bools:
-    """Standing straight from lying and back. Sitting up in bed looks much the same."""
+    """Find standing straight from lying and back, which sitting up in bed looks much like."""
     risen, standing, lies_down = (
         np.pad(track.has_label([name]), 1) for name in ("lie_to_stand", "standing", "stand_to_lie")
     )
@@ -122,7 +124,7 @@ def _stepless_standing(track: Track) -> Bools:
 
 
 def _confidence(track: Track, rows: Ints, times_ms: Ints, scores: FrameScores | None) -> Floats:
-    """The mean of a segment's confidence and its label's score at that moment."""
+    """Return the mean of a segment's confidence and its label's score at that moment."""
     overall = track.confidence[rows]
     if scores is None:
         return overall
@@ -131,14 +133,14 @@ def _confidence(track: Track, rows: Ints, times_ms: Ints, scores: FrameScores | 
     return (overall + np.where(codes >= 0, scores.at(frames, codes), overall)) / 2
 
 
-def _dissent(track: Track, others: Iterable[Track], times_ms: Ints) -> Floats:
+def _disagreeing_share(track: Track, others: Iterable[Track], times_ms: Ints) -> Floats:
     spans = disagreement(track, others)
     rows = np.searchsorted(spans.start_ms, times_ms, "right") - 1
     return np.where(times_ms < np.append(spans.end_ms, 0)[rows], np.append(spans.share, 0)[rows], 0)
 
 
 def _smoothed(values: Floats, rows: Ints) -> Floats:
-    """Each value averaged with its two neighbours in the same segment."""
+    """Average each value with its two neighbours in the same segment."""
     same = rows[1:] == rows[:-1]
     earlier = np.append(values[0], np.where(same, values[:-1], values[1:]))
     later = np.append(np.where(same, values[1:], values[:-1]), values[-1])

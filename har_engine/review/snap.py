@@ -14,7 +14,7 @@ _LEAST_GAIN = 0.3
 
 
 def nearest_change(source: SampleSource, at_ms: int, reach_ms: int) -> int | None:
-    """The nearest clear change of the acceleration's level or spread within reach, if any.
+    """Return the nearest clear change of the acceleration's level or spread within reach, if any.
 
     A change is a peak in how much better two Gaussians fit the samples around it than one.
     """

@@ -9,9 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from har_engine.labels import TRANSITION_ENDS, kind_of, posture_of, transition_between
+from har_engine.labels import (
+    BUILTIN_LABELS,
+    TRANSITION_ENDS,
+    LabelKind,
+    LabelSet,
+)
 from har_engine.sequence.blockwise import best_path, posteriors
-from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.arrays import Bools, Floats, Ints
 from har_engine.utils.chunked import AnyArray, SameArray, collected, mapped
 
 _SHORTEST_TRANSITION_MS = 1500
@@ -20,17 +25,23 @@ _STAY_MS = 15_000
 _IMPOSSIBLE = 1e-60
 
 
-def may_follow(first: str, second: str, labels: Sequence[str]) -> bool:
-    """Whether a body can go straight from one label to another, given the labels in use.
+def may_follow(
+    first: str, second: str, labels: Sequence[str], label_set: LabelSet = BUILTIN_LABELS
+) -> bool:
+    """Return whether a body can go straight from one label to another, given the `labels` in use.
 
-    A label that says nothing of posture, as a user's own does, may stand next to any.
+    A label that says nothing of posture may stand next to any.
     """
-    reached = TRANSITION_ENDS[first][1] if first in TRANSITION_ENDS else posture_of(first)
-    left = TRANSITION_ENDS[second][0] if second in TRANSITION_ENDS else posture_of(second)
+    reached, left = label_set.ends_of(first)[1], label_set.ends_of(second)[0]
     if first == second or reached is None or left is None or reached == left:
         return True
     typed = first in TRANSITION_ENDS or second in TRANSITION_ENDS
-    return not typed and transition_between(reached, left) not in labels
+    return not typed and label_set.transition_between(reached, left) not in labels
+
+
+def successions(labels: Sequence[str], label_set: LabelSet) -> Bools:
+    """Return for each pair of labels whether the column's may follow the row's."""
+    return np.array([[may_follow(a, b, labels, label_set) for b in labels] for a in labels], bool)
 
 
 @dataclass(frozen=True)
@@ -39,11 +50,12 @@ class PostureConstraints:
 
     labels: tuple[str, ...]
     hop_ms: int
+    label_set: LabelSet = BUILTIN_LABELS
 
     def path(
         self, log_scores: AnyArray, before: str | None = None, after: str | None = None
     ) -> Ints:
-        """The best labels for one run, which may have known labels `before` and `after` it."""
+        """Return the best labels for one run, given any known labels `before` and `after` it."""
         emission = mapped(lambda rows: rows.take(self._owners, axis=1).astype("f8"), log_scores)
         if before is not None:
             follows = [self._joins(before, name) for name in self.labels]
@@ -67,7 +79,7 @@ class PostureConstraints:
     def _joins(self, first: str, second: str) -> bool:
         # A transition whose ends are known does not go on beyond them.
         prolonged = first == second and first in TRANSITION_ENDS
-        return may_follow(first, second, self.labels) and not prolonged
+        return may_follow(first, second, self.labels, self.label_set) and not prolonged
 
     def _only(self, states: Ints) -> Floats:
         return np.where(np.isin(np.arange(len(self._owners)), states), 1, _IMPOSSIBLE)
@@ -75,7 +87,8 @@ class PostureConstraints:
     @cached_property
     def _owners(self) -> Ints:
         chain = max(_SHORTEST_TRANSITION_MS // self.hop_ms, 1)
-        lengths = [chain if kind_of(name) == "transition" else 1 for name in self.labels]
+        transitions = self.label_set.of_kind("transition")
+        lengths = [chain if name in transitions else 1 for name in self.labels]
         return np.repeat(np.arange(len(self.labels)), lengths)
 
     @cached_property
@@ -90,35 +103,45 @@ class PostureConstraints:
     def _transitions(self) -> Floats:
         """Staying is free and every possible change costs the same, so rows do not sum to 1."""
         weights = np.eye(len(self._owners), k=1)
-        possible = [[may_follow(a, b, self.labels) for b in self.labels] for a in self.labels]
+        possible = successions(self.labels, self.label_set)
         weights[self._exits] = 0
         weights[np.ix_(self._exits, self._entries)] = np.multiply(possible, self.hop_ms / _STAY_MS)
         weights[self._exits, self._exits] = 1
         return np.maximum(weights, _IMPOSSIBLE)
 
 
-def pool_stretches(
+def pooling_kinds(labels: Sequence[str], label_set: LabelSet) -> list[LabelKind]:
+    """Return each label's kind for `pool_segments`. Only the three postures count as static.
+
+    No transition marks the change to another still activity, such as kneeling, so that change
+    must show in the frames themselves.
+    """
+    unmarked = {name for name in label_set.of_kind("static") if label_set.posture_of(name) != name}
+    return ["other" if name in unmarked else label_set.kind_of(name) for name in labels]
+
+
+def pool_segments(
     scores: Floats,
-    labels: Sequence[str],
-    stretches: Ints,
+    kinds: Sequence[LabelKind],
+    segments: Ints,
     weight: float,
     pooled: tuple[float, float],
     first: int = 0,
 ) -> Floats:
-    """Log-scores times `weight`, but with which posture or transition it is judged once a stretch.
+    """Return log-scores times `weight`, in which a segment votes once on its posture or transition.
 
-    The frames of a still stretch all show the same thing. Counted one by one, an hour of them
-    would outweigh any transition. `stretches` are half-open ranges that cover the frames. `pooled`
-    is what a stretch weighs for its posture, and for its type of transition. `scores` may be the
-    part of the frames that begins at `first`.
+    The frames of a still segment all show the same thing. Counted one by one, an hour of them
+    would outweigh any transition. `segments` are half-open ranges that cover the frames. `pooled`
+    is what a segment weighs for its posture, and for its type of transition. `scores` may be the
+    block of frames that begins at `first`.
     """
     scores = np.maximum(scores, 1e-5)
     result = weight * np.log(scores)
-    lengths = stretches[:, 1] - stretches[:, 0]
-    here: Ints = np.ptp(np.clip(stretches, first, first + len(scores)), axis=1)
-    for kind, stretch_weight in zip(("static", "transition"), pooled, strict=True):
-        share = np.repeat(np.minimum(weight, stretch_weight / lengths), here)[:, None]
-        if columns := [n for n, name in enumerate(labels) if kind_of(name) == kind]:
+    lengths = segments[:, 1] - segments[:, 0]
+    here: Ints = np.ptp(np.clip(segments, first, first + len(scores)), axis=1)
+    for kind, segment_weight in zip(("static", "transition"), pooled, strict=True):
+        share = np.repeat(np.minimum(weight, segment_weight / lengths), here)[:, None]
+        if columns := [column for column, each in enumerate(kinds) if each == kind]:
             total = scores[:, columns].sum(axis=1, keepdims=True)
             result[:, columns] = weight * np.log(total) + share * np.log(scores[:, columns] / total)
     return np.asarray(result)

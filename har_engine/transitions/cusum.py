@@ -12,7 +12,7 @@ _NOISE_FLOOR_MS2 = 0.02
 
 @dataclass(frozen=True)
 class CusumChart:
-    """Sums what exceeds `slack` of each frame's distance from a running mean.
+    """A chart that sums each frame's distance from a running mean, less `slack`.
 
     That mean moves by the share `pace` of the distance. A change lasts from where a sum leaves
     zero to its peak, and counts if the peak is over `threshold`.
@@ -23,7 +23,7 @@ class CusumChart:
     threshold: float = 2.0
 
     def run(self, std_ms2: Floats) -> tuple[Floats, Bools]:
-        """The larger of the two sums, and the frames in a change."""
+        """Return the larger of the two sums, and the frames in a change."""
         level = np.log(std_ms2.astype(np.float64) + _NOISE_FLOOR_MS2)
         up, rising = _one_side(level, self.slack, self.pace, self.threshold)
         down, falling = _one_side(-level, self.slack, self.pace, self.threshold)

@@ -23,7 +23,7 @@ class TrendRule:
     longest_s: float
 
     def thetas(self, std_ms2: Floats, confidence: Floats) -> Floats:
-        """A row each: the trend held, it goes on, it is steep, and how sure the classifier is."""
+        """Return theta 1 to 4 as rows: the trend held, goes on, is steep, and the confidence."""
         diff = np.diff(std_ms2, prepend=std_ms2[:1])
         around = np.pad(diff, 1)
         steep = np.abs(diff) > self.diff_threshold_ms2
@@ -34,7 +34,7 @@ class TrendRule:
         return np.asarray(np.array(self.weights, np.float32) @ _terms(thetas))
 
     def marks(self, std_ms2: Floats, confidence: Floats, static: Bools, r: Floats) -> Bools:
-        """The frames in transition. `static` is where the classifier sees a posture."""
+        """Return the frames in transition. `static` is where the classifier sees a posture."""
         unsettled = (std_ms2 > self.std_threshold_ms2) & (confidence < self.confident)
         return _follow(unsettled, r >= self.r_threshold, static, round(self.longest_s / FRAME_S))
 
@@ -52,7 +52,7 @@ PRINTED = TrendRule(
 
 
 def regress_weights(thetas: Floats, transition: Bools) -> tuple[float, ...]:
-    """Least squares towards 1 in transitions and 0 elsewhere, both counting alike (section 4.3)."""
+    """Fit weights that give 1 in transitions and 0 elsewhere, both weighing alike (section 4.3)."""
     share = transition.mean()
     balance = np.sqrt(np.where(transition, 1 - share, share))
     weights = np.linalg.lstsq((_terms(thetas) * balance).T, transition * balance, rcond=None)[0]

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 _Settings = TypeVar("_Settings", bound="DataclassInstance")
 
 
-def climb(
+def coordinate_search(
     start: _Settings, choices: Mapping[str, Sequence[float]], merit: Callable[[_Settings], float]
 ) -> _Settings:
     """Move two fields at a time to their best choices, until no move raises the merit.

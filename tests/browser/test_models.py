@@ -113,7 +113,7 @@ def test_a_wrist_recording_is_summarised_and_labelled_by_hand(page, server, stud
     timeline.saved()
     assert [span.label for span in reference_labels(studio, 1)] == ["upstairs"]
     page.get_by_role("link", name="Get a model").click()
-    expect(page.locator(".st-key-in-use-wrist")).to_contain_text("No model")
+    expect(page.get_by_text("These placements have no model yet")).to_contain_text("wrist")
     expect(page.get_by_text("There is only one label, upstairs")).to_be_visible()
     expect(button(page, "Start training")).to_be_disabled()
 

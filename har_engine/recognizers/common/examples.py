@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from har_engine.labels import LabelKind
+from har_engine.labels import LabelKind, LabelSet
 from har_engine.recording import Sensor
 from har_engine.utils.arrays import Bools, Floats, Ints
 
@@ -13,7 +13,7 @@ from har_engine.utils.arrays import Bools, Floats, Ints
 class Examples:
     """Frames in time order, a row each.
 
-    `y` indexes `labels` and `kinds`, and is -1 where a frame has no reference label. Every
+    `y` indexes `labels`, and is -1 where a frame has no reference label. Every
     label occurs. `subjects` numbers the people and `runs` the gap-free sequences. `edges_ms` is
     how far from each frame's start the nearest edge of a reference span lies.
     """
@@ -23,9 +23,13 @@ class Examples:
     subjects: Ints
     runs: Ints
     labels: tuple[str, ...]
-    kinds: tuple[LabelKind, ...]
+    label_set: LabelSet
     sensors: tuple[Sensor, ...]
     edges_ms: Ints | None = None
+
+    @property
+    def kinds(self) -> tuple[LabelKind, ...]:
+        return tuple(map(self.label_set.kind_of, self.labels))
 
     def take(self, rows: Bools) -> "Examples":
         """The chosen frames, with only the labels that occur among them."""
@@ -45,7 +49,6 @@ class Examples:
             self,
             y=renumbered[self.y],
             labels=tuple(self.labels[code] for code in codes),
-            kinds=tuple(self.kinds[code] for code in codes),
         )
 
     def sample(self, most_per_label: int, seed: int) -> tuple[Floats, Ints]:

@@ -5,6 +5,7 @@ from functools import lru_cache
 from sqlalchemy import select
 
 from db.models import AnnotationRow, FindingRow, PredictionRow
+from har_engine.labels import LabelSet
 from har_engine.methods import Method
 from har_engine.review.queue import QueueItem, build_queue, second_opinions
 from har_engine.review.redecode import redecode
@@ -20,6 +21,7 @@ from har_studio.services.analysis.predictions import (
     read_prediction,
 )
 from har_studio.services.annotation import get_annotation
+from har_studio.services.labels.catalogue import get_label_set
 from har_studio.services.samples.signals import StoredSource
 
 
@@ -30,7 +32,7 @@ def review_queue(studio: Studio, recording_id: int) -> list[QueueItem]:
         return []
     stored = prediction_ids(studio, recording_id)
     others = tuple(stored[name] for name in second_opinions(base.method) if name in stored)
-    return _queue(studio, base.id, _scores_id(studio, base), others)
+    return _queue(studio, base.id, _scores_id(studio, base), others, get_label_set(studio))
 
 
 def suggest(studio: Studio, recording_id: int, start_ms: int, end_ms: int) -> Track:
@@ -40,7 +42,7 @@ def suggest(studio: Studio, recording_id: int, start_ms: int, end_ms: int) -> Tr
     if scores_id is None:
         return Track.of()
     track = get_annotation(studio, recording_id).track
-    return redecode(track, _scores(studio, scores_id), start_ms, end_ms)
+    return redecode(track, _scores(studio, scores_id), start_ms, end_ms, get_label_set(studio))
 
 
 def snap(studio: Studio, recording_id: int, at_ms: int, reach_ms: int) -> int | None:
@@ -77,8 +79,12 @@ def _scores(studio: Studio, finding_id: int) -> FrameScores:
 
 @lru_cache(maxsize=8)
 def _queue(
-    studio: Studio, base_id: int, scores_id: int | None, other_ids: tuple[int, ...]
+    studio: Studio,
+    base_id: int,
+    scores_id: int | None,
+    other_ids: tuple[int, ...],
+    label_set: LabelSet,
 ) -> list[QueueItem]:
     scores = None if scores_id is None else _scores(studio, scores_id)
     others = (read_prediction(studio, other_id) for other_id in other_ids)
-    return build_queue(read_prediction(studio, base_id), scores, others)
+    return build_queue(read_prediction(studio, base_id), scores, others, label_set)

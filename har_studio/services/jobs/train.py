@@ -10,11 +10,11 @@ from db.models import CheckpointRow, ModelRow, PredictionRow
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.methods.events import Predicted
 from har_engine.metrics import score
-from har_engine.models.building import Builder, Piece, Step
+from har_engine.models.building import ModelBuilder, Step, StepResult
 from har_engine.models.card import ModelCard
 from har_engine.models.model import Model
 from har_engine.models.out_of_distribution import with_gait_distribution
-from har_engine.models.training import figures_by_person, figures_of
+from har_engine.models.training import score_values, scores_by_person
 from har_engine.pipeline import analyse, first_method
 from har_engine.segments import Track
 from har_studio.core.codec import decode_track
@@ -26,7 +26,7 @@ from har_studio.services.jobs.training_inputs import (
     deliver,
     read_training_inputs,
 )
-from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.labels.catalogue import get_label_set
 from har_studio.services.models.model_comparison import ModelComparison, PersonComparison
 
 _FITTING_SHARE = 0.9
@@ -34,24 +34,25 @@ _FITTING_SHARE = 0.9
 
 def train_model(lease: Lease) -> None:
     material = read_training_inputs(lease)
-    pieces: dict[Step, Piece] = {}
+    results: dict[Step, StepResult] = {}
     steps: list[Step] = []
 
     def tick(share: float) -> None:
-        lease.report(_FITTING_SHARE * (len(pieces) + share) / max(len(steps), 1))
+        lease.report(_FITTING_SHARE * (len(results) + share) / max(len(steps), 1))
 
-    kinds = {label.name: label.kind for label in list_labels(lease.studio)}
     names = material.request["recognizers"]
-    builder = Builder(material.recordings, _card(material), kinds, names, tick)
+    builder = ModelBuilder(
+        material.recordings, _card(material), get_label_set(lease.studio), names, tick
+    )
     steps = builder.steps
     for step in steps:
         tick(0)
-        pieces[step] = _piece(lease, builder, step)
-    model = builder.assemble(pieces.values())
+        results[step] = _step_result(lease, builder, step)
+    model = builder.assemble(results.values())
     # The first step is for the most sensors, and for signals with gravity if there are any.
     recordings = builder.groups[steps[0].inputs.gravity]
     model = with_gait_distribution(model, recordings)
-    comparison = _compare(lease, material, recordings, model, pieces)
+    comparison = _compare(lease, material, recordings, model, results)
     deliver(lease, model, comparison=asdict(comparison) if comparison else None)
 
 
@@ -69,15 +70,15 @@ def _card(material: TrainingInputs) -> ModelCard:
     )
 
 
-def _piece(lease: Lease, builder: Builder, step: Step) -> Piece:
+def _step_result(lease: Lease, builder: ModelBuilder, step: Step) -> StepResult:
     if stored := checkpoint(lease, step.name):
         figures, _, model = stored.partition(b"\n")
-        return Piece(Model.from_bytes(model), json.loads(figures))
-    piece = builder.fit(step)
-    data = json.dumps(piece.by_person).encode() + b"\n" + piece.model.to_bytes()
+        return StepResult(Model.from_bytes(model), json.loads(figures))
+    result = builder.fit(step)
+    data = json.dumps(result.by_person).encode() + b"\n" + result.model.to_bytes()
     with lease.writing() as session:
         session.add(CheckpointRow(job_id=lease.held.job_id, key=step.name, data=data))
-    return piece
+    return result
 
 
 def _compare(
@@ -85,23 +86,26 @@ def _compare(
     material: TrainingInputs,
     recordings: list[LabelledRecording],
     model: Model,
-    pieces: Mapping[Step, Piece],
+    results: Mapping[Step, StepResult],
 ) -> ModelComparison | None:
     """The method that the new model would show first, beside that of the model in use."""
     method = first_method(recordings[0].source, model)
-    step = next((s for s in pieces if s.method.name == method and pieces[s].model.parts), None)
-    if step is None or not pieces[step].by_person:
+    step = next((s for s in results if s.method.name == method and results[s].model.parts), None)
+    if step is None or not results[step].by_person:
         return None
     current = model_for(model.card.placement, lease.studio)
     tracks = _tracks_of(lease, current, recordings) if current else None
-    before = figures_by_person(recordings, tracks) if tracks else {}
+    label_set = get_label_set(lease.studio)
+    before = scores_by_person(recordings, tracks, label_set) if tracks else {}
     references = [each.reference for each in recordings]
     figures = model.card.scores[step.inputs.name][method]
     return ModelComparison(
         method=method,
         labelled_s=figures["labelled_s"] or 0.0,
         new=figures,
-        current=figures_of(score(zip(references, tracks, strict=True))) if tracks else None,
+        current=score_values(score(zip(references, tracks, strict=True), label_set))
+        if tracks
+        else None,
         current_name=current.card.name if current else None,
         current_method=first_method(recordings[0].source, current) if current else None,
         people=tuple(
@@ -112,7 +116,7 @@ def _compare(
                 before.get(code),
                 current is not None and _had_seen(lease, current.card, material, code),
             )
-            for code, new in pieces[step].by_person.items()
+            for code, new in results[step].by_person.items()
         ),
     )
 

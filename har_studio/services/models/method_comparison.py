@@ -13,13 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 from har_engine.errors import InputError
-from har_engine.labels import NO_DATA, UNKNOWN
+from har_engine.labels import NO_DATA, UNKNOWN, LabelSet
 from har_engine.metrics import Disagreement, Scores, disagreement, score
 from har_engine.segments import ORIGINS, Track
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio, visible_recording
 from har_studio.services.analysis.predictions import prediction_ids, read_prediction
 from har_studio.services.annotation import EFFECTIVE, get_annotation, get_stamp
+from har_studio.services.labels.catalogue import get_label_set
 
 MOST_RECORDINGS = 200
 DISPUTED_SHARE = 0.5
@@ -77,10 +78,10 @@ def compare_methods(
     stamps = {one: get_stamp(studio, one) for one in ids}
     counts = Counter(method for found in stored.values() for method in found)
     shared = [method for method, count in counts.items() if count == len(ids)]
-    scores = {}
+    scores, label_set = {}, get_label_set(studio)
     for method in shared:
         inputs = tuple((one, stamps[one], stored[one][method]) for one in ids)
-        scores[method] = _score(studio, inputs)
+        scores[method] = _score(studio, inputs, label_set)
         if progress is not None:
             progress(len(scores) / len(shared))
     confirmed_ms: Counter[str] = Counter()
@@ -117,11 +118,12 @@ def _reference(studio: Studio, recording_id: int, _stamp: str) -> _Reference:
 
 
 @lru_cache(maxsize=2048)
-def _score(studio: Studio, inputs: tuple[tuple[int, str, int], ...]) -> Scores:
-    return score(
+def _score(studio: Studio, inputs: tuple[tuple[int, str, int], ...], label_set: LabelSet) -> Scores:
+    pairs = (
         (_reference(studio, recording_id, stamp).track, read_prediction(studio, prediction_id))
         for recording_id, stamp, prediction_id in inputs
     )
+    return score(pairs, label_set)
 
 
 @lru_cache(maxsize=8)

@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 
 from har_engine.errors import InputError
-from har_engine.labels import BUILTIN_LABELS, LabelKind
+from har_engine.labels import BUILTIN_LABELS, CountsAs, LabelKind
 from har_engine.methods import methods_of
 from har_engine.methods.events import Predicted, Scored
 from har_engine.models.card import ModelCard
@@ -43,6 +43,8 @@ def _check_card(card: ModelCard) -> None:
     _require(all(isinstance(each, tuple) and _all_text(each) for each in lists), "its card is bad")
     _require(_all_text((card.name, card.data, card.terms, card.protocol)), "its card is bad")
     _require(set(card.kinds.values()) <= set(get_args(LabelKind)), "a label's kind is unknown")
+    totals = set(card.counts_as.values())
+    _require(totals <= set(get_args(CountsAs)), "a label counts as something unknown")
     for methods in card.scores.values():
         _require(all(map(_all_numbers, methods.values())), "a score is not a number")
 

@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
-from har_engine.models.building import Builder
+from har_engine.labels import Label, LabelSet
+from har_engine.models.building import ModelBuilder
 from har_engine.models.card import ModelCard
 from har_engine.models.excerpts import around_labels, thinned
-from har_engine.models.model import Inputs
+from har_engine.models.model import Inputs, Model
 from har_engine.models.readiness import assess
 from har_engine.recognizers import RECOGNIZERS
 from har_engine.recording import Recording, Stream
@@ -37,8 +38,8 @@ def person(number, script=SCRIPT, names=None, **settings):
     return LabelledRecording(str(number), f"P{number}", made, labels)
 
 
-def build(recordings, recognizers=("tree",), kinds=None):
-    builder = Builder(recordings, CARD, kinds or {}, recognizers)
+def build(recordings, recognizers=("tree",), own=()):
+    builder = ModelBuilder(recordings, CARD, LabelSet(own), recognizers)
     return builder.assemble(map(builder.fit, builder.steps))
 
 
@@ -71,13 +72,31 @@ def test_one_class_is_refused():
 def test_every_recognizer_learns_own_labels_from_one_person():
     names = {"walking": "gait", "sitting": "rest"}
     one = person(1, names=names, gyro=False)
-    model = build([one], RECOGNIZERS, {"gait": "dynamic", "rest": "static"})
+    model = build(
+        [one], RECOGNIZERS, [Label("gait", "dynamic", counts_as="walking"), Label("rest", "static")]
+    )
     assert [name for name in RECOGNIZERS if not model.inputs(name)] == []
     assert model.card.kinds == {"gait": "dynamic", "rest": "static"}
+    stored = Model.from_bytes(model.to_bytes())
+    assert stored.card.label_set.counting_as("walking")[-1] == "gait"
+    decoding = stored.fitted("context", Inputs(("acc",))).recognizer.label_set
+    assert (decoding.kind_of("rest"), decoding.posture_of("gait")) == ("static", "standing")
     assert not model.card.scores
     assert "one person" in model.card.caveats[0]
     assert np.diag(model.fitted("svm", Inputs(("acc",))).confusion).min() > 0.8
     assert validated(model.to_bytes()).digest == model.digest
+
+
+def test_a_models_scores_count_own_transitions():
+    script = [("standing", 12), ("stand_to_sit", 4), ("sitting", 12)]
+    people = [person(n, script, {"stand_to_sit": "sinking"}, gyro=False) for n in range(2)]
+
+    def recall(kind):
+        scores = build(people, own=[Label("sinking", kind)]).card.scores
+        return scores["acc"]["tree"]["transition_recall"]
+
+    assert recall("other") is None
+    assert recall("transition") > 0.5
 
 
 def test_a_label_of_one_person_keeps_its_row_of_the_observation_matrix():

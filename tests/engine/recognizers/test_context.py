@@ -1,5 +1,5 @@
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import lightgbm
 import numpy as np
@@ -77,9 +77,36 @@ def test_adapting_needs_a_label_that_the_model_knows(hapt):
         adapt(starter_model("waist"), [replace(hapt[0], reference=own)], name="Adapted")
 
 
-def test_without_transitions_a_posture_may_change_within_a_still_stretch():
+def test_without_transitions_a_posture_may_change_within_a_still_segment():
     recognizer = Context()
     recognizer.labels = ("sitting", "standing", "walking")
     evidence = np.repeat([[0.97, 0.02, 0.01, 1, 0, 0], [0.02, 0.97, 0.01, 1, 0, 0]], [400, 60], 0)
 
     assert recognizer.decide(evidence).argmax(axis=1).tolist() == [0] * 400 + [1] * 60
+
+
+def decided(labels, kinds, postures, frames):
+    """Decode evidence that favours each (label, frames) in turn."""
+    recognizer = Context()
+    recognizer.labels, recognizer.kinds, recognizer.postures = labels, kinds, postures
+    rows = np.where(np.eye(len(labels)), 0.999, 1e-5)[[labels.index(name) for name, _ in frames]]
+    evidence = np.column_stack([rows, np.tile([1, 0, 0], (len(rows), 1))])
+    codes = recognizer.decide(evidence.repeat([count for _, count in frames], 0)).argmax(axis=1)
+    return [(labels[code], len(list(same))) for code, same in groupby(codes)]
+
+
+def test_an_own_transition_takes_time_as_a_built_in_one_does():
+    labels, postures = ("standing", "walking", "turning"), ("standing", "standing", None)
+    frames = [("standing", 20), ("turning", 2), ("walking", 20)]
+
+    def turning_frames(kind):
+        return dict(decided(labels, ("static", "dynamic", kind), postures, frames))["turning"]
+
+    assert (turning_frames("other"), turning_frames("transition")) == (2, 3)
+
+
+def test_an_own_still_label_is_found_although_no_transition_marks_it():
+    labels, kinds = ("standing", "kneeling", "stand_to_sit"), ("static", "static", "transition")
+    frames = [("standing", 400), ("kneeling", 40), ("standing", 400)]
+
+    assert decided(labels, kinds, ("standing", None, None), frames) == frames

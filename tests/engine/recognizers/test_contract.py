@@ -53,7 +53,7 @@ def test_it_works_without_a_gyroscope(kind, people):
 
 def test_it_learns_two_labels_of_the_users_own(kind, examples):
     two = examples.keep_labels(np.isin(examples.labels, ["sitting", "walking"]))
-    own = replace(two, labels=("at the desk", "=errand"), kinds=("other", "other"))
+    own = replace(two, labels=("at the desk", "=errand"))
 
     assert agreement(kind().fit(own.take(own.subjects != 2)), own) > 0.9
 

@@ -11,6 +11,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from har_engine.classifiers.lda import discriminants
 from har_engine.datasets.wisdm import load_wisdm
 from har_engine.errors import InputError
+from har_engine.labels import BUILTIN_LABELS
 from har_engine.models.serialization import pack, unpack
 from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.lda_wsvm_hmm import LdaWsvmHmm, class_weights
@@ -22,7 +23,7 @@ def clouds(y, apart=3.0, width=6, subjects=4):
     x = np.random.default_rng(0).normal(apart * np.eye(width)[y], 1).astype(np.float32)
     people = np.arange(len(y)) * subjects // len(y)
     labels = tuple("abcd"[: y.max() + 1])
-    return Examples(x, y, people, people, labels, ("other",) * len(labels), ("acc",))
+    return Examples(x, y, people, people, labels, BUILTIN_LABELS, ("acc",))
 
 
 BOUTS = np.tile(np.repeat([0, 1, 2], 15), 8)

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from har_engine.datasets.hapt import LABELS
+from har_engine.labels import BUILTIN_LABELS, Label, LabelSet
 from har_engine.methods import default_method
 from har_engine.methods.events import Predicted, Scored
 from har_engine.models.starter import starter_model
@@ -40,6 +41,20 @@ def test_what_may_follow_what():
     assert may_follow("sitting", "walking", ["sitting", "walking"])
     assert not may_follow("sitting", "walking", LABELS)
     assert not may_follow("lying", "sit_to_stand", LABELS)
+
+
+def test_the_queue_knows_own_transitions_and_own_upright_labels():
+    own = LabelSet([Label("turning", "transition"), Label("aided", "dynamic", counts_as="walking")])
+    names = ("sit_to_stand", "aided", "turning", "aided", "sitting", "stand_to_sit")
+    track = Track.of(Segment(2000 * n, 2000 * (n + 1), name) for n, name in enumerate(names[:5]))
+    track = track.overlay(Track.of([Segment(20_000, 22_000, names[5])]))
+
+    def reasons(label_set):
+        return {item.start_ms: item.reasons for item in build_queue(track, None, [], label_set)}
+
+    assert reasons(BUILTIN_LABELS)[4000] == reasons(BUILTIN_LABELS)[6000] == ()
+    assert reasons(own)[4000] == ("Check the edges",)
+    assert reasons(own)[6000] == ("Impossible succession",)
 
 
 @given(st.integers(0, 10_000))

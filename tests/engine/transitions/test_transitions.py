@@ -13,9 +13,9 @@ from har_engine.recognizers.std_ta import StdTa
 from har_engine.recognizers.tree import Tree
 from har_engine.transitions.cusum import CusumChart
 from har_engine.transitions.graph import connected, edges
-from har_engine.transitions.naming import NONE, Surroundings, type_table
+from har_engine.transitions.naming import NONE, NeighbouringActivities, type_table
 from har_engine.transitions.std_ta import PRINTED, regress_weights
-from har_engine.transitions.tuning import climb
+from har_engine.transitions.tuning import coordinate_search
 from har_engine.utils.arrays import true_runs
 
 DETECTORS = pytest.mark.parametrize("kind", [StdTa, Cusum])
@@ -96,7 +96,9 @@ def test_tuning_leaves_a_corner_that_no_single_change_improves():
     def merit(chart):
         return merits.get((chart.slack, chart.pace), 0)
 
-    assert climb(CusumChart(1, 1), {"slack": (1, 2), "pace": (1, 2)}, merit) == CusumChart(2, 2)
+    assert coordinate_search(
+        CusumChart(1, 1), {"slack": (1, 2), "pace": (1, 2)}, merit
+    ) == CusumChart(2, 2)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +117,7 @@ def test_the_neighbours_name_a_span_or_rule_it_out(before, after, expected):
     types = type_table(basic, labels, np.array([1, 1, 4, 4, 0]))
     seen = np.eye(3)[[basic.index(before)] * 5 + [2] * 3 + [basic.index(after)] * 5]
 
-    codes = Surroundings(seen).name(np.isin(np.arange(13), [5, 6, 7]), types, 5)
+    codes = NeighbouringActivities(seen).name(np.isin(np.arange(13), [5, 6, 7]), types, 5)
 
     code = labels.index(expected) if expected else NONE
     assert codes.tolist() == [NONE] * 5 + [code] * 3 + [NONE] * 5

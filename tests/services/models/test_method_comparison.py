@@ -7,6 +7,7 @@ from har_engine.simulation import simulate
 from har_studio.services.analysis.model_choice import require_model
 from har_studio.services.analysis.predictions import get_prediction, get_trace, list_traced
 from har_studio.services.annotation import confirm, reference_labels, relabel
+from har_studio.services.labels.catalogue import add_label
 from har_studio.services.models.method_comparison import compare_methods, find_disagreement
 from har_studio.services.recordings.recordings import delete_recording
 
@@ -34,6 +35,11 @@ def test_scores_are_pooled_and_kept_until_an_edit(studio, store, finish, analyse
     edited = compare_methods(studio, ids)
     assert edited.scores["svm"].labelled_s == 35
     assert edited.confirmed_ms == {default_method(): 5000}
+
+    add_label(studio, "sinking", "transition", "#000000")
+    relabel(studio, analysed, 18_000, 20_000, "sinking")
+    assert edited.scores["context"].transition_recall is None
+    assert compare_methods(studio, ids).scores["context"].transition_recall > 0.5
 
     delete_recording(studio, analysed)
     with pytest.raises(InputError, match="no recording"):
