@@ -1,4 +1,4 @@
-"""Baum-Welch, W-Trans and Viterbi against hmmlearn, on a day of a recognizer's real scores."""
+"""Time Baum-Welch, W-Trans and Viterbi against hmmlearn, on a day of a recognizer's scores."""
 
 import timeit
 from collections.abc import Callable
@@ -22,7 +22,7 @@ from har_engine.utils.chunked import mapped
 
 _RECOGNIZER = "tree"
 _SETTINGS = {"params": "t", "init_params": "", "n_iter": ITERATIONS, "tol": -np.inf}
-_SAME = 1e-5
+_TOLERANCE = 1e-5
 
 
 class _GivenEmission(BaseHMM):
@@ -43,61 +43,62 @@ def _observations() -> Observations:
     return Observations(scores.rows, confusion, scores.frames.edges)
 
 
-def _oracle(kind: type[BaseHMM], seen: Observations) -> BaseHMM:
-    """With scaling, which is the faster of hmmlearn's two implementations."""
-    states = len(seen.confusion)
-    oracle = kind(states, implementation="scaling", **_SETTINGS)
-    oracle.startprob_ = np.full(states, 1 / states)
-    oracle.transmat_ = np.full((states, states), 1 / states)
-    oracle.emissionprob_ = seen.confusion
-    return oracle
+def _hmmlearn_model(kind: type[BaseHMM], observations: Observations) -> BaseHMM:
+    """Return hmmlearn's model, set to scaling, the faster of its two implementations."""
+    states = len(observations.confusion)
+    model = kind(states, implementation="scaling", **_SETTINGS)
+    model.startprob_ = np.full(states, 1 / states)
+    model.transmat_ = np.full((states, states), 1 / states)
+    model.emissionprob_ = observations.confusion
+    return model
 
 
-def _row(job: str, ours: Callable, theirs: Callable, target: str) -> tuple[str, ...]:
-    np.testing.assert_allclose(ours(), theirs(), atol=_SAME)
+def _row(job: str, ours: Callable, theirs: Callable) -> tuple[str, ...]:
+    np.testing.assert_allclose(ours(), theirs(), atol=_TOLERANCE)
     turns = [
         [timeit.timeit(each, timer=process_time, number=1) for each in (ours, theirs)]
         for _ in range(5)
     ]
     ours_s, theirs_s = np.min(turns, axis=0)
     times = (f"{1000 * each:.0f} ms" for each in (ours_s, theirs_s))
-    return job, *times, f"{theirs_s / ours_s:.1f} times faster", target
+    return job, *times, f"{theirs_s / ours_s:.1f} times faster"
 
 
 def main() -> None:
     threadpool_limits(1)
-    seen = _observations()
-    codes, lengths = seen.codes[:, None], np.diff(seen.edges)
-    decoder = _oracle(CategoricalHMM, seen)
-    decoder.transmat_ = learn_transitions(seen, "baum-welch")[-1]
+    observations = _observations()
+    codes, lengths = observations.codes[:, None], np.diff(observations.edges)
+    decoder = _hmmlearn_model(CategoricalHMM, observations)
+    decoder.transmat_ = learn_transitions(observations, "baum-welch")[-1]
     rows = [
         _row(
             "Baum-Welch",
-            lambda: learn_transitions(seen, "baum-welch", prior_count=0)[-1],
-            lambda: _oracle(CategoricalHMM, seen).fit(codes, lengths).transmat_,
-            "4 times faster",
+            lambda: learn_transitions(observations, "baum-welch", prior_count=0)[-1],
+            lambda: _hmmlearn_model(CategoricalHMM, observations).fit(codes, lengths).transmat_,
         ),
         _row(
             "W-Trans",
-            lambda: learn_transitions(seen, "w-trans", prior_count=0)[-1],
+            lambda: learn_transitions(observations, "w-trans", prior_count=0)[-1],
             lambda: (
-                _oracle(_GivenEmission, seen)
-                .fit(np.array(seen.weighted_emission()).astype(np.float64), lengths)
+                _hmmlearn_model(_GivenEmission, observations)
+                .fit(np.array(observations.weighted_emission(), np.float64), lengths)
                 .transmat_
             ),
-            "4 times faster",
         ),
         _row(
             "Viterbi",
             lambda: best_path(
-                mapped(np.log, seen.label_emission()), np.log(decoder.transmat_), seen.edges
+                mapped(np.log, observations.label_emission()),
+                np.log(decoder.transmat_),
+                observations.edges,
             ),
             lambda: decoder.predict(codes, lengths),
-            "no slower",
         ),
     ]
-    sizes = f"{len(codes):,} frames and {len(seen.confusion)} states; {ITERATIONS} iterations."
-    header = ("Kernel", "Ours", "hmmlearn", "Ratio", "Target")
+    sizes = (
+        f"{len(codes):,} frames and {len(observations.confusion)} states; {ITERATIONS} iterations."
+    )
+    header = ("Kernel", "Ours", "hmmlearn", "Ratio")
     publish("speed.md", "kernels", f"{table(header, rows)}\n\n{sizes}")
 
 

@@ -1,7 +1,4 @@
-"""Counted steps against the spectral cadence of real gait. Nobody counted these steps by eye.
-
-python -m benchmarks.steps
-"""
+"""Compare counted steps with the spectral cadence of real gait, for want of a step reference."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -19,11 +16,11 @@ from har_engine.recording import Recording, SampleSource, Stream
 from har_engine.utils.arrays import Floats
 
 _RATE_HZ = 50
-_PIECE_S = 10
+_WINDOW_S = 10
 _GAITS = ("walking", "upstairs", "downstairs", "running")
 _HEADER = (
-    *("Placement", "Gait", "Pieces", "Steps against spectrum", "At 20 Hz"),
-    *("Median cadence error", "Pieces within 10%"),
+    *("Placement", "Gait", "Windows", "Steps against spectrum", "At 20 Hz"),
+    *("Median cadence error", "Windows within 10%"),
 )
 
 Cadence = Callable[[SampleSource, float], float]
@@ -36,14 +33,14 @@ def _peak_hz(values: Floats, low_hz: float, high_hz: float) -> float:
 
 
 def _bounce_hz(source: SampleSource, start_s: float) -> float:
-    """At the waist, the body rises once a step."""
-    acc = source.read("acc", start_s, start_s + _PIECE_S).values
+    """Return the step rate at the waist, which rises once a step."""
+    acc = source.read("acc", start_s, start_s + _WINDOW_S).values
     return _peak_hz(acc @ acc.mean(axis=0)[:, None], 1.0, 2.8)
 
 
 def _thigh_hz(source: SampleSource, start_s: float) -> float:
-    """In a pocket, the thigh swings once in two steps. The counter does not see the gyroscope."""
-    return 2 * _peak_hz(source.read("gyro", start_s, start_s + _PIECE_S).values, 0.5, 1.7)
+    """Return the step rate in a pocket, from the thigh's swing, which takes two steps."""
+    return 2 * _peak_hz(source.read("gyro", start_s, start_s + _WINDOW_S).values, 0.5, 1.7)
 
 
 def _at_20_hz(source: SampleSource) -> Recording:
@@ -51,12 +48,12 @@ def _at_20_hz(source: SampleSource) -> Recording:
     return Recording({"acc": Stream(np.arange(len(values)) / 20, values)})
 
 
-def _pieces(each: LabelledRecording) -> Iterator[tuple[str, float]]:
-    """As many whole pieces as each bout of gait holds, around its middle."""
-    for span in each.reference.take(each.reference.has_label(_GAITS)):
-        count, spare_s = divmod((span.end_ms - span.start_ms) / 1000, _PIECE_S)
+def _windows(each: LabelledRecording) -> Iterator[tuple[str, float]]:
+    """Yield the label and start of each whole window that fits in a segment of gait."""
+    for segment in each.reference.take(each.reference.has_label(_GAITS)):
+        count, spare_s = divmod((segment.end_ms - segment.start_ms) / 1000, _WINDOW_S)
         for index in range(int(count)):
-            yield span.label, span.start_ms / 1000 + spare_s / 2 + index * _PIECE_S
+            yield segment.label, segment.start_ms / 1000 + spare_s / 2 + index * _WINDOW_S
 
 
 def rows(
@@ -64,13 +61,13 @@ def rows(
 ) -> Iterator[tuple[object, ...]]:
     found = defaultdict(list)
     for each in recordings:
-        if not (pieces := list(_pieces(each))):
+        if not (windows := list(_windows(each))):
             continue
         full, slow = (detect_steps(one, placement) for one in (each.source, _at_20_hz(each.source)))
         assert full is not None
         assert slow is not None
-        for gait, start_s in pieces:
-            edges_ms = 1000 * np.array([start_s, start_s + _PIECE_S])
+        for gait, start_s in windows:
+            edges_ms = 1000 * np.array([start_s, start_s + _WINDOW_S])
             step_s = full[slice(*np.searchsorted(full, edges_ms))] / 1000
             counted_hz = 1 / np.diff(step_s).mean() if len(step_s) > 1 else 0.0
             slow_steps = np.ptp(np.searchsorted(slow, edges_ms))
@@ -80,7 +77,7 @@ def rows(
     for gait in filter(found.get, _GAITS):
         expected_hz, counted_hz, *counts = np.array(found[gait]).T
         error = np.abs(counted_hz / expected_hz - 1)
-        biases = (f"{count.sum() / (expected_hz.sum() * _PIECE_S) - 1:+.1%}" for count in counts)
+        biases = (f"{count.sum() / (expected_hz.sum() * _WINDOW_S) - 1:+.1%}" for count in counts)
         shares = map(percent, (float(np.median(error)), float(np.mean(error <= 0.1))))
         yield placement, gait, len(error), *biases, *shares
 

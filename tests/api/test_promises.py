@@ -1,4 +1,4 @@
-"""What docs/api.md promises, a line each in promised.txt. Lines may be added, never removed."""
+"""What docs/reference/api.md promises, a line each in promised.txt. Lines may be added, never removed."""
 
 import inspect
 import re
