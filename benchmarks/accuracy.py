@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Mapping
+from itertools import product
 
 from benchmarks.support.common import data_file, number, percent, publish, publish_csv, table
 from har_engine.datasets.hapt import load_hapt
@@ -27,17 +28,19 @@ def _measure(name: str, inputs: Inputs) -> Mapping[str, ScoreValues]:
     return cross_validate(make, corpus).card_scores(name)
 
 
-def _table(scores: Mapping[str, ScoreValues], methods: list[str]) -> str:
+def _table(scores: Mapping[str, ScoreValues], without_gyro: Mapping[str, ScoreValues]) -> str:
     rows = [
         (
             f"`{method}`",
             percent(scores[method]["accuracy"]),
             *(number(scores[method][key]) for key in SHARES),
             *(number(scores[method][key], 2) for key in ERRORS),
+            percent(without_gyro[method]["accuracy"]),
         )
-        for method in methods
+        for method in _best_methods(scores)
     ]
-    return table(("Method", "Accuracy", *SHARES.values(), *ERRORS.values()), rows)
+    header = ("Method", "Accuracy", *SHARES.values(), *ERRORS.values())
+    return table((*header, "Accuracy without a gyroscope"), rows)
 
 
 def _best_methods(scores: Mapping[str, ScoreValues]) -> list[str]:
@@ -60,18 +63,16 @@ def main() -> None:
     )
     chosen, starter = parser.parse_args().only, starter_model("waist")
     assert starter is not None
-    digits = {"accuracy": 4} | dict.fromkeys(SHARES, 3) | dict.fromkeys(ERRORS, 2)
-    rows = []
-    for inputs in map(Inputs.parse, ("acc+gyro", "acc")):
-        scores = dict(starter.card.scores[inputs.name])
-        for name in chosen:
-            scores |= _measure(name, inputs)
-        publish("accuracy.md", inputs.name, _table(scores, _best_methods(scores)))
-        rows += [
-            (inputs.name, method, *(number(scores[method][key], n) for key, n in digits.items()))
-            for method in method_names()
-        ]
-    publish_csv("methods.csv", ("sensors", "method", *digits), rows)
+    scores = {sensors: dict(starter.card.scores[sensors]) for sensors in ("acc+gyro", "acc")}
+    for sensors, name in product(scores, chosen):
+        scores[sensors] |= _measure(name, Inputs.parse(sensors))
+    publish("accuracy.md", "waist", _table(scores["acc+gyro"], scores["acc"]))
+    keys = ("accuracy", *SHARES, *ERRORS, "boundary_error_s")
+    rows = [
+        (sensors, method, *(scores[sensors][method][key] for key in keys))
+        for sensors, method in product(scores, method_names())
+    ]
+    publish_csv("methods.csv", ("sensors", "method", *keys), rows)
 
 
 if __name__ == "__main__":

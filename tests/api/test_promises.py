@@ -1,4 +1,4 @@
-"""What docs/reference/api.md promises, a line each in promised.txt. Lines may be added, never removed."""
+"""The promises of the API page, a line each in promised.txt. Lines are added, never removed."""
 
 import inspect
 import re
