@@ -10,7 +10,7 @@ import numpy as np
 
 from har_engine.segments import Track
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.chunked import AnyArray, ChunkedArray, block_rows
+from har_engine.utils.chunked import AnyArray, ChunkedArray, block_rows, mapped
 
 _STEPS_PER_NAT = 12
 _LOWEST_STEP = 120
@@ -97,6 +97,14 @@ class FrameScores:
             here = slice(*np.searchsorted(frames, [block.start, block.stop]))
             found[here] = self.rows[block][frames[here] - block.start, codes[here]]
         return found
+
+    def renamed(self, names: Mapping[str, str]) -> "FrameScores":
+        """Return the scores with labels replaced. Those that get the same name are added up."""
+        new = [names.get(name, name) for name in self.labels]
+        if (labels := tuple(dict.fromkeys(new))) == self.labels:
+            return self
+        sums = np.array([[name == label for label in labels] for name in new], np.float32)
+        return replace(self, labels=labels, rows=mapped(lambda rows: rows @ sums, self.rows))
 
     def track(self, codes: Ints, confidence: Floats) -> Track:
         track = self.frames.track(codes, self.labels, confidence)

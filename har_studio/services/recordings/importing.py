@@ -26,7 +26,8 @@ from har_studio.core.studio import Studio
 from har_studio.core.text import clean_name, clean_placement
 from har_studio.services.analysis.predictions import queue_analysis
 from har_studio.services.annotation import add_supplied
-from har_studio.services.labels.catalogue import add_labels, clean_label
+from har_studio.services.annotation.label_import import adopt_labels
+from har_studio.services.labels.catalogue import clean_label
 from har_studio.services.patients.patients import clean_code, ensure_patient
 from har_studio.services.recordings.recordings import set_start
 from har_studio.services.samples.staging import purge, staged_recording, sweep, write_samples
@@ -134,8 +135,8 @@ def _publish(session: Session, recording_id: int, request: _Request) -> Imported
     patient = ensure_patient(session, request.patient_code, request.timezone)
     row.state, row.patient_id, row.fingerprint = "visible", patient.id, request.fingerprint
     audit.record(session, "imported recording", patient.id, row.id)
-    notes = _add_label_names(session, request)
-    add_supplied(session, row.id, request.user_id, request.labels)
+    labels, notes = adopt_labels(session, request.labels)
+    add_supplied(session, row.id, request.user_id, labels)
     queue_analysis(session, row)
     if request.timezone not in (None, patient.timezone):
         notes.append(f"Times are shown in {patient.timezone}, the zone of patient {patient.code}.")
@@ -158,14 +159,10 @@ def _as_duplicate(session: Session, request: _Request) -> Imported | None:
         if stored != asked
     ]
     if len(request.labels):
-        if add_supplied(session, row.id, request.user_id, request.labels):
+        labels, about_names = adopt_labels(session, request.labels)
+        if add_supplied(session, row.id, request.user_id, labels):
             notes.append("The labels were added to it; corrected and confirmed spans were kept.")
-            notes += _add_label_names(session, request)
         else:
             notes.append("The labels change nothing: each span is stored already, or was edited.")
+        notes += about_names
     return Imported(row.id, already_stored=True, notes=tuple(notes))
-
-
-def _add_label_names(session: Session, request: _Request) -> list[str]:
-    new = add_labels(session, request.labels.labels)
-    return [f"New labels were added: {', '.join(new)}."] if new else []
