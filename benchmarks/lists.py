@@ -61,7 +61,7 @@ def summary(studio: Studio) -> int:
         list_clinicians(studio, patient.id)
     found = patient_summary(studio, patient.code)
     list_labels(studio)
-    return len(shown_by_level(studio, found.summary.sessions, found.summary.definitions))
+    return len(shown_by_level(studio, found.summary.sessions))
 
 
 def work(studio: Studio) -> int:

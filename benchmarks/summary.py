@@ -10,7 +10,7 @@ from benchmarks.robustness import CASES, labelled
 from benchmarks.support.common import percent, publish, table
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.measures import MEASURES
-from har_engine.clinical.summary import Labelled, Session, summarise
+from har_engine.clinical.summary import Session, SummaryInput, summarise
 from har_engine.metrics.alignment import align
 from har_engine.segments import Track
 from har_engine.utils.arrays import Floats
@@ -31,7 +31,9 @@ class Pair(NamedTuple):
 
 
 def _session(track: Track) -> Session:
-    return summarise([Labelled(0, None, "waist", track, None)], "UTC", Definitions()).sessions[0]
+    return summarise([SummaryInput(0, None, "waist", track, None)], "UTC", Definitions()).sessions[
+        0
+    ]
 
 
 def _by_person(pairs: Sequence[Pair], values: Sequence[Sequence[float | None]]) -> Floats:

@@ -55,7 +55,7 @@ PLACEMENTS: dict[Placement, PlacementInfo] = {
     row.name: row
     for row in (
         PlacementInfo("waist", "at the waist", 3, HILDEBRAND_WAIST, counts_steps=True),
-        PlacementInfo("lower_back", "on the lower back", 2),
+        PlacementInfo("lower_back", "on the lower back", 2, counts_steps=True),
         PlacementInfo("thigh", "on the thigh", 1),
         PlacementInfo("pocket", "in a front trouser pocket", 4, counts_steps=True),
         PlacementInfo("wrist", "on the wrist", 7, HILDEBRAND_WRIST),

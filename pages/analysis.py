@@ -5,9 +5,9 @@ from typing import get_args
 
 import streamlit as st
 
-from har_engine.clinical.movement.intensity import THRESHOLDS
+from har_engine.placements import PLACEMENTS
 from har_engine.segments import Track
-from har_studio.charts.recording.detector_traces import CUSUM, STD_TA, working_panels
+from har_studio.charts.recording.detector_traces import CUSUM, STD_TA, detector_panels
 from har_studio.charts.recording.intensity import intensity_panel
 from har_studio.core.access import Action
 from har_studio.services.analysis.predictions import (
@@ -50,9 +50,9 @@ def timelines() -> None:
     # STD-TA's panel shows its own STD trend, which replaces the general one.
     channels = [name for name in get_args(Channel) if name != "std" or STD_TA not in traces]
     view_buttons(info, "Drag across the chart to zoom in.")
-    panels = working_panels(traces, view_of(info)) if traces else []
+    panels = detector_panels(traces, view_of(info)) if traces else []
     if enmo is not None:
-        panels.append(intensity_panel(enmo, THRESHOLDS.get(info.placement), view_of(info)))
+        panels.append(intensity_panel(enmo, PLACEMENTS[info.placement].cut_points, view_of(info)))
     show_stack(studio, info, channels, tracks, partial(zoom_to, info), moment.span, panels)
     if use and STD_TA in traces:
         explain_std_ta(studio, traces[STD_TA].settings, use.card.labels)

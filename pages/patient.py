@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from har_studio.services.labels.catalogue import list_labels
 from har_studio.ui.common.flags import open_flags
 from har_studio.ui.common.messages import show_warnings
 from har_studio.ui.common.signed_in import current_studio
@@ -16,28 +15,25 @@ from har_studio.ui.patient.sessions import show_sessions
 studio = current_studio()
 found = open_summary(studio)
 summary = found.summary
-colours = {label.name: label.colour for label in list_labels(studio)}
 follow_analysis(studio, found)
 
 if summary.valid_days:
     basis_line(found)
     previous = found.previous.average if found.previous else None
     headline_figures(summary.average, previous, waiting=is_filling_in(found))
-    show_days(studio, summary, colours)
+    show_days(studio, summary)
     if len(summary.days) > 1:
         show_trends(summary)
     st.subheader("In detail", anchor=False)
     st.caption("Figures are per valid day. Charts of bouts and rises cover the whole period.")
-    show_detail(
-        "days", summary.average, summary.bouts, summary.sit_to_stands, summary.definitions, colours
-    )
-    session = show_sessions(studio, found, colours)
+    show_detail("days", summary.average, summary.bouts, summary.sit_to_stands, summary)
+    session = show_sessions(studio, found)
 else:
-    session = show_sessions(studio, found, colours)
+    session = show_sessions(studio, found)
     if not summary.days and found.dates:
         st.info("Nothing was recorded on these dates.")
     elif (summary.total["recorded_s"] or 0) > summary.definitions.session_s:
-        show_days(studio, summary, colours)
+        show_days(studio, summary)
         hours = summary.definitions.valid_day_s / 3600
         st.caption(f"No day has {hours:g} h of wear, so there are no daily averages or trends.")
 

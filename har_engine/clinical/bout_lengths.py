@@ -2,16 +2,25 @@
 
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.results import Bout, BoutKind, LengthClass
+from har_engine.clinical.events.detection import Bout, BoutKind
 from har_engine.utils.formatting import duration_text
 
 
+class LengthClass(NamedTuple):
+    """The bouts of one class of length, titled such as `10 min to 30 min`."""
+
+    title: str
+    bouts: int
+    total_s: float
+
+
 def by_length(bouts: Iterable[Bout], kind: BoutKind, definitions: Definitions) -> list[LengthClass]:
-    """Every class, shortest first. A bout as long as an edge is in the class above it."""
+    """Return every class, shortest first. A bout as long as an edge is in the class above it."""
     sedentary = kind == "sedentary"
     edges_s = definitions.sedentary_lengths_s if sedentary else definitions.walking_lengths_s
     names = [duration_text(edge).removesuffix(" 00 min") for edge in edges_s]

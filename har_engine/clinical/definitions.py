@@ -1,27 +1,21 @@
 """The named settings behind every measure, and their wording for a report."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from har_engine.clinical.movement.intensity import EPOCH_MS, THRESHOLDS
-from har_engine.placements import CutPoints, Placement
+from har_engine.clinical.movement import non_wear
+from har_engine.clinical.movement.intensity import EPOCH_MS
+from har_engine.placements import PLACEMENTS, placement_text
 
 
 @dataclass(frozen=True)
 class Definitions:
-    #: Non-wear is found once, during analysis. A summary only quotes these four.
-    non_wear_s: float = 3600
-    non_wear_axes: int = 2
-    non_wear_sd_mg: float = 13
-    non_wear_range_mg: float = 50
-
     valid_day_s: float = 10 * 3600
     #: The share of worn time that a measure must cover before a day gets a figure for it.
     covered_share: float = 0.8
     #: A recording this short is a test, and has figures of its own even on a valid day.
     session_s: float = 1800
     #: Missing time up to this long, as between two files of one device, does not end a bout.
-    seam_s: float = 1
+    short_gap_s: float = 1
     prolonged_s: float = 1800
     break_s: float = 10
     walking_strides: int = 4
@@ -31,21 +25,22 @@ class Definitions:
     #: The edges between the classes of bouts by length.
     sedentary_lengths_s: tuple[float, ...] = (600, 1800, 3600)
     walking_lengths_s: tuple[float, ...] = (10, 30, 60, 300)
-    intensity: Mapping[Placement, CutPoints] = field(default_factory=lambda: THRESHOLDS)
     trend_days: int = 5
 
     def sentences(self) -> list[tuple[str, str]]:
-        """Each definition's name, and what it means with these settings."""
+        """Return each definition's name, and what it means with these settings."""
         levels = "; ".join(
-            f"{' / '.join(f'{mg:g}' for mg in limits.starts_mg)} mg at the {placement}"
-            for placement, limits in self.intensity.items()
+            f"{' / '.join(f'{mg:g}' for mg in row.cut_points.starts_mg)} mg at the "
+            f"{placement_text(row.name)}"
+            for row in PLACEMENTS.values()
+            if row.cut_points
         )
         return [
             ("Day", "Local midnight to midnight; 23 or 25 hours when the clocks change."),
             (
                 "Non-wear",
-                f"{self.non_wear_s / 60:g} min or more with {self.non_wear_axes} axes still "
-                f"(SD under {self.non_wear_sd_mg:g} mg, range under {self.non_wear_range_mg:g} "
+                f"{non_wear.WINDOW_S / 60:g} min or more with {non_wear.STILL_AXES} axes still "
+                f"(SD under {non_wear.MAX_SD_MG:g} mg, range under {non_wear.MAX_RANGE_MG:g} "
                 "mg), or as a person labelled it.",
             ),
             (

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from har_engine.clinical.events.strip import Strip
 from har_engine.clinical.movement.intensity import Enmo
-from har_engine.clinical.results import Strip
 from har_engine.labels import UNKNOWN
 from har_engine.placements import CutPoints
 
@@ -25,12 +25,12 @@ def with_levels(strip: Strip, intensity: Mapping[int, tuple[Enmo, CutPoints]]) -
         if code != unknown or span.key is None or span.at_ms is None:
             continue
         if span.key in intensity:
-            enmo, thresholds = intensity[span.key]
+            enmo, cut_points = intensity[span.key]
             shift_ms = span.start_ms - span.at_ms
             own = enmo.clip(span.at_ms, span.end_ms - shift_ms)
             # Each epoch is followed by `unknown`, which has no length if another epoch follows.
             starts.append(np.column_stack([own.start_ms, own.end_ms]).ravel() + shift_ms)
-            levels = len(strip.labels) + own.levels(thresholds)
+            levels = len(strip.labels) + own.levels(cut_points)
             codes.append(np.column_stack([levels, np.full(len(levels), unknown)]).ravel())
     edges_ms = np.concatenate([*starts, strip.end_ms[-1:]])
     kept = np.diff(edges_ms) > 0

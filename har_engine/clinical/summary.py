@@ -2,40 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date, tzinfo
+from datetime import date
 from zoneinfo import ZoneInfo
 
-from har_engine.clinical.averages import average_of, unavailable
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.events.days import bounds_ms, dates_touched, local
-from har_engine.clinical.events.detection import DetectedEvents
-from har_engine.clinical.events.timeline import Placed, Timeline, lay_out
-from har_engine.clinical.measure_values import figures_of
+from har_engine.clinical.events.detection import Bout, DetectedEvents, SitToStand
+from har_engine.clinical.events.recordings import PlacedRecording, SummaryInput
+from har_engine.clinical.events.strip import Strip
+from har_engine.clinical.events.timeline import Timeline, lay_out
+from har_engine.clinical.measures import MeasureValues, Period, measures_for
 from har_engine.clinical.notes import notes_on
-from har_engine.clinical.results import (
-    Bout,
-    Day,
-    Labelled,
-    LengthClass,
-    Session,
-    SitToStand,
-    Span,
-    Strip,
-    Summary,
-)
+from har_engine.clinical.results import Day, Session, Summary
 from har_engine.errors import InputError
-from har_engine.labels import NO_DATA, NON_WEAR
+from har_engine.labels import BUILTIN_LABELS, NO_DATA, NON_WEAR, Label, LabelSet
 
 __all__ = [
     "Bout",
     "Day",
-    "Labelled",
-    "LengthClass",
     "Session",
     "SitToStand",
-    "Span",
     "Strip",
     "Summary",
+    "SummaryInput",
     "summarise",
 ]
 
@@ -43,35 +32,39 @@ _NOTHING = "Nothing with a clock time was recorded in this period."
 
 
 def summarise(
-    recordings: Sequence[Labelled],
+    recordings: Sequence[SummaryInput],
     zone: str,
     definitions: Definitions,
     first: date | None = None,
     last: date | None = None,
+    labels: LabelSet = BUILTIN_LABELS,
 ) -> Summary:
     """Summarise the local dates from `first` to `last`; by default, all that have data.
 
     `zone` is an IANA name. Pass the recordings next to the period too: a bout may run into them.
-    Undated recordings are sessions whatever the period.
+    Undated recordings are sessions whatever the period. `labels` say what each label counts as.
     """
     if first and last and first > last:
         raise InputError(
             f"The period starts on {first}, after its end on {last}.", "Swap the two dates."
         )
     clock = ZoneInfo(zone)
-    placed = [each for each in map(Placed.of, recordings) if len(each.track)]
+    placed = [each for each in map(PlacedRecording.of, recordings) if len(each.track)]
+    unlisted = {name for each in placed for name in each.track.labels} - labels.keys()
+    labels = LabelSet([*labels.values(), *(Label(name, "other") for name in sorted(unlisted))])
     dated = [each for each in placed if each.recording.start]
     dates = dates_touched(dated, clock)
     first, last = _period(dates, first, last)
-    nothing = unavailable(_NOTHING)
-    summary = Summary(zone, definitions, first, last, (), nothing, nothing, (), (), ())
+    nothing = MeasureValues.unavailable(measures_for(labels), _NOTHING)
+    summary = Summary(zone, definitions, labels, first, last, (), nothing, nothing, (), (), ())
     alone = [each for each in placed if not each.recording.start]
     if dated and first and last:
         period_ms = bounds_ms(first, last, clock)
         days_ms = {day: bounds_ms(day, day, clock) for day in dates}
-        timeline = lay_out(dated, [*period_ms, *(ms for day in days_ms.values() for ms in day)])
+        cuts_ms = [*period_ms, *(ms for day in days_ms.values() for ms in day)]
+        timeline = lay_out(dated, cuts_ms, labels)
         valid = _valid_days(timeline, days_ms, definitions)
-        wanted = {day: span for day, span in days_ms.items() if first <= day <= last}
+        wanted = {day: bounds for day, bounds in days_ms.items() if first <= day <= last}
         summary = _with_days(summary, timeline, timeline.between(*period_ms), wanted, valid)
         alone[:0] = [
             each
@@ -83,7 +76,7 @@ def summarise(
                 or valid.isdisjoint(dates_touched([each], clock))
             )
         ]
-    sessions = [_session(each, clock, definitions) for each in alone]
+    sessions = [_session(each, summary) for each in alone]
     notes = dict.fromkeys([*summary.notes, *(note for _, notes in sessions for note in notes)])
     return replace(summary, sessions=tuple(each for each, _ in sessions), notes=tuple(notes))
 
@@ -91,7 +84,7 @@ def summarise(
 def _period(
     dates: Sequence[date], first: date | None, last: date | None
 ) -> tuple[date | None, date | None]:
-    """An open end is the data's, but never on the wrong side of the end that was given."""
+    """Fill an open end from the data, but never on the wrong side of the end that was given."""
     known = [*dates, *(day for day in (first, last) if day)]
     return first or min(known, default=None), last or max(known, default=None)
 
@@ -100,7 +93,7 @@ def _valid_days(
     timeline: Timeline, days_ms: dict[date, tuple[int, int]], definitions: Definitions
 ) -> set[date]:
     worn_ms = timeline.duration_ms * ~timeline.has_label((NO_DATA, NON_WEAR))
-    wear_ms = {day: worn_ms[timeline.between(*span)].sum() for day, span in days_ms.items()}
+    wear_ms = {day: worn_ms[timeline.between(*bounds)].sum() for day, bounds in days_ms.items()}
     return {day for day, ms in wear_ms.items() if ms and ms >= 1000 * definitions.valid_day_s}
 
 
@@ -113,29 +106,38 @@ def _with_days(
 ) -> Summary:
     if not (timeline.owners[period] >= 0).any():
         return summary
-    clock, findings = ZoneInfo(summary.zone), DetectedEvents(timeline, summary.definitions)
-    days = []
+    clock, events = ZoneInfo(summary.zone), DetectedEvents(timeline, summary.definitions)
+    measures, days = summary.total.measures, []
     for day, (start_ms, end_ms) in days_ms.items():
-        part = timeline.between(start_ms, end_ms)
-        if (timeline.owners[part] >= 0).any():
+        block = timeline.between(start_ms, end_ms)
+        if (timeline.owners[block] >= 0).any():
             start, length_s = local(start_ms, clock), (end_ms - start_ms) / 1000
-            strip, figures = timeline.strip(part), figures_of(findings, part)
-            days.append(Day(day, start, length_s, day in valid, strip, figures))
+            figures = MeasureValues.of(measures, Period(events, block))
+            days.append(Day(day, start, length_s, day in valid, timeline.strip(block), figures))
+    if valid_figures := [day.figures for day in days if day.valid]:
+        average = MeasureValues.average(valid_figures)
+    else:
+        hours = summary.definitions.valid_day_s / 3600
+        average = MeasureValues.unavailable(measures, f"No day has {hours:g} h of wear.")
+    whole = Period(events, period)
     return replace(
         summary,
         days=tuple(days),
-        average=average_of(days, summary.definitions),
-        total=figures_of(findings, period),
-        bouts=findings.list_bouts(period, clock),
-        sit_to_stands=findings.list_rises(period, clock),
-        notes=tuple(notes_on(timeline, period)),
+        average=average,
+        total=MeasureValues.of(measures, whole),
+        bouts=events.list_bouts(period, clock),
+        sit_to_stands=events.list_rises(period, clock),
+        notes=tuple(notes_on(whole)),
     )
 
 
-def _session(placed: Placed, zone: tzinfo, definitions: Definitions) -> tuple[Session, list[str]]:
+def _session(placed: PlacedRecording, summary: Summary) -> tuple[Session, list[str]]:
+    """Summarise one recording by itself, and return the notes on it too."""
+    zone = ZoneInfo(summary.zone)
     recording, shift_ms = placed.recording, placed.offset_ms
-    timeline = lay_out([replace(placed, offset_ms=0)], [0])
-    findings, whole = DetectedEvents(timeline, definitions), slice(0, len(timeline.codes))
+    timeline = lay_out([replace(placed, offset_ms=0)], [0], summary.labels)
+    events, whole = DetectedEvents(timeline, summary.definitions), slice(0, len(timeline.codes))
+    period = Period(events, whole)
     clock = zone if recording.start else None
     session = Session(
         recording.key,
@@ -143,8 +145,8 @@ def _session(placed: Placed, zone: tzinfo, definitions: Definitions) -> tuple[Se
         recording.placement,
         int(timeline.edges_ms[-1]) / 1000,
         timeline.strip(whole),
-        figures_of(findings, whole),
-        findings.list_bouts(whole, clock, shift_ms),
-        findings.list_rises(whole, clock, shift_ms),
+        MeasureValues.of(summary.total.measures, period),
+        events.list_bouts(whole, clock, shift_ms),
+        events.list_rises(whole, clock, shift_ms),
     )
-    return session, list(notes_on(timeline, whole))
+    return session, list(notes_on(period))

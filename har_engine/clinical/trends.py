@@ -6,14 +6,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import stats
 
-from har_engine.clinical.measures import MEASURES
 from har_engine.clinical.results import Summary
 
 _CONFIDENCE = 0.95
 
 
 class Change(NamedTuple):
-    """Of the average per valid day. `share` is of the earlier value, and None if that was 0."""
+    """The change in an average. `share` is of the earlier value, and None if that was 0."""
 
     difference: float
     share: float | None
@@ -29,23 +28,23 @@ class Trend(NamedTuple):
 
 
 def previous_period(first: date, last: date) -> tuple[date, date]:
-    """As many days again, ending the day before `first`."""
+    """Return the period of the same length that ends the day before `first`."""
     end = max(first.toordinal() - 1, 1)
     return date.fromordinal(max(end - (last - first).days, 1)), date.fromordinal(end)
 
 
 def change(summary: Summary, previous: Summary | None, key: str) -> Change | None:
-    """None unless both periods have an average for the measure."""
+    """Return the change in a measure's average, or None unless both periods have one."""
     now, before = summary.average[key], previous.average[key] if previous else None
     if now is None or before is None:
         return None
     difference = now - before
     share = difference / before if before else None
-    return Change(difference, share, MEASURES[key].change_text(difference))
+    return Change(difference, share, summary.average.measures[key].change_text(difference))
 
 
 def trend(summary: Summary, key: str) -> Trend | None:
-    """The Theil-Sen slope over the valid days; None with too few of them.
+    """Return the Theil-Sen slope over the valid days, or None with too few of them.
 
     It has a direction only if its 95% interval leaves out zero, so one odd day makes no trend.
     """

@@ -3,6 +3,7 @@
 from har_engine.notices import Notice
 from har_engine.signal.orientation import Orientation
 from har_engine.signal.resample import RATE_HZ
+from har_engine.utils.formatting import listed_text
 
 _MOST_LISTED = 5
 _NO_WALKING = Notice(
@@ -17,7 +18,9 @@ def orientation_warnings(mounting: Orientation) -> list[Notice]:
         return [_NO_WALKING]
     if len(mounting.doubts) == 0:
         return []
-    spans = _listed([f"{_elapsed(first)} to {_elapsed(stop)}" for first, stop in mounting.doubts])
+    spans = listed_text(
+        [f"{_elapsed(first)} to {_elapsed(stop)}" for first, stop in mounting.doubts], _MOST_LISTED
+    )
     check = f"Check the postures from {spans}, where its direction on the body is in doubt."
     if len(mounting.switches) == 0:
         return [
@@ -26,7 +29,7 @@ def orientation_warnings(mounting: Orientation) -> list[Notice]:
                 f"The device may have been upside down or off for a while. {check}",
             )
         ]
-    times = _listed([_elapsed(step) for step in mounting.switches])
+    times = listed_text([_elapsed(step) for step in mounting.switches], _MOST_LISTED)
     text = (
         f"The device seems to have been put on again another way round, at about {times} "
         f"(h:mm:ss from the start). The labels allow for that. {check}"
@@ -37,9 +40,3 @@ def orientation_warnings(mounting: Orientation) -> list[Notice]:
 def _elapsed(step: int) -> str:
     minutes, seconds = divmod(int(step) // RATE_HZ, 60)
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-
-
-def _listed(items: list[str]) -> str:
-    if len(items) > _MOST_LISTED:
-        items = [*items[:_MOST_LISTED], f"{len(items) - _MOST_LISTED} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -1,5 +1,7 @@
 """Durations, shares and counts, as people read them."""
 
+from collections.abc import Sequence
+
 _DAYS_FROM_H = 100
 
 
@@ -31,3 +33,10 @@ def counted(count: int, noun: str) -> str:
     """Such as `1 gap`, `1,200 rows` or `3 people`."""
     plural = "people" if noun == "person" else f"{noun}s"
     return f"{count:,} {noun if count == 1 else plural}"
+
+
+def listed_text(items: Sequence[str], limit: int | None = None, conjunction: str = "and") -> str:
+    """Return a list such as `a, b and c`, or beyond the limit `a, b and 3 more`."""
+    if limit is not None and len(items) > limit:
+        items = [*items[:limit], f"{len(items) - limit} more"]
+    return f" {conjunction} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -1,17 +1,20 @@
 """The clinical measures of one person's recordings."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import get_args
 from zoneinfo import ZoneInfo, available_timezones
 
 import pandas as pd
 
 from har_engine.clinical import summary
 from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.measures import MEASURES, MeasureValues
+from har_engine.clinical.measures import MeasureValues
 from har_engine.clinical.movement.measuring import measure_movement
 from har_engine.errors import InputError
+from har_engine.labels import BUILTIN_LABELS, CountsAs, Label, LabelKind, LabelSet
+from har_engine.reading.tabular.label_column import label_name
 from har_engine.recording import duration_ms
 from har_engine.segments import Track
 from har_studio.api._arguments import FilePath, expect, listed, warn
@@ -22,8 +25,7 @@ from har_studio.core.text import clean_placement
 from har_studio.services.models.predicting import predicted_track
 
 _NO_MODEL = "No model labels this placement, so activities are known from `labels` alone."
-#: A table does not say who made or approved its labels.
-_KEYS = [key for key in MEASURES if key not in ("model_share", "checked_share", "approved_share")]
+_NO_SETTINGS = "The API does not read Settings: give `counts_as` for labels of your own."
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,6 +45,7 @@ def summarise(
     method: str | None = None,
     model: FilePath | None = None,
     timezone: str | None = None,
+    counts_as: Mapping[str, CountsAs] | None = None,
 ) -> Summary:
     """Label one person's recordings as `predict` does, paint `labels` over that, and measure."""
     sources = [samples_of(each) for each in listed(recordings)]
@@ -61,6 +64,7 @@ def summarise(
     if chosen is None and method is not None:
         raise no_starter_error(placement)
     notes = list(chosen.card.caveats) if chosen else [_NO_MODEL]
+    label_set = _label_set(chosen.card.kinds if chosen else {}, counts_as)
     labelled = []
     for key, source in enumerate(sources):
         movement, start = measure_movement(source, worn_at), source.start_time
@@ -68,29 +72,51 @@ def summarise(
         if chosen:
             track = predicted_track(source, chosen, method, notes.append)
         labelled.append(
-            summary.Labelled(
+            summary.SummaryInput(
                 key,
                 start and start.replace(tzinfo=start.tzinfo or zone),
                 worn_at,
                 track.overlay(own[key]),
                 movement,
-                chosen.card.kinds if chosen else {},
-                model_labels=chosen.card.labels if chosen else None,
+                model_labels=chosen.card.labels if chosen else tuple(BUILTIN_LABELS),
             )
         )
-    found = summary.summarise(labelled, zone.key, Definitions())
+    found = summary.summarise(labelled, zone.key, Definitions(), labels=label_set)
+    if any(label.counts_as is None and label.kind != "transition" for label in found.labels.own):
+        notes.append(_NO_SETTINGS)
     warn(dict.fromkeys([*notes, *found.notes]))
-    days = [(d.date, d.length_s, d.valid, *_values(d.figures)) for d in found.days]
-    sessions = [(s.key, s.length_s, *_values(s.figures)) for s in found.sessions]
+    # A table does not say who made or approved its labels.
+    keys = [key for key, each in found.total.measures.items() if each.group != "provenance"]
+    days = [(d.date, d.length_s, d.valid, *_values(d.figures, keys)) for d in found.days]
+    sessions = [(s.key, s.length_s, *_values(s.figures, keys)) for s in found.sessions]
     return Summary(
-        days=pd.DataFrame(days, columns=["date", "length_s", "valid", *_KEYS]),
-        sessions=pd.DataFrame(sorted(sessions), columns=["recording", "length_s", *_KEYS]),
-        average=pd.Series(_values(found.average), index=_KEYS),
+        days=pd.DataFrame(days, columns=["date", "length_s", "valid", *keys]),
+        sessions=pd.DataFrame(sorted(sessions), columns=["recording", "length_s", *keys]),
+        average=pd.Series(_values(found.average, keys), index=keys),
     )
 
 
-def _values(figures: MeasureValues) -> list[float]:
-    return [float("nan" if (value := figures[key]) is None else value) for key in _KEYS]
+def _values(figures: MeasureValues, keys: Sequence[str]) -> list[float]:
+    return [float("nan" if (value := figures[key]) is None else value) for key in keys]
+
+
+def _label_set(
+    kinds: Mapping[str, LabelKind], counts_as: Mapping[str, CountsAs] | None
+) -> LabelSet:
+    expect("counts_as", counts_as, Mapping | None, 'a dict such as {"shuffling": "walking"}')
+    totals = {}
+    for name, total in (counts_as or {}).items():
+        expect("a key of counts_as", name, str, "the name of a label")
+        if total not in get_args(CountsAs):
+            choices = ", ".join(get_args(CountsAs))
+            raise InputError(f"{name!r} cannot count as {total!r}.", f"Use one of {choices}.")
+        if BUILTIN_LABELS.find(name):
+            raise InputError(f"{name!r} is a built-in label.", "Leave it out of `counts_as`.")
+        totals[label_name(name.strip())] = total
+    names = dict.fromkeys([*kinds, *totals])
+    return LabelSet(
+        Label(name, kinds.get(name, "other"), counts_as=totals.get(name)) for name in names
+    )
 
 
 def _zone_name(given: str | None, starts: Sequence[datetime | None]) -> str:

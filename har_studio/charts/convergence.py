@@ -8,12 +8,12 @@ from har_studio.charts.style import ACCENT, blank_figure
 
 
 def step_sizes(history: Floats) -> Floats:
-    """The Euclidean distance by which each iteration moved the matrix."""
+    """Return the Euclidean distance by which each iteration moved the matrix."""
     return np.asarray(np.linalg.norm(np.diff(history, axis=0), axis=(1, 2)))
 
 
 def convergence_figure(history: Floats, largest_step: float) -> go.Figure:
-    """`largest_step` tops the scale, so that figures side by side can share it."""
+    """Draw the step sizes on a scale up to `largest_step`, which several figures can share."""
     steps = step_sizes(history)
     figure = blank_figure(180)
     figure.add_scatter(

@@ -21,7 +21,7 @@ _AXES_PX = 130
 
 
 def transition_figure(labels: Sequence[str], probabilities: Floats) -> go.Figure:
-    """Rows are the label of one window, columns that of the next."""
+    """Draw a transition matrix, with a row for a window's label and a column for the next."""
     cells = np.where(probabilities >= 0.005, np.char.mod("%.2f", probabilities), "")
     details = np.char.mod("probability %.4f", probabilities)
     return _heat_map(labels, probabilities, cells, details, rows="From", columns="To")
@@ -30,7 +30,7 @@ def transition_figure(labels: Sequence[str], probabilities: Floats) -> go.Figure
 def confusion_figure(
     confusion: Confusion, rows: str = "Reference", columns: str = "Predicted"
 ) -> go.Figure:
-    """Cells give seconds, and are shaded by their share of the row."""
+    """Draw a confusion matrix. Cells give time, and are shaded by their share of the row."""
     seconds = confusion.seconds
     totals = seconds.sum(axis=1, keepdims=True)
     shares = np.divide(seconds, totals, out=np.zeros(seconds.shape), where=totals > 0)

@@ -16,7 +16,7 @@ LEVEL_SCALE = ("#8FA6BC", "#F0D264", "#E08A00", "#B5306E")
 
 
 def literal(text: str) -> str:
-    """Text that Plotly shows as it is, reading no tag, template or formula in it."""
+    """Escape text, so that Plotly reads no tag, template or formula in it."""
     return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 

@@ -22,7 +22,7 @@ class TimeAxis:
     clock: datetime | None = None
 
     def text(self, time_ms: int) -> str:
-        """An instant, written as the axis writes it."""
+        """Return an instant as the axis writes it."""
         if self.duration_ms <= _SHORT_RECORDING_MS:
             return f"{time_ms / 1000:.2f} s"
         if self.clock is None:
@@ -51,7 +51,7 @@ class TimeAxis:
         return next((step for step in _TICK_STEPS_S if step >= least_s), half_days_s)
 
     def _ticks_s(self, step_s: int) -> list[float]:
-        """Ticks that fall on round times of the day."""
+        """Return ticks that fall on round times of the day."""
         phase_s = 0.0
         if self.clock is not None:
             midnight = self.clock.replace(hour=0, minute=0, second=0, microsecond=0)
@@ -62,7 +62,7 @@ class TimeAxis:
 
 
 def _later(clock: datetime, elapsed_s: float) -> datetime:
-    """Adding in UTC keeps the time right after the clocks change."""
+    """Add elapsed time in UTC, so that the result is right after the clocks change."""
     elapsed = timedelta(seconds=elapsed_s)
     if clock.tzinfo is None:
         return clock + elapsed

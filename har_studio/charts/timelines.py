@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from har_engine.labels import BUILTIN_LABELS, label_text
+from har_engine.labels import label_text, ordered_labels
 from har_engine.segments import Segment, Track
 from har_engine.utils.arrays import Bools, Floats, Ints, equal_runs
 from har_studio.charts.style import colour_of, literal
@@ -24,7 +24,7 @@ def bin_edges_ms(start_ms: int, end_ms: int, bins: int) -> Ints:
 
 
 def filled_ms(start_ms: Ints, end_ms: Ints, weights: Floats | Bools, edges_ms: Ints) -> Floats:
-    """The weighted time that spans, which are in order and do not overlap, put into each bin."""
+    """Return the weighted time in each bin, of segments that are in order and do not overlap."""
     if len(start_ms) == 0:
         return np.zeros(len(edges_ms) - 1)
     own_ms = (end_ms - start_ms) * weights
@@ -54,13 +54,12 @@ def commonest_labels(track: Track, start_ms: int, end_ms: int, bins: int) -> Tra
 def timeline_traces(
     tracks: Mapping[str, Track], axis: TimeAxis, colours: Mapping[str, str]
 ) -> Iterator[go.Bar]:
-    """A trace for each label in view. The first track is at y = 0, the next at y = 1."""
+    """Yield a trace for each label in view. The first track is at y = 0, the next at y = 1."""
     bars: dict[str, list[tuple[int, Segment, str]]] = {}
     for row, track in enumerate(tracks.values()):
         for segment, detail in _segments_to_draw(track, axis):
             bars.setdefault(segment.label, []).append((row, segment, detail))
-    known = [label for label in BUILTIN_LABELS if label in bars]
-    for label in known + sorted(bars.keys() - known):
+    for label in ordered_labels(bars):
         title = literal(label_text(label))
         rows, segments, details = zip(*bars[label], strict=True)
         yield go.Bar(

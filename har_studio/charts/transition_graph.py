@@ -10,7 +10,7 @@ from har_studio.charts.style import NEUTRAL, blank_figure, colour_of, literal
 
 
 def graph_figure(edges: Sequence[tuple[str, str]], colours: Mapping[str, str]) -> go.Figure:
-    """Activities stand on a ring, so that no line passes through a third one."""
+    """Draw the activities on a ring, so that no line passes through a third one."""
     names = list(dict.fromkeys(name for edge in edges for name in edge))
     angles = np.pi - np.linspace(0, 2 * np.pi, len(names), endpoint=False)
     x, y = np.cos(angles).round(6).tolist(), np.sin(angles).round(6).tolist()

@@ -49,7 +49,6 @@ def summary(
     from har_studio.cli.files import write_whole
     from har_studio.cli.summary_text import emit_summary
     from har_studio.core.studio import open_studio
-    from har_studio.services.labels.catalogue import list_labels
 
     studio = open_studio()
     summaries: Iterator[PatientSummary] = (
@@ -58,8 +57,7 @@ def summary(
         else iter([reports.whole_summary(studio, code, *period)])
     )
     if pdf:
-        colours = {label.name: label.colour for label in list_labels(studio)}
-        write_whole(pdf, [reports.patient_pdf(next(summaries), colours)])
+        write_whole(pdf, [reports.patient_pdf(next(summaries))])
         emit([f"{pdf}\n"])
     elif csv:
         emit([(reports.days_csv if csv == "days" else reports.bouts_csv)(summaries)])

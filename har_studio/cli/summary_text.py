@@ -1,6 +1,5 @@
 """A patient's summary for reading in a terminal."""
 
-from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES
 from har_engine.clinical.trends import change
 from har_engine.utils.formatting import counted
 from har_studio.cli.common.console import emit_lines, emit_table
@@ -22,10 +21,9 @@ def emit_summary(report: PatientSummary) -> None:
         emit_table(["Measure", "Per day", "Change from the period before"], rows)
     if summary.days:
         keys = ["wear_s", *(measure.key for measure in summary.total.headlines)]
-        titles = {measure.key: measure.title for measure in HEADLINES + INTENSITY_HEADLINES}
         emit_lines("")
         emit_table(
-            ["Date", "Valid", "Wear time", *(titles[key] for key in keys[1:])],
+            ["Date", "Valid", *(summary.total.measures[key].title for key in keys)],
             ([day.date, day.valid, *map(day.figures.text, keys)] for day in summary.days),
         )
     for session in summary.sessions:

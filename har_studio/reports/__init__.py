@@ -1,6 +1,4 @@
-"""A patient's summary on its way out: as PDF, CSV, JSON or plain text."""
-
-from collections.abc import Mapping
+"""A patient's summary as PDF, CSV, JSON or plain text."""
 
 from har_studio.reports.csv_export import bouts_csv, days_csv
 from har_studio.reports.json_export import summary_json
@@ -20,8 +18,8 @@ __all__ = [
 ]
 
 
-def patient_pdf(report: PatientSummary, colours: Mapping[str, str] | None = None) -> bytes:
-    """Two A4 pages at most. `colours` are by label, and default to the built-in ones."""
+def patient_pdf(report: PatientSummary) -> bytes:
+    """Return the report, which has two A4 pages at most."""
     from har_studio.reports.pdf.document import write_pdf  # Slow to import, and seldom needed.
 
-    return write_pdf(report, colours or {})
+    return write_pdf(report)

@@ -1,17 +1,18 @@
 """Summaries as CSV: a row a day, or a row a bout. Patients appear by code alone."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 
-from har_engine.clinical.measures import MEASURES, MeasureValues
-from har_engine.clinical.results import Bout, SitToStand
+from har_engine.clinical.measures import MEASURES
+from har_engine.clinical.summary import Bout, SitToStand
 from har_engine.exchange.csv_export import text_cell
 from har_studio.reports.wording import is_simulated
 from har_studio.services.summaries import PatientSummary
 
 Cell = str | float | bool | datetime | None
+Row = Mapping[str, Cell]
 
-_DAY_COLUMNS = ("date", "timezone", "recording", "length_s", "valid", *MEASURES)
+_DAY_COLUMNS = ("date", "timezone", "recording", "length_s", "valid")
 _BOUT_COLUMNS = (
     *("kind", "date", "valid_day", "start_time", "recording", "start_s"),
     *("duration_s", "steps", "cadence_spm"),
@@ -19,27 +20,25 @@ _BOUT_COLUMNS = (
 
 
 def days_csv(reports: Iterable[PatientSummary]) -> str:
-    """A recording with no clock time has a row of its own, with its id and no date."""
-    return _table(_DAY_COLUMNS, ((report, _day_rows(report)) for report in reports))
+    """Write a row a day, and a row with its id for each recording that has no clock time."""
+    return _table((*_DAY_COLUMNS, *MEASURES), _day_rows, reports)
 
 
 def bouts_csv(reports: Iterable[PatientSummary]) -> str:
-    """Sedentary, walking and stair bouts, and sit-to-stands, in order of time."""
-    return _table(_BOUT_COLUMNS, ((report, _bout_rows(report)) for report in reports))
+    """Write sedentary, walking and stair bouts, and sit-to-stands, in order of time."""
+    return _table(_BOUT_COLUMNS, _bout_rows, reports)
 
 
-def _day_rows(report: PatientSummary) -> Iterator[Sequence[Cell]]:
-    def values(figures: MeasureValues) -> list[Cell]:
-        return [figures[key] for key in MEASURES]
-
+def _day_rows(report: PatientSummary) -> Iterator[Row]:
     for day in report.summary.days:
-        yield [str(day.date), report.zone, None, day.length_s, day.valid, *values(day.figures)]
+        when = {"date": str(day.date), "timezone": report.zone}
+        yield {**when, "length_s": day.length_s, "valid": day.valid, **day.figures.values}
     for session in report.summary.sessions:
         if session.start is None:
-            yield [None, None, session.key, session.length_s, None, *values(session.figures)]
+            yield {"recording": session.key, "length_s": session.length_s, **session.figures.values}
 
 
-def _bout_rows(report: PatientSummary) -> Iterator[Sequence[Cell]]:
+def _bout_rows(report: PatientSummary) -> Iterator[Row]:
     summary = report.summary
     valid = {day.date: day.valid for day in summary.days}
     events: list[Bout | SitToStand] = [*summary.bouts, *summary.sit_to_stands]
@@ -51,9 +50,10 @@ def _bout_rows(report: PatientSummary) -> Iterator[Sequence[Cell]]:
         when = [str(day), valid.get(day, False), event.start] if day else [None] * 3
         place = [event.key, event.at_ms / 1000, event.duration_s]
         if isinstance(event, Bout):
-            yield [event.kind, *when, *place, event.steps, event.cadence_spm]
+            cells: list[Cell] = [event.kind, *when, *place, event.steps, event.cadence_spm]
         else:
-            yield ["sit_to_stand", *when, *place, None, None]
+            cells = ["sit_to_stand", *when, *place, None, None]
+        yield dict(zip(_BOUT_COLUMNS, cells, strict=True))
 
 
 def _order(event: Bout | SitToStand) -> tuple[float, int, int]:
@@ -62,13 +62,22 @@ def _order(event: Bout | SitToStand) -> tuple[float, int, int]:
 
 
 def _table(
-    columns: Sequence[str], parts: Iterable[tuple[PatientSummary, Iterable[Sequence[Cell]]]]
+    columns: Sequence[str],
+    rows_of: Callable[[PatientSummary], Iterable[Row]],
+    reports: Iterable[PatientSummary],
 ) -> str:
-    lines = [",".join(["patient", "simulated", *columns])]
-    for report, rows in parts:
-        patient = [_cell(report.patient.code), _cell(is_simulated(report))]
-        lines += [",".join([*patient, *map(_cell, row)]) for row in rows]
-    return "\n".join(lines) + "\n"
+    """Write these columns, and then any others that rows have, as those of a study's labels."""
+    header = dict.fromkeys(["patient", "simulated", *columns])
+    lines = []
+    for report in reports:
+        patient: Row = {"patient": report.patient.code, "simulated": is_simulated(report)}
+        for own in rows_of(report):
+            row: Row = {**patient, **own}
+            header |= dict.fromkeys(row)
+            lines.append((",".join(_cell(row.get(column)) for column in header), len(header)))
+    # A label that is added during the export leaves the rows before it short.
+    padded = (line + "," * (len(header) - cells) for line, cells in lines)
+    return "\n".join([",".join(map(text_cell, header)), *padded]) + "\n"
 
 
 def _cell(value: Cell) -> str:

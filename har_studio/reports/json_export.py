@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from har_engine.clinical.measures import MEASURES, MeasureValues
+from har_engine.clinical.measures import MeasureValues
 from har_engine.clinical.results import Summary
 from har_studio.reports.wording import NOT_A_MEDICAL_DEVICE, cautions, is_simulated, validated_on
 from har_studio.services.summaries import PatientSummary
@@ -50,9 +50,10 @@ def _period(summary: Summary) -> dict[str, Any]:
 
 
 def _figures(figures: MeasureValues) -> dict[str, Any]:
-    return {key: _number(figures[key], MEASURES[key].unit == "count") for key in MEASURES} | {
+    measures = figures.measures.items()
+    return {key: _number(figures[key], each.unit == "count") for key, each in measures} | {
         "seconds": {label: _number(time_s) for label, time_s in figures.seconds.items()},
-        "unavailable": {key: figures.reasons[key] for key in MEASURES if figures[key] is None},
+        "unavailable": dict(figures.reasons),
     }
 
 

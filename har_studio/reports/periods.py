@@ -12,7 +12,7 @@ from har_studio.services.summaries import PatientSummary, patient_summary
 def whole_summary(
     studio: Studio, code: str, first: date | None = None, last: date | None = None
 ) -> PatientSummary:
-    """An end that is left open reaches as far as the patient's data."""
+    """Summarise a period for export. An open end reaches as far as the patient's data."""
     found = _widened(studio, code, first, last)
     audit.record_export(studio, "exported summary", found.patient.id)
     return found
@@ -34,6 +34,6 @@ def _widened(studio: Studio, code: str, first: date | None, last: date | None) -
 def cohort_summaries(
     studio: Studio, first: date | None = None, last: date | None = None
 ) -> Iterator[PatientSummary]:
-    """Every patient in order of code, one at a time, so that a large cohort fits in memory."""
+    """Yield each patient's summary in order of code, so that a large cohort fits in memory."""
     for patient in list_patients(studio):
         yield whole_summary(studio, patient.code, first, last)

@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
+from har_engine.clinical.measures import Group
 from har_engine.clinical.results import Session
 from har_engine.datasets import hapt, motionsense
 from har_engine.models.card import ModelCard
+from har_engine.placements import placement_text
 from har_engine.utils.formatting import counted
 from har_studio.services.analysis.predictions import ModelUse
 from har_studio.services.summaries import PatientSummary
@@ -17,11 +19,14 @@ NOT_A_MEDICAL_DEVICE = (
 )
 SIMULATED = "Simulated data: these figures do not describe a real person."
 
+#: The groups of measures that stand under "How far to trust it".
+TRUST_GROUPS: tuple[Group, ...] = ("wear", "provenance")
+
 _VOLUNTEERS = {hapt.CREDIT: "UCI HAPT", motionsense.CREDIT: "MotionSense"}
 
 
 def validated_on(models: Iterable[ModelUse]) -> str:
-    """On whom these models were validated, a sentence each."""
+    """Say on whom these models were validated, in a sentence each."""
     sentences = dict.fromkeys(_validated_on(model.card) for model in models)
     return " ".join(sentences) or "No activity model labelled these recordings."
 
@@ -47,7 +52,7 @@ def is_simulated(report: PatientSummary) -> bool:
 
 
 def cautions(report: PatientSummary) -> list[str]:
-    """All that limits trust in this summary, each said once."""
+    """Return all that limits trust in this summary, each said once."""
     flags = [f"{counted(len(report.flags), 'flag')} for an annotator still open."]
     caveats = (caveat for model in report.models for caveat in model.card.caveats)
     sentences = [*report.warnings, *report.summary.notes, *caveats]
@@ -59,7 +64,7 @@ def date_text(day: date) -> str:
 
 
 def zone_text(zone: str) -> str:
-    """The IANA names of fixed offsets have the sign reversed: Etc/GMT-10 is UTC+10."""
+    """Return a zone's name. IANA reverses the sign of fixed offsets: Etc/GMT-10 is UTC+10."""
     fixed = re.fullmatch(r"Etc/GMT([+-]\d+)", zone)
     return f"UTC{-int(fixed[1]):+}".removesuffix("+0") if fixed else zone
 
@@ -78,4 +83,5 @@ def session_name(report: PatientSummary, session: Session) -> str:
 
 def session_text(report: PatientSummary, session: Session) -> str:
     when = f"{date_text(session.start)}, {session.start:%H:%M}" if session.start else None
-    return f"{session_name(report, session)}, {session.placement}, {when or 'no clock time'}"
+    placement = placement_text(session.placement)
+    return f"{session_name(report, session)}, {placement}, {when or 'no clock time'}"

@@ -22,7 +22,6 @@ from har_studio.core.text import file_stem
 from har_studio.reports import bouts_csv, cohort_summaries, days_csv, patient_pdf
 from har_studio.services.accounts.audit_log import AuditFilter, audit_csv
 from har_studio.services.annotation import EFFECTIVE
-from har_studio.services.labels.catalogue import list_labels
 from har_studio.services.patients.patients import get_patient
 from har_studio.services.recordings.exporting import annotation_text, export_name
 from har_studio.services.recordings.recordings import get_recording
@@ -79,8 +78,7 @@ def _audit(studio: Studio, asked: Mapping[str, str]) -> File:
 
 def _report(studio: Studio, asked: Mapping[str, str]) -> File:
     found = _summary(studio, asked)
-    colours = {label.name: label.colour for label in list_labels(studio)}
-    return File(f"{_stem(found)}_summary.pdf", "application/pdf", patient_pdf(found, colours))
+    return File(f"{_stem(found)}_summary.pdf", "application/pdf", patient_pdf(found))
 
 
 def _table(

@@ -338,6 +338,5 @@ EXEMPT = {
         "samples.intensity.shown_by_level",
         "annotation.label_import.preview_names",
         "annotation.label_import.unknown_names",
-        "summaries.patient.own_kinds",
     ),
 }

@@ -3,7 +3,7 @@ import pytest
 
 from har_engine.metrics import Disagreement
 from har_engine.signal.frames import Frames, FrameTrace
-from har_studio.charts.recording.detector_traces import working_panels
+from har_studio.charts.recording.detector_traces import detector_panels
 from har_studio.charts.recording.disagreement import disagreement_panel
 from har_studio.charts.recording.stack import stacked_figure
 from har_studio.charts.time_axis import TimeAxis
@@ -22,7 +22,7 @@ def trace_of(runs_ms):
 
 
 def drawn(trace, axis):
-    return stacked_figure(axis, {}, {}, {}, working_panels({"std-ta": trace}, axis))
+    return stacked_figure(axis, {}, {}, {}, detector_panels({"std-ta": trace}, axis))
 
 
 def test_a_week_stays_light_and_its_peak_keeps_its_own_terms():

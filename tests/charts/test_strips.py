@@ -9,7 +9,8 @@ import pytest
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.intensity_strip import with_levels
 from har_engine.clinical.movement.intensity import Enmo
-from har_engine.clinical.summary import Labelled, Strip, summarise
+from har_engine.clinical.summary import Strip, SummaryInput, summarise
+from har_engine.labels import BUILTIN_LABELS, Label, LabelSet
 from har_engine.placements import HILDEBRAND_WRIST
 from har_engine.segments import Segment, Track
 from har_studio.charts.summary.strips import day_rows
@@ -18,7 +19,7 @@ HOUR_MS = 3_600_000
 
 
 def days_of(segments, start, zone="UTC"):
-    recording = Labelled(7, start, "waist", Track.of(segments), None)
+    recording = SummaryInput(7, start, "waist", Track.of(segments), None)
     return summarise([recording], zone, Definitions()).days
 
 
@@ -28,7 +29,9 @@ def test_a_crowded_day_is_drawn_in_few_bars_that_keep_each_share():
         for at in range(0, 24 * HOUR_MS, 5000)
         for first, last, label in ((0, 4000, "sitting"), (4000, 5000, "walking"))
     ]
-    *seen, clicks = day_rows(days_of(segments, datetime(2025, 3, 3, tzinfo=UTC)), {}).data
+    *seen, clicks = day_rows(
+        days_of(segments, datetime(2025, 3, 3, tzinfo=UTC)), BUILTIN_LABELS
+    ).data
     assert sum(len(trace.x) for trace in (*seen, clicks)) <= 3 * 144
     areas = {trace.name: np.dot(trace.width, trace.y) for trace in seen}
     assert areas["Sitting"] / areas["Walking"] == pytest.approx(4)
@@ -38,7 +41,7 @@ def test_a_crowded_day_is_drawn_in_few_bars_that_keep_each_share():
 def test_a_click_at_noon_finds_noon_also_when_the_clocks_change(month_and_day):
     start = datetime(2025, *month_and_day, 11, 55, tzinfo=ZoneInfo("Europe/Berlin"))
     days = days_of([Segment(0, HOUR_MS, "walking")], start, "Europe/Berlin")
-    clicks = day_rows(days, {}).data[-1]
+    clicks = day_rows(days, BUILTIN_LABELS).data[-1]
     assert len(clicks.x) == 7
     assert list(clicks.customdata[0]) == [7, 0, 300_000]
     assert (clicks.x[1], list(clicks.customdata[1])) == (12, [7, 300_000, 900_000])
@@ -57,3 +60,15 @@ def test_levels_take_the_place_of_unknown_time_alone():
         (9000, 13_000, "Moderate activity", 7, 10_000),
         (13_000, 20_000, "non_wear", 7, 14_000),
     ]
+
+
+def test_own_labels_are_stacked_by_what_they_count_as():
+    labels = LabelSet([Label("armchair", "static", "#123456", "sedentary"), Label("a", "other")])
+    names = ["a", "walking", "cycling", "armchair", "sit_to_stand", "sitting", "lying"]
+    segments = [Segment(1000 * at, 1000 * (at + 1), name) for at, name in enumerate(names)]
+    *bars, _ = day_rows(days_of(segments, datetime(2025, 3, 3, tzinfo=UTC)), labels).data
+    assert [bar.name for bar in bars] == [
+        *("Lying", "Sitting", "armchair", "Cycling", "Walking"),
+        *("Changing posture", "Nothing recorded", "a"),
+    ]
+    assert bars[2].marker.color == "#123456"

@@ -7,7 +7,8 @@ import pytest
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.movement.intensity import Enmo
 from har_engine.clinical.movement.measuring import Movement
-from har_engine.clinical.summary import Labelled, summarise
+from har_engine.clinical.summary import SummaryInput, summarise
+from har_engine.labels import LabelSet
 from har_engine.segments import Segment, Track
 from har_studio.services.patients.patients import PatientInfo
 from har_studio.services.summaries import PatientSummary
@@ -29,7 +30,7 @@ def recording():
         enmo = Enmo(starts, starts + 5000, np.array(mg, float)) if mg else None
         movement = Movement(Track.of(), enmo, np.concatenate(steps) if steps else None)
         clock = start and datetime.fromisoformat(start).replace(tzinfo=ZoneInfo(ZONE))
-        return Labelled(key, clock, placement, Track.of(rows), movement)
+        return SummaryInput(key, clock, placement, Track.of(rows), movement)
 
     return recording
 
@@ -47,8 +48,8 @@ def days(recording):
 
 @pytest.fixture(scope="session")
 def report():
-    def report(*recordings, code="P1", name=None, simulated=False, before=None, **trust):
-        summary = summarise(recordings, ZONE, Definitions())
+    def report(*recordings, code="P1", name=None, simulated=False, before=None, own=(), **trust):
+        summary = summarise(recordings, ZONE, Definitions(), labels=LabelSet(own))
         return PatientSummary(
             PatientInfo(1, code, name, ZONE, simulated),
             summary.first,

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from har_engine.clinical.definitions import Definitions
 from har_engine.datasets import hapt
+from har_engine.labels import Label
 from har_engine.models.card import ModelCard
 from har_studio.reports import NOT_A_MEDICAL_DEVICE, patient_pdf, validated_on
 from har_studio.reports.pdf.fonts import BODY, choose_fonts, has_character
@@ -54,9 +55,10 @@ def test_a_week_has_its_figures_their_change_and_their_limits(report, days):
 
 
 def test_the_fullest_report_keeps_to_two_pages_and_says_what_it_left_out(report, days, recording):
-    own = [(f"own activity number {n}", 40) for n in range(40)]
+    own = [(f"own activity number {n} {'W' * 40}", 40) for n in range(40)]
     fullest = report(
         days("2026-01-01", 120),
+        recording("2026-03-01 12:00", own, key=12, placement="thigh"),
         *(recording(None, own, key=key) for key in range(2, 12)),
         code="C" * 64,
         name="Wolfeschlegelsteinhausen " * 8,
@@ -70,7 +72,7 @@ def test_the_fullest_report_keeps_to_two_pages_and_says_what_it_left_out(report,
     assert "simulated" in second
     assert first.count("Wolfeschlegelsteinhausen") == 8
     assert "The last 100 of 121 days" in first
-    assert "The last 4 of 10" in second
+    assert "The last 4 of 11" in second
     assert re.search(r"\d+ more notes", second)
     assert "validated on 3 adult volunteers" in second
     body = pypdfium2.PdfDocument(data)[1].get_textpage()
@@ -91,6 +93,16 @@ def test_a_wrist_leads_with_intensity_and_shows_no_zero_steps(report, recording)
     (page,) = pages_of(patient_pdf(report(wrist)))
     assert "Moderate to vigorous activity 1 h 00 min" in page
     assert "Steps unavailable" in page
+
+
+def test_upright_time_adds_up_with_cycling_and_own_labels(report, recording):
+    spans = [("sitting", 36_000), ("standing", 1200), ("cycling", 1800), ("walk with aid", 600)]
+    aid = Label("walk with aid", "dynamic", counts_as="walking")
+    text = " ".join(pages_of(patient_pdf(report(recording("2026-05-04", spans), own=[aid]))))
+    assert "Upright time 1 h 00 min Walking time 10 min Steps 1,200" in text
+    assert "Standing time 20 min" in text
+    assert "“cycling” (counts as upright): 30 min" in text
+    assert "“walk with aid” (counts as walking): 10 min" in text
 
 
 def test_no_data_is_said(report):

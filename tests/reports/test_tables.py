@@ -2,6 +2,8 @@ import csv
 import io
 import json
 
+from har_engine.clinical.measures import MEASURES
+from har_engine.labels import Label
 from har_studio.reports import bouts_csv, days_csv, summary_json
 
 TEST = [("sitting", 200), ("sit_to_stand", 2), ("walking", 100)]
@@ -48,3 +50,23 @@ def test_json_gives_a_reason_for_each_null(report, days):
     assert day["recorded_s"] == day["wear_s"] == sum(day["seconds"].values()) == 86400
     assert "enmo_mg" in day["unavailable"]
     assert set(day["unavailable"]) == {key for key, value in day.items() if value is None}
+
+
+def test_own_labels_get_columns_after_the_measures(report, recording):
+    names = ["walking with aid", "wear", "steps", '=1+1,"a";b', "walking_with_aid"]
+    own = [Label(name, "other") for name in names]
+    first = report(recording(None, [("steps", 5), (names[3], 6), ("cycling", 7)]), own=own)
+    added = [*own, Label("added meanwhile", "other")]
+    second = report(recording(None, [(names[0], 8), ("added meanwhile", 9)]), own=added)
+    unlabelled = report(recording(None, [("unknown", 9)]), own=own)
+    header, *table = csv.reader(io.StringIO(days_csv([first, second, unlabelled])))
+    columns = [f"label_{name}_s" for name in ("cycling", *names, "added meanwhile")]
+    assert header[header.index("approved_share") + 1 :] == columns
+    assert [row[-len(columns) :] for row in table] == [
+        ["7", "0", "0", "5", "6", "0", ""],
+        ["0", "8", "0", "0", "0", "0", "9"],
+        [""] * 7,
+    ]
+    assert {len(row) for row in table} == {len(header)}
+    assert summary_json(second)["sessions"][0]["label_walking with aid_s"] == 8
+    assert [key for key in MEASURES if key.startswith("label_")] == ["label_cycling_s"]

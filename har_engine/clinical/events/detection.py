@@ -1,93 +1,111 @@
-"""All that is found on a timeline, once, before it is cut into days."""
+"""The bouts, rises, steps and intensity of a whole timeline, found before it is cut into days."""
 
 import math
 from collections.abc import Iterator
 from datetime import datetime, tzinfo
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.events import bouts
-from har_engine.clinical.events.activities import SEDENTARY, STAIRS, STEPPING, label_coverage
+from har_engine.clinical.events.label_coverage import label_coverage, undecided_labels
 from har_engine.clinical.events.movement_totals import intensity_totals, steps_of
-from har_engine.clinical.events.timeline import Timeline
-from har_engine.clinical.results import Bout, BoutKind, SitToStand
+from har_engine.clinical.events.timeline import NO_ACTIVITY, Timeline
 from har_engine.utils.arrays import Ints
+
+BoutKind = Literal["sedentary", "walking", "stairs"]
+
+
+class Bout(NamedTuple):
+    """A bout that starts at `at_ms` of recording `key`. It may run on into the next recording."""
+
+    kind: BoutKind
+    key: int
+    at_ms: int
+    #: In the patient's zone; None with no clock time.
+    start: datetime | None
+    duration_s: float
+    #: None for a sedentary bout, and where steps cannot be had.
+    steps: int | None
+    cadence_spm: float | None
+
+
+class SitToStand(NamedTuple):
+    key: int
+    at_ms: int
+    start: datetime | None
+    #: An estimate. None where the rise is only inferred from a change of posture.
+    duration_s: float | None
 
 
 class DetectedEvents:
-    """Arrays by piece, and bouts. A `part` is a slice of the timeline's pieces."""
+    """Masks with an entry for each segment of the timeline, and events as blocks of segments."""
 
     def __init__(self, timeline: Timeline, definitions: Definitions) -> None:
         self.timeline, self.definitions = timeline, definitions
         self.duration_ms = timeline.duration_ms
         self.label_coverage = label_coverage(timeline)
-        self.stepping = timeline.has_label(STEPPING)
-        self.checked = timeline.by_person
+        self.undecided_labels = undecided_labels(timeline)
+        self.walking = timeline.counts_as("walking")
+        labelled = ~timeline.has_label(NO_ACTIVITY)
+        self.checked = labelled & timeline.by_person
+        self.unchecked = labelled & ~timeline.by_person
         approved = timeline.of_owner(each.recording.approved for each in timeline.placed)
         self.approved = self.checked & approved
         self.steps = steps_of(timeline)
-        self.effort = intensity_totals(timeline, definitions)
-        seam = bouts.short_gaps(timeline, definitions)
-        self.sedentary, self.breaks = bouts.sedentary_bouts(timeline, seam, definitions)
-        self.walks = bouts.walking_bouts(timeline, STEPPING, self.steps, seam, definitions)
-        self.stairs = bouts.walking_bouts(timeline, STAIRS, self.steps, seam, definitions)
-        self.rises = bouts.sit_to_stands(timeline, seam)
+        self.intensity = intensity_totals(timeline)
+        gaps = bouts.short_gaps(timeline, definitions)
+        on_stairs = timeline.has_label(("upstairs", "downstairs")) & self.walking
+        self.sedentary, self.breaks = bouts.sedentary_bouts(timeline, gaps, definitions)
+        self.walks = bouts.walking_bouts(timeline, self.walking, self.steps, gaps, definitions)
+        self.stairs = bouts.walking_bouts(timeline, on_stairs, self.steps, gaps, definitions)
+        self.rises = bouts.sit_to_stands(timeline, gaps)
         long = 1000 * definitions.prolonged_s <= self.sedentary.sum(self.duration_ms)
-        in_long = self.sedentary.take(long).holds(len(self.duration_ms))
-        self.prolonged = in_long & timeline.has_label(SEDENTARY)
+        self.prolonged_bouts = self.sedentary.take(long)
+        in_long = self.prolonged_bouts.mask(len(self.duration_ms))
+        self.prolonged = in_long & timeline.counts_as("sedentary")
 
-    def lengths_s(self, stretches: bouts.Stretches, part: slice) -> list[float]:
-        """Of those that start in the part."""
-        edges_ms, within = self.timeline.edges_ms, stretches.take(stretches.starting_in(part))
-        return list(((edges_ms[within.stop] - edges_ms[within.first]) / 1000).tolist())
+    def list_bouts(self, block: slice, zone: tzinfo | None, shift_ms: int = 0) -> tuple[Bout, ...]:
+        """Return the bouts that start in a block, in order.
 
-    def longest_s(self, stretches: bouts.Stretches, part: slice) -> float:
-        """Of those that reach into the part, whole.
-
-        Going by the start alone, a day with a bedtime just after midnight would have no night.
+        `shift_ms` is the clock time of the timeline's zero. With no zone, there is no clock time.
         """
-        edges_ms = self.timeline.edges_ms
-        within = stretches.take((stretches.first < part.stop) & (stretches.stop > part.start))
-        return int((edges_ms[within.stop] - edges_ms[within.first]).max(initial=0)) / 1000
-
-    def list_bouts(self, part: slice, zone: tzinfo | None, shift_ms: int = 0) -> tuple[Bout, ...]:
-        """`shift_ms` is the clock time of the timeline's zero. With no zone, there is no clock."""
         stepless = np.full(len(self.sedentary.first), np.nan)
         kinds: dict[BoutKind, bouts.WalkingBouts] = {
             "sedentary": bouts.WalkingBouts(self.sedentary, stepless, stepless),
             "walking": self.walks,
             "stairs": self.stairs,
         }
-        listed, pieces = [], []
+        listed, firsts = [], []
         for kind, found in kinds.items():
-            rows = found.stretches.starting_in(part)
-            pieces.append(found.stretches.first[rows])
-            for place, length_s, steps, cadence in zip(
-                self._places(pieces[-1], zone, shift_ms),
-                self.lengths_s(found.stretches, part),
+            rows = found.blocks.starting_in(block)
+            firsts.append(found.blocks.first[rows])
+            for place, length_ms, steps, cadence in zip(
+                self._places(firsts[-1], zone, shift_ms),
+                found.blocks.take(rows).sum(self.duration_ms).tolist(),
                 found.steps[rows].tolist(),
                 found.cadence_spm[rows].tolist(),
                 strict=True,
             ):
                 gait = (None, None) if math.isnan(steps) else (int(steps), cadence)
-                listed.append(Bout(kind, *place, length_s, *gait))
-        return tuple(listed[i] for i in np.argsort(np.concatenate(pieces), kind="stable").tolist())
+                listed.append(Bout(kind, *place, length_ms / 1000, *gait))
+        return tuple(listed[i] for i in np.argsort(np.concatenate(firsts), kind="stable").tolist())
 
     def list_rises(
-        self, part: slice, zone: tzinfo | None, shift_ms: int = 0
+        self, block: slice, zone: tzinfo | None, shift_ms: int = 0
     ) -> tuple[SitToStand, ...]:
-        rows = self.rises.stretches.starting_in(part)
-        places = self._places(self.rises.stretches.first[rows], zone, shift_ms)
+        rows = self.rises.blocks.starting_in(block)
+        places = self._places(self.rises.blocks.first[rows], zone, shift_ms)
         return tuple(
             SitToStand(*place, None if math.isnan(duration_s) else duration_s)
             for place, duration_s in zip(places, self.rises.duration_s[rows].tolist(), strict=True)
         )
 
     def _places(
-        self, pieces: Ints, zone: tzinfo | None, shift_ms: int
+        self, segments: Ints, zone: tzinfo | None, shift_ms: int
     ) -> Iterator[tuple[int, int, datetime | None]]:
-        keys, at_ms = self.timeline.places(pieces)
-        clock_s = (self.timeline.edges_ms[pieces] + shift_ms) / 1000
+        keys, at_ms = self.timeline.places(segments)
+        clock_s = (self.timeline.edges_ms[segments] + shift_ms) / 1000
         for key, at, instant in zip(keys.tolist(), at_ms.tolist(), clock_s.tolist(), strict=True):
             yield key, at, datetime.fromtimestamp(instant, zone) if zone else None

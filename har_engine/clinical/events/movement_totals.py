@@ -1,28 +1,27 @@
-"""Steps and intensity for each piece of a timeline, from whichever worn device has them."""
+"""Steps and intensity for each segment of a timeline, from whichever worn device has them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.events.activities import STEPPING
 from har_engine.clinical.events.timeline import Timeline
 from har_engine.clinical.movement.intensity import LEVELS, Enmo
+from har_engine.placements import PLACEMENTS
 from har_engine.utils.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    #: The pieces in which steps could be counted.
+    #: The segments in which steps could be counted.
     countable: Bools
-    #: In order, the steps that fall within walking, stairs and running.
+    #: In order, the steps that fall within walking time.
     at_ms: Ints
 
 
 @dataclass(frozen=True, eq=False)
 class IntensityTotals:
-    """By piece: the time with ENMO, ENMO's integral, and a row of time for each of LEVELS."""
+    """By segment: the time with ENMO, ENMO's integral, and a row of time for each of LEVELS."""
 
     measured_ms: Floats
     mg_ms: Floats
@@ -33,51 +32,51 @@ def steps_of(timeline: Timeline) -> Steps:
     movements = [each.recording.movement for each in timeline.placed]
     candidates = [movement.step_ms if movement else None for movement in movements]
     sources = _sources(timeline, [each is not None for each in candidates])
-    stepping = timeline.has_label(STEPPING)
+    walking = timeline.counts_as("walking")
     found = [np.empty(0, np.int64)]
     for source, (placed, step_ms) in enumerate(zip(timeline.placed, candidates, strict=True)):
         if step_ms is not None:
             at_ms = step_ms.astype(np.int64) + placed.offset_ms
             at_ms = at_ms[(at_ms >= placed.start_ms) & (at_ms < placed.end_ms)]
-            pieces = np.searchsorted(timeline.edges_ms, at_ms, side="right") - 1
-            found.append(at_ms[stepping[pieces] & (sources[pieces] == source)])
+            segments = np.searchsorted(timeline.edges_ms, at_ms, side="right") - 1
+            found.append(at_ms[walking[segments] & (sources[segments] == source)])
     return Steps(sources >= 0, np.sort(np.concatenate(found)))
 
 
-def intensity_totals(timeline: Timeline, definitions: Definitions) -> IntensityTotals:
+def intensity_totals(timeline: Timeline) -> IntensityTotals:
     recordings = [each.recording for each in timeline.placed]
     enmos = [each.movement.enmo if each.movement else None for each in recordings]
-    thresholds = [definitions.intensity.get(each.placement) for each in recordings]
+    cut_points = [PLACEMENTS[each.placement].cut_points for each in recordings]
     measured = [enmo is not None and len(enmo.mg) > 0 for enmo in enmos]
     graded = _sources(
-        timeline, [a and b is not None for a, b in zip(measured, thresholds, strict=True)]
+        timeline, [a and b is not None for a, b in zip(measured, cut_points, strict=True)]
     )
     sources = np.where(graded >= 0, graded, _sources(timeline, measured))
     sums = np.zeros((2 + len(LEVELS), len(sources)))
     for source, (placed, enmo) in enumerate(zip(timeline.placed, enmos, strict=True)):
-        part = timeline.between(placed.start_ms, placed.end_ms)
-        pieces = np.flatnonzero(sources[part] == source) + part.start
-        if enmo is None or len(pieces) == 0:
+        block = timeline.between(placed.start_ms, placed.end_ms)
+        segments = np.flatnonzero(sources[block] == source) + block.start
+        if enmo is None or len(segments) == 0:
             continue
         rates = [np.ones(len(enmo.mg)), enmo.mg]
-        if limits := thresholds[source]:
+        if limits := cut_points[source]:
             rates.extend(enmo.levels(limits) == np.arange(len(LEVELS))[:, None])
-        spans_ms = timeline.edges_ms[[pieces, pieces + 1]] - placed.offset_ms
-        sums[: len(rates), pieces] = list(_integrals(enmo, rates, spans_ms))
+        bounds_ms = timeline.edges_ms[[segments, segments + 1]] - placed.offset_ms
+        sums[: len(rates), segments] = list(_integrals(enmo, rates, bounds_ms))
     return IntensityTotals(sums[0], sums[1], sums[2:])
 
 
 def _sources(timeline: Timeline, able: Sequence[bool]) -> Ints:
-    """Each piece's first placement with a worn recording that is `able`: that recording, or -1."""
+    """Return for each segment the worn, `able` recording whose placement has priority, or -1."""
     usable = np.where(np.array([*able, False])[timeline.worn_by], timeline.worn_by, -1)
     return np.asarray(usable[(usable >= 0).argmax(axis=0), np.arange(usable.shape[1])])
 
 
-def _integrals(enmo: Enmo, rates: Sequence[Floats], spans_ms: Ints) -> Iterator[Floats]:
-    """Each rate, given by epoch, summed over spans (a row of starts, a row of ends)."""
+def _integrals(enmo: Enmo, rates: Sequence[Floats], bounds_ms: Ints) -> Iterator[Floats]:
+    """Integrate each rate, given by epoch, between a row of starts and a row of ends."""
     lengths_ms = (enmo.end_ms - enmo.start_ms).astype(np.float64)
-    epochs = np.maximum(np.searchsorted(enmo.start_ms, spans_ms, side="right") - 1, 0)
-    left_ms = np.clip(enmo.end_ms[epochs] - spans_ms, 0, lengths_ms[epochs])
+    epochs = np.maximum(np.searchsorted(enmo.start_ms, bounds_ms, side="right") - 1, 0)
+    left_ms = np.clip(enmo.end_ms[epochs] - bounds_ms, 0, lengths_ms[epochs])
     for rate in rates:
         so_far = np.cumsum(rate * lengths_ms)[epochs] - rate[epochs] * left_ms
         yield so_far[1] - so_far[0]

@@ -18,7 +18,7 @@ EDGE_S = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Hour:
-    """Hours and epochs count from the recording's start. The samples reach MARGIN_S beyond it."""
+    """One hour's samples, with MARGIN_S more at each end. Hours count from time zero."""
 
     start_s: int
     time_s: Floats
@@ -38,11 +38,11 @@ class Hour:
 
     @property
     def edges(self) -> Ints:
-        """Each epoch's first sample, and the one after the last epoch."""
+        """The index of each epoch's first sample, and of the one after the last epoch."""
         return np.searchsorted(self.time_s, self.start_s + np.arange(EPOCHS + 1) * EPOCH_S - EDGE_S)
 
     def per_epoch(self, reduction: np.ufunc, rows: Floats) -> Floats:
-        """Rows with a column a sample, reduced to a column an epoch. NaN without samples."""
+        """Reduce each epoch's samples to one column, which is NaN if there are none."""
         edges = self.edges
         sampled = np.diff(edges) > 0
         reduced = np.full((*rows.shape[:-1], EPOCHS), np.nan)
@@ -56,9 +56,9 @@ class Hour:
 
 
 def feed(source: SampleSource, *meters: Callable[[Hour], None]) -> None:
-    """Give each of them the hours that have data, in order."""
-    spans = (source.coverage["acc"].runs_s // HOUR_S).astype(np.int64).tolist()
-    for index in sorted({index for first, last in spans for index in range(first, last + 1)}):
+    """Pass each hour that has data to every meter, in order."""
+    hours = (source.coverage["acc"].runs_s // HOUR_S).astype(np.int64).tolist()
+    for index in sorted({index for first, last in hours for index in range(first, last + 1)}):
         start_s = index * HOUR_S
         acc = source.read("acc", start_s - MARGIN_S, start_s + HOUR_S + MARGIN_S)
         hour = Hour.of(start_s, acc)
@@ -67,5 +67,5 @@ def feed(source: SampleSource, *meters: Callable[[Hour], None]) -> None:
 
 
 def epoch_count(source: SampleSource) -> int:
-    """Up to the end of the last hour."""
+    """Return the number of epochs up to the end of the recording's last hour."""
     return (int(source.coverage["acc"].runs_s[-1, 1] // HOUR_S) + 1) * EPOCHS

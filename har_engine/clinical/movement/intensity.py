@@ -1,9 +1,7 @@
-"""How hard a person moves: ENMO, the Euclidean norm of the acceleration minus one g.
+"""Intensity as ENMO: the Euclidean norm of the acceleration minus one g.
 
-The thresholds are those for adults with an ActiGraph in Hildebrand et al., Med Sci Sports Exerc
-2014 (moderate, vigorous) and Scand J Med Sci Sports 2017 (light). Departures from the papers:
+The cut points are in `har_engine.placements`. Departures from the papers behind them:
 
-- Their hip thresholds serve for the waist.
 - Epochs last 5 s, as is usual in daily life, where the papers average over longer steady bouts.
 - The sensor is not calibrated afresh: one that reads 1% high adds 10 mg at rest.
 """
@@ -14,19 +12,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from har_engine.clinical.movement.hourly_blocks import EPOCH_S, Hour, epoch_count
-from har_engine.placements import PLACEMENTS, CutPoints
+from har_engine.placements import CutPoints
 from har_engine.recording import GRAVITY_MS2, SampleSource, duration_ms
 from har_engine.utils.arrays import Floats, Ints
 
 EPOCH_MS = 1000 * EPOCH_S
 LEVELS = ("inactive", "light", "moderate", "vigorous")
 
-THRESHOLDS = {name: row.cut_points for name, row in PLACEMENTS.items() if row.cut_points}
-
 
 @dataclass(frozen=True, eq=False)
 class Enmo:
-    """ENMO over half-open spans, in order: the epochs, cut to the time that has data."""
+    """The ENMO of each epoch, in order. Epochs are half-open, and cut to the time with data."""
 
     start_ms: Ints
     end_ms: Ints
@@ -48,13 +44,13 @@ class Enmo:
             return None
         return float(np.average(self.mg, weights=self.end_ms - self.start_ms))
 
-    def levels(self, thresholds: CutPoints) -> Ints:
-        """Each span's place in LEVELS."""
-        return np.searchsorted(thresholds.starts_mg, self.mg, side="right")
+    def levels(self, cut_points: CutPoints) -> Ints:
+        """Return each epoch's index in LEVELS."""
+        return np.searchsorted(cut_points.starts_mg, self.mg, side="right")
 
-    def level_ms(self, thresholds: CutPoints) -> dict[str, int]:
-        """The time at each level. It adds up to `measured_ms`."""
-        totals = np.bincount(self.levels(thresholds), self.end_ms - self.start_ms, len(LEVELS))
+    def level_ms(self, cut_points: CutPoints) -> dict[str, int]:
+        """Return the time at each level. It adds up to `measured_ms`."""
+        totals = np.bincount(self.levels(cut_points), self.end_ms - self.start_ms, len(LEVELS))
         return {level: int(total) for level, total in zip(LEVELS, totals, strict=True)}
 
 
@@ -70,7 +66,7 @@ class EnmoMeter:
         self._epoch_mg[hour.epochs] = 1000 * hour.means(excess_g)
 
     def result(self) -> Enmo | None:
-        """A recording without gravity has no ENMO."""
+        """Return the ENMO, or None for a recording without gravity."""
         if not self._source.has_gravity:
             return None
         epochs = math.ceil(duration_ms(self._source) / EPOCH_MS)

@@ -1,4 +1,4 @@
-"""What the signal says of wear, intensity and steps, whatever its labels are."""
+"""Non-wear, intensity and steps of one recording, measured in one pass and stored together."""
 
 import io
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 
 from har_engine.clinical.movement.hourly_blocks import feed
 from har_engine.clinical.movement.intensity import Enmo, EnmoMeter
+from har_engine.clinical.movement.non_wear import NonWearMeter
 from har_engine.labels import NON_WEAR
 from har_engine.placements import Placement
 from har_engine.recording import SampleSource
@@ -17,13 +18,12 @@ from har_engine.utils.arrays import Ints
 
 @dataclass(frozen=True, eq=False)
 class Movement:
-    """Times are ms from the recording's start.
+    """What is measured from a recording's signal. Times are ms from its start.
 
     `non_wear` is as detected. It goes over a model's labels and under a person's.
     `enmo` is None without gravity.
-    `step_ms` are candidate footfalls, in order, wherever the signal steps: count those within
-    walking, stairs and running. It is None where steps cannot be had: away from the waist and
-    the pocket, without gravity, or below 15 Hz.
+    `step_ms` are candidate steps, in order, of which only those in walking time count. It is None
+    at a placement where steps are not counted, without gravity, or below 15 Hz.
     """
 
     non_wear: Track
@@ -31,7 +31,7 @@ class Movement:
     step_ms: Ints | None
 
     def to_bytes(self) -> bytes:
-        """An npz file. Times are stored as differences, which compress well."""
+        """Return an npz file. Times are stored as differences, which compress well."""
         arrays: dict[str, Any] = {"non_wear_ms": [self.non_wear.start_ms, self.non_wear.end_ms]}
         if self.enmo is not None:
             arrays["enmo_ms"] = np.diff([self.enmo.start_ms, self.enmo.end_ms], prepend=0)
@@ -45,22 +45,21 @@ class Movement:
     @classmethod
     def from_bytes(cls, data: bytes) -> "Movement":
         with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
-            spans_ms = arrays["non_wear_ms"].T.tolist()
+            bounds_ms = arrays["non_wear_ms"].T.tolist()
             enmo = None
             if "enmo_ms" in arrays:
                 start_ms, end_ms = arrays["enmo_ms"].cumsum(axis=1)
                 enmo = Enmo(start_ms, end_ms, arrays["enmo_mg"])
             return cls(
-                Track.of(Segment(start, end, NON_WEAR) for start, end in spans_ms),
+                Track.of(Segment(start, end, NON_WEAR) for start, end in bounds_ms),
                 enmo,
                 arrays["step_ms"].cumsum() if "step_ms" in arrays else None,
             )
 
 
 def measure_movement(source: SampleSource, placement: Placement) -> Movement:
-    """The accelerometer is read once, an hour at a time."""
+    """Measure a recording, reading its accelerometer once, an hour at a time."""
     # SciPy is slow to load, and most callers only read what was stored.
-    from har_engine.clinical.movement.non_wear import NonWearMeter
     from har_engine.clinical.movement.steps import StepMeter
 
     non_wear, enmo, steps = NonWearMeter(source), EnmoMeter(source), StepMeter(source, placement)

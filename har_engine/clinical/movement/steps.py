@@ -1,9 +1,9 @@
-"""Footfalls from an accelerometer at the waist or in a pocket, however it is turned.
+"""Step detection from an accelerometer on the trunk or in a pocket, however it is turned.
 
 The body bounces once a step, which shows in the acceleration's norm. In a pocket one leg's steps
 are much the stronger, and the norm has other peaks too. So each few seconds get a step rate first:
 one at which the norm swings, and at which the three axes repeat every second step. The norm is then
-filtered around that rate, and each crest is a step.
+filtered around that rate, and each peak is a step.
 """
 
 import numpy as np
@@ -25,7 +25,7 @@ _HZ = fft.rfftfreq(_PADDED, 1 / _RATE_HZ).astype(np.float32)
 _STEP_HZ = np.geomspace(0.7, 3.7, 85, dtype=np.float32)  # 42 to 222 steps a minute
 _BAND = 0.2  # The filter's SD, as a share of the step rate.
 _LEAST_BOUNCE_MS2 = 0.15
-_LEAST_SHARE = 0.25  # of the greatest crest nearby; less is the filter ringing
+_LEAST_SHARE = 0.25  # of the greatest peak nearby; less is the filter ringing
 
 
 class StepMeter:
@@ -42,11 +42,11 @@ class StepMeter:
         end_s = hour.start_s + HOUR_S
         first_s, last_s = hour.start_s - MARGIN_S, min(hour.time_s[-1], end_s) + MARGIN_S
         grid_s = first_s + np.arange(round((last_s - first_s) * _RATE_HZ)) / _RATE_HZ
-        step_s = first_s + _crests(_on_grid(hour, self._coverage.rate_hz, grid_s)) / _RATE_HZ
+        step_s = first_s + _step_peaks(_resample(hour, self._coverage.rate_hz, grid_s)) / _RATE_HZ
         self._step_s.append(step_s[(step_s >= hour.start_s) & (step_s < end_s)])
 
     def result(self) -> Ints | None:
-        """Times in ms, in order. None at another placement, at a low rate or without gravity."""
+        """Return the steps' times in ms, in order, or None where steps cannot be counted."""
         step_s = np.concatenate(self._step_s)
         recorded = np.searchsorted(self._coverage.runs_s.ravel(), step_s, side="right") % 2 == 1
         return np.floor(step_s[recorded] * 1000).astype(np.int64) if self._applies else None
@@ -58,22 +58,22 @@ def detect_steps(source: SampleSource, placement: Placement) -> Ints | None:
     return meter.result()
 
 
-def _on_grid(hour: Hour, rate_hz: float, grid_s: Floats) -> Floats:
-    """The hour's rows, averaged over a step of the grid."""
+def _resample(hour: Hour, rate_hz: float, grid_s: Floats) -> Floats:
+    """Resample the hour's rows to the grid, averaging over one grid interval."""
     width = round(rate_hz / _RATE_HZ)
     rows = uniform_filter1d(hour.rows_ms2, width) if width > 1 else hour.rows_ms2
-    return _between(rows, np.interp(grid_s, hour.time_s, np.arange(len(hour.time_s))))
+    return _interpolate(rows, np.interp(grid_s, hour.time_s, np.arange(len(hour.time_s))))
 
 
-def _between(rows: Floats, place: Floats) -> Floats:
-    """Each row at fractional indices."""
+def _interpolate(rows: Floats, place: Floats) -> Floats:
+    """Interpolate each row linearly at fractional indices."""
     before = np.minimum(place.astype(np.int64), rows.shape[1] - 2)
     low, high = rows.take(before, axis=1), rows.take(before + 1, axis=1)
     return np.asarray(low + (high - low) * (place - before).astype(np.float32))
 
 
-def _crests(rows: Floats) -> Floats:
-    """Where the steps are, as fractional indices."""
+def _step_peaks(rows: Floats) -> Floats:
+    """Return the positions of the steps as fractional indices."""
     if rows.shape[1] < _WINDOW:
         return np.empty(0)
     norm = rows[0]
@@ -85,10 +85,10 @@ def _crests(rows: Floats) -> Floats:
     windows = sliding_window_view(rows, _WINDOW, axis=1)[:, busy * _HOP]
     spectra = fft.rfft((windows - windows.mean(axis=2, keepdims=True)) * _TAPER, _PADDED)
     step_hz = _step_rates(spectra)[:, None]
-    parts = fft.irfft(spectra[0] * np.exp(-0.5 * ((_HZ / step_hz - 1) / _BAND) ** 2))
+    filtered = fft.irfft(spectra[0] * np.exp(-0.5 * ((_HZ / step_hz - 1) / _BAND) ** 2))
     places = busy[:, None] * _HOP + np.arange(_WINDOW)
     overlap = _TAPER.sum() / _HOP
-    bounce = np.bincount(places.ravel(), parts[:, :_WINDOW].ravel(), len(norm)) / overlap
+    bounce = np.bincount(places.ravel(), filtered[:, :_WINDOW].ravel(), len(norm)) / overlap
 
     at = np.flatnonzero((bounce[1:-1] > bounce[:-2]) & (bounce[1:-1] >= bounce[2:])) + 1
     least = np.maximum(_LEAST_SHARE * maximum_filter1d(bounce, 2 * _RATE_HZ + 1), _LEAST_BOUNCE_MS2)
@@ -99,12 +99,12 @@ def _crests(rows: Floats) -> Floats:
 
 def _step_rates(spectra: np.ndarray) -> Floats:
     power = spectra.real**2 + spectra.imag**2
-    swing = _between(np.sqrt(power[0]), _STEP_HZ / _HZ[1])
+    swing = _interpolate(np.sqrt(power[0]), _STEP_HZ / _HZ[1])
     # Below the slowest stride lie changes of posture. Above 6 Hz lie impacts, too brief to line up.
     band = (_HZ > 0.3) & (_HZ < 6)
     axes = power[1:].sum(axis=0)[:, band]
     after_stride = np.cos(2 * np.pi * _HZ[band, None] * 2 / _STEP_HZ)
-    likeness = axes @ after_stride / (axes.sum(axis=1, keepdims=True) + 1e-9)
-    # The taper lowers the likeness at long lags, which also keeps a stride from passing for a step.
-    score = swing * np.maximum(likeness, 0.02) / _STEP_HZ**0.5
+    autocorrelation = axes @ after_stride / (axes.sum(axis=1, keepdims=True) + 1e-9)
+    # The taper damps long lags, which also keeps a stride from passing for a step.
+    score = swing * np.maximum(autocorrelation, 0.02) / _STEP_HZ**0.5
     return np.asarray(_STEP_HZ[score.argmax(axis=1)])

@@ -26,8 +26,8 @@ _TERMS = {
 }
 
 
-def working_panels(traces: Mapping[str, FrameTrace], axis: TimeAxis) -> list[Panel]:
-    """`traces` is by recognizer, and holds STD-TA's, CUSUM's or both."""
+def detector_panels(traces: Mapping[str, FrameTrace], axis: TimeAxis) -> list[Panel]:
+    """Return the panels of STD-TA, CUSUM or both. `traces` is by recognizer."""
     panels: list[Panel] = []
     if trace := traces.get(STD_TA):
         for column, title, limit, height_px in (
@@ -54,7 +54,7 @@ def _in_view(trace: FrameTrace, axis: TimeAxis) -> Ints:
 
 
 def _extremes(trace: FrameTrace, column: str, rows: Ints) -> Ints:
-    """The lowest and highest frame of each stretch: no peak is lost, and each point is a frame."""
+    """Thin the frames to the lowest and highest of each block, so that no peak is lost."""
     if len(rows) <= 2 * MOST_BARS:
         return rows
     size = -(-len(rows) // MOST_BARS)
@@ -103,7 +103,7 @@ def _threshold(value: float, axis: TimeAxis, *, in_legend: bool) -> go.Scatter:
 
 
 def _marks(trace: FrameTrace, row: int, axis: TimeAxis) -> go.Bar:
-    """The marked spans. Too many to draw become stretches, shaded by how much is marked."""
+    """Draw the marked segments; if they are too many, bins shaded by how much is marked."""
     rows = _in_view(trace, axis)
     rows = rows[trace.columns["marked"][rows] > 0]
     start_ms, end_ms = trace.frames.spans_ms(rows)

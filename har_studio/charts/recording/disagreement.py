@@ -1,4 +1,4 @@
-"""Strips that show how much of each stretch of time something fills."""
+"""Where the methods disagree, over time."""
 
 import numpy as np
 import plotly.graph_objects as go
@@ -11,7 +11,7 @@ from har_studio.charts.timelines import MOST_BARS, bin_edges_ms, filled_ms
 
 
 def disagreement_panel(spans: Disagreement, axis: TimeAxis) -> Panel:
-    """The share of methods that differ, averaged over equal stretches."""
+    """Draw the share of methods that differ, averaged over equal bins."""
     edges_ms = bin_edges_ms(axis.start_ms, axis.end_ms, MOST_BARS)
     widths_ms = np.diff(edges_ms)
     shares = filled_ms(spans.start_ms, spans.end_ms, spans.share, edges_ms) / widths_ms

@@ -14,7 +14,7 @@ LEVEL_COLOURS = dict(zip(LEVELS, LEVEL_SCALE, strict=True))
 
 
 def _averaged(enmo: Enmo, start_ms: int, end_ms: int) -> Enmo:
-    """The mean of each of equal stretches, over the time in it that has data."""
+    """Average ENMO in equal bins, over the time in each that has data."""
     edges_ms = bin_edges_ms(start_ms, end_ms, MOST_BARS)
     measured_ms = filled_ms(enmo.start_ms, enmo.end_ms, np.ones(len(enmo.mg)), edges_ms)
     totals = filled_ms(enmo.start_ms, enmo.end_ms, enmo.mg, edges_ms)
@@ -22,19 +22,17 @@ def _averaged(enmo: Enmo, start_ms: int, end_ms: int) -> Enmo:
     return Enmo(edges_ms[:-1][kept], edges_ms[1:][kept], totals[kept] / measured_ms[kept])
 
 
-def intensity_panel(enmo: Enmo, thresholds: CutPoints | None, axis: TimeAxis) -> Panel:
-    """A bar for each epoch in its level's colour. From afar, bars are means and have no level."""
+def intensity_panel(enmo: Enmo, cut_points: CutPoints | None, axis: TimeAxis) -> Panel:
+    """Draw each epoch in its level's colour. Zoomed out, bars are means and have no level."""
     shown = enmo.clip(axis.start_ms, axis.end_ms)
     crowded = len(shown.mg) > MOST_BARS
     if crowded:
         shown = _averaged(shown, axis.start_ms, axis.end_ms)
-    if crowded or thresholds is None:
-        notes = ["mean of this stretch" if crowded else f"over {EPOCH_MS // 1000} s"] * len(
-            shown.mg
-        )
+    if crowded or cut_points is None:
+        notes = ["mean over this bar" if crowded else f"over {EPOCH_MS // 1000} s"] * len(shown.mg)
         colours = [ACCENT] * len(notes)
     else:
-        notes = [LEVELS[level] for level in shown.levels(thresholds)]
+        notes = [LEVELS[level] for level in shown.levels(cut_points)]
         colours = [LEVEL_COLOURS[level] for level in notes]
     bars = go.Bar(
         x=shown.start_ms / 1000,

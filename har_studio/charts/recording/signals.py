@@ -20,7 +20,7 @@ CHANNELS: dict[str, tuple[str, str]] = {
 
 
 def signal_traces(channel: str, envelope: Envelope, *, in_legend: bool) -> Iterator[go.Scatter]:
-    """A line for each axis. It visits the low and the high of every bin, so no peak is lost."""
+    """Yield a line for each axis, through the low and high of every bin, so no peak is lost."""
     title, unit = CHANNELS[channel]
     time_s, values = envelope.time_s, envelope.low
     if not envelope.raw:

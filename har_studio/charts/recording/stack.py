@@ -32,7 +32,7 @@ def stacked_figure(
     colours: Mapping[str, str],
     extra: Sequence[Panel] = (),
 ) -> go.Figure:
-    """A row for each track, on top so that it needs no scrolling, then signals, then `extra`."""
+    """Stack the tracks (on top, where they need no scrolling), the signals and `extra`."""
     panels: list[Panel] = []
     for channel, envelope in signals.items():
         traces = list(signal_traces(channel, envelope, in_legend=not panels))

@@ -1,15 +1,24 @@
-"""How a summary names, orders and colours activities."""
+"""How a summary names and colours activities."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection
 
 from har_engine.clinical.intensity_strip import LEVEL_LABELS
-from har_engine.labels import BUILTIN_LABELS, NO_DATA, TRANSITION, UNKNOWN, kind_of, label_text
-from har_studio.charts.style import LEVEL_SCALE, NEUTRAL, colour_of
+from har_engine.clinical.label_groups import from_rest_to_movement
+from har_engine.labels import (
+    BUILTIN_LABELS,
+    NO_DATA,
+    NON_WEAR,
+    TRANSITION,
+    UNKNOWN,
+    LabelSet,
+    label_text,
+)
+from har_studio.charts.style import LEVEL_SCALE, NEUTRAL
 
 _TITLES = {
     NO_DATA: "Nothing recorded",
     UNKNOWN: "Worn, activity unknown",
-    "non_wear": "Not worn",
+    NON_WEAR: "Not worn",
     TRANSITION: "Changing posture",
 }
 _LEVEL_COLOURS = dict(zip(LEVEL_LABELS, LEVEL_SCALE, strict=True))
@@ -21,27 +30,19 @@ def activity_title(label: str) -> str:
     return label_text(label).capitalize() if label in BUILTIN_LABELS else label_text(label)
 
 
-def activity_style(label: str, colours: Mapping[str, str]) -> dict[str, object]:
-    """A bar's marker. Time that is no activity is told apart by more than its shade of grey."""
+def activity_style(label: str, labels: LabelSet) -> dict[str, object]:
+    """Return a bar's marker. Missing time and non-wear differ by more than a shade of grey."""
     if label == NO_DATA:
         return {"color": "rgba(127,140,153,0.16)", "line": {"width": 0}}
-    colour = colour_of(label, {**_LEVEL_COLOURS, **colours})
+    colour = labels[label].colour if label in labels else _LEVEL_COLOURS[label]
     marker: dict[str, object] = {"color": colour, "line": {"width": 0}}
-    if label == "non_wear":
+    if label == NON_WEAR:
         hatch = {"shape": "/", "size": 6, "solidity": 0.45, "fgcolor": NEUTRAL}
         marker["pattern"] = hatch | {"bgcolor": "rgba(0,0,0,0)"}
     return marker
 
 
-def broad_label(label: str) -> str:
-    """Over hours, the six kinds of transition are too brief to tell apart."""
-    return TRANSITION if kind_of(label) == "transition" else label
-
-
-def in_order(labels: Sequence[str]) -> list[str]:
-    known = [
-        label
-        for label in dict.fromkeys(["lying", *LEVEL_LABELS, *BUILTIN_LABELS])
-        if label in labels
-    ]
-    return known + sorted(set(labels) - set(known))
+def in_order(names: Collection[str], labels: LabelSet) -> list[str]:
+    """Return levels of intensity and then activities, each from rest to movement."""
+    levels = [name for name in LEVEL_LABELS if name in names]
+    return levels + from_rest_to_movement(set(names) - set(levels), labels)

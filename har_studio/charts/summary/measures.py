@@ -6,17 +6,20 @@ from datetime import timedelta
 import numpy as np
 import plotly.graph_objects as go
 
+from har_engine.clinical.bout_lengths import LengthClass
+from har_engine.clinical.label_groups import broad_seconds
 from har_engine.clinical.measures import Measure
-from har_engine.clinical.summary import Day, LengthClass
+from har_engine.clinical.summary import Day
+from har_engine.labels import LabelSet
 from har_engine.utils.formatting import duration_text, share_text
 from har_studio.charts.style import ACCENT, NEUTRAL, blank_figure, literal
-from har_studio.charts.summary.activities import activity_style, activity_title, broad_label
+from har_studio.charts.summary.activities import activity_style, activity_title
 
 _DAY_MS = 86_400_000
 
 
 def daily_trend(days: Sequence[Day], measure: Measure, average: float | None) -> go.Figure:
-    """A bar a day, grey if the day is not valid. A day without the figure has no bar."""
+    """Draw a bar a day, grey if the day is not valid. A day without the figure has no bar."""
     known = [(day, value) for day in days if (value := day.figures[measure.key]) is not None]
     unit, scale = _axis_unit(measure, max((value for _, value in known), default=0))
     figure = blank_figure(170)
@@ -44,21 +47,19 @@ def daily_trend(days: Sequence[Day], measure: Measure, average: float | None) ->
     return figure.update_yaxes(title=unit, rangemode="tozero", fixedrange=True)
 
 
-def activity_shares(seconds: Mapping[str, float], colours: Mapping[str, str]) -> go.Figure:
-    """Each activity's share of the time given, the largest on top."""
-    joined: dict[str, float] = {}
-    for label, own_s in seconds.items():
-        joined[broad_label(label)] = joined.get(broad_label(label), 0) + own_s
+def activity_shares(seconds: Mapping[str, float], labels: LabelSet) -> go.Figure:
+    """Draw each activity's share of the time given, the largest on top."""
+    joined = broad_seconds(seconds, labels)
     total_s = sum(joined.values())
-    labels = sorted(joined, key=joined.__getitem__)
-    figure = blank_figure(80 + 30 * len(labels))
-    for row, label in enumerate(labels):
+    names = sorted(joined, key=joined.__getitem__)
+    figure = blank_figure(80 + 30 * len(names))
+    for row, label in enumerate(names):
         share = joined[label] / total_s
         figure.add_bar(
             orientation="h",
             y=[row],
             x=[100 * share],
-            marker=activity_style(label, colours),
+            marker=activity_style(label, labels),
             text=literal(f"{duration_text(joined[label])}, {share_text(share)}"),
             textposition="outside",
             hoverinfo="skip",
@@ -68,8 +69,8 @@ def activity_shares(seconds: Mapping[str, float], colours: Mapping[str, str]) ->
     # The axis runs on to make room for the bars' text, but no share is over 100%.
     figure.update_xaxes(tickvals=list(range(0, 101, 20 if widest > 50 else 10)))
     figure.update_yaxes(
-        tickvals=list(range(len(labels))),
-        ticktext=[literal(activity_title(label)) for label in labels],
+        tickvals=list(range(len(names))),
+        ticktext=[literal(activity_title(label)) for label in names],
         showgrid=False,
         fixedrange=True,
     )
@@ -94,7 +95,7 @@ def bouts_by_length(classes: Sequence[LengthClass]) -> go.Figure:
 
 
 def rise_durations(durations_s: Sequence[float]) -> go.Figure:
-    """Counted here into half seconds, so that weeks of rises cost a few bars."""
+    """Draw a histogram, binned here so that weeks of rises cost only a few bars."""
     counts = np.bincount(np.minimum(np.array(durations_s) * 2, 20).astype(int))
     figure = blank_figure(260)
     figure.add_bar(

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from har_engine.clinical.label_groups import broad_label
 from har_engine.clinical.summary import Strip
+from har_engine.labels import LabelSet
 from har_engine.utils.arrays import Floats, Ints
-from har_studio.charts.summary.activities import broad_label, in_order
+from har_studio.charts.summary.activities import in_order
 from har_studio.charts.timelines import filled_ms
 
 
@@ -30,19 +32,19 @@ class Row:
     shift_ms: float = 0
 
 
-def cell_shares(row: Row, broad: bool) -> dict[str, Floats]:
-    """How much of each cell each label fills."""
+def cell_shares(row: Row, labels: LabelSet, broad: bool) -> dict[str, Floats]:
+    """Return the share of each cell that each label fills."""
     strip = row.strip
     shares: dict[str, Floats] = {}
     for code in np.unique(strip.codes).tolist():
-        label = broad_label(strip.labels[code]) if broad else strip.labels[code]
+        label = broad_label(strip.labels[code], labels) if broad else strip.labels[code]
         own_ms = filled_ms(strip.start_ms, strip.end_ms, strip.codes == code, row.edges_ms)
         shares[label] = shares.get(label, 0) + own_ms / np.diff(row.edges_ms)
-    return {label: shares[label] for label in in_order(list(shares))}
+    return {label: shares[label] for label in in_order(shares, labels)}
 
 
 def cell_places(row: Row) -> dict[int, Place]:
-    """For each cell that has data, its span in the first recording that it touches."""
+    """Return for each cell that has data its span in the first recording that it touches."""
     strip = row.strip
     recorded = np.flatnonzero(strip.at_ms >= 0)
     following = np.searchsorted(strip.end_ms[recorded], row.edges_ms[:-1], side="right")

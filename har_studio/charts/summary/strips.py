@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from har_engine.clinical.summary import Day, Session
+from har_engine.labels import LabelSet
 from har_engine.utils.arrays import Floats
 from har_engine.utils.formatting import duration_text
 from har_studio.charts.style import blank_figure, literal
@@ -19,10 +20,10 @@ _SESSION_CELLS = 144
 _ROW_HEIGHT = 0.8
 
 
-def day_rows(days: Sequence[Day], colours: Mapping[str, str]) -> go.Figure:
-    """Each ten minutes is shared out by height, so that a short walk still shows."""
+def day_rows(days: Sequence[Day], labels: LabelSet) -> go.Figure:
+    """Draw a row a day. Each ten minutes is split by height, so that a short walk still shows."""
     rows = [_day_row(day) for day in days]
-    figure = _figure(rows, _HOUR_MS, colours, broad=True, height_px=95 + 40 * len(days))
+    figure = _figure(rows, _HOUR_MS, labels, broad=True, height_px=95 + 40 * len(days))
     hours = list(range(0, 25, 3))
     figure.update_xaxes(
         title="Time of day",
@@ -34,7 +35,7 @@ def day_rows(days: Sequence[Day], colours: Mapping[str, str]) -> go.Figure:
     return figure
 
 
-def session_row(session: Session, colours: Mapping[str, str]) -> go.Figure:
+def session_row(session: Session, labels: LabelSet) -> go.Figure:
     strip, length_ms = session.strip, round(session.length_s * 1000)
     exact = len(strip) <= MOST_BARS and length_ms <= _HOUR_MS
     if exact:
@@ -45,7 +46,7 @@ def session_row(session: Session, colours: Mapping[str, str]) -> go.Figure:
     if length_ms <= 3 * 60_000:
         unit, unit_ms = "s", 1000
     row = Row(strip, edges_ms, lambda ms: duration_text(ms / 1000))
-    figure = _figure([row], unit_ms, colours, broad=not exact, height_px=170)
+    figure = _figure([row], unit_ms, labels, broad=not exact, height_px=170)
     figure.update_xaxes(title=f"Time from the start ({unit})", range=[0, length_ms / unit_ms])
     return figure.update_yaxes(visible=False)
 
@@ -65,13 +66,13 @@ def _day_title(day: Day) -> str:
 
 
 def _figure(
-    rows: Sequence[Row], unit_ms: int, colours: Mapping[str, str], *, broad: bool, height_px: int
+    rows: Sequence[Row], unit_ms: int, labels: LabelSet, *, broad: bool, height_px: int
 ) -> go.Figure:
     bars: dict[str, list[Floats]] = {}
     targets: list[tuple[float, float, int, str, Place]] = []
     for number, row in enumerate(rows):
         edges = (row.edges_ms + row.shift_ms) / unit_ms
-        shares = cell_shares(row, broad)
+        shares = cell_shares(row, labels, broad)
         below = np.zeros(len(edges) - 1)
         for label, share in reversed(shares.items()):  # Movement rises from the row's floor.
             base = -number + _ROW_HEIGHT * (below - 0.5)
@@ -81,7 +82,7 @@ def _figure(
             width = edges[cell + 1] - edges[cell]
             targets.append((edges[cell], width, -number, _hover(row, cell, shares), place))
     figure = blank_figure(height_px)
-    for label in in_order(list(bars)):
+    for label in in_order(bars, labels):
         left, width, base, height = np.concatenate(bars[label], axis=1)
         figure.add_bar(
             x=left,
@@ -89,12 +90,12 @@ def _figure(
             base=base,
             y=height,
             name=literal(activity_title(label)),
-            marker=activity_style(label, colours),
+            marker=activity_style(label, labels),
             hoverinfo="skip",
         )
     if targets:
         lefts, widths, middles, texts, places = zip(*targets, strict=True)
-        # Unseen bars take the clicks, and carry where each leads.
+        # Invisible bars take the clicks, and carry the place that each opens.
         figure.add_bar(
             x=lefts,
             width=widths,
@@ -116,7 +117,7 @@ def _figure(
 
 
 def _joined(edges: Floats, base: Floats, height: Floats) -> Floats:
-    """Rows of left, width, base and height, with equal neighbours as one bar."""
+    """Return rows of left, width, base and height, with equal neighbours as one bar."""
     base, height = base.round(3), height.round(3)
     first = np.flatnonzero(np.append(True, (np.diff(base) != 0) | (np.diff(height) != 0)))
     width = np.diff(np.append(edges[first], edges[-1]))

@@ -1,13 +1,13 @@
 """Days and sessions as rows, coloured by activity."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from har_engine.clinical.measures import Measure, MeasureValues
-from har_engine.clinical.results import Session, Strip, Summary
-from har_engine.labels import BUILTIN_LABELS, NO_DATA, UNKNOWN, label_text
+from har_engine.clinical.summary import Session, Strip, Summary
+from har_engine.labels import NO_DATA, NON_WEAR, UNKNOWN, LabelSet, label_text, ordered_labels
 from har_engine.utils.formatting import duration_text
 from har_studio.reports.pdf.sheet import INK, LEFT, LINE_MM, MUTED, WIDTH, Sheet
 from har_studio.reports.wording import date_text, session_name
@@ -20,15 +20,7 @@ _FIGURE_MM = 16.0
 _HOUR_S = 3600
 _LEGEND_LINES = 3
 _TICKS_S = (1, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 10_800, 21_600, 86_400, 604_800)
-_LABEL_TITLES = {NO_DATA: "not recorded", UNKNOWN: "worn, activity unknown", "non_wear": "not worn"}
-_COLUMN_TITLES = {
-    "wear_s": "Worn",
-    "upright_s": "Upright",
-    "steps": "Steps",
-    "sit_to_stands": "Sit-to-stands",
-    "mvpa_s": "Moderate+",
-    "light_s": "Light",
-}
+_LABEL_TITLES = {NO_DATA: "not recorded", UNKNOWN: "worn, activity unknown", NON_WEAR: "not worn"}
 
 
 class _Row(NamedTuple):
@@ -43,11 +35,7 @@ def label_title(label: str) -> str:
     return _LABEL_TITLES.get(label, label_text(label))
 
 
-def label_colour(label: str, colours: Mapping[str, str]) -> str:
-    return colours.get(label, BUILTIN_LABELS.get(label, BUILTIN_LABELS[UNKNOWN]).colour)
-
-
-def draw_days(sheet: Sheet, summary: Summary, colours: Mapping[str, str]) -> None:
+def draw_days(sheet: Sheet, summary: Summary) -> None:
     days = summary.days[-MAX_DAYS:]
     rows = []
     for day in days:
@@ -60,7 +48,7 @@ def draw_days(sheet: Sheet, summary: Summary, colours: Mapping[str, str]) -> Non
         "* Too little wear: not in the averages." * any(not day.valid for day in days),
     ]
     sheet.section("Day by day", 0, " ".join(filter(None, notes)))
-    _draw(sheet, rows, summary.total.headlines, "Hours from midnight", colours)
+    _draw(sheet, rows, summary.total.headlines, "Hours from midnight", summary.labels)
 
 
 def draw_sessions(
@@ -69,7 +57,6 @@ def draw_sessions(
     title: str,
     sessions: Sequence[Session],
     limit: int,
-    colours: Mapping[str, str],
 ) -> None:
     shown = sessions[-limit:]
     rows = [
@@ -81,7 +68,7 @@ def draw_sessions(
     note = f"The last {len(shown)} of {len(sessions)}." * (len(shown) < len(sessions))
     columns = shown[-1].figures.headlines if limit > 1 else ()
     sheet.section(title, 7 * len(rows) + 20, note)
-    _draw(sheet, rows, columns, "From the start", colours)
+    _draw(sheet, rows, columns, "From the start", report.summary.labels)
 
 
 def _session_title(report: PatientSummary, session: Session) -> str:
@@ -95,13 +82,13 @@ def _draw(
     rows: Sequence[_Row],
     headlines: Sequence[Measure],
     axis: str,
-    colours: Mapping[str, str],
+    labels: LabelSet,
 ) -> None:
     step_mm = min(7.0, _ROWS_MM / len(rows))
     roomy = step_mm >= 2.8
-    keys = [each.key for each in headlines if each.key in _COLUMN_TITLES]
-    keys = ["wear_s", *keys] if keys and roomy else []
-    x, width = LEFT + _TITLE_MM, WIDTH - _TITLE_MM - len(keys) * _FIGURE_MM - 2
+    titles = {each.key: each.short_title for each in headlines if each.short_title}
+    titles = {"wear_s": "Worn", **titles} if titles and roomy else {}
+    x, width = LEFT + _TITLE_MM, WIDTH - _TITLE_MM - len(titles) * _FIGURE_MM - 2
     longest_s = max(row.length_s for row in rows)
     sheet.text(LEFT, sheet.y, _TITLE_MM - 3, axis, 7, MUTED)
     tick_s = next((tick for tick in _TICKS_S if longest_s / tick < 9), longest_s)
@@ -109,9 +96,9 @@ def _draw(
         tick = duration_text(at_s).removesuffix(" 00 min") if at_s else "0"
         sheet.text(x + width * at_s / longest_s - 6, sheet.y, 12, tick, 7, MUTED, align="C")
         sheet.box(x + width * at_s / longest_s - 0.1, sheet.y + 3, 0.2, 1, MUTED)
-    columns = {key: x + width + 2 + at * _FIGURE_MM for at, key in enumerate(keys)}
+    columns = {key: x + width + 2 + at * _FIGURE_MM for at, key in enumerate(titles)}
     for key, left in columns.items():
-        sheet.text(left, sheet.y, _FIGURE_MM, _COLUMN_TITLES[key], 7, MUTED, align="R")
+        sheet.text(left, sheet.y, _FIGURE_MM, titles[key], 7, MUTED, align="R")
     sheet.y += 4
     drawn: set[str] = set()
     for index, row in enumerate(rows):
@@ -123,22 +110,22 @@ def _draw(
         if not (roomy or row.counts):
             sheet.text(x + width + 0.5, middle + 0.6, 2, "*", 7)
         length_mm = width * row.length_s / longest_s
-        for start, end, label in _runs(row.strip, 1440 if roomy else 360):
+        for start, end, label in _sampled_spans(row.strip, 1440 if roomy else 360):
             # Each runs on a little under the next, so that viewers show no seams.
             reach = min(end + 0.003, 1) - start
-            colour = label_colour(label, colours)
+            colour = labels[label].colour
             sheet.box(x + start * length_mm, sheet.y, reach * length_mm, height, colour)
             drawn.add(label)
         for key, left in columns.items():
             sheet.text(left, middle, _FIGURE_MM, row.figures.text(key), 7.5, ink, align="R")
         sheet.y += step_mm
-    _legend(sheet, drawn, colours)
+    _legend(sheet, drawn, labels)
 
 
-def _runs(strip: Strip, slices: int) -> list[tuple[float, float, str]]:
-    """The strip in equal slices, as shares of its length.
+def _sampled_spans(strip: Strip, slices: int) -> list[tuple[float, float, str]]:
+    """Sample a strip in equal slices, and return its spans as shares of its length.
 
-    Each has the label at its middle. The commonest label would hide every short walk.
+    Each slice has the label at its middle. The commonest label would hide every short walk.
     """
     if not len(strip):
         return []
@@ -151,9 +138,8 @@ def _runs(strip: Strip, slices: int) -> list[tuple[float, float, str]]:
     ]
 
 
-def _legend(sheet: Sheet, labels: set[str], colours: Mapping[str, str]) -> None:
-    known = [label for label in BUILTIN_LABELS if label in labels]
-    ordered = [*known, *sorted(labels - set(known))]
+def _legend(sheet: Sheet, names: set[str], labels: LabelSet) -> None:
+    ordered = ordered_labels(names)
     x, line, y = LEFT, 1, sheet.y + 1
     for index, label in enumerate(ordered):
         width = min(sheet.width(label_title(label), 7) + 0.1, 40)
@@ -162,7 +148,7 @@ def _legend(sheet: Sheet, labels: set[str], colours: Mapping[str, str]) -> None:
             break
         if x + 3.5 + width > LEFT + WIDTH:
             x, line, y = LEFT, line + 1, y + LINE_MM
-        sheet.box(x, y + 0.1, 2.6, 2.6, label_colour(label, colours))
+        sheet.box(x, y + 0.1, 2.6, 2.6, labels[label].colour)
         sheet.text(x + 3.5, y, width, label_title(label), 7)
         x += width + 6.5
     sheet.y = y + LINE_MM + 1

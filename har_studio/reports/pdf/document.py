@@ -1,6 +1,5 @@
 """The order of a report. Every section has a greatest height, so two pages always suffice."""
 
-from collections.abc import Mapping
 from datetime import date
 
 from har_engine.clinical.measures import MEASURES
@@ -17,20 +16,20 @@ _SESSIONS_ALONE = 12
 _SESSIONS_BESIDE_DAYS = 4
 
 
-def write_pdf(report: PatientSummary, colours: Mapping[str, str]) -> bytes:
+def write_pdf(report: PatientSummary) -> bytes:
     sheet = Sheet()
     sheet.pdf.set_title(f"Activity summary: {report.patient.code}")
     sheet.pdf.set_creator("HAR Studio")
     sheet.pdf.set_lang("en")
     _header(sheet, report)
     if report.summary.valid_days:
-        _days(sheet, report, colours)
+        _days(sheet, report)
     elif report.summary.sessions:
-        _sessions(sheet, report, colours)
+        _sessions(sheet, report)
     else:
         sheet.section("Nothing to summarise", 0, "No analysed recording falls in this period.")
         if report.summary.days:
-            draw_days(sheet, report.summary, colours)
+            draw_days(sheet, report.summary)
         draw_trust(sheet, report, report.summary.total, "In this period")
     _footers(sheet, report)
     return sheet.to_bytes()
@@ -54,7 +53,7 @@ def _header(sheet: Sheet, report: PatientSummary) -> None:
         sheet.y += 4.5
 
 
-def _days(sheet: Sheet, report: PatientSummary, colours: Mapping[str, str]) -> None:
+def _days(sheet: Sheet, report: PatientSummary) -> None:
     summary, previous = report.summary, report.previous
     basis = f"Average of {counted(summary.valid_days, 'valid day')}"
     changes = {}
@@ -82,22 +81,22 @@ def _days(sheet: Sheet, report: PatientSummary, colours: Mapping[str, str]) -> N
     for line in sheet.wrap(" ".join(filter(None, glance)), WIDTH, 7.5):
         sheet.text(LEFT, sheet.y, WIDTH, line, 7.5, MUTED)
         sheet.y += 3.5
-    draw_days(sheet, summary, colours)
+    draw_days(sheet, summary)
     draw_trends(sheet, summary)
     draw_table(sheet, summary.average, f"{basis}.")
     recorded = counted(len(summary.days), "recorded day")
     totals = f"Totals of {recorded}, valid or not."
-    draw_spread(sheet, summary.total, summary.bouts, summary.definitions, totals, colours)
+    draw_spread(sheet, summary.total, summary.bouts, summary, totals)
     if summary.sessions:
         title = "Tests and single recordings"
-        draw_sessions(sheet, report, title, summary.sessions, _SESSIONS_BESIDE_DAYS, colours)
+        draw_sessions(sheet, report, title, summary.sessions, _SESSIONS_BESIDE_DAYS)
     draw_trust(
         sheet, report, summary.total, f"In this period ({recorded}, {summary.valid_days} valid)"
     )
 
 
-def _sessions(sheet: Sheet, report: PatientSummary, colours: Mapping[str, str]) -> None:
-    """With no valid day there are no averages, so the latest recording leads with its totals."""
+def _sessions(sheet: Sheet, report: PatientSummary) -> None:
+    """Lead with the latest recording's totals, as with no valid day there are no averages."""
     sessions = sorted(
         report.summary.sessions,
         key=lambda each: (each.start.timestamp() if each.start else float("-inf"), each.key),
@@ -109,9 +108,9 @@ def _sessions(sheet: Sheet, report: PatientSummary, colours: Mapping[str, str]) 
     sheet.section(which, 0, note)
     draw_headlines(sheet, latest.figures, {})
     title, limit = ("Timeline", 1) if alone else ("Recordings", _SESSIONS_ALONE)
-    draw_sessions(sheet, report, title, sessions, limit, colours)
+    draw_sessions(sheet, report, title, sessions, limit)
     draw_table(sheet, latest.figures, basis)
-    draw_spread(sheet, latest.figures, latest.bouts, report.summary.definitions, basis, colours)
+    draw_spread(sheet, latest.figures, latest.bouts, report.summary, basis)
     draw_trust(sheet, report, latest.figures, which)
 
 

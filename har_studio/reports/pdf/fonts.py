@@ -36,7 +36,7 @@ def font_path(font: str) -> Path:
 
 
 def choose_fonts(text: str, preferred: str) -> Setting:
-    """As few fonts as will do, the main one first."""
+    """Choose the fewest fonts that can draw a text, the main one first."""
     text = "".join(" " if letter.isspace() else letter for letter in text)
     wanted = {letter for letter in text if not _is_invisible(letter)}
     fonts: list[str] = []
@@ -59,7 +59,7 @@ def has_character(font: str, letter: str) -> bool:
 
 
 def _is_invisible(letter: str) -> bool:
-    """Joiners, direction marks and variation selectors steer shaping, and need no glyph."""
+    """Say whether it only steers shaping, as joiners and direction marks do."""
     return unicodedata.category(letter) == "Cf" or "VARIATION SEL" in unicodedata.name(letter, "")
 
 

@@ -4,20 +4,23 @@ import math
 from collections.abc import Mapping, Sequence
 
 from har_engine.clinical.bout_lengths import by_length
-from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.measures import MEASURES, Measure, MeasureValues
-from har_engine.clinical.results import Bout, BoutKind, Summary
+from har_engine.clinical.events.detection import Bout, BoutKind
+from har_engine.clinical.label_groups import broad_seconds
+from har_engine.clinical.measures import Measure, MeasureValues
+from har_engine.clinical.results import Summary
 from har_engine.clinical.trends import trend
-from har_engine.labels import BUILTIN_LABELS, UNKNOWN, kind_of
-from har_studio.reports.pdf.activity_rows import label_colour, label_title
+from har_engine.labels import NON_WEAR, UNKNOWN, LabelSet
+from har_engine.utils.formatting import listed_text, share_text
+from har_studio.reports.pdf.activity_rows import label_title
 from har_studio.reports.pdf.sheet import INK, LEFT, LINE_MM, MUTED, PANEL, RULE, WIDTH, Sheet
-from har_studio.reports.wording import date_text
+from har_studio.reports.wording import TRUST_GROUPS, date_text
 
 _BAR = "#2F7FB8"
 _GAP_MM = 6.0
 _THIRD_MM = (WIDTH - 2 * _GAP_MM) / 3
 _CHART_MM = 31.0
 _MAX_SHARES = 7
+_MAX_LABELS = 4
 _MAX_REASON_LINES = 5
 
 
@@ -80,42 +83,42 @@ def _chart(sheet: Sheet, left: float, top: float, summary: Summary, measure: Mea
 
 
 def _round_up(value: float) -> float:
-    """A round number that is no smaller, and whose half is whole."""
+    """Return a round number that is no smaller, and whose half is whole."""
     step = 2 * 10 ** max(0, math.floor(math.log10(max(value, 1) / 4)))
     return float(max(1, math.ceil(value / step)) * step)
 
 
 def draw_table(sheet: Sheet, figures: MeasureValues, basis: str) -> None:
-    """The measures that are not headlines; below them, why any cannot be had."""
+    """Draw the measures that are not headlines, the time by label, and why any are missing."""
     shown = [
         measure
-        for measure in MEASURES.values()
-        if measure.group not in ("wear", "provenance") and measure not in figures.headlines
+        for measure in figures.shown()
+        if measure.group not in (*TRUST_GROUPS, "label") and measure not in figures.headlines
     ]
-    why = sheet.wrap(_reasons(figures, [*figures.headlines, *shown]), WIDTH, 7.5)[
-        :_MAX_REASON_LINES
+    by_label = sorted(figures.shown("label"), key=lambda each: -(figures[each.key] or 0))
+    times = [f"{each.title}: {figures.text(each.key)}" for each in by_label]
+    reasons = _reasons(figures, [*figures.headlines, *shown])
+    notes = [
+        *(sheet.wrap(f"{listed_text(times, _MAX_LABELS)}.", WIDTH, 7.5) if times else ()),
+        *sheet.wrap(reasons, WIDTH, 7.5)[:_MAX_REASON_LINES],
     ]
     rows = math.ceil(len(shown) / 3)
-    sheet.section("Other measures", (rows + len(why)) * LINE_MM, basis)
+    sheet.section("Other measures", (rows + len(notes)) * LINE_MM, basis)
     for index, measure in enumerate(shown):
         x, y = _column(index // rows), sheet.y + index % rows * LINE_MM
         ink = MUTED if figures[measure.key] is None else INK
         sheet.text(x, y, _THIRD_MM - 17, measure.title, 7.5, ink)
         sheet.text(x, y, _THIRD_MM, figures.text(measure.key), 7.5, ink, align="R")
     sheet.y += rows * LINE_MM + 1
-    for line in why:
+    for line in notes:
         sheet.text(LEFT, sheet.y, WIDTH, line, 7.5, MUTED)
         sheet.y += LINE_MM
 
 
 def _reasons(figures: MeasureValues, measures: Sequence[Measure]) -> str:
-    titles: dict[str, list[str]] = {}
-    for measure in measures:
-        if figures[measure.key] is None:
-            titles.setdefault(figures.reasons[measure.key], []).append(measure.title)
     return " ".join(
-        f"{first}{f' and {len(more)} more' if more else ''}: {reason}"
-        for reason, (first, *more) in titles.items()
+        f"{listed_text([each.title for each in missing], 1)}: {reason}"
+        for reason, missing in figures.by_reason(measures).items()
     )
 
 
@@ -123,12 +126,11 @@ def draw_spread(
     sheet: Sheet,
     figures: MeasureValues,
     bouts: Sequence[Bout],
-    definitions: Definitions,
+    summary: Summary,
     basis: str,
-    colours: Mapping[str, str],
 ) -> None:
-    """The share of each activity, and bouts by length."""
-    shares = _shares(figures.seconds, colours)
+    """Draw the share of each activity, and bouts by length."""
+    shares = _shares(figures.seconds, summary.labels)
     if not shares:
         return
     lists = {"Share of labelled time": shares}
@@ -137,7 +139,7 @@ def draw_spread(
         if figures[f"{kind}_bouts"] is not None:
             lists[f"Number of {kind} bouts, by length"] = [
                 (each.title, each.bouts, f"{each.bouts:,}", _BAR)
-                for each in by_length(bouts, kind, definitions)
+                for each in by_length(bouts, kind, summary.definitions)
             ]
     height = (1 + max(map(len, lists.values()))) * LINE_MM + 1
     sheet.section("Activities and bouts", height, basis)
@@ -153,23 +155,17 @@ def draw_spread(
     sheet.y += height
 
 
-def _shares(
-    seconds: Mapping[str, float], colours: Mapping[str, str]
-) -> list[tuple[str, float, str, str]]:
-    parts: dict[str, float] = {}
-    for label, time_s in seconds.items():
-        if time_s and label not in ("non_wear", UNKNOWN):
-            name = "transition" if kind_of(label) == "transition" else label
-            parts[name] = parts.get(name, 0) + time_s
+def _shares(seconds: Mapping[str, float], labels: LabelSet) -> list[tuple[str, float, str, str]]:
+    known = {name: s for name, s in seconds.items() if s and name not in (NON_WEAR, UNKNOWN)}
     rows = [
-        (label_title(label), time_s, label_colour(label, colours))
-        for label, time_s in sorted(parts.items(), key=lambda part: -part[1])
+        (label_title(name), time_s, labels[name].colour)
+        for name, time_s in sorted(broad_seconds(known, labels).items(), key=lambda row: -row[1])
     ]
     if len(rows) > _MAX_SHARES:
         rest_s = sum(row[1] for row in rows[_MAX_SHARES - 1 :])
-        rows[_MAX_SHARES - 1 :] = [("all others", rest_s, BUILTIN_LABELS[UNKNOWN].colour)]
-    share, total_s = MEASURES["model_share"], sum(parts.values())
-    return [(title, time_s, share.text(time_s / total_s), colour) for title, time_s, colour in rows]
+        rows[_MAX_SHARES - 1 :] = [("all others", rest_s, labels[UNKNOWN].colour)]
+    total_s = sum(known.values())
+    return [(title, time_s, share_text(time_s / total_s), colour) for title, time_s, colour in rows]
 
 
 def _column(index: int) -> float:

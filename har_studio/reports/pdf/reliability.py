@@ -1,19 +1,18 @@
-"""The end of a report: how far to trust it, and the definitions in force."""
+"""The end of a report: how far to trust it, and the definitions."""
 
-from har_engine.clinical.measures import MEASURES, MeasureValues
+from har_engine.clinical.measures import MeasureValues
 from har_engine.utils.formatting import counted
 from har_studio.reports.pdf.sheet import BOTTOM, HEADING_MM, LEFT, LINE_MM, WIDTH, Sheet
-from har_studio.reports.wording import cautions, validated_on
+from har_studio.reports.wording import TRUST_GROUPS, cautions, validated_on
 from har_studio.services.summaries import PatientSummary
 
-_FACTS = ("wear_s", "non_wear_s", "missing_s", "model_share", "checked_share", "approved_share")
 _NAME_MM = 24.0
 _SMALL_LINE_MM = 3.1
 _MAX_LINES_EACH = 4
 
 
 def draw_trust(sheet: Sheet, report: PatientSummary, figures: MeasureValues, basis: str) -> None:
-    """Warnings get the room that the definitions leave; those beyond it are counted."""
+    """Draw the warnings and definitions. Warnings that do not fit are only counted."""
     meanings = " ".join(f"{each.title}: {each.definition}" for each in figures.headlines)
     definitions = [
         (name, sheet.wrap(sentence, WIDTH - _NAME_MM, 7))
@@ -23,8 +22,8 @@ def draw_trust(sheet: Sheet, report: PatientSummary, figures: MeasureValues, bas
         ]
     ]
     definitions_mm = sum(len(lines) for _, lines in definitions) * _SMALL_LINE_MM
-    known = [key for key in _FACTS if figures[key] is not None]
-    facts = "; ".join(f"{MEASURES[key].title.lower()} {figures.text(key)}" for key in known)
+    known = [each for each in figures.shown(*TRUST_GROUPS) if figures[each.key] is not None]
+    facts = "; ".join(f"{each.title.lower()} {figures.text(each.key)}" for each in known)
     sentences = [
         f"{basis}: {facts or 'no data'}.",
         *dict.fromkeys(validated_on([model]) for model in report.models),

@@ -32,7 +32,7 @@ _WORD = re.compile(r"\S{1,30} ?")
 
 class _Writer(FPDF):
     def _parse_chars(self, text: str, markdown: bool, **_: object) -> Iterator[Fragment]:
-        """Text arrives in runs already. Nothing in it is markup, not even fpdf2's `{nb}`."""
+        """Pass text on whole, so that nothing in it is markup, not even fpdf2's `{nb}`."""
         yield Fragment(text, self._get_current_graphics_state(), self.k)
 
 
@@ -86,7 +86,7 @@ class Sheet:
         bold: bool = False,
         align: Literal["L", "C", "R"] = "L",
     ) -> None:
-        """One line. To fit, it shrinks first, and then ends in an ellipsis."""
+        """Write one line. To fit, it shrinks first, and then ends in an ellipsis."""
         if not text:
             return
         height = size_pt * 0.4
@@ -104,7 +104,7 @@ class Sheet:
         return sum(self.pdf.get_string_width(run.text) for run in self._runs(text, size_pt, bold))
 
     def wrap(self, text: str, width: float, size_pt: float = 8) -> list[str]:
-        """Lines that break at spaces, and within a word only if it is very long."""
+        """Break text into lines at spaces, and within a word only if it is very long."""
         lines: list[str] = []
         used, space = width, self.width(" ", size_pt)
         for word in _WORD.findall(" ".join(text.split())):
@@ -117,7 +117,7 @@ class Sheet:
         return [line.strip() for line in lines]
 
     def _runs(self, text: str, size_pt: float, bold: bool) -> Iterator[Run]:
-        """Each run of a line, with its font and direction set."""
+        """Yield each run of a line, with its font and direction set."""
         setting = choose_fonts(text, BOLD if bold else BODY)
         self.missing |= setting.missing
         for run in visual_runs(setting):
@@ -130,7 +130,7 @@ class Sheet:
 
     @contextmanager
     def _copied_as(self, run: Run) -> Iterator[None]:
-        """Indic shaping reorders letters. This keeps their spelling for search and copy.
+        """Keep a run's spelling for search and copy, as Indic shaping reorders letters.
 
         Viewers turn right-to-left text round themselves, and would do so to this too.
         """

@@ -1,4 +1,4 @@
-"""A line of text cut into pieces that can each be shaped: one font, script and direction.
+"""A line of text cut into runs that can each be shaped: one font, script and direction.
 
 fpdf2 can do this itself, but it cuts words at vowel marks and joiners, which breaks Arabic and
 Sinhala, and it misplaces numbers within right-to-left text.
@@ -23,7 +23,7 @@ class Run(NamedTuple):
 
 
 def visual_runs(setting: Setting) -> list[Run]:
-    """From left to right, as they stand on the page."""
+    """Return the runs from left to right, as they stand on the page."""
     font, script = setting.fonts[0], UnicodeScript.COMMON
     if setting.text.isascii():
         return [Run(setting.text, font, 0)]
@@ -46,6 +46,6 @@ def visual_runs(setting: Setting) -> list[Run]:
 
 
 def _reversed_from(runs: list[Run], level: int) -> list[Run]:
-    """Rule L2 of the algorithm: turn round each stretch that is at this level or deeper."""
-    stretches = groupby(runs, lambda run: run.level >= level)
-    return [run for deep, stretch in stretches for run in list(stretch)[:: -1 if deep else 1]]
+    """Reverse each sequence of runs at this level or deeper (rule L2 of the algorithm)."""
+    groups = groupby(runs, lambda run: run.level >= level)
+    return [run for deep, group in groups for run in list(group)[:: -1 if deep else 1]]

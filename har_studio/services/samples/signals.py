@@ -50,7 +50,7 @@ def signal_view(
     end_ms: int,
     points: int = 2000,
 ) -> Envelope | None:
-    """A span of a channel in about `points` rows; None if the recording lacks the channel."""
+    """Return a span of a channel in about `points` rows, or None without that channel."""
     if end_ms <= start_ms or points < 1:
         raise InputError("The span to show is empty.", "Choose an end that is after the start.")
     start_s, end_s = float(start_ms) / 1000, float(end_ms) / 1000
@@ -77,10 +77,10 @@ def _read_level(
     session: Session, stream: StreamRow, bin_s: float, start_s: float, end_s: float
 ) -> Stream:
     columns = stream.axes * (2 if bin_s else 1)
-    parts = [Stream(np.empty(0), np.empty((0, columns), np.float32))]
+    chunks = [Stream(np.empty(0), np.empty((0, columns), np.float32))]
     for blob in chunks_between(session, stream.id, bin_s, start_s, end_s):
-        parts.append(decode_stream(blob, columns).between(start_s, end_s))
+        chunks.append(decode_stream(blob, columns).between(start_s, end_s))
     return Stream(
-        np.concatenate([part.time_s for part in parts]),
-        np.ascontiguousarray(np.concatenate([part.values for part in parts])),
+        np.concatenate([chunk.time_s for chunk in chunks]),
+        np.ascontiguousarray(np.concatenate([chunk.values for chunk in chunks])),
     )

@@ -1,4 +1,4 @@
-"""Writing and removing a hidden recording's samples, in transactions short enough to go unfelt."""
+"""Writing and removing a hidden recording's samples, in transactions that block nobody long."""
 
 from collections.abc import Callable, Iterator
 from datetime import timedelta
@@ -24,7 +24,7 @@ _SAMPLES_IN_CHUNK = 16384
 _BINS_IN_CHUNK = 2048
 _CHUNKS_IN_TRANSACTION = 48
 #: A chunk before it is read: the bin width, the level and its rows.
-_Span = tuple[float, ChunkedStream, slice]
+_Block = tuple[float, ChunkedStream, slice]
 
 
 def write_samples(
@@ -63,7 +63,7 @@ def write_samples(
 
 
 def staged_recording(session: Session, recording_id: int) -> RecordingRow:
-    """The recording being imported, locked and marked as still alive."""
+    """Return the recording being imported, locked and marked as still alive."""
     row = session.get(RecordingRow, recording_id, with_for_update=True)
     if row is None or row.state != "importing":
         raise InputError("The import stood still for too long and was given up.", "Start it again.")
@@ -99,26 +99,26 @@ def sweep(studio: Studio) -> None:
         purge(studio, recording_id)
 
 
-def _batches(stream: ChunkedStream, rate_hz: float) -> Iterator[list[_Span]]:
-    """The chunks of a stream and of its levels, a transaction's worth at a time."""
-    spans = (
+def _batches(stream: ChunkedStream, rate_hz: float) -> Iterator[list[_Block]]:
+    """Yield the chunks of a stream and of its levels, a transaction's worth at a time."""
+    blocks = (
         (bin_s, level, slice(first, first + size))
         for bin_s, level in chain([(0.0, stream)], build_levels(stream, rate_hz))
         for size in [_BINS_IN_CHUNK if bin_s else _SAMPLES_IN_CHUNK]
         for first in range(0, len(level.time_s), size)
     )
-    while batch := list(islice(spans, _CHUNKS_IN_TRANSACTION)):
+    while batch := list(islice(blocks, _CHUNKS_IN_TRANSACTION)):
         yield batch
 
 
-def _chunks(stream_id: int, spans: list[_Span]) -> list[dict[str, object]]:
-    parts = ((bin_s, level.rows(rows)) for bin_s, level, rows in spans)
+def _chunks(stream_id: int, blocks: list[_Block]) -> list[dict[str, object]]:
+    streams = ((bin_s, level.rows(rows)) for bin_s, level, rows in blocks)
     return [
         {
             "stream_id": stream_id,
             "bin_s": bin_s,
-            "start_s": float(part.time_s[0]),
-            "data": encode_stream(part),
+            "start_s": float(stream.time_s[0]),
+            "data": encode_stream(stream),
         }
-        for bin_s, part in parts
+        for bin_s, stream in streams
     ]

@@ -24,16 +24,18 @@ from db.models import (
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES
 from har_engine.errors import InputError
-from har_engine.labels import LabelKind
+from har_engine.labels import LabelSet
+from har_engine.placements import PLACEMENTS
 from har_studio.core import audit
 from har_studio.core.access import Action, may
 from har_studio.core.actor import visible_patients
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import is_being_analysed, shown_prediction_id
 from har_studio.services.annotation.effective_labels import effective_checked_ms, effective_stamp
+from har_studio.services.labels.catalogue import label_set
 from har_studio.services.patients.patients import PatientInfo, describe_patient
 from har_studio.services.recordings.recordings import recordings_of_patients, start_of
-from har_studio.services.summaries.patient import PatientSummary, own_kinds, stored_summary
+from har_studio.services.summaries.patient import PatientSummary, stored_summary
 
 ReviewStatus = Literal["analysing", "flagged", "unchecked", "partly_checked", "checked"]
 
@@ -49,6 +51,7 @@ class PatientOverview:
     `last_recording` is the latest start, if any is known. `figures` and `previous` hold the
     headline measures by key, for the period and the one before; `daily` holds them for each day
     of the period, None where it is not valid. A measure that cannot be had is None or absent.
+    `reason` says why the first headline is unavailable, if it is.
     `checked_share` (0 to 1) is of all the patient's recorded time.
     """
 
@@ -59,13 +62,14 @@ class PatientOverview:
     figures: Mapping[str, float | None]
     previous: Mapping[str, float | None]
     daily: Mapping[str, tuple[float | None, ...]]
+    reason: str
     checked_share: float
     open_flags: int
     review: ReviewStatus
 
 
-class _Facts(NamedTuple):
-    """What the database says of a recording at little cost."""
+class _RecordingState(NamedTuple):
+    """What is known of a recording without reading its labels."""
 
     row: RecordingRow
     analysing: bool
@@ -79,26 +83,27 @@ class _Facts(NamedTuple):
 def patient_overviews(
     studio: Studio, search: str = "", limit: int = 25, offset: int = 0
 ) -> list[PatientOverview]:
-    """In order of code. Each word of `search` must be in the code, or in a name that is shown."""
-    kinds = own_kinds(studio)
-    settings = (_VERSION, _KEYS, Definitions(), kinds)
+    """Return a page of patients by code, whose code or visible name has each searched word."""
     with studio.reading() as session:
+        labels = label_set(session)
+        meanings = [(each.name, each.kind, each.counts_as) for each in labels.values()]
+        settings = (_VERSION, _KEYS, Definitions(), PLACEMENTS, meanings)
         page = select(PatientRow).where(_matching(session, search)).order_by(PatientRow.code)
         patients = [
             describe_patient(session, row)
             for row in session.scalars(page.limit(limit).offset(offset))
         ]
         ids = [patient.id for patient in patients]
-        facts = _facts(session, ids)
+        states = _recording_states(session, ids)
         stored = session.scalars(select(DigestRow).where(DigestRow.patient_id.in_(ids)))
         digests = {row.patient_id: row for row in stored}
         stale = {}
         for patient in patients:
-            inputs = (settings, patient.timezone, [each.inputs for each in facts[patient.id]])
+            inputs = (settings, patient.timezone, [each.inputs for each in states[patient.id]])
             stamp = hashlib.sha256(repr(inputs).encode()).hexdigest()
             if patient.id not in digests or digests[patient.id].stamp != stamp:
                 stale[patient] = stamp
-        fresh = list(_digests(session, stale, kinds)) if stale else []
+        fresh = list(_digests(session, stale, labels)) if stale else []
     audit.record_view(studio, "viewed patient list")
     figures = {row.patient_id: row.figures for row in (*digests.values(), *fresh)}
     if fresh:
@@ -106,7 +111,7 @@ def patient_overviews(
             for digest in fresh:
                 if session.get(PatientRow, digest.patient_id):
                     session.merge(digest)
-    return [_overview(patient, facts[patient.id], figures[patient.id]) for patient in patients]
+    return [_overview(patient, states[patient.id], figures[patient.id]) for patient in patients]
 
 
 def count_patients(studio: Studio, search: str = "") -> int:
@@ -125,7 +130,7 @@ def _matching(session: Session, search: str) -> ColumnElement[bool]:
     return and_(visible_patients(session, PatientRow.id), *found)
 
 
-def _facts(session: Session, patient_ids: list[int]) -> dict[int, list[_Facts]]:
+def _recording_states(session: Session, patient_ids: list[int]) -> dict[int, list[_RecordingState]]:
     flags = select(func.count(FlagRow.id)).where(
         FlagRow.recording_id == RecordingRow.id, FlagRow.resolved_at.is_(None)
     )
@@ -146,21 +151,23 @@ def _facts(session: Session, patient_ids: list[int]) -> dict[int, list[_Facts]]:
         .where(RecordingRow.patient_id.in_(patient_ids))
         .order_by(RecordingRow.id)
     )
-    facts = defaultdict(list)
+    states = defaultdict(list)
     for row, analysing, open_flags, recorded_s, checked_ms, *labels in rows:
         inputs = (row.id, row.placement, row.start_clock, row.start_offset_s, *labels)
         times_ms = round(recorded_s * 1000), checked_ms
-        facts[row.patient_id or 0].append(_Facts(row, analysing, open_flags, *times_ms, inputs))
-    return facts
+        states[row.patient_id or 0].append(
+            _RecordingState(row, analysing, open_flags, *times_ms, inputs)
+        )
+    return states
 
 
 def _digests(
-    session: Session, stamps: Mapping[PatientInfo, str], kinds: Mapping[str, LabelKind]
+    session: Session, stamps: Mapping[PatientInfo, str], labels: LabelSet
 ) -> Iterator[DigestRow]:
     recordings = recordings_of_patients(session, [patient.id for patient in stamps])
     for patient, stamp in stamps.items():
         own = [each for each in recordings if each.patient_code == patient.code]
-        figures = _figures(stored_summary(session, patient, own, kinds))
+        figures = _figures(stored_summary(session, patient, own, labels))
         yield DigestRow(patient_id=patient.id, stamp=stamp, figures=figures)
 
 
@@ -172,33 +179,35 @@ def _figures(found: PatientSummary) -> dict[str, Any]:
     return {
         "valid_days": summary.valid_days,
         "figures": {key: summary.average[key] for key in _KEYS},
+        "reason": summary.average.reasons.get(HEADLINES[0].key, ""),
         "previous": {key: previous.average[key] for key in _KEYS} if previous else {},
         "daily": {key: [valid[d][key] if d in valid else None for d in dates] for key in _KEYS},
     }
 
 
 def _overview(
-    patient: PatientInfo, facts: Sequence[_Facts], figures: Mapping[str, Any]
+    patient: PatientInfo, states: Sequence[_RecordingState], figures: Mapping[str, Any]
 ) -> PatientOverview:
-    starts = filter(None, (start_of(each.row, patient.timezone) for each in facts))
-    open_flags = sum(each.open_flags for each in facts)
-    recorded_ms = sum(each.recorded_ms for each in facts)
-    checked_share = min(sum(each.checked_ms for each in facts) / max(recorded_ms, 1), 1.0)
+    starts = filter(None, (start_of(each.row, patient.timezone) for each in states))
+    open_flags = sum(each.open_flags for each in states)
+    recorded_ms = sum(each.recorded_ms for each in states)
+    checked_share = min(sum(each.checked_ms for each in states) / max(recorded_ms, 1), 1.0)
     review: ReviewStatus = "partly_checked" if checked_share else "unchecked"
     if open_flags:
         review = "flagged"
-    elif any(each.analysing for each in facts):
+    elif any(each.analysing for each in states):
         review = "analysing"
     elif checked_share >= _ALL_CHECKED:
         review = "checked"
     return PatientOverview(
         patient,
-        len(facts),
+        len(states),
         max(starts, key=lambda start: start.replace(tzinfo=start.tzinfo or UTC), default=None),
         figures["valid_days"],
         figures["figures"],
         figures["previous"],
         {key: tuple(values) for key, values in figures["daily"].items()},
+        figures["reason"],
         checked_share,
         open_flags,
         review,

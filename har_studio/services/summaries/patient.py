@@ -9,15 +9,16 @@ from sqlalchemy.orm import Session
 
 from db.models import MovementRow, RecordingRow
 from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.summary import Labelled, Summary, summarise
+from har_engine.clinical.summary import Summary, SummaryInput, summarise
 from har_engine.clinical.trends import previous_period
-from har_engine.labels import BUILTIN_LABELS, LabelKind
+from har_engine.labels import BUILTIN_LABELS, LabelSet
+from har_engine.utils.formatting import listed_text
 from har_studio.core import audit
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import ModelUse, is_being_analysed, model_use
 from har_studio.services.annotation.effective_labels import effective_labels
 from har_studio.services.annotation.flags import Flag, list_flags
-from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.labels.catalogue import label_set
 from har_studio.services.patients.patients import PatientInfo, describe_patient, visible_patient
 from har_studio.services.recordings.recordings import RecordingInfo, recordings_of_patients
 from har_studio.services.samples.movement import ensure_movement, find_movement
@@ -35,7 +36,7 @@ _UNFINISHED = {
 
 @dataclass(frozen=True)
 class PatientSummary:
-    """Within `summary` and `previous`, a recording's key is its id.
+    """A patient's summary, with what it rests on. In it, a recording's key is its id.
 
     `first` and `last` are the period, both included; None if no recording has a clock time.
     `previous` covers as many days just before, and is None if they have no data. `dates` are all
@@ -63,7 +64,7 @@ class PatientSummary:
 def patient_summary(
     studio: Studio, code: str | int, first: date | None = None, last: date | None = None
 ) -> PatientSummary:
-    """By code or by id. By default the period is the 7 days that end on the last date with data."""
+    """Summarise a patient, by code or id. The default period is the last week of their data."""
     with studio.reading() as session:
         patient_id = visible_patient(session, code).id
         measured = MovementRow.recording_id == RecordingRow.id
@@ -78,11 +79,10 @@ def patient_summary(
     # No worker may be running, as under the command line.
     for recording_id in unmeasured:
         ensure_movement(studio, recording_id)
-    kinds = own_kinds(studio)
     with studio.reading() as session:
         patient = describe_patient(session, visible_patient(session, patient_id))
         recordings = recordings_of_patients(session, [patient_id])
-        found = stored_summary(session, patient, recordings, kinds, first, last)
+        found = stored_summary(session, patient, recordings, label_set(session), first, last)
     return replace(found, flags=tuple(list_flags(studio, patient_id=patient_id)))
 
 
@@ -90,11 +90,11 @@ def stored_summary(
     session: Session,
     patient: PatientInfo,
     recordings: Sequence[RecordingInfo],
-    kinds: Mapping[str, LabelKind],
+    labels: LabelSet,
     first: date | None = None,
     last: date | None = None,
 ) -> PatientSummary:
-    """Of all the patient's `recordings` as they are stored, without flags. It reads no samples."""
+    """Summarise the patient's `recordings` as they are stored, reading no samples or flags."""
     calendar = Calendar.of(session, patient, recordings)
     shown = {each.id for each in recordings} - calendar.starts.keys()
     needed, before = set(shown), None
@@ -102,12 +102,12 @@ def stored_summary(
         (first, last), before = period, previous_period(*period)
         shown |= calendar.between(first, last)
         needed |= calendar.between(before[0] - _DAY, last + _DAY)
-    reader = _Reader(session, calendar, kinds)
+    reader = _Reader(session, calendar)
     labelled = [reader.labelled(each) for each in reversed(recordings) if each.id in needed]
     definitions, previous = Definitions(), None
     if before and calendar.between(*before):
         dated = [each for each in labelled if each.start]
-        previous = summarise(dated, calendar.zone, definitions, *before)
+        previous = summarise(dated, calendar.zone, definitions, *before, labels)
     recordings = [each for each in recordings if each.id in shown]
     models = dict.fromkeys(reader.model_ids.get(each.id) for each in recordings)
     return PatientSummary(
@@ -115,7 +115,7 @@ def stored_summary(
         first,
         last,
         calendar.zone,
-        summarise(labelled, calendar.zone, definitions, first, last),
+        summarise(labelled, calendar.zone, definitions, first, last, labels),
         previous,
         calendar.all_dates,
         tuple(recordings),
@@ -125,53 +125,43 @@ def stored_summary(
     )
 
 
-def own_kinds(studio: Studio) -> dict[str, LabelKind]:
-    return {each.name: each.kind for each in list_labels(studio) if each.name not in BUILTIN_LABELS}
-
-
 class _Reader:
     """Reads recordings for the engine, and notes whose predictions their labels rest on."""
 
-    def __init__(
-        self, session: Session, calendar: Calendar, kinds: Mapping[str, LabelKind]
-    ) -> None:
-        self._session, self._calendar, self._kinds = session, calendar, kinds
+    def __init__(self, session: Session, calendar: Calendar) -> None:
+        self._session, self._calendar = session, calendar
         self.models: dict[int, ModelUse] = {}
         self.model_ids: dict[int, int] = {}
 
-    def labelled(self, info: RecordingInfo) -> Labelled:
+    def labelled(self, info: RecordingInfo) -> SummaryInput:
         labels = effective_labels(self._session, info.id)
-        log, model_labels = labels.log, None
+        log, model_labels = labels.log, tuple(BUILTIN_LABELS)
         if labels.prediction:
             model_id = self.model_ids[info.id] = labels.prediction.model_id
             if model_id not in self.models:
                 self.models[model_id] = model_use(self._session, model_id, log.recording)
             model_labels = self.models[model_id].card.labels
-        return Labelled(
+        return SummaryInput(
             info.id,
             self._calendar.starts.get(info.id),
             info.placement,
             labels.track,
             find_movement(self._session, log.recording),
-            self._kinds,
             approved=labels.approved,
             model_labels=model_labels,
         )
 
 
 def _warnings(recordings: Sequence[RecordingInfo], predicted: Mapping[int, int]) -> Iterator[str]:
-    """Each once, after the recordings that it is about."""
+    """Yield each warning once, after the names of the recordings that it is about."""
     about: dict[str, list[str]] = {}
     for each in recordings:
         unfinished = None if each.id in predicted else _UNFINISHED.get(each.status)
         for warning in filter(None, (unfinished, *(notice.finding for notice in each.warnings))):
             about.setdefault(warning, []).append(_known_as(each))
     for warning, names in about.items():
-        if more := names[_MOST_NAMED:]:
-            names[_MOST_NAMED:] = [f"{len(more)} more"]
-        *others, last = names
-        which = f"Recordings {', '.join(others)} and {last}" if others else f"Recording {last}"
-        yield f"{which}: {warning}"
+        noun = "Recordings" if len(names) > 1 else "Recording"
+        yield f"{noun} {listed_text(names, _MOST_NAMED)}: {warning}"
 
 
 def _known_as(info: RecordingInfo) -> str:

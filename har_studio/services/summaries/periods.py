@@ -36,7 +36,7 @@ class Calendar:
         clocks = {each.id: each.start_time for each in recordings if each.start_time}
         name, warnings = patient.timezone or "UTC", []
         if clocks and not patient.timezone:
-            name, warning = _stand_in_zone(list(clocks.values()))
+            name, warning = _fallback_zone(list(clocks.values()))
             warnings.append(warning)
         zone = ZoneInfo(name)
         starts = {key: at.replace(tzinfo=at.tzinfo or zone) for key, at in clocks.items()}
@@ -55,11 +55,11 @@ class Calendar:
         return tuple(sorted({day for days in self.dates.values() for day in days}))
 
     def between(self, first: date, last: date) -> set[int]:
-        """The recordings with data on any of these dates."""
+        """Return the recordings with data on any of these dates."""
         return {key for key, days in self.dates.items() if any(first <= d <= last for d in days)}
 
     def period(self, first: date | None, last: date | None) -> tuple[date, date] | None:
-        """An open end is the last date with data, and an open start is 6 days before the end."""
+        """Check a period and fill its open ends: the last date with data, and 6 days before."""
         for day in filter(None, (first, last)):
             if day.year not in _YEARS:
                 raise InputError(f"The date {day} is out of range.", "Check its year.")
@@ -71,8 +71,8 @@ class Calendar:
         return (first or last - _REST_OF_WEEK, last) if last else None
 
 
-def _stand_in_zone(starts: Sequence[datetime]) -> tuple[str, str]:
-    """A zone for a patient who has none, and the warning that goes with it."""
+def _fallback_zone(starts: Sequence[datetime]) -> tuple[str, str]:
+    """Return a zone for a patient who has none, and the warning that goes with it."""
     offset = max((at for at in starts if at.tzinfo), default=datetime.min).utcoffset()
     hours = offset / timedelta(hours=1) if offset else 0
     # The IANA list has fixed zones for whole hours only, and their signs are reversed.

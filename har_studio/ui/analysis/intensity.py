@@ -2,7 +2,9 @@
 
 import streamlit as st
 
-from har_engine.clinical.movement.intensity import EPOCH_MS, THRESHOLDS, Enmo
+from har_engine.clinical.measures.needs import NO_CUT_POINTS
+from har_engine.clinical.movement.intensity import EPOCH_MS, Enmo
+from har_engine.placements import PLACEMENTS
 from har_engine.utils.formatting import duration_text, share_text
 from har_studio.charts.recording.intensity import LEVEL_COLOURS
 from har_studio.services.recordings.recordings import RecordingInfo
@@ -22,12 +24,12 @@ def intensity_summary(info: RecordingInfo, enmo: Enmo | None) -> None:
             "the device's raw accelerometer to get it."
         )
         return
-    thresholds = THRESHOLDS.get(info.placement)
+    thresholds = PLACEMENTS[info.placement].cut_points
     mean, *levels = st.container(key="intensity").columns(1 + len(LEVEL_COLOURS))
     mean.metric("Mean ENMO", f"{enmo.mean_mg:.1f} mg")
     mean.caption(f"over {duration_text(enmo.measured_ms / 1000)} with data")
     if thresholds is None:
-        st.caption(f"{_MEANING} Levels have published thresholds for the waist and the wrist only.")
+        st.caption(f"{_MEANING} {NO_CUT_POINTS}")
         return
     ranges = [
         f"under {thresholds.light_mg:g} mg",

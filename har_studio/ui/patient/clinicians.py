@@ -14,7 +14,7 @@ from har_studio.ui.common.text import plain
 
 
 def clinicians_menu(studio: Studio, patient_id: int) -> None:
-    """Nothing, unless there are clinicians and the user may choose among them."""
+    """Draw the menu, if there are clinicians and the user may choose among them."""
     if not may(studio, Action.GIVE_PATIENTS):
         return
     if clinicians := list_clinicians(studio, patient_id):

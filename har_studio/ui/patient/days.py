@@ -1,12 +1,11 @@
 """The period's days: a row for each, and their trends."""
 
 import math
-from collections.abc import Mapping
 
 import plotly.graph_objects as go
 import streamlit as st
 
-from har_engine.clinical.measures import MEASURES, Measure
+from har_engine.clinical.measures import Measure
 from har_engine.clinical.summary import Summary
 from har_engine.clinical.trends import trend
 from har_studio.charts.summary.measures import daily_trend
@@ -32,15 +31,17 @@ def clickable_rows(figure: go.Figure, key: str, alt: str) -> None:
             st.stop()
 
 
-def show_days(studio: Studio, summary: Summary, colours: Mapping[str, str]) -> None:
+def show_days(studio: Studio, summary: Summary) -> None:
     st.subheader("Day by day", anchor=False)
     days, rows = summary.days, st.container(gap=None)
     pages = math.ceil(len(days) / _DAYS_A_PAGE)
     page = st.pagination(pages, default=pages) if pages > 1 else 1
     end = len(days) - (pages - page) * _DAYS_A_PAGE
-    shown = shown_by_level(studio, days[max(end - _DAYS_A_PAGE, 0) : end], summary.definitions)
+    shown = shown_by_level(studio, days[max(end - _DAYS_A_PAGE, 0) : end])
     with rows:
-        clickable_rows(day_rows(shown, colours), "day-rows", "Each day's activities over 24 hours")
+        clickable_rows(
+            day_rows(shown, summary.labels), "day-rows", "Each day's activities over 24 hours"
+        )
         skipped = (shown[-1].date - shown[0].date).days >= len(shown)
         st.caption(
             "Every ten minutes is shared out by height. Click a moment to see its signal in the "
@@ -52,7 +53,7 @@ def show_days(studio: Studio, summary: Summary, colours: Mapping[str, str]) -> N
 
 def show_trends(summary: Summary) -> None:
     average = summary.average
-    offered = [key for key in MEASURES if average[key] is not None]
+    offered = [each.key for each in average.shown() if average[each.key] is not None]
     st.subheader("Trends", anchor=False)
     charts = st.container()
     keys = [measure.key for measure in average.headlines if measure.key in offered]
@@ -64,7 +65,7 @@ def show_trends(summary: Summary) -> None:
         keys += st.multiselect(
             "More trends",
             [key for key in offered if key not in keys],
-            format_func=lambda key: MEASURES[key].title,
+            format_func=lambda key: average.measures[key].title,
             placeholder="Add a trend, such as cadence",
             label_visibility="collapsed",
             width=400,
@@ -72,9 +73,10 @@ def show_trends(summary: Summary) -> None:
     per_row = 2 if len(keys) == 4 else _TRENDS_A_ROW
     for first in range(0, len(keys), per_row):
         for column, key in zip(charts.columns(per_row), keys[first:], strict=False):
-            measure = MEASURES[key]
+            measure = average.measures[key]
+            verdict = plain(_verdict(summary, measure))
             with column.container(gap=None):
-                st.markdown(f"**{measure.title}** :gray[· {plain(_verdict(summary, measure))}]")
+                st.markdown(f"**{plain(measure.title)}** :gray[· {verdict}]")
                 figure = daily_trend(summary.days, measure, average[key])
                 frame.draw(figure, f"trend-{key}", f"{measure.title} on each day")
 

@@ -1,16 +1,16 @@
 """The figures behind the headlines, a tab for each topic, with links to single events."""
 
 import heapq
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import streamlit as st
 
 from har_engine.clinical.bout_lengths import by_length
 from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.measures import MEASURES, Group, MeasureValues
-from har_engine.clinical.results import BoutKind
-from har_engine.clinical.summary import Bout, SitToStand
-from har_engine.labels import UNKNOWN
+from har_engine.clinical.events.detection import BoutKind
+from har_engine.clinical.measures import Group, MeasureValues
+from har_engine.clinical.summary import Bout, SitToStand, Summary
+from har_engine.labels import NON_WEAR, UNKNOWN, LabelSet
 from har_engine.utils.formatting import duration_text
 from har_studio.charts.summary import measures as charts
 from har_studio.charts.summary.strip_cells import Place
@@ -33,11 +33,11 @@ def show_detail(
     figures: MeasureValues,
     bouts: Sequence[Bout],
     rises: Sequence[SitToStand],
-    definitions: Definitions,
-    colours: Mapping[str, str],
+    summary: Summary,
 ) -> None:
-    """Topics with figures come first. The others say why they have none."""
-    measures = {group: [m for m in MEASURES.values() if m.group == group] for group in _TOPICS}
+    """Draw a tab for each topic. Those without figures come last, and say why."""
+    measures = {group: figures.shown(group) for group in _TOPICS}
+    measures["posture"] += figures.shown("label")
     empty = {group: all(figures[m.key] is None for m in measures[group]) for group in _TOPICS}
     groups = sorted(_TOPICS, key=empty.__getitem__)
     for group, tab in zip(groups, st.tabs([_TOPICS[group] for group in groups]), strict=True):
@@ -48,17 +48,18 @@ def show_detail(
             continue
         with picture:
             if group == "posture":
-                _shares(key, figures, colours)
+                _shares(key, figures, summary.labels)
             elif group == "rising":
                 _rises(key, rises)
             elif group in ("walking", "sedentary"):
-                _bouts(key, group, [bout for bout in bouts if bout.kind == group], definitions)
+                own = [bout for bout in bouts if bout.kind == group]
+                _bouts(key, group, own, summary.definitions)
 
 
-def _shares(key: str, figures: MeasureValues, colours: Mapping[str, str]) -> None:
-    worn = {label: s for label, s in figures.seconds.items() if label != "non_wear" and s > 0}
+def _shares(key: str, figures: MeasureValues, labels: LabelSet) -> None:
+    worn = {label: s for label, s in figures.seconds.items() if label != NON_WEAR and s > 0}
     if worn.keys() - {UNKNOWN}:
-        frame.draw(charts.activity_shares(worn, colours), f"{key}-shares", "Time by activity")
+        frame.draw(charts.activity_shares(worn, labels), f"{key}-shares", "Time by activity")
 
 
 def _rises(key: str, rises: Sequence[SitToStand]) -> None:

@@ -21,7 +21,7 @@ def erase_button(studio: Studio, patient: PatientInfo) -> None:
 
 
 def show_outcome() -> None:
-    """Stand in for the page of the patient who was just erased."""
+    """Show what was erased, in place of the page of the patient who is gone."""
     outcome: Erasure | None = st.session_state.pop(_OUTCOME, None)
     if outcome is not None:
         st.title("Patient erased", anchor=False)

@@ -1,6 +1,6 @@
 """Measures as text: the headline figures, and the lists under them."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import streamlit as st
 
@@ -12,7 +12,7 @@ from har_studio.ui.common.text import plain
 def headline_figures(
     figures: MeasureValues, previous: MeasureValues | None = None, *, waiting: bool = False
 ) -> None:
-    """Changes have no colour: whether more is better is for the reader to judge."""
+    """Draw the headlines. Changes have no colour, as the reader judges whether more is better."""
     measures = figures.headlines
     most_days = max(figures.days.values(), default=0)
     for column, measure in zip(st.columns(len(measures), gap="xsmall"), measures, strict=True):
@@ -31,13 +31,12 @@ def headline_figures(
             height="stretch",
         )
     if not waiting:  # The progress bar is reason enough.
-        _reasons(figures, dict.fromkeys([*HEADLINES, *measures]))
+        _reasons(figures, list(dict.fromkeys([*HEADLINES, *measures])))
     if figures["sedentary_s"] is not None and figures.days:
         st.caption("Sedentary time is sitting or lying, and includes sleep.")
 
 
-def figure_list(figures: MeasureValues, measures: Iterable[Measure]) -> None:
-    measures = list(measures)
+def figure_list(figures: MeasureValues, measures: Sequence[Measure]) -> None:
     rows = {
         plain(measure.title): plain(figures.text(measure.key))
         for measure in measures
@@ -48,10 +47,7 @@ def figure_list(figures: MeasureValues, measures: Iterable[Measure]) -> None:
     _reasons(figures, measures)
 
 
-def _reasons(figures: MeasureValues, measures: Iterable[Measure]) -> None:
-    by_reason: dict[str, list[str]] = {}
-    for measure in measures:
-        if figures[measure.key] is None:
-            by_reason.setdefault(figures.reasons[measure.key], []).append(measure.title.lower())
-    for reason, titles in by_reason.items():
-        st.caption(f"**Unavailable: {plain(', '.join(titles))}.** {plain(reason)}")
+def _reasons(figures: MeasureValues, measures: Sequence[Measure]) -> None:
+    for reason, missing in figures.by_reason(measures).items():
+        titles = ", ".join(measure.title.lower() for measure in missing)
+        st.caption(f"**Unavailable: {plain(titles)}.** {plain(reason)}")

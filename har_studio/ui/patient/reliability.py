@@ -2,33 +2,30 @@
 
 import streamlit as st
 
-from har_engine.clinical.measures import MEASURES
 from har_engine.clinical.summary import Session
 from har_engine.utils.formatting import counted
 from har_studio.core.studio import Studio
 from har_studio.reports import NOT_A_MEDICAL_DEVICE, validated_on
-from har_studio.reports.wording import zone_text
+from har_studio.reports.wording import TRUST_GROUPS, zone_text
 from har_studio.services.recordings.recordings import get_recording
 from har_studio.services.summaries import PatientSummary
 from har_studio.ui.common.status import POLL_S, is_busy
 from har_studio.ui.common.text import plain
 from har_studio.ui.patient.measures import figure_list
 
-_FACTS = ("wear_s", "non_wear_s", "missing_s", "checked_share", "model_share")
-
 
 def show_trust(found: PatientSummary, shown: Session | None) -> None:
-    """With no valid day, the figures are those of the session on show."""
+    """Draw wear, provenance and caveats: of the days, or with no valid day of the session."""
     summary = found.summary
     st.subheader("How far to trust this", anchor="trust")
     numbers, words = st.columns([2, 3], gap="large")
     with numbers:
         if summary.valid_days or (summary.days and not summary.sessions):
             st.markdown(f"**{valid_days_text(found)}**, in {plain(zone_text(found.zone))} time")
-            figure_list(summary.total, (MEASURES[key] for key in _FACTS))
+            figure_list(summary.total, summary.total.shown(*TRUST_GROUPS))
         elif shown is not None:
             st.markdown("**The recording above**")
-            figure_list(shown.figures, (MEASURES[key] for key in _FACTS))
+            figure_list(shown.figures, shown.figures.shown(*TRUST_GROUPS))
     with words:
         caveats = [caveat for use in found.models for caveat in use.card.caveats]
         sentences = [validated_on(found.models), *caveats, *summary.notes]
@@ -45,7 +42,7 @@ def valid_days_text(found: PatientSummary) -> str:
 
 
 def basis_line(found: PatientSummary) -> None:
-    """What the headline figures rest on, so that a reader who stops at them still knows."""
+    """Say what the headline figures rest on, for a reader who goes no further."""
     before = found.previous
     compared = "no valid day in the period before to compare with"
     if before and before.valid_days:
@@ -60,7 +57,7 @@ def basis_line(found: PatientSummary) -> None:
 
 
 def alert_links(found: PatientSummary) -> list[str]:
-    """Warnings and flags stand at the foot of the page; these lead there."""
+    """Return links to the warnings and flags at the foot of the page."""
     return [
         f"[{counted(len(things), noun)}](#trust)"
         for things, noun in ((found.warnings, "warning"), (found.flags, "open flag"))

@@ -1,10 +1,9 @@
 """Recordings that are not days of wear, such as a clinic test, each summarised by itself."""
 
-from collections.abc import Mapping
-
 import streamlit as st
 
 from har_engine.clinical.summary import Session
+from har_engine.placements import placement_text
 from har_engine.utils.formatting import duration_text
 from har_studio.charts.summary.strips import session_row
 from har_studio.core.studio import Studio
@@ -17,10 +16,8 @@ from har_studio.ui.patient.measures import headline_figures
 from har_studio.ui.patient.reliability import alert_links
 
 
-def show_sessions(
-    studio: Studio, found: PatientSummary, colours: Mapping[str, str]
-) -> Session | None:
-    """Return the session on show."""
+def show_sessions(studio: Studio, found: PatientSummary) -> Session | None:
+    """Draw the session that the user chose, and return it."""
     sessions = {session.key: session for session in found.summary.sessions}
     titles = {
         info.id: f"{info.name} · {start_text(info.start_time)} · #{info.id}"
@@ -36,19 +33,17 @@ def show_sessions(
         chosen = choice.selectbox(
             "Recording", titles, format_func=titles.__getitem__, label_visibility="collapsed"
         )
-    definitions = found.summary.definitions
-    [session] = shown_by_level(studio, [sessions[chosen]], definitions)
+    [session] = shown_by_level(studio, [sessions[chosen]])
     name = next(info.name for info in found.recordings if info.id == chosen)
     about = (
         f"Totals for **{plain(name)}** :gray[· {duration_text(session.length_s)} · "
-        f"{session.placement} · {plain(start_text(session.start))}]"
+        f"{placement_text(session.placement)} · {plain(start_text(session.start))}]"
     )
     # With valid days, the line above their averages has the alerts.
     st.markdown(" · ".join([about, *([] if found.summary.valid_days else alert_links(found))]))
     headline_figures(session.figures)
-    clickable_rows(session_row(session, colours), "session-row", "The recording's activities")
+    row = session_row(session, found.summary.labels)
+    clickable_rows(row, "session-row", "The recording's activities")
     st.caption("Click a moment to see its signal in the timeline, where you can flag it.")
-    show_detail(
-        "session", session.figures, session.bouts, session.sit_to_stands, definitions, colours
-    )
+    show_detail("session", session.figures, session.bouts, session.sit_to_stands, found.summary)
     return session

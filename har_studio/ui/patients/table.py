@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from har_engine.clinical.measures import INTENSITY_HEADLINES, MEASURES, UNAVAILABLE
+from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES, MEASURES, UNAVAILABLE
 from har_engine.utils.formatting import counted, share_text
 from har_studio.charts.style import ACCENT
 from har_studio.services.summaries import PatientOverview
@@ -13,7 +13,7 @@ from har_studio.ui.common import frame
 from har_studio.ui.common.status import SIMULATED_BADGE
 from har_studio.ui.common.text import plain
 
-_SHOWN = ("upright_s", "walking_s", "steps", "sit_to_stands", "sedentary_s")
+_SHOWN = [measure.key for measure in HEADLINES[:5]]  # As many as a row has room for.
 _TITLES = (
     "Patient",
     "Last recording",
@@ -40,7 +40,7 @@ def patient_table(overviews: Sequence[PatientOverview]) -> None:
 
 
 def _columns(row: DeltaGenerator, joined: bool = False) -> Sequence[DeltaGenerator]:
-    """`joined` gives one column in the place of the figures."""
+    """Return a row's columns. With `joined`, one takes the place of all the figures."""
     widths = (*_WIDTHS[:3], sum(_WIDTHS[3:-2]), *_WIDTHS[-2:]) if joined else _WIDTHS
     return row.columns(widths, gap=None, vertical_alignment="center")
 
@@ -73,9 +73,9 @@ def _without_activities(overview: PatientOverview) -> str:
         return ":gray[No day with enough wear. Open the patient for each recording's totals.]"
     for measure in INTENSITY_HEADLINES:
         if (value := overview.figures.get(measure.key)) is not None:
-            why = ":small[:gray[Intensity alone: too little of the time has activity labels.]]"
+            why = f":small[:gray[Intensity alone. {plain(overview.reason)}]]"
             return f"{measure.title} **{measure.text(value)}**  \n{why}"
-    return ":gray[Unavailable: too little of the time has activity labels.]"
+    return f":gray[Unavailable. {plain(overview.reason)}]"
 
 
 def _figure(overview: PatientOverview, key: str) -> str:
@@ -89,7 +89,7 @@ def _figure(overview: PatientOverview, key: str) -> str:
 
 
 def _bars(values: Sequence[float | None]) -> str:
-    """Plain boxes, as a chart in every row would make the table slow."""
+    """Return a bar chart as plain HTML, as Plotly in every row would make the table slow."""
     largest = max(filter(None, values), default=0)
     if not largest:
         return ""

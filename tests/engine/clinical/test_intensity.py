@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from har_engine.clinical.movement.hourly_blocks import feed
-from har_engine.clinical.movement.intensity import THRESHOLDS, Enmo, EnmoMeter
+from har_engine.clinical.movement.intensity import Enmo, EnmoMeter
 from har_engine.datasets.stairs_lift import load_stairs_lift
+from har_engine.placements import PLACEMENTS
 from har_engine.recording import GRAVITY_MS2, Recording, Stream
 
 
@@ -30,13 +31,13 @@ def test_each_sample_is_cut_off_at_zero_before_the_mean():
     assert enmo.end_ms.tolist() == [5000, 10_000, 12_000]
     assert enmo.mg == pytest.approx([100, 0, 500], abs=1e-3)
     assert enmo.mean_mg == pytest.approx((5 * 100 + 2 * 500) / 12, abs=1e-3)
-    assert enmo.level_ms(THRESHOLDS["waist"]) == {
+    assert enmo.level_ms(PLACEMENTS["waist"].cut_points) == {
         "inactive": 5000,
         "light": 0,
         "moderate": 5000,
         "vigorous": 2000,
     }
-    assert enmo.clip(4000, 11_000).level_ms(THRESHOLDS["wrist"]) == {
+    assert enmo.clip(4000, 11_000).level_ms(PLACEMENTS["wrist"].cut_points) == {
         "inactive": 5000,
         "light": 1000,
         "moderate": 0,
@@ -50,7 +51,7 @@ def test_each_sample_is_cut_off_at_zero_before_the_mean():
 def test_a_level_starts_at_its_threshold(placement, starts_mg):
     mg = np.repeat(starts_mg, 2) - np.tile([1e-9, 0], 3)
     enmo = Enmo(np.arange(6), np.arange(6) + 1, mg)
-    assert enmo.levels(THRESHOLDS[placement]).tolist() == [0, 1, 1, 2, 2, 3]
+    assert enmo.levels(PLACEMENTS[placement].cut_points).tolist() == [0, 1, 1, 2, 2, 3]
 
 
 def test_a_gap_is_neither_rest_nor_movement():
@@ -77,7 +78,7 @@ def test_blocks_and_gaps_give_the_plain_definition(seed, gaps_s):
     enmo = measure_enmo(recording(time_ms / 1000, norm_g))
     plain_mg = pd.Series(1000 * np.maximum(norm_g - 1, 0)).groupby(time_ms // 5000).mean()
     assert enmo.mg == pytest.approx(plain_mg[enmo.start_ms // 5000].to_numpy(), abs=1e-3)
-    assert sum(enmo.level_ms(THRESHOLDS["wrist"]).values()) == 100 * len(time_ms)
+    assert sum(enmo.level_ms(PLACEMENTS["wrist"].cut_points).values()) == 100 * len(time_ms)
 
 
 def test_real_stairs_are_harder_than_the_lift(data_dir):
@@ -88,4 +89,4 @@ def test_real_stairs_are_harder_than_the_lift(data_dir):
         spans = [one for one in real.reference if one.label == label]
         return np.mean([enmo.clip(one.start_ms, one.end_ms).mean_mg for one in spans])
 
-    assert mean_mg("lift_up") < THRESHOLDS["wrist"].light_mg < mean_mg("upstairs")
+    assert mean_mg("lift_up") < PLACEMENTS["wrist"].cut_points.light_mg < mean_mg("upstairs")

@@ -12,9 +12,10 @@ from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES, MEASURES
 from har_engine.clinical.movement.intensity import Enmo
 from har_engine.clinical.movement.measuring import Movement
-from har_engine.clinical.summary import Labelled, summarise
+from har_engine.clinical.summary import SummaryInput, summarise
 from har_engine.clinical.trends import change, previous_period, trend
 from har_engine.errors import InputError
+from har_engine.labels import Label, LabelSet
 from har_engine.segments import Segment, Track
 from har_engine.transitions.derived import with_derived_transitions
 from har_engine.utils.formatting import duration_text
@@ -34,15 +35,15 @@ def recording(start, *spans, key=1, placement="waist", steps_s=None, mg=None, zo
     step_ms = None if steps_s is None else np.rint(1000 * np.array(steps_s)).astype(np.int64)
     clock = start and datetime.fromisoformat(start).replace(tzinfo=ZoneInfo(zone))
     movement = Movement(Track.of(), enmo, step_ms)
-    return Labelled(key, clock, placement, Track.of(rows), movement, **more)
+    return SummaryInput(key, clock, placement, Track.of(rows), movement, **more)
 
 
-def summary_of(*recordings, zone=ZONE, first=None, last=None):
-    return summarise(recordings, zone, Definitions(), first, last)
+def summary_of(*recordings, zone=ZONE, first=None, last=None, own=()):
+    return summarise(recordings, zone, Definitions(), first, last, LabelSet(own))
 
 
-def session(*spans, **more):
-    (only,) = summary_of(recording(None, *spans, **more)).sessions
+def session(*spans, own=(), **more):
+    (only,) = summary_of(recording(None, *spans, **more), own=own).sessions
     return only
 
 
@@ -249,6 +250,7 @@ def test_a_wrist_day_has_intensity_alone():
 )
 def test_the_pocket_model_knows_no_lying_and_times_no_rise(origin, duration_s):
     plain = recording(None, ("sitting", 60), ("standing", 60), placement="pocket", mg=[9] * 24)
+    plain = replace(plain, model_labels=("sitting", "standing", "walking"))
     rows = with_derived_transitions(plain.track)
     track = Track.of(s._replace(origin=origin) if s.label == "sit_to_stand" else s for s in rows)
     summary = summary_of(replace(plain, track=track))
@@ -259,16 +261,87 @@ def test_the_pocket_model_knows_no_lying_and_times_no_rise(origin, duration_s):
     assert "does not know lying" in summary.notes[0]
 
 
-def test_own_labels_are_listed_but_never_guessed_at():
-    kinds = {"kneeling": "static", "cycling": "dynamic"}
-    some = session(("sitting", 50), ("cycling", 10), ("sitting", 40), kinds=kinds)
-    assert (some.figures.seconds["cycling"], some.figures["upright_s"]) == (10, 0)
-    assert lengths(some, "sedentary") == [50, 40]
-    still = session(("kneeling", 50), ("walking", 50), kinds=kinds).figures
+DAY = [
+    *[("sitting", 2000), ("walking", 1900), ("standing", 1500)],
+    *[("sitting", 900), ("transition", 2), ("standing", 30), ("walking", 100)],
+]
+
+
+@pytest.mark.parametrize("kind", ["static", "dynamic", "other"])
+@pytest.mark.parametrize(
+    ("built_in", "counts_as", "differing"),
+    [
+        ("walking", "walking", {}),
+        ("standing", "upright", {"standing_s": 0}),
+        ("sitting", "sedentary", {"sitting_s": 0}),
+    ],
+)
+def test_an_own_label_counts_as_the_built_in_one_does(built_in, counts_as, differing, kind):
+    steps = {"steps_s": np.arange(0, 6500, 0.5)}
+    usual = session(*DAY, **steps)
+    renamed = [("own" if name == built_in else name, seconds) for name, seconds in DAY]
+    own = session(*renamed, own=[Label("own", kind, counts_as=counts_as)], **steps)
+    assert (usual.figures["sit_to_stands"], usual.figures["steps"]) == (2, 4000)
+    time_s = {"label_own_s": usual.figures.seconds[built_in]}
+    assert own.figures.values == usual.figures.values | differing | time_s
+    assert (own.bouts, own.sit_to_stands) == (usual.bouts, usual.sit_to_stands)
+
+
+def test_a_label_that_counts_as_nothing_blanks_nothing():
+    spans = ("sitting", 10), ("therapy", 500), ("walking", 20)
+    figures = session(*spans, own=[Label("therapy", "other", counts_as="nothing")]).figures
+    expected = {"sedentary_s": 10, "upright_s": 20, "labelled_s": 530, "sit_to_stands": 0}
+    assert {key: figures[key] for key in expected} == expected
+    assert figures.reasons == session(spans[0], ("falling", 500), spans[2]).figures.reasons
+
+
+def test_a_label_of_which_nobody_has_said_is_named_and_never_guessed_at():
+    own = [Label("kneeling", "static"), Label("rowing", "dynamic"), Label("unused", "other")]
+    some = summary_of(recording(None, ("sitting", 50), ("rowing", 10), ("sitting", 40)), own=own)
+    (only,) = some.sessions
+    assert (only.figures["label_rowing_s"], only.figures["upright_s"]) == (10, 0)
+    assert lengths(only, "sedentary") == [50, 40]
+    advice = (
+        "Time labelled “rowing” is not yet counted as sedentary, upright or walking. "
+        "Settings sets what it counts as."
+    )
+    assert some.notes == (advice,)
+    assert session(("rowing", 50), ("sitting", 50), own=own).figures.reasons["walking_s"] == advice
+    still = session(("kneeling", 50), ("walking", 50), own=own).figures
     assert (still["walking_s"], still["sedentary_s"]) == (50, None)
-    assert session(("cycling", 50), ("sitting", 50), kinds=kinds).figures["walking_s"] is None
-    stairless = session(("walking", 50), model_labels=("walking", "sitting", "standing")).figures
-    assert (stairless["walking_s"], stairless["upstairs_s"]) == (50, None)
+    assert "“kneeling”" in still.reasons["sedentary_s"]
+
+
+def test_a_model_tells_only_what_its_labels_can():
+    own = [Label("with aid", "dynamic", counts_as="walking")]
+    known = ("with aid", "sitting", "standing")
+    figures = session(("with aid", 50), own=own, model_labels=known).figures
+    assert (figures["walking_s"], figures["upstairs_s"]) == (50, None)
+    assert figures.reasons["upstairs_s"] == "The model or the labels in use do not tell stairs."
+    assert session(("sitting", 9), model_labels=("sitting", "running")).figures["walking_s"] is None
+
+
+@pytest.mark.parametrize("stored", [[], [Label("cycling", "other", "#123456")]])
+def test_cycling_is_upright_and_is_not_walking(stored):
+    spans = ("sitting", 60), ("cycling", 600), ("standing", 30), ("walking", 10)
+    figures = session(*spans, steps_s=np.arange(0, 700, 0.5), own=stored).figures
+    expected = {"upright_s": 640, "label_cycling_s": 600, "standing_s": 30, "walking_s": 10}
+    assert {key: figures[key] for key in expected} == expected
+    assert (figures["steps"], figures["breaks"], figures["sit_to_stands"]) == (20, 1, 1)
+
+
+@pytest.mark.parametrize("placement", ["lower_back", "thigh", "chest", "ankle"])
+def test_a_placement_without_cut_points_has_no_levels(placement):
+    figures = session(("walking", 10), placement=placement, mg=[80, 80]).figures
+    assert (figures["walking_s"], figures["enmo_mg"], figures["mvpa_s"]) == (10, 80, None)
+    assert "at the waist and wrist only" in figures.reasons["mvpa_s"]
+
+
+def test_the_thigh_gives_the_posture_and_the_waist_the_intensity():
+    waist = recording("2026-05-04 10:00", ("standing", 10), mg=[50, 50])
+    thigh = recording("2026-05-04 10:00", ("sitting", 10), key=2, placement="thigh", mg=[9, 9])
+    total = summary_of(waist, thigh).total
+    assert (total.seconds, total["light_s"]) == ({"sitting": 10}, 10)
 
 
 def test_averages_use_valid_days_that_have_the_figure():

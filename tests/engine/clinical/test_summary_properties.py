@@ -10,15 +10,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.measures import MEASURES
 from har_engine.clinical.movement.intensity import LEVELS, Enmo
 from har_engine.clinical.movement.measuring import Movement
-from har_engine.clinical.summary import Labelled, summarise
+from har_engine.clinical.summary import SummaryInput, summarise
 from har_engine.labels import BUILTIN_LABELS
 from har_engine.placements import PLACEMENTS
 from har_engine.segments import ORIGINS, Segment, Track
 
-NAMES = [*BUILTIN_LABELS, "cycling", *["sitting", "standing", "walking"] * 4]
+NAMES = [*BUILTIN_LABELS, "rowing", *["sitting", "standing", "walking"] * 4]
 EVES = [datetime(2026, 3, 28, 20, tzinfo=UTC), datetime(2026, 10, 24, 19, tzinfo=UTC)]
 
 
@@ -39,7 +38,7 @@ def patients(draw):
         movement = Movement(Track.of(), enmo, np.sort(random.integers(0, edges[-1], 500)))
         start = eve + timedelta(hours=draw(st.integers(0, 30)))
         recordings.append(
-            Labelled(key, start, draw(st.sampled_from(list(PLACEMENTS))), track, movement)
+            SummaryInput(key, start, draw(st.sampled_from(list(PLACEMENTS))), track, movement)
         )
     return recordings
 
@@ -59,7 +58,7 @@ def test_each_days_parts_add_up_to_its_length(recordings):
         worn_s = day.length_s - figures["non_wear_s"] - figures["missing_s"]
         assert figures["wear_s"] == pytest.approx(worn_s, abs=1e-6)
         assert [0, *strip.end_ms] == [*strip.start_ms, 1000 * day.length_s]
-        assert {key for key in MEASURES if figures[key] is None} == set(figures.reasons)
+        assert {key for key in figures.measures if figures[key] is None} == set(figures.reasons)
         if figures["light_s"] is not None:
             graded_s = sum(figures[f"{level}_s"] for level in LEVELS)
             assert 0.8 * worn_s - 1e-6 <= graded_s <= worn_s + 1e-6

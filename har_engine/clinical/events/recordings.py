@@ -1,0 +1,71 @@
+"""A summary's input: labelled recordings, and their place on the clock."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from har_engine.clinical.movement.measuring import Movement
+from har_engine.labels import BUILTIN_LABELS, NO_DATA, UNKNOWN, LabelSet
+from har_engine.placements import Placement
+from har_engine.segments import Track
+from har_engine.utils.arrays import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class SummaryInput:
+    """One recording to summarise.
+
+    `track` holds a person's labels over the model's, and may be empty. Signal that it leaves
+    out is known from `movement.enmo`; without ENMO, mark such time as `unknown` in the track.
+    Non-wear is read from the track alone, where a person may have corrected it.
+    """
+
+    key: int
+    #: With its time zone; None for a recording with no clock time.
+    start: datetime | None
+    placement: Placement
+    track: Track
+    #: None until the recording is measured.
+    movement: Movement | None
+    approved: bool = False
+    #: The labels that the model can give. Without a model, no built-in label is ruled out.
+    model_labels: tuple[str, ...] = tuple(BUILTIN_LABELS)
+
+    def derives_transitions(self, labels: LabelSet) -> bool:
+        """Say whether the model knows no transition, so that fixed-length ones were put in."""
+        kinds = set(map(labels.kind_of, self.model_labels))
+        return bool(kinds) and "transition" not in kinds
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedRecording:
+    """A recording on the clock. Its `track` covers exactly the time that it recorded."""
+
+    recording: SummaryInput
+    track: Track
+    offset_ms: int
+
+    @classmethod
+    def of(cls, recording: SummaryInput) -> "PlacedRecording":
+        track, enmo = recording.track, recording.movement.enmo if recording.movement else None
+        if enmo is not None and len(enmo.mg):
+            track = _unlabelled_runs(enmo.start_ms, enmo.end_ms).overlay(track)
+        offset_ms = round(recording.start.timestamp() * 1000) if recording.start else 0
+        return cls(recording, track.take(~track.has_label([NO_DATA])), offset_ms)
+
+    @property
+    def start_ms(self) -> int:
+        return self.offset_ms + int(self.track.start_ms[0])
+
+    @property
+    def end_ms(self) -> int:
+        return self.offset_ms + int(self.track.end_ms[-1])
+
+
+def _unlabelled_runs(start_ms: Ints, end_ms: Ints) -> Track:
+    """Return an `unknown` segment for each run of touching epochs."""
+    apart = start_ms[1:] != end_ms[:-1]
+    starts, ends = start_ms[np.append(True, apart)], end_ms[np.append(apart, True)]
+    zeros = np.zeros(len(starts), np.int8)
+    return Track(starts, ends, zeros, (UNKNOWN,), zeros.astype(np.float32), zeros)

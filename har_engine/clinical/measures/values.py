@@ -1,0 +1,89 @@
+"""The values of all measures, for one period or averaged over days."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from statistics import fmean
+
+from har_engine.clinical.measures.measure import Group, Measure
+from har_engine.clinical.measures.period import Period
+from har_engine.clinical.measures.table import HEADLINES, INTENSITY_HEADLINES
+from har_engine.labels import NO_DATA, ordered_labels
+
+
+@dataclass(frozen=True)
+class MeasureValues:
+    """Every key of `measures` has a value, or None and a sentence in `reasons`."""
+
+    measures: Mapping[str, Measure] = field(compare=False, repr=False)
+    values: Mapping[str, float | None]
+    reasons: Mapping[str, str]
+    #: Time by label, with `non_wear` and `unknown`. It adds up to `recorded_s`.
+    seconds: Mapping[str, float] = field(default_factory=dict)
+    #: In an average, the number of valid days behind each value.
+    days: Mapping[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, measures: Mapping[str, Measure], period: Period) -> "MeasureValues":
+        results = {key: measure.evaluate(period) for key, measure in measures.items()}
+        seconds = {n: ms / 1000 for n, ms in period.label_ms.items() if ms and n != NO_DATA}
+        return replace(cls._split(measures, results), seconds=seconds)
+
+    @classmethod
+    def average(cls, days: Sequence["MeasureValues"]) -> "MeasureValues":
+        """Return the mean of each measure over those of the days that have it."""
+        measures = days[0].measures
+        results: dict[str, float | str] = {}
+        counts = {}
+        for key in measures:
+            values = [value for day in days if (value := day[key]) is not None]
+            counts[key] = len(values)
+            reasons = Counter(day.reasons.get(key, "") for day in days)
+            results[key] = fmean(values) if values else reasons.most_common(1)[0][0]
+        names = ordered_labels(name for day in days for name in day.seconds)
+        seconds = {name: fmean(day.seconds.get(name, 0) for day in days) for name in names}
+        return replace(cls._split(measures, results), seconds=seconds, days=counts)
+
+    @classmethod
+    def unavailable(cls, measures: Mapping[str, Measure], reason: str) -> "MeasureValues":
+        nothing = cls._split(measures, dict.fromkeys(measures, reason))
+        return replace(nothing, days=dict.fromkeys(measures, 0))
+
+    @classmethod
+    def _split(
+        cls, measures: Mapping[str, Measure], results: Mapping[str, float | str]
+    ) -> "MeasureValues":
+        values = {key: None if isinstance(each, str) else each for key, each in results.items()}
+        reasons = {key: each for key, each in results.items() if isinstance(each, str)}
+        return cls(measures, values, reasons)
+
+    def __getitem__(self, key: str) -> float | None:
+        return self.values[key]
+
+    def text(self, key: str) -> str:
+        return self.measures[key].text(self.values[key])
+
+    def shown(self, *groups: Group) -> list[Measure]:
+        """Return the measures of these groups, or of all, without labels that have no time."""
+        return [
+            measure
+            for measure in self.measures.values()
+            if (measure.group in groups or not groups)
+            and (measure.group != "label" or self.values[measure.key])
+        ]
+
+    def by_reason(self, measures: Sequence[Measure]) -> dict[str, list[Measure]]:
+        """Return those of the measures that are unavailable, under their reasons."""
+        grouped: dict[str, list[Measure]] = {}
+        for measure in measures:
+            if measure.key in self.reasons:
+                grouped.setdefault(self.reasons[measure.key], []).append(measure)
+        return grouped
+
+    @property
+    def headlines(self) -> tuple[Measure, ...]:
+        """HEADLINES, or INTENSITY_HEADLINES if only those have values."""
+        for measures in (HEADLINES, INTENSITY_HEADLINES):
+            if any(self.values[measure.key] is not None for measure in measures):
+                return measures
+        return HEADLINES
