@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.jit import kernel_like
+from har_engine.utils.jit import kernel_with_fallback
 
 _DEPTH = 4
 _SPLITS = 2**_DEPTH - 1
@@ -86,7 +86,7 @@ def _rounded_down(value: float) -> np.float32:
     return near if float(near) <= value else np.nextafter(near, np.float32(-np.inf))
 
 
-def _sum_trees_plainly(
+def _sum_trees_numpy(
     x: Floats, features: Ints, thresholds: Floats, leaves: Floats, outputs: int
 ) -> Floats:
     result = np.zeros((len(x), outputs), np.float32)
@@ -107,7 +107,7 @@ def _sum_trees_plainly(
     return result
 
 
-@kernel_like(_sum_trees_plainly)
+@kernel_with_fallback(_sum_trees_numpy, up_to=5_000_000)
 def _sum_trees(
     x: Floats, features: Ints, thresholds: Floats, leaves: Floats, outputs: int
 ) -> Floats:

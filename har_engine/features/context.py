@@ -17,7 +17,7 @@ from har_engine.recording import GRAVITY_MS2
 from har_engine.signal.blocks import Block
 from har_engine.signal.resample import RATE_HZ
 from har_engine.utils.arrays import Floats
-from har_engine.utils.jit import kernel_like
+from har_engine.utils.jit import kernel_with_fallback
 
 MOUNTING_KNOWN, UPRIGHTNESS = 0, 1
 
@@ -37,11 +37,11 @@ _BANDS = np.equal.outer(
 _TAPER = np.hanning(_LONG).astype(np.float32)
 
 
-def _running_sums_plainly(rows: Floats) -> Floats:
+def _running_sums_numpy(rows: Floats) -> Floats:
     return np.asarray(np.cumulative_sum(rows, axis=1, dtype=np.float64, include_initial=True))
 
 
-@kernel_like(_running_sums_plainly)
+@kernel_with_fallback(_running_sums_numpy, up_to=8_000_000)
 def _running_sums(rows: Floats) -> Floats:
     """Sum three rows at once, because each addition has to wait for the one before it."""
     sums, last = np.empty((len(rows), rows.shape[1] + 1)), len(rows) - 1

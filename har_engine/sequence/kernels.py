@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.jit import kernel, kernel_like, summing_kernel, summing_step
+from har_engine.utils.jit import kernel, kernel_with_fallback, summing_kernel, summing_step
 
 _FRAMES_AT_ONCE = 256  # fits the processor's cache
 _FRAMES_TO_FORGET = 128
@@ -62,7 +62,7 @@ def _in_fours(matrix: Floats) -> Floats:
     return longer
 
 
-def _sweep_plainly(
+def _sweep_numpy(
     emission: Floats,
     incoming: Floats,
     outgoing: Floats,
@@ -86,7 +86,7 @@ def _sweep_plainly(
             vector = outgoing[:states] @ ahead[t]
 
 
-@kernel_like(_sweep_plainly, summing=True)
+@kernel_with_fallback(_sweep_numpy, up_to=200_000, summing=True)
 def _sweep(
     emission: Floats,
     incoming: Floats,
@@ -148,7 +148,7 @@ def _multiply(matrix: Floats, weights: Floats, scale: float, result: Floats) -> 
         result[j + 2], result[j + 3] = c * scale, d * scale
 
 
-def _trace_plainly(
+def _trace_numpy(
     log_emission: Floats, incoming: Floats, edges: Ints, best: Floats, path: Ints
 ) -> None:
     states = log_emission.shape[1]
@@ -161,7 +161,7 @@ def _trace_plainly(
             path[t] = (best[t] + (incoming[path[t + 1]] if t + 1 < stop else 0)).argmax()
 
 
-@kernel_like(_trace_plainly)
+@kernel_with_fallback(_trace_numpy, up_to=200_000)
 def _trace(log_emission: Floats, incoming: Floats, edges: Ints, best: Floats, path: Ints) -> None:
     """Fills the last two. Where a state came from is worked out on the path alone."""
     states = log_emission.shape[1]

@@ -10,7 +10,7 @@ from har_engine.recording import SampleSource, Sensor
 from har_engine.signal.orientation import AS_WORN, Orientation, find_orientation
 from har_engine.signal.resample import RATE_HZ, covered_runs, resample
 from har_engine.utils.arrays import Bools, Floats, Ints
-from har_engine.utils.jit import expect_long_work
+from har_engine.utils.jit import stop_using_fallbacks
 
 BLOCK_FRAMES = 2048
 _SHORTEST_RUN = RATE_HZ
@@ -66,7 +66,7 @@ class Signal:
         cls, source: SampleSource, sensors: tuple[Sensor, ...], *, body_frame: bool = True
     ) -> "Signal":
         if source.coverage["acc"].rows > _MANY_SAMPLES:
-            expect_long_work()
+            stop_using_fallbacks()
         mounting = find_orientation(source) if body_frame else AS_WORN
         return cls(source, sensors, mounting, _usable_runs(source, sensors))
 

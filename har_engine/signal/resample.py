@@ -7,7 +7,7 @@ import numpy as np
 
 from har_engine.recording import GAP_MIN_S, SampleSource, Sensor
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.jit import kernel_like
+from har_engine.utils.jit import kernel_with_fallback
 
 RATE_HZ = 50
 STEP_MS = 20
@@ -79,7 +79,7 @@ def _low_pass(factor: int) -> Floats:
     return np.asarray(taps / taps.sum())
 
 
-def _interpolate_and_filter_plainly(
+def _interpolate_and_filter_numpy(
     time_s: Floats, values: Floats, first: int, stop: int, factor: int, taps: Floats
 ) -> Floats:
     last, span = len(time_s) - 1, (stop - first - 1) * factor + 1
@@ -103,7 +103,7 @@ def _interpolate_and_filter_plainly(
     return np.asarray(total, np.float32)
 
 
-@kernel_like(_interpolate_and_filter_plainly)
+@kernel_with_fallback(_interpolate_and_filter_numpy, up_to=1_500_000)
 def _interpolate_and_filter(
     time_s: Floats, values: Floats, first: int, stop: int, factor: int, taps: Floats
 ) -> Floats:

@@ -1,11 +1,11 @@
-"""Decorators for compiled kernels. numba is imported when one first has to run.
+"""Decorators for kernels that numba compiles. numba is imported when the first one has to run.
 
-Loading numba takes longer than labelling a short file, and compiling far longer. So the default
-method's kernels each have a twin in NumPy, which does the work until there has been enough of it.
+Importing numba takes longer than labelling a short file, and compiling far longer. So each kernel
+of the default method has a NumPy fallback, which serves while the input is small: the limits
+allow for about an hour of signal.
 """
 
 import threading
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import update_wrapper
@@ -19,25 +19,28 @@ _ANY_ORDER = {"reassoc", "contract"}
 class Kernel:
     """Compiles on first use, keeps the result on disk, and releases the GIL while running."""
 
-    #: The CPU time that this process may still spend in twins.
-    patience_s: ClassVar[float] = 0.5
+    use_fallbacks: ClassVar[bool] = True
     _loading = threading.Lock()
 
     def __init__(
-        self, function: Callable[..., object], twin: Callable[..., object] | None, **options: Any
+        self,
+        function: Callable[..., object],
+        fallback: Callable[..., object] | None = None,
+        up_to: float = 0,
+        **options: Any,
     ) -> None:
         update_wrapper(self, function)
-        self.twin = twin
+        self.fallback, self.values_left = fallback, up_to
         self._function, self._options = function, _OPTIONS | options
         self._compiled: Any = None
 
-    def __call__(self, *arguments: object) -> object:
-        if self.twin is None or Kernel.patience_s <= 0:
-            return self.compiled(*arguments)
-        began_s = time.thread_time()
-        result = self.twin(*arguments)
-        Kernel.patience_s -= time.thread_time() - began_s
-        return result
+    def __call__(self, *arguments: Any) -> object:
+        if self.fallback and Kernel.use_fallbacks:
+            self.values_left -= arguments[0].size
+            if self.values_left >= 0:
+                return self.fallback(*arguments)
+            stop_using_fallbacks()
+        return self.compiled(*arguments)
 
     @property
     def compiled(self) -> Any:
@@ -46,40 +49,44 @@ class Kernel:
                 import numba
 
                 self._compiled = numba.njit(**self._options)(self._function)
-                # numba tries the package's folder, then the user's. It raises if both are closed.
+                # numba tries the package's folder, then the user's, and raises if it can write
+                # to neither.
                 with suppress(RuntimeError):
                     self._compiled.enable_caching()
         return self._compiled
 
     @property
     def _numba_type_(self) -> Any:
-        """How numba sees a kernel that another one calls."""
+        """Let numba call this kernel from another one."""
         return self.compiled._numba_type_
 
 
 def kernel(function: _Function) -> _Function:
-    return cast(_Function, Kernel(function, None))
+    return cast(_Function, Kernel(function))
 
 
 def summing_kernel(function: _Function) -> _Function:
-    """A kernel whose sums may be reordered, which lets them use vector instructions."""
-    return cast(_Function, Kernel(function, None, fastmath=_ANY_ORDER))
+    """Compile a kernel whose sums may be reordered, which lets them use vector instructions."""
+    return cast(_Function, Kernel(function, fastmath=_ANY_ORDER))
 
 
 def summing_step(function: _Function) -> _Function:
-    """Part of a summing kernel's inner loop, too short to be worth a call."""
-    return cast(_Function, Kernel(function, None, fastmath=_ANY_ORDER, forceinline=True))
+    """Compile a function that is inlined into a summing kernel's inner loop."""
+    return cast(_Function, Kernel(function, fastmath=_ANY_ORDER, forceinline=True))
 
 
-def kernel_like(twin: _Function, *, summing: bool = False) -> Callable[[_Function], _Function]:
-    """A kernel that gives the same bits as `twin`, so that it never matters which of them ran.
+def kernel_with_fallback(
+    fallback: _Function, *, up_to: int, summing: bool = False
+) -> Callable[[_Function], _Function]:
+    """Compile a kernel only once its first argument has brought more than `up_to` values.
 
-    One that is `summing` may differ by the rounding of doubles.
+    The values of all calls count together, because recordings arrive in blocks. The kernel must
+    give the same bits as `fallback`; a `summing` one may differ by the rounding of doubles.
     """
     options = {"fastmath": _ANY_ORDER} if summing else {}
-    return lambda function: cast(_Function, Kernel(function, twin, **options))
+    return lambda function: cast(_Function, Kernel(function, fallback, up_to, **options))
 
 
-def expect_long_work() -> None:
-    """Go straight to the compiled kernels, where the twins would only delay them."""
-    Kernel.patience_s = 0
+def stop_using_fallbacks() -> None:
+    """Use the compiled kernels for the rest of this process."""
+    Kernel.use_fallbacks = False

@@ -1,8 +1,9 @@
-"""Each compiled kernel of the default method against its twin, and when numba is needed."""
+"""Each compiled kernel of the default method against its fallback, and when numba is needed."""
 
 import os
 import subprocess
 import sys
+from operator import attrgetter
 
 import numpy as np
 import pytest
@@ -14,15 +15,15 @@ from har_engine.sequence.kernels import forward_backward, viterbi
 from har_engine.signal.blocks import Signal
 from har_engine.signal.orientation_windows import WINDOW, Windows
 from har_engine.signal.resample import resample
-from har_engine.utils.jit import Kernel
+from har_engine.utils.jit import Kernel, kernel_with_fallback
 
 
 @pytest.fixture
 def both_ways(monkeypatch):
     def run(function, *arguments):
         results = []
-        for patience_s in (np.inf, 0):
-            monkeypatch.setattr(Kernel, "patience_s", patience_s)
+        for version in ("fallback", "compiled"):
+            monkeypatch.setattr(Kernel, "__call__", property(attrgetter(version)))
             results.append(function(*arguments))
         return results
 
@@ -86,6 +87,15 @@ def test_a_window_is_described_as_its_definitions_say(people):
     np.testing.assert_allclose([*walking.ups[0], *walking.sd_ms2], [*up, sd], atol=1e-5)
     np.testing.assert_allclose(walking.leads[0], lead, atol=1e-2)
     np.testing.assert_allclose(walking.cubes, np.einsum("ti,tj,tk", body, body, body), atol=1e-2)
+
+
+def test_the_fallback_serves_until_the_calls_together_exceed_its_limit(monkeypatch):
+    monkeypatch.setattr(Kernel, "use_fallbacks", True)
+    monkeypatch.setattr(Kernel, "compiled", lambda _self, _values: "compiled")
+    one, other = (kernel_with_fallback(lambda _: "numpy", up_to=10)(len) for _ in range(2))
+
+    assert [one(np.zeros((2, 3))), other(np.zeros(10)), one(np.zeros(4))] == ["numpy"] * 3
+    assert [one(np.zeros(1)), other(np.zeros(0))] == ["compiled"] * 2
 
 
 def python(*arguments, **environment):
