@@ -1,10 +1,14 @@
-"""Work that threads do ahead, while the caller deals with something else."""
+"""Running work in threads."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
 
 from har_engine.errors import InputError
 
@@ -12,9 +16,33 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _THREADS = min(4, os.cpu_count() or 1)
 
+_blas_lock = threading.RLock()
+_blas_limit = ExitStack()
+_blas_users = 0
+
+
+@contextmanager
+def single_blas_thread() -> Iterator[None]:
+    """Limit BLAS to one thread, since its idle threads spin and slow down our own.
+
+    The limit holds for the whole process, so the last thread to leave restores the earlier one.
+    """
+    global _blas_users
+    with _blas_lock:
+        if _blas_users == 0:
+            _blas_limit.enter_context(threadpool_limits(1, "blas"))
+        _blas_users += 1
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _blas_users -= 1
+            if _blas_users == 0:
+                _blas_limit.close()
+
 
 def run_both(first: Callable[[], _Item], second: Callable[[], _Result]) -> tuple[_Item, _Result]:
-    """The results of both, the second from another thread."""
+    """Run two functions at the same time, and return both results."""
     with ThreadPoolExecutor(1) as thread:
         other = thread.submit(second)
         return first(), other.result()
@@ -23,9 +51,12 @@ def run_both(first: Callable[[], _Item], second: Callable[[], _Result]) -> tuple
 def prefetch_map(
     function: Callable[[_Item], _Result], items: Iterable[_Item], threads: int = _THREADS
 ) -> Iterator[_Result]:
-    """Like `map`. A refusal by `items` comes in its turn, after the results before it."""
+    """Like `map`, but compute the next few results in threads while the caller uses this one.
+
+    An `InputError` from `items` is raised after the results that precede it.
+    """
     pending: deque[Future[_Result]] = deque()
-    refusal = None
+    input_error = None
     with ThreadPoolExecutor(threads) as pool:
         remaining = iter(items)
         while True:
@@ -34,11 +65,11 @@ def prefetch_map(
             except StopIteration:
                 break
             except InputError as error:
-                refusal = error
+                input_error = error
                 break
             if len(pending) > threads:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
-    if refusal:
-        raise refusal
+    if input_error:
+        raise input_error

@@ -1,10 +1,9 @@
-"""Cancelling a job, and seeing one through."""
+"""Cancelling a job, and waiting for one to end."""
 
 import time
 from collections.abc import Callable
 
 from sqlalchemy import select
-from threadpoolctl import threadpool_limits
 
 from db.models import JobRow
 from db.queue import UNFINISHED, claim, release, settle
@@ -39,9 +38,7 @@ def finish_job(
     while True:
         if held := claim(studio.database, only=job_id):
             try:
-                # The analysis has threads of its own, and BLAS's would spin in their way.
-                with threadpool_limits(1, "blas"):
-                    run_job(studio.database.url, held, progress)
+                run_job(studio.database.url, held, progress)
             finally:
                 release(studio.database, held, crashed=False)
         with studio.reading() as session:
@@ -53,7 +50,7 @@ def finish_job(
 
 
 def finish_analyses(studio: Studio, progress: Callable[[float], None]) -> dict[int, str]:
-    """See all waiting analyses through, and return why any failed, by recording."""
+    """Finish all waiting analyses, and return the message of each that failed, by recording id."""
     with studio.reading() as session:
         waiting = select(JobRow.id).where(JobRow.kind == ANALYSIS, JobRow.state.in_(UNFINISHED))
         job_ids = session.scalars(waiting.order_by(JobRow.id)).all()

@@ -1,62 +1,113 @@
-"""A process pool whose workers never run the app's script, and never outlive their parent."""
+"""Worker processes, which run one job at a time and never outlive their parent.
 
+They are plain subprocesses, because `multiprocessing` would import `__main__` in each, and under
+Streamlit that is the app's script. A job goes to a worker as a line of JSON on its standard input,
+and a line on its standard output says that the job has ended.
+"""
+
+import json
 import os
 import signal
+import sys
 import threading
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
-from multiprocessing import spawn
-from multiprocessing.connection import Connection
-from multiprocessing.context import SpawnContext, SpawnProcess
-from typing import Any
+from dataclasses import astuple
+from queue import SimpleQueue
+from subprocess import PIPE, Popen
+from typing import IO, NamedTuple
 
-from threadpoolctl import threadpool_limits
-
-_WORKER_NAME = "har-studio-worker"
-_standard_preparation = spawn.get_preparation_data
-
-
-class WorkerPool(ProcessPoolExecutor):
-    def __init__(self, workers: int) -> None:
-        spawn.get_preparation_data = _preparation
-        context = _WorkerContext()
-        # Only this process holds the writing end, so it closes however this process ends.
-        watched, self._lifeline = context.Pipe(duplex=False)
-        super().__init__(workers, context, initializer=_start_worker, initargs=(watched,))
-
-    def kill(self) -> None:
-        """End the workers now, whatever they are doing."""
-        self._lifeline.close()
-        self.shutdown(cancel_futures=True)
+from db.queue import Claim
+from har_studio.core.disk import StorageError
+from har_studio.services.jobs.worker import run_job
 
 
-class _WorkerContext(SpawnContext):
-    def Process(self, *args: Any, **kwargs: Any) -> SpawnProcess:  # type: ignore[override]  # noqa: N802
-        return SpawnProcess(*args, **{**kwargs, "name": _WORKER_NAME})
+class Outcome(NamedTuple):
+    """How a worker left a job. With an `error`, the job is unfinished."""
+
+    error: str = ""
+    crashed: bool = False
 
 
-def _preparation(name: str) -> dict[str, Any]:
-    """Keep our workers from importing `__main__`, which under Streamlit is the app's script.
+class WorkerPool:
+    """Starts a process whenever all are busy. The caller limits the number of jobs."""
 
-    Swapping `sys.modules["__main__"]` instead would race with Streamlit, which sets it on each run.
-    """
-    data = _standard_preparation(name)
-    if name == _WORKER_NAME:
-        data.pop("init_main_from_path", None)
-        data.pop("init_main_from_name", None)
-    return data
+    def __init__(self, url: str) -> None:
+        self._url = url
+        self._idle: list[Popen[bytes]] = []
+        self._busy: dict[Claim, Popen[bytes]] = {}
+        self._outcomes: SimpleQueue[tuple[Claim, Outcome]] = SimpleQueue()
+
+    @property
+    def running(self) -> list[Claim]:
+        return list(self._busy)
+
+    def submit(self, held: Claim) -> None:
+        self._idle = [process for process in self._idle if process.poll() is None]
+        process = self._busy[held] = self._idle.pop() if self._idle else _start_process()
+        threading.Thread(target=self._run, args=(process, held), daemon=True).start()
+
+    def next_ended(self) -> tuple[Claim, Outcome] | None:
+        """Return a job that has ended since the last call, if there is one."""
+        while not self._outcomes.empty():
+            held, outcome = self._outcomes.get()
+            if process := self._busy.pop(held, None):
+                self._idle.append(process)
+                return held, outcome
+        return None
+
+    def kill(self) -> list[Claim]:
+        """End all processes at once, and return the jobs that they held."""
+        interrupted = self.running
+        for process in (*self._idle, *self._busy.values()):
+            process.kill()
+            process.wait()
+        self._idle, self._busy = [], {}
+        return interrupted
+
+    def _run(self, process: Popen[bytes], held: Claim) -> None:
+        assert process.stdin is not None
+        assert process.stdout is not None
+        with suppress(OSError):  # A dead process shows below, as the end of its output.
+            _send(process.stdin, [self._url, *astuple(held)])
+        if answer := process.stdout.readline():
+            self._outcomes.put((held, Outcome(*json.loads(answer))))
+        else:
+            self._outcomes.put((held, Outcome(f"exit code {process.wait()}", crashed=True)))
 
 
-def _start_worker(lifeline: Connection) -> None:
+def _start_process() -> Popen[bytes]:
+    # In a checkout that is not installed, only this process's path leads to the package.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-P", "-c", f"from {__name__} import _work; _work()"]
+    return Popen(command, bufsize=0, stdin=PIPE, stdout=PIPE, env=environment)
+
+
+def _work() -> None:
+    """Run the jobs that arrive on standard input. This is a worker's main function."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
     if hasattr(os, "nice"):
         os.nice(5)  # Pages come first.
-    # BLAS started its threads before that, and they would compete with pages for every core.
-    threadpool_limits(1, "blas")
-    threading.Thread(target=_exit_when_cut, args=(lifeline,), daemon=True).start()
+    # Take the two pipes for ourselves, so that no library reads from them or prints into them.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb", 0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    jobs: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
+    while True:
+        url, *held = json.loads(jobs.get())
+        try:
+            run_job(url, Claim(*held))
+        except Exception as error:
+            _send(answers, Outcome(repr(error), crashed=not isinstance(error, StorageError)))
+        else:
+            _send(answers, Outcome())
 
 
-def _exit_when_cut(lifeline: Connection) -> None:
-    with suppress(EOFError, OSError):
-        lifeline.recv_bytes()
-    os._exit(0)
+def _listen(requests: IO[bytes], jobs: SimpleQueue[bytes]) -> None:
+    for line in requests:
+        jobs.put(line)
+    os._exit(0)  # The pipe closes however the parent ends, even in the middle of a job.
+
+
+def _send(pipe: IO[bytes], message: object) -> None:
+    pipe.write(f"{json.dumps(message)}\n".encode())

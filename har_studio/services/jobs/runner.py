@@ -1,17 +1,16 @@
 """The thread that hands waiting jobs to the worker processes."""
 
+import atexit
 import logging
 import os
 import threading
 import time
-from concurrent.futures import BrokenExecutor, Future
 
-from db.queue import Claim, claim, claim_short, release
+from db.queue import claim, claim_short, release
 from har_studio.core.caches import clear_patient_caches, last_erasure
 from har_studio.core.disk import StorageError, storage_faults
 from har_studio.core.studio import Studio
 from har_studio.services.jobs.pool import WorkerPool
-from har_studio.services.jobs.worker import run_job
 from har_studio.services.samples.staging import sweep
 
 _POLL_S = 0.25
@@ -42,8 +41,7 @@ def stop_workers() -> None:
             runner.join()
 
 
-# Pools wait for their jobs before `atexit` handlers run; only this hook comes earlier.
-threading._register_atexit(stop_workers)  # type: ignore[attr-defined]
+atexit.register(stop_workers)
 
 
 class _Runner(threading.Thread):
@@ -51,8 +49,7 @@ class _Runner(threading.Thread):
         super().__init__(name="job-runner", daemon=True)
         self.stopping = threading.Event()
         self._studio = studio
-        self._pool = WorkerPool(_PROCESSES)
-        self._running: dict[Claim, Future[None]] = {}
+        self._pool = WorkerPool(studio.database.url)
         self._erasure = last_erasure(studio)
 
     def run(self) -> None:
@@ -73,42 +70,33 @@ class _Runner(threading.Thread):
                 _log.exception("The job runner met an error, and goes on")
                 self.stopping.wait(_PAUSE_AFTER_ERROR_S)
             self.stopping.wait(_POLL_S)
-        self._pool.kill()
-        for held in self._running:
+        self._interrupt_jobs()
+
+    def _interrupt_jobs(self) -> None:
+        for held in self._pool.kill():
             release(self._studio.database, held, crashed=False)
 
     def _collect(self) -> None:
-        for held, future in list(self._running.items()):
-            if future.done():
-                del self._running[held]
-                if error := future.exception():
-                    _log.warning("The worker of job %d stopped: %r", held.job_id, error)
-                    crashed = not isinstance(error, StorageError)
-                    release(self._studio.database, held, crashed=crashed)
+        while ended := self._pool.next_ended():
+            held, outcome = ended
+            if outcome.error:
+                _log.warning("The worker of job %d stopped: %s", held.job_id, outcome.error)
+                release(self._studio.database, held, crashed=outcome.crashed)
 
     def _follow_erasures(self) -> None:
-        """Workers remember models and samples too, so they are replaced. Their jobs resume."""
+        """Clear the caches after an erasure. Workers have caches too, so they are replaced."""
         if (erasure := last_erasure(self._studio)) != self._erasure:
             self._erasure = erasure
             clear_patient_caches()
-            self._pool.kill()
-            self._pool = WorkerPool(_PROCESSES)
-            while self._running:
-                release(self._studio.database, self._running.popitem()[0], crashed=False)
+            self._interrupt_jobs()
 
     def _dispatch(self) -> None:
         database = self._studio.database
-        while len(self._running) < _PROCESSES:
-            running = [each.job_id for each in self._running]
+        while len(running := [held.job_id for held in self._pool.running]) < _PROCESSES:
             if len(running) < _WORKERS:
                 held = claim(database, besides=running)
             else:
                 held = claim_short(database, running)
             if held is None:
                 return
-            try:
-                self._running[held] = self._pool.submit(run_job, database.url, held)
-            except BrokenExecutor:
-                self._pool.kill()
-                self._pool = WorkerPool(_PROCESSES)
-                release(database, held, crashed=False)
+            self._pool.submit(held)

@@ -1,4 +1,4 @@
-"""Running one claimed job. The arguments are plain, so any executor can carry them."""
+"""Running one claimed job, in a worker process or in the command line's own."""
 
 import logging
 from collections.abc import Callable
@@ -6,6 +6,7 @@ from importlib import import_module
 
 from db.queue import Claim
 from har_engine.errors import InputError
+from har_engine.utils.concurrency import single_blas_thread
 from har_studio.core.studio import open_studio
 from har_studio.services.jobs.lease import Lease, LeaseLostError
 
@@ -22,7 +23,7 @@ _log = logging.getLogger(__name__)
 def run_job(url: str, held: Claim, progress: Callable[[float], None] = lambda _: None) -> None:
     lease = Lease(open_studio(url), held, progress)
     try:
-        with lease.kept_alive():
+        with lease.kept_alive(), single_blas_thread():
             _work_for(held.kind)(lease)
     except LeaseLostError:
         return
@@ -37,7 +38,7 @@ def run_job(url: str, held: Claim, progress: Callable[[float], None] = lambda _:
 
 
 def _work_for(kind: str) -> Callable[[Lease], None]:
-    """Slow to load, so only once the heart beats, and never in the server's process."""
+    """Import a job's function. That is slow, so it waits until the heartbeat has started."""
     module, function = _WORK[kind]
     work: Callable[[Lease], None] = getattr(
         import_module(f"har_studio.services.jobs.{module}"), function

@@ -19,24 +19,31 @@ from har_studio.services.analysis.predictions import (
     request_analysis,
 )
 from har_studio.services.jobs import cancel_job, ensure_workers, stop_workers
+from har_studio.services.jobs.pool import WorkerPool
 from har_studio.services.jobs.worker import run_job
 from har_studio.services.recordings.recordings import get_recording
 
-# Without a guard on __main__, like a Streamlit script: a worker that imported it would break.
-POOL_SCRIPT = """
-import os, time
-from har_studio.services.jobs.pool import WorkerPool
-pool = WorkerPool(1)
-print(pool.submit(os.getpid).result(), flush=True)
-pool.submit(time.sleep, 60).result()
+# Without a guard on __main__, like a Streamlit script: a worker that imported it would print again.
+SERVER_SCRIPT = """
+import sys, time
+from har_studio.core.studio import open_studio
+from har_studio.services.jobs import ensure_workers
+print("started", flush=True)
+ensure_workers(open_studio(sys.argv[1]))
+time.sleep(120)
 """
 
 
-def wait_for(studio, recording_id, status):
+def wait_until(find):
     deadline = time.monotonic() + 120
-    while (found := get_recording(studio, recording_id).status) != status:
-        assert time.monotonic() < deadline, found
+    while not (found := find()):
+        assert time.monotonic() < deadline
         time.sleep(0.02)
+    return found
+
+
+def wait_for(studio, recording_id, status):
+    wait_until(lambda: get_recording(studio, recording_id).status == status)
 
 
 def expire_leases(studio):
@@ -137,12 +144,37 @@ def test_a_running_job_can_be_cancelled_and_asked_for_again(studio, store, finis
     assert finish(info.id).status == "ready"
 
 
-def test_workers_skip_the_main_script_and_die_with_their_parent(tmp_path, pytestconfig):
-    script = tmp_path / "app.py"
-    script.write_text(POOL_SCRIPT)
+@pytest.mark.only_on("sqlite")
+def test_workers_skip_the_main_script_and_die_with_their_parent(
+    studio, store, tmp_path, pytestconfig
+):
+    recording_id = store().id
+    (script := tmp_path / "app.py").write_text(SERVER_SCRIPT)
     env = {**os.environ, "PYTHONPATH": str(pytestconfig.rootpath)}
-    parent = subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, env=env)
-    assert int(parent.stdout.readline()) != parent.pid
-    parent.send_signal(signal.SIGKILL)
-    # The worker shares the pipe, which therefore ends only when the worker does.
-    assert parent.communicate(timeout=20)[0] == b""
+    command = [sys.executable, script, studio.database.url]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=env
+    ) as app:
+        try:
+            wait_until(lambda: list_methods(studio, recording_id))
+        finally:
+            app.send_signal(signal.SIGKILL)
+        # The worker shares the pipe, which therefore ends only when the worker does.
+        assert app.communicate(timeout=20)[0] == b"started\n"
+    assert get_recording(studio, recording_id).status != "ready"
+
+
+@pytest.mark.only_on("sqlite")
+def test_the_pool_reports_errors_and_deaths_and_replaces_a_dead_worker(studio, store):
+    store()
+    held, pool = claim(studio.database), WorkerPool("not a database")
+    try:
+        pool.submit(held)
+        pool._busy[held].kill()
+        assert wait_until(pool.next_ended) == (held, ("exit code -9", True))
+        pool.submit(held)
+        _, outcome = wait_until(pool.next_ended)
+        assert outcome.error.startswith("InputError")
+        assert pool.running == []
+    finally:
+        pool.kill()
