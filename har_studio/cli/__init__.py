@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from har_engine.errors import InputError
+from har_studio import __version__
 from har_studio.cli import (
     accounts,
     files,
@@ -49,12 +50,7 @@ app.add_typer(accounts.app, name="accounts")
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import PackageNotFoundError, version
-
-        try:
-            emit([f"har-studio {version('har-studio')}\n"])
-        except PackageNotFoundError:
-            emit(["har-studio (not installed, run from source)\n"])
+        emit([f"har-studio {__version__}\n"])
         raise typer.Exit
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from importlib.metadata import version
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from db.database import parse_url
 from har_engine.errors import InputError
+from har_studio import __version__
 from har_studio.core.studio import open_studio, opening_faults
 from har_studio.services.batch_import.entries import Entry, Outcome, import_entry
 
@@ -62,9 +62,11 @@ def import_on_cluster(
 
     if not client.nthreads():
         warn("The scheduler has no worker yet. The files wait for one.")
-    run, ours = uuid4().hex, version("har-studio")
+    run = uuid4().hex
     keys = {f"import-{run}-{position}": position for position in range(len(entries))}
-    futures = client.map(_run, [_Task(url, entry, ours) for entry in entries], key=list(keys))
+    futures = client.map(
+        _run, [_Task(url, entry, __version__) for entry in entries], key=list(keys)
+    )
     for future in as_completed(futures, loop=client.loop):
         try:
             outcome = future.result()
@@ -80,8 +82,8 @@ def import_on_cluster(
 
 def _run(task: _Task) -> Outcome:
     # Check before opening the database, because a newer version would migrate it.
-    if (ours := version("har-studio")) != task.version:
-        cause = f"A worker has HAR Studio {ours}, and this machine {task.version}."
+    if task.version != __version__:
+        cause = f"A worker has HAR Studio {__version__}, and this machine {task.version}."
         return Outcome(error=f"{cause} Install the same version everywhere.")
     try:
         return import_entry(open_studio(task.url), task.entry)
