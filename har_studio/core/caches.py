@@ -1,6 +1,8 @@
-"""Dropping what a process remembers of an erased patient."""
+"""Caches of patient data, which are cleared when a patient is erased."""
 
-import sys
+from collections.abc import Callable
+from functools import lru_cache
+from typing import TypeVar, cast
 
 from sqlalchemy import func, select
 
@@ -11,17 +13,27 @@ from har_studio.core.studio import Studio
 ERASED = "erased patient"
 WIPED = "finished erasing patient"
 
+_Function = TypeVar("_Function", bound=Callable[..., object])
+_clearers: list[Callable[[], None]] = []
+
+
+def patient_cache(maxsize: int) -> Callable[[_Function], _Function]:
+    """Decorate like `lru_cache`, and register the cache with `clear_patient_caches`."""
+
+    def register(function: _Function) -> _Function:
+        cached = lru_cache(maxsize)(function)
+        _clearers.append(cached.cache_clear)
+        return cast(_Function, cached)
+
+    return register
+
 
 def clear_patient_caches() -> None:
-    """Empty every `functools` cache of the use cases, so that a new one cannot be overlooked."""
-    for name, module in list(sys.modules.items()):
-        if name.startswith("har_studio."):
-            for value in list(vars(module).values()):
-                if type(value).__name__ == "_lru_cache_wrapper" and value.__module__ == name:
-                    value.cache_clear()
+    for clear in _clearers:
+        clear()
 
 
 def last_erasure(studio: Studio) -> int | None:
-    """By which a process learns that another has erased someone."""
+    """Return the id of the latest erasure. When it changes, the caches must be cleared."""
     with studio.reading() as session:
         return session.scalar(select(func.max(AuditRow.id)).filter_by(action=ERASED))

@@ -1,6 +1,5 @@
 """Which model reads a recording: the patient's own, the placement's chosen one, or the starter."""
 
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from sqlalchemy import select
@@ -11,6 +10,7 @@ from har_engine.errors import InputError
 from har_engine.models.card import ModelCard
 from har_engine.models.starter import has_starter, starter_model
 from har_studio.core.access import Action, require
+from har_studio.core.caches import patient_cache
 from har_studio.core.studio import Studio
 from har_studio.core.text import clean_placement
 
@@ -63,7 +63,7 @@ def own_model(studio: Studio, model_id: int) -> "Model":
     return _stored_model(studio, model_id)
 
 
-@lru_cache(maxsize=2)
+@patient_cache(maxsize=2)
 def _stored_model(studio: Studio, model_id: int) -> "Model":
     """Load a model. Caching is safe because a stored model never changes."""
     from har_engine.models.model import Model

@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 from sqlalchemy import ColumnElement, exists, select
@@ -19,6 +18,7 @@ from har_engine.segments import Track
 from har_engine.signal.frames import FrameTrace
 from har_studio.core import audit
 from har_studio.core.access import Action, may, require
+from har_studio.core.caches import patient_cache
 from har_studio.core.codec import decode_track, unpack
 from har_studio.core.studio import Studio, visible_recording
 from har_studio.services.analysis.model_choice import has_model, has_seen
@@ -194,7 +194,7 @@ def _payload(studio: Studio, finding_id: int) -> bytes:
         return unpack(session.get_one(FindingRow, finding_id).data)
 
 
-@lru_cache(maxsize=4)
+@patient_cache(maxsize=4)
 def _trace(studio: Studio, finding_id: int) -> FrameTrace:
     """Load a trace. It is cached because every zoom redraws it, and findings never change."""
     return FrameTrace.from_bytes(_payload(studio, finding_id))

@@ -1,7 +1,5 @@
 """Leading an annotator: what to check next, what follows from a correction, where an edge is."""
 
-from functools import lru_cache
-
 from sqlalchemy import select
 
 from db.models import AnnotationRow, FindingRow, PredictionRow
@@ -13,6 +11,7 @@ from har_engine.review.snap import nearest_change
 from har_engine.segments import Track
 from har_engine.signal.frames import FrameScores
 from har_studio.core.access import Action, require
+from har_studio.core.caches import patient_cache
 from har_studio.core.codec import unpack
 from har_studio.core.studio import Studio, visible_recording
 from har_studio.services.analysis.predictions import (
@@ -71,13 +70,13 @@ def _scores_id(studio: Studio, base: PredictionRow) -> int | None:
 
 
 # Predictions and findings never change and their ids are never used again, so these can be kept.
-@lru_cache(maxsize=2)
+@patient_cache(maxsize=2)
 def _scores(studio: Studio, finding_id: int) -> FrameScores:
     with studio.reading() as session:
         return FrameScores.from_bytes(unpack(session.get_one(FindingRow, finding_id).data))
 
 
-@lru_cache(maxsize=8)
+@patient_cache(maxsize=8)
 def _queue(
     studio: Studio,
     base_id: int,

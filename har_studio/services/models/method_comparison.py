@@ -7,7 +7,6 @@ predictions never change and their ids are never reused.
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from har_engine.labels import NO_DATA, UNKNOWN, LabelSet
 from har_engine.metrics import Disagreement, Scores, disagreement, score
 from har_engine.segments import ORIGINS, Track
 from har_studio.core.access import Action, require
+from har_studio.core.caches import patient_cache
 from har_studio.core.studio import Studio, visible_recording
 from har_studio.services.analysis.predictions import prediction_ids, read_prediction
 from har_studio.services.annotation import EFFECTIVE, get_annotation, get_stamp
@@ -111,13 +111,13 @@ def _check_poolable(studio: Studio, ids: Sequence[int]) -> None:
             )
 
 
-@lru_cache(maxsize=MOST_RECORDINGS)
+@patient_cache(maxsize=MOST_RECORDINGS)
 def _reference(studio: Studio, recording_id: int, _stamp: str) -> _Reference:
     state = get_annotation(studio, recording_id, EFFECTIVE)
     return _Reference(state.track.reference(), state.base_method)
 
 
-@lru_cache(maxsize=2048)
+@patient_cache(maxsize=2048)
 def _score(studio: Studio, inputs: tuple[tuple[int, str, int], ...], label_set: LabelSet) -> Scores:
     pairs = (
         (_reference(studio, recording_id, stamp).track, read_prediction(studio, prediction_id))
@@ -126,7 +126,7 @@ def _score(studio: Studio, inputs: tuple[tuple[int, str, int], ...], label_set: 
     return score(pairs, label_set)
 
 
-@lru_cache(maxsize=8)
+@patient_cache(maxsize=8)
 def _disagreement(studio: Studio, stored: tuple[tuple[str, int], ...]) -> MethodDisagreement:
     (method, own_id), *others = stored
     track = read_prediction(studio, own_id)
