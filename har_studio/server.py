@@ -9,8 +9,6 @@ from typing import Any
 
 import streamlit as st
 from starlette.middleware import Middleware
-from streamlit.runtime.pages_manager import PagesManager
-from streamlit.web import cli as streamlit_cli
 
 from har_studio.core.studio import open_studio
 from har_studio.services.jobs import ensure_workers, stop_workers
@@ -19,24 +17,26 @@ from har_studio.web.auth.auth_middleware import AuthMiddleware
 from har_studio.web.auth.site import public_origin
 from har_studio.web.downloads import download_routes
 from har_studio.web.editor.routes import editor_routes
+from har_studio.web.streamlit_internals import ignore_pages_directory, run_streamlit
 
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
 def serve(port: int, address: str, open_browser: bool) -> None:
     """Run the app until it is interrupted."""
-    open_studio()  # A database that cannot be used is refused before anything listens.
-    public_origin()  # So is a public address that is none.
+    # Refuse an unusable database or an invalid public address before anything listens.
+    open_studio()
+    public_origin()
     flags = {"server.port": port, "server.address": address, "server.headless": not open_browser}
     if address in _EVERY_ADDRESS:
         # Without a name to print, Streamlit asks a web service for this machine's address.
         flags["browser.serverAddress"] = "localhost"
     arguments = [f"--{name}={value}" for name, value in flags.items()]
-    streamlit_cli.main(["run", str(_entry_script()), *arguments], standalone_mode=False)
+    run_streamlit(["run", str(_entry_script()), *arguments])
 
 
 def app_options() -> dict[str, Any]:
-    """The keyword arguments of the `st.App`: the one place for hooks, routes and middleware."""
+    """Return the keyword arguments of the `st.App`: its hooks, routes and middleware."""
     base_path = st.get_option("server.baseUrlPath")
     return {
         "lifespan": _lifespan,
@@ -54,8 +54,7 @@ def _entry_script() -> Path:
 
 @asynccontextmanager
 async def _lifespan(_app: st.App) -> AsyncIterator[None]:
-    # Otherwise a first request for /<page> runs that file of pages/ without app.py.
-    PagesManager.uses_pages_directory = False
+    ignore_pages_directory()
     ensure_workers(open_studio())
     if not st.get_option("server.headless"):
         _open_browser()
@@ -66,7 +65,7 @@ async def _lifespan(_app: st.App) -> AsyncIterator[None]:
 
 
 def _open_browser() -> None:
-    """Streamlit opens a browser for a plain script, but not for an `st.App`."""
+    """Open the app in a browser, which Streamlit does not do for an `st.App`."""
     address = st.get_option("server.address")
     host = "localhost" if address in _EVERY_ADDRESS else address
     url = f"http://{f'[{host}]' if ':' in host else host}:{st.get_option('server.port')}"

@@ -13,7 +13,7 @@ from har_studio.services.accounts.administration import Account
 from har_studio.services.accounts.passwords import MIN_LENGTH
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.text import plain
-from har_studio.web.auth import oidc
+from har_studio.web.streamlit_internals import has_oidc_provider
 
 PASSWORD_HINT = f"{MIN_LENGTH} characters or more"
 _OUTCOME = "accounts-outcome"
@@ -65,7 +65,7 @@ def table(accounts: list[Account]) -> None:
 def add(studio: Studio, count: int) -> None:
     st.subheader("Add an account", anchor=False)
     means = _BY_PASSWORD
-    if oidc.is_configured():
+    if has_oidc_provider():
         means = st.radio("Signs in by", [_BY_PASSWORD, _BY_EMAIL, _BY_SUBJECT], horizontal=True)
     with st.form(f"new-account-{count}", border=False):
         name = st.text_input("Email" if means == _BY_EMAIL else "Name", autocomplete="off")

@@ -4,7 +4,8 @@ import streamlit as st
 
 from har_studio.core.studio import Studio, open_studio
 from har_studio.services.accounts.sign_ins import COOKIE, identify
-from har_studio.web.auth.site import current_site, is_served
+from har_studio.web.auth.site import current_site
+from har_studio.web.streamlit_internals import is_served
 
 
 def current_studio() -> Studio:

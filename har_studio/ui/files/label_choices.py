@@ -4,7 +4,7 @@ from datetime import datetime
 from functools import partial
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from har_engine.exchange import read_labels
 from har_engine.labels import NO_DATA, label_text

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from har_engine.errors import Ambiguous, InputError
 from har_engine.placements import PLACEMENTS, Placement, placement_text

@@ -1,4 +1,4 @@
-"""The middleware that every request passes. What is not listed as open needs a sign-in."""
+"""The middleware that every request passes. All but a few routes need a sign-in."""
 
 from functools import partial
 from urllib.parse import quote, urlencode
@@ -14,26 +14,25 @@ from har_studio.services.accounts.sign_ins import COOKIE, Visitor, identify
 from har_studio.web.auth import websocket_auth
 from har_studio.web.auth.login_routes import LoginRoutes
 from har_studio.web.auth.site import PUBLIC_URL, Site, current_site
+from har_studio.web.streamlit_internals import ROUTES_WITHOUT_DATA
 
-# They hold no data. A tab that has lost its connection asks the first two before it tries again.
-_OPEN = ("/_stcore/health", "/_stcore/host-config", "/auth/login")
 _STUDIO = "har_studio.core.studio"
 # Streamlit resumes a session only for the same value: see trustedUserHeaders in its settings.
 _VISITOR_HEADER = "x-har-studio-visitor"
-_FOREIGN = (
+_FOREIGN_REQUEST = (
     "This request came from another site, or under a name that the server does not know. "
     f"Behind a proxy, set {PUBLIC_URL}."
 )
 
 
 def asking_studio(request: Request) -> Studio:
-    """The studio, acting as whoever sent a request that the gate let in."""
+    """Return the studio, acting as the signed-in user who sent this request."""
     studio: Studio = request.scope[_STUDIO]
     return studio
 
 
-async def _send_unframed(send: Send, message: Message) -> None:
-    """Another site could otherwise show the app in a frame, and lead a click astray."""
+async def _send_forbidding_frames(send: Send, message: Message) -> None:
+    """Forbid other sites to show the app in a frame, which would allow clickjacking."""
     if message["type"] == "http.response.start":
         MutableHeaders(scope=message).setdefault("X-Frame-Options", "SAMEORIGIN")
     await send(message)
@@ -44,7 +43,7 @@ class AuthMiddleware:
         self._app = app
         # Read once: a later edit of Streamlit's settings does not move the socket.
         self._site = site or current_site()
-        self._entrance = LoginRoutes(self._site, app)
+        self._login = LoginRoutes(self._site, app)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -55,7 +54,7 @@ class AuthMiddleware:
             if scope["type"] == "websocket":
                 await send({"type": "websocket.close", "code": 1008})
             else:
-                await PlainTextResponse(_FOREIGN, 403)(scope, receive, send)
+                await PlainTextResponse(_FOREIGN_REQUEST, 403)(scope, receive, send)
             return
         if self._site.public_host and headers.get("origin") == self._site.public_origin:
             # A proxy may have rewritten it, and those behind us compare it with the origin.
@@ -71,17 +70,17 @@ class AuthMiddleware:
             if visitor:
                 await websocket_auth.serve_while(is_unchanged, self._app, scope, receive, send)
             else:
-                await websocket_auth.turn_away(scope, receive, send)
+                await websocket_auth.redirect_to_sign_in(scope, receive, send)
         else:
             answer = await self._answer(Request(scope, receive))
-            await answer(scope, receive, partial(_send_unframed, send))
+            await answer(scope, receive, partial(_send_forbidding_frames, send))
 
     async def _answer(self, request: Request) -> ASGIApp:
         root, path = self._site.root, request.scope["path"]
-        if path in (root + each for each in _OPEN):
+        if path in (root + each for each in ROUTES_WITHOUT_DATA):
             return self._app
-        if door := self._entrance.doors.get(path):
-            return await door(request)
+        if handler := self._login.handlers.get(path):
+            return await handler(request)
         if visitor := await self._visitor(request.scope):
             request.scope[_STUDIO] = open_studio().acting_as(visitor.user_id)
             return self._app

@@ -20,35 +20,36 @@ from har_studio.services.accounts.sign_ins import (
     sign_out,
 )
 from har_studio.services.accounts.throttle import Throttled
+from har_studio.web import streamlit_internals as internals
 from har_studio.web.auth import login_pages, oidc
 from har_studio.web.auth.site import Site
 
 _MAX_FORM_BYTES = 32_768
 _NEXT_COOKIE, _NEXT_COOKIE_S = "har_studio_next", 3600
 # Browsers drop tabs and line breaks, and read // and /\ as the start of another site's name.
-_OWN_PATH = re.compile(r"/(?!/)[!-\[\]-~]{0,2000}")
+_LOCAL_PATH = re.compile(r"/(?!/)[!-\[\]-~]{0,2000}")
 
 
 class LoginRoutes:
     def __init__(self, site: Site, streamlit: ASGIApp) -> None:
         self._site, self._streamlit = site, streamlit
-        self.doors: dict[str, Callable[[Request], Awaitable[Response]]] = {
+        self.handlers: dict[str, Callable[[Request], Awaitable[Response]]] = {
             f"{site.root}/sign-in": self._password,
             f"{site.root}/sign-in/provider": self._to_provider,
-            f"{site.root}/oauth2callback": self._from_provider,
+            site.root + internals.OIDC_CALLBACK_ROUTE: self._from_provider,
         }
 
     async def _password(self, request: Request) -> Response:
-        target = self._own(request.query_params.get("next"))
+        target = self._local_path(request.query_params.get("next"))
         if request.method != "POST":
-            return await run_in_threadpool(self._ask, request, target)
-        # The gate has refused foreign origins, and a browser names one with every form.
+            return await run_in_threadpool(self._show_form, request, target)
+        # The middleware has refused foreign origins, and a browser names one with every form.
         if "origin" not in request.headers:
             return PlainTextResponse("Only the app's own form may sign in.", 403)
         body = b""
         try:
-            async for part in request.stream():
-                body += part
+            async for chunk in request.stream():
+                body += chunk
                 if len(body) > _MAX_FORM_BYTES:
                     return PlainTextResponse("The form is too large.", 413)
         except ClientDisconnect:
@@ -57,14 +58,14 @@ class LoginRoutes:
         name, password = fields.get("name", ""), fields.get("password", "")
         address = request.client.host if request.client else ""
         return await run_in_threadpool(
-            self._admit,
+            self._sign_in,
             request,
             target,
             lambda: sign_in(open_studio(), name, password, address),
             name,
         )
 
-    def _ask(self, request: Request, target: str) -> Response:
+    def _show_form(self, request: Request, target: str) -> Response:
         studio = open_studio()
         if identify(studio, request.cookies.get(COOKIE), exposed=self._site.exposed):
             return RedirectResponse(target, 303)
@@ -74,16 +75,16 @@ class LoginRoutes:
         return self._form(target)
 
     async def _to_provider(self, request: Request) -> Response:
-        target = self._own(request.query_params.get("next"))
+        target = self._local_path(request.query_params.get("next"))
         try:
-            response = RedirectResponse(oidc.login_address(), 303)
+            response = RedirectResponse(internals.oidc_login_url(), 303)
         except InputError as error:
             return self._form(target, error)
         self._set_cookie(request, response, _NEXT_COOKIE, quote(target, safe=""), _NEXT_COOKIE_S)
         return response
 
     async def _from_provider(self, request: Request) -> Response:
-        """Streamlit checks the provider's answer. Its reply comes to us, and goes no further."""
+        """Let Streamlit verify the provider's answer, but keep its cookies from the browser."""
         cookies: dict[str, str] = {}
 
         async def keep_cookies(message: Message) -> None:
@@ -91,17 +92,17 @@ class LoginRoutes:
                 if name.lower() == b"set-cookie":
                     cookies.update(cookie_parser(value.decode("latin-1").partition(";")[0]))
 
-        if oidc.is_configured():
+        if internals.has_oidc_provider():
             await self._streamlit(request.scope, request.receive, keep_cookies)
-        claims = oidc.proven_claims(cookies)
-        target = self._own(unquote(request.cookies.get(_NEXT_COOKIE, "")))
+        claims = internals.oidc_claims(cookies)
+        target = self._local_path(unquote(request.cookies.get(_NEXT_COOKIE, "")))
         response = await run_in_threadpool(
-            self._admit, request, target, lambda: oidc.sign_in_identity(open_studio(), claims)
+            self._sign_in, request, target, lambda: oidc.sign_in_identity(open_studio(), claims)
         )
         response.delete_cookie(_NEXT_COOKIE, self._site.root or "/")
         return response
 
-    def _admit(
+    def _sign_in(
         self, request: Request, target: str, get_token: Callable[[], str], name: str = ""
     ) -> Response:
         try:
@@ -117,7 +118,7 @@ class LoginRoutes:
     def _form(self, target: str, error: InputError | None = None, name: str = "") -> Response:
         status = 429 if isinstance(error, Throttled) else 403 if error else 200
         return login_pages.sign_in_page(
-            self._site.root, target, name, error, oidc.is_configured(), status
+            self._site.root, target, name, error, internals.has_oidc_provider(), status
         )
 
     def _set_cookie(
@@ -130,5 +131,5 @@ class LoginRoutes:
             name, value, lifetime_s, path=path, secure=under_tls, httponly=True, samesite="lax"
         )
 
-    def _own(self, target: str | None) -> str:
-        return target if target and _OWN_PATH.fullmatch(target) else f"{self._site.root}/"
+    def _local_path(self, target: str | None) -> str:
+        return target if target and _LOCAL_PATH.fullmatch(target) else f"{self._site.root}/"

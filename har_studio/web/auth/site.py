@@ -1,14 +1,15 @@
-"""How the server can be reached, and so which requests are its own."""
+"""The addresses at which the server can be reached, and the requests that it must refuse."""
 
 import ipaddress
 import os
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
+import streamlit as st
 from starlette.datastructures import Headers
-from streamlit import config
 
 from har_engine.errors import InputError
+from har_studio.web.streamlit_internals import binds_its_own_socket
 
 PUBLIC_URL = "HAR_STUDIO_PUBLIC_URL"
 _PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
@@ -31,7 +32,7 @@ class Site:
         return self.public_origin and self.public_origin.partition("://")[2]
 
     def is_foreign(self, headers: Headers) -> bool:
-        """Another site's page, a name that was pointed at loopback, or an undeclared proxy."""
+        """Detect a cross-site request, DNS rebinding, or a proxy that was not declared."""
         host, origin = headers.get("host", "").lower(), headers.get("origin")
         if origin not in (None, self.public_origin, f"http://{host}", f"https://{host}"):
             return True
@@ -43,24 +44,14 @@ class Site:
 
 
 def current_site() -> Site:
-    # Only when Streamlit binds the socket does its setting tell where. Under any other server
-    # we cannot know, and assume the worst. It has no public way to ask who started it.
-    binds_itself = (config._server_mode or "").startswith("starlette-")
-    base = config.get_option("server.baseUrlPath").strip("/")
-    return Site(
-        binds_itself and is_loopback(config.get_option("server.address") or ""),
-        public_origin(),
-        f"/{base}" if base else "",
-    )
-
-
-def is_served() -> bool:
-    """False when a page is run without a server, as by Streamlit's `AppTest`."""
-    return config._server_mode is not None
+    # Under another ASGI server Streamlit's address setting means nothing, so assume exposure.
+    on_loopback = binds_its_own_socket() and is_loopback(st.get_option("server.address") or "")
+    base = st.get_option("server.baseUrlPath").strip("/")
+    return Site(on_loopback, public_origin(), f"/{base}" if base else "")
 
 
 def public_origin() -> str | None:
-    """Spelled as a browser spells it in an Origin header."""
+    """Return the configured public address, spelled as in an Origin header."""
     url = os.environ.get(PUBLIC_URL, "").strip().lower().rstrip("/")
     if not url:
         return None
@@ -81,7 +72,7 @@ def is_loopback(address: str) -> bool:
 
 
 def _host_name(host: str) -> str:
-    """Without its port. Empty if the text is more than a host."""
+    """Return the host without its port, or "" if the text is more than a host."""
     try:
         parts = urlsplit(f"//{host}")
     except ValueError:

@@ -1,4 +1,4 @@
-"""Ending an open tab's connection with its sign-in.
+"""Closing an open tab's connection when its sign-in ends.
 
 Callbacks, fragments and dialogs outlive the run that made them, but each needs a message from
 the tab. So the sign-in is checked at every message, and at intervals for a tab that is idle.
@@ -9,13 +9,18 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+
+from har_studio.web.streamlit_internals import WEBSOCKET_PROTOCOL, reload_message
 
 CHECK_EVERY_S = 2
 
 
 async def serve_while(
-    holds: Callable[[], Awaitable[bool]], app: ASGIApp, scope: Scope, receive: Receive, send: Send
+    is_signed_in: Callable[[], Awaitable[bool]],
+    app: ASGIApp,
+    scope: Scope,
+    receive: Receive,
+    send: Send,
 ) -> None:
     ended = False
 
@@ -28,7 +33,7 @@ async def serve_while(
                     message = await receive()
             if message and message["type"] != "websocket.receive":
                 return message
-            if not await holds():
+            if not await is_signed_in():
                 ended = True
                 return {"type": "websocket.disconnect", "code": 1008}
             if message:
@@ -43,20 +48,18 @@ async def serve_while(
         await _reload(receive, send)
 
 
-async def turn_away(scope: Scope, receive: Receive, send: Send) -> None:
-    """For a tab that comes back without a sign-in. Refused outright, it would stay on screen."""
+async def redirect_to_sign_in(scope: Scope, receive: Receive, send: Send) -> None:
+    """Reload a tab that reconnects without a sign-in. If refused, it would stay on screen."""
     await receive()
-    protocol = "streamlit" if "streamlit" in scope.get("subprotocols", ()) else None
+    protocol = WEBSOCKET_PROTOCOL if WEBSOCKET_PROTOCOL in scope.get("subprotocols", ()) else None
     await send({"type": "websocket.accept", "subprotocol": protocol})
     await _reload(receive, send)
 
 
 async def _reload(receive: Receive, send: Send) -> None:
     """Have the tab ask for its own address again, which leads to the form and then back."""
-    order = ForwardMsg()
-    order.auth_redirect.SetInParent()
     with suppress(OSError, RuntimeError):  # The tab may be gone.
-        await send({"type": "websocket.send", "bytes": order.SerializeToString()})
+        await send({"type": "websocket.send", "bytes": reload_message()})
         # If we hung up, a tab that stays for its unsaved edits would call back and be asked again.
         while (await receive())["type"] != "websocket.disconnect":
             pass

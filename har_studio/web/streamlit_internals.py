@@ -1,0 +1,84 @@
+"""Everything that the app takes from outside Streamlit's public API.
+
+Check this file when Streamlit is upgraded. A test keeps such imports out of all other files.
+"""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from streamlit import config
+from streamlit.auth_util import (
+    get_cookie_with_chunks,
+    get_secrets_auth_section,
+    validate_auth_credentials,
+)
+from streamlit.delta_generator import DeltaGenerator
+from streamlit.errors import StreamlitAuthError
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.runtime.pages_manager import PagesManager
+from streamlit.user_info import generate_login_redirect_url
+from streamlit.web import cli
+from streamlit.web.server.server_util import AUTH_COOKIE_NAME, get_cookie_secret
+from streamlit.web.server.starlette.starlette_app_utils import decode_signed_value
+
+from har_engine.errors import InputError
+
+#: The type of `st.container()` and of a column.
+Container = DeltaGenerator
+#: Routes that hold no data. A disconnected tab asks for the first two before it reconnects.
+ROUTES_WITHOUT_DATA = ("/_stcore/health", "/_stcore/host-config", "/auth/login")
+OIDC_CALLBACK_ROUTE = "/oauth2callback"
+WEBSOCKET_PROTOCOL = "streamlit"
+
+_OIDC_PROVIDER = "default"
+
+
+def run_streamlit(arguments: Sequence[str]) -> None:
+    """Run the `streamlit` command in this process."""
+    cli.main(arguments, standalone_mode=False)
+
+
+def ignore_pages_directory() -> None:
+    """Stop a first request for /<page> from running that file of pages/ without app.py."""
+    PagesManager.uses_pages_directory = False
+
+
+def is_served() -> bool:
+    """Return False when a page runs without a server, as under Streamlit's `AppTest`."""
+    return config._server_mode is not None
+
+
+def binds_its_own_socket() -> bool:
+    """Return False when another ASGI server, such as uvicorn, has started the app."""
+    return (config._server_mode or "").startswith("starlette-")
+
+
+def reload_message() -> bytes:
+    """Return the websocket message that makes a tab load its own address again."""
+    message = ForwardMsg()
+    message.auth_redirect.SetInParent()
+    return bytes(message.SerializeToString())
+
+
+def has_oidc_provider() -> bool:
+    return bool(get_secrets_auth_section())
+
+
+def oidc_login_url() -> str:
+    """Return where `st.login()` would send a browser, without running a page for a stranger."""
+    try:
+        validate_auth_credentials(_OIDC_PROVIDER)
+    except StreamlitAuthError as error:
+        raise InputError("The provider is not set up.", " ".join(str(error).split())) from error
+    return generate_login_redirect_url(_OIDC_PROVIDER)
+
+
+def oidc_claims(cookies: Mapping[str, str]) -> dict[str, Any]:
+    """Return what `st.user` would hold, from the signed cookies that Streamlit's callback sets."""
+
+    def decoded(name: str) -> bytes | None:
+        value = cookies.get(name)
+        return decode_signed_value(get_cookie_secret(), name, value.encode()) if value else None
+
+    return dict(json.loads(get_cookie_with_chunks(decoded, AUTH_COOKIE_NAME) or "{}"))
