@@ -1,1 +1,1 @@
-"""Tables, migrations and queries. No science. Private: use `har_studio.api`."""
+"""Tables, migrations, connections and the job queue. Private: use `har_studio.api`."""

@@ -9,7 +9,7 @@ from db.models import ChunkRow, StreamRow
 
 
 def coarsest_bin_s(session: Session, stream_id: int, at_most_s: float) -> float:
-    """The widest stored bin that is no wider than asked; 0 for the samples themselves."""
+    """Return the widest stored bin that is no wider than asked, or 0 for the raw samples."""
     fitting = (ChunkRow.stream_id == stream_id) & (ChunkRow.bin_s <= at_most_s)
     return session.scalar(select(func.max(ChunkRow.bin_s)).where(fitting)) or 0.0
 
@@ -30,7 +30,7 @@ def chunks_between(
 
 
 def delete_some_chunks(session: Session, recording_id: int, limit: int) -> bool:
-    """Delete up to `limit` of a recording's chunks, and say whether there were any."""
+    """Delete up to `limit` of a recording's chunks, and return whether there were any."""
     key = (ChunkRow.stream_id, ChunkRow.bin_s, ChunkRow.start_s)
     some = select(*key).join(StreamRow).where(StreamRow.recording_id == recording_id).limit(limit)
     deleted = session.connection().execute(delete(ChunkRow).where(tuple_(*key).in_(some)))

@@ -19,18 +19,18 @@ _RETRY_MS = 3
 
 
 class UnsuitableError(Exception):
-    """The address or the database is of a kind that cannot be used. It never quotes the address."""
+    """The address or the database cannot be used. The message never quotes the address."""
 
 
 class Database:
-    """Readers see one snapshot and never wait. Writers take turns, so keep writes short."""
+    """A database. Readers see one snapshot and never wait. Writers queue, so keep writes short."""
 
     def __init__(self, url: str) -> None:
         self.url = url
         parsed = parse_url(url)
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
         self.file = Path(parsed.database) if self.is_sqlite and parsed.database else None
-        self._turns = FairLock()
+        self._write_lock = FairLock()
         if self.is_sqlite:
             # Parameters can hold patient names, which must stay out of errors and logs.
             self.engine = create_engine(parsed, hide_parameters=True)
@@ -50,7 +50,7 @@ class Database:
 
     @contextmanager
     def writing(self) -> Iterator[Session]:
-        """A transaction that is committed at the end of the block, or not at all."""
+        """Open a transaction that is committed at the end of the block, or not at all."""
         with self.locked() as connection, Session(connection) as session:
             yield session
             session.flush()
@@ -60,7 +60,7 @@ class Database:
         """Take the write lock first, so that what a writer reads stays true until it commits."""
         deadline = time.monotonic() + BUSY_TIMEOUT_S
         # Threads queue here, without a connection, so that they leave the pool to readers.
-        with self._turns.take(BUSY_TIMEOUT_S), self.engine.begin() as connection:
+        with self._write_lock.take(BUSY_TIMEOUT_S), self.engine.begin() as connection:
             if self.is_sqlite:
                 _begin_writing(connection, deadline)
             else:
@@ -69,14 +69,14 @@ class Database:
 
     @contextmanager
     def writing_apart(self) -> Iterator[Session]:
-        """For a writer that locks the one row it depends on. On PostgreSQL it holds up no other."""
+        """Open a transaction without PostgreSQL's write lock. The caller locks the row it needs."""
         begin = self.locked if self.is_sqlite else self.engine.begin
         with begin() as connection, Session(connection) as session:
             yield session
             session.flush()
 
     def give_way(self) -> None:
-        """Between the transactions of long work: time for another process to get the lock."""
+        """Pause between the transactions of a long task, so that another process gets the lock."""
         if self.is_sqlite:
             time.sleep(2 * _RETRY_MS / 1000)
 
@@ -94,12 +94,12 @@ def parse_url(url: str) -> URL:
 
 
 def sqlite_code(error: BaseException) -> int:
-    """SQLite's primary result code, also from within SQLAlchemy's error; 0 if there is none."""
+    """Return SQLite's primary result code, also from inside SQLAlchemy's error, or 0."""
     return int(getattr(getattr(error, "orig", error), "sqlite_errorcode", 0)) & 0xFF
 
 
 def _begin_writing(connection: Connection, deadline: float) -> None:
-    """SQLite's own waiting backs off to 100 ms, so whoever has waited longest tries least."""
+    """Retry at a steady rate. SQLite's own back-off favours the writer that came last."""
     connection.exec_driver_sql(f"PRAGMA busy_timeout = {_RETRY_MS}")
     try:
         while time.monotonic() < deadline:

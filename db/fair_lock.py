@@ -11,22 +11,22 @@ class BusyError(Exception):
 
 
 class FairLock:
-    """With `threading.Lock`, a thread that lets go and asks again can pass those who wait."""
+    """A first-in, first-out lock. `threading.Lock` can starve the threads that wait for it."""
 
     def __init__(self) -> None:
-        self._line: deque[object] = deque()
-        self._moved = threading.Condition()
+        self._queue: deque[object] = deque()
+        self._released = threading.Condition()
 
     @contextmanager
     def take(self, timeout_s: float) -> Iterator[None]:
         ticket = object()
         try:
-            with self._moved:
-                self._line.append(ticket)
-                if not self._moved.wait_for(lambda: self._line[0] is ticket, timeout_s):
+            with self._released:
+                self._queue.append(ticket)
+                if not self._released.wait_for(lambda: self._queue[0] is ticket, timeout_s):
                     raise BusyError
             yield
         finally:
-            with self._moved:
-                self._line.remove(ticket)
-                self._moved.notify_all()
+            with self._released:
+                self._queue.remove(ticket)
+                self._released.notify_all()

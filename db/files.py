@@ -1,4 +1,4 @@
-"""What is done to an SQLite database as a file: copying, replacing and rewriting it."""
+"""Copying, replacing and rewriting an SQLite file."""
 
 import os
 import sqlite3
@@ -21,7 +21,7 @@ def backup_folder(file: Path) -> Path:
 
 
 def backup_path(file: Path, occasion: str) -> Path:
-    """A new name in the database's folder of backups."""
+    """Return a new path in the database's folder of backups."""
     backup_folder(file).mkdir(mode=0o700, exist_ok=True)
     return backup_folder(file) / f"{now():%Y%m%dT%H%M%S.%f}Z-{occasion}.sqlite"
 
@@ -35,7 +35,7 @@ def read_only(file: Path) -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def scratch_file(beside: Path) -> Iterator[Path]:
-    """An empty file that only its owner can read, and that is gone after the block."""
+    """Make an empty file that only its owner can read, and delete it after the block."""
     handle, name = tempfile.mkstemp(".partial", f"{beside.name[:100]}.", beside.absolute().parent)
     os.close(handle)
     try:
@@ -46,8 +46,8 @@ def scratch_file(beside: Path) -> Iterator[Path]:
 
 
 def copy_database(file: Path, target: Path) -> None:
-    """One snapshot, without free pages. Writers go on, and `target` appears only when whole."""
-    with _appearing(target) as partial, read_only(file) as connection:
+    """Copy a snapshot without free pages. Writers go on, and `target` appears only when whole."""
+    with _atomic_file(target) as partial, read_only(file) as connection:
         connection.execute("VACUUM INTO ?", (str(partial),))
 
 
@@ -65,7 +65,7 @@ def replace_database(file: Path, source: Path) -> Path | None:
             # In WAL mode even an idle connection holds a shared lock, which forbids this one.
             live.execute("PRAGMA locking_mode = EXCLUSIVE")
             live.executescript("BEGIN EXCLUSIVE; COMMIT")
-            with _appearing(kept) as partial, closing(sqlite3.connect(partial)) as old:
+            with _atomic_file(kept) as partial, closing(sqlite3.connect(partial)) as old:
                 live.backup(old)  # Page by page, so that a damaged database is kept as well.
                 with suppress(sqlite3.DatabaseError):
                     old.execute("PRAGMA journal_mode = DELETE")
@@ -76,7 +76,7 @@ def replace_database(file: Path, source: Path) -> Path | None:
             raise BusyError from error
         if sqlite_code(error) not in UNREADABLE:
             raise
-        with _appearing(file) as partial, read_only(source) as new:
+        with _atomic_file(file) as partial, read_only(source) as new:
             new.execute("VACUUM INTO ?", (str(partial),))
             for suffix in ("", *_SIDE_FILES):
                 with suppress(FileNotFoundError):
@@ -99,7 +99,7 @@ def rewrite_database(file: Path) -> None:
 
 
 @contextmanager
-def _appearing(target: Path) -> Iterator[Path]:
+def _atomic_file(target: Path) -> Iterator[Path]:
     with scratch_file(target) as partial:
         yield partial
         with partial.open("r+b") as written:

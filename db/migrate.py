@@ -21,7 +21,7 @@ class NewerDatabaseError(Exception):
 
 
 def migrate(database: Database, *, back_up: bool = True) -> None:
-    """Safe when several processes start together. A newer database is left untouched."""
+    """Migrate, even if several processes start together. Leave a newer database untouched."""
     if database.file:
         # SQLite gives its side files the permissions of this one.
         with suppress(FileExistsError):
@@ -42,7 +42,7 @@ def migrate(database: Database, *, back_up: bool = True) -> None:
 
 
 def upgrade(connection: Connection, revision: str = "head") -> None:
-    """Within the caller's transaction."""
+    """Run the migrations within the caller's transaction."""
     from alembic import command
     from alembic.config import Config
 
@@ -57,7 +57,7 @@ def upgrade(connection: Connection, revision: str = "head") -> None:
 
 
 def _refuse_newer(file: Path) -> None:
-    """A connection that may write would fold a left-over WAL into the file when it closes."""
+    """Check read-only: a writable connection folds a left-over WAL into the file as it closes."""
     with suppress(sqlite3.OperationalError), read_only(file) as connection:
         for (revision,) in connection.execute("SELECT version_num FROM alembic_version"):
             if revision not in REVISIONS:

@@ -20,20 +20,20 @@ from sqlalchemy import (
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 # Without this SQLite hands a deleted row's id to the next one, and old links would lead astray.
-_FRESH_IDS = {"sqlite_autoincrement": True}
+_NEVER_REUSE_IDS = {"sqlite_autoincrement": True}
 
 
 def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
 
 
-def _part_of(table: str, *, primary_key: bool = False) -> Mapped[int]:
-    """A reference to the row that this one is deleted with."""
+def _owned_by(table: str, *, primary_key: bool = False) -> Mapped[int]:
+    """Declare a foreign key to the row that this one is deleted with."""
     return mapped_column(ForeignKey(f"{table}.id", ondelete="CASCADE"), primary_key=primary_key)
 
 
 class _Text(TypeDecorator[str]):
-    """PostgreSQL refuses the character NUL, even in a search, so neither database gets one."""
+    """Text with NUL characters replaced, because PostgreSQL refuses them even in a search."""
 
     impl = Text
     cache_ok = True
@@ -62,16 +62,16 @@ class Base(DeclarativeBase):
 
 class _Numbered(Base):
     __abstract__ = True
-    __table_args__: Any = _FRESH_IDS
+    __table_args__: Any = _NEVER_REUSE_IDS
 
     id: Mapped[int] = mapped_column(primary_key=True, sort_order=-1)
 
 
 class UserRow(_Numbered):
-    """An account, or `local`: whoever works alone, and the command line. Only it has no role."""
+    """An account. The user `local` has no role: it is the command line, or someone alone."""
 
     __tablename__ = "users"
-    __table_args__ = (Index(None, "oidc_issuer", "oidc_subject", unique=True), _FRESH_IDS)
+    __table_args__ = (Index(None, "oidc_issuer", "oidc_subject", unique=True), _NEVER_REUSE_IDS)
 
     name: Mapped[str] = mapped_column(unique=True)
     role: Mapped[str | None]
@@ -103,7 +103,7 @@ class CareRow(Base):
 
     __tablename__ = "care"
 
-    patient_id: Mapped[int] = _part_of("patients", primary_key=True)
+    patient_id: Mapped[int] = _owned_by("patients", primary_key=True)
     user_id: Mapped[int] = mapped_column(
         ForeignKey("users.id", ondelete="CASCADE"), primary_key=True, index=True
     )
@@ -113,7 +113,7 @@ class AuditRow(_Numbered):
     """Who did what. It outlasts what it names, and holds no patient's name and no free text."""
 
     __tablename__ = "audit"
-    __table_args__ = (Index(None, "user_id", "at"), _FRESH_IDS)
+    __table_args__ = (Index(None, "user_id", "at"), _NEVER_REUSE_IDS)
 
     at: Mapped[datetime] = mapped_column(default=now, index=True)
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
@@ -171,7 +171,7 @@ class OwnModelRow(Base):
 
     __tablename__ = "own_models"
 
-    model_id: Mapped[int] = _part_of("models", primary_key=True)
+    model_id: Mapped[int] = _owned_by("models", primary_key=True)
     placement: Mapped[str]
     patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"))
     version: Mapped[int]
@@ -183,11 +183,11 @@ class OwnModelRow(Base):
 
 
 class RecordingRow(_Numbered):
-    """Only a `visible` recording has a patient and a fingerprint, and exists for users."""
+    """A recording. Only a `visible` one has a patient and a fingerprint, and exists for users."""
 
     __tablename__ = "recordings"
 
-    # Unlike the id, this is not found again in another database.
+    # Unlike the id, this is unique across databases.
     uid: Mapped[str] = mapped_column(default=lambda: uuid4().hex)
     state: Mapped[str] = mapped_column(index=True)  # importing, visible or discarded
     patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id"), index=True)
@@ -205,7 +205,7 @@ class RecordingRow(_Numbered):
     dataset: Mapped[str | None]
     # The model whose predictions are shown.
     model_id: Mapped[int | None] = mapped_column(ForeignKey("models.id"))
-    # The last write of the import, by which an abandoned one is told from one under way.
+    # The import's last write. If it is long ago, the import was abandoned.
     written_at: Mapped[datetime] = mapped_column(default=now)
 
 
@@ -224,9 +224,9 @@ class StreamRow(_Numbered):
     """A sensor, or a channel derived from one."""
 
     __tablename__ = "streams"
-    __table_args__ = (UniqueConstraint("recording_id", "channel"), _FRESH_IDS)
+    __table_args__ = (UniqueConstraint("recording_id", "channel"), _NEVER_REUSE_IDS)
 
-    recording_id: Mapped[int] = _part_of("recordings")
+    recording_id: Mapped[int] = _owned_by("recordings")
     channel: Mapped[str]
     axes: Mapped[int]
     samples: Mapped[int] = mapped_column(BigInteger)
@@ -239,19 +239,19 @@ class ChunkRow(Base):
 
     __tablename__ = "chunks"
 
-    stream_id: Mapped[int] = _part_of("streams", primary_key=True)
+    stream_id: Mapped[int] = _owned_by("streams", primary_key=True)
     bin_s: Mapped[float] = mapped_column(primary_key=True)
     start_s: Mapped[float] = mapped_column(primary_key=True)
     data: Mapped[bytes]
 
 
 class PredictionRow(_Numbered):
-    """Written once and never changed."""
+    """One method's labels for a recording. Written once and never changed."""
 
     __tablename__ = "predictions"
-    __table_args__ = (UniqueConstraint("recording_id", "model_id", "method"), _FRESH_IDS)
+    __table_args__ = (UniqueConstraint("recording_id", "model_id", "method"), _NEVER_REUSE_IDS)
 
-    recording_id: Mapped[int] = _part_of("recordings")
+    recording_id: Mapped[int] = _owned_by("recordings")
     model_id: Mapped[int] = mapped_column(ForeignKey("models.id"))
     method: Mapped[str]
     created_at: Mapped[datetime] = mapped_column(default=now)
@@ -259,15 +259,15 @@ class PredictionRow(_Numbered):
 
 
 class FindingRow(_Numbered):
-    """What an analysis yields beside predictions. Written once and never changed."""
+    """Scores, traces or messages of an analysis. Written once and never changed."""
 
     __tablename__ = "findings"
     __table_args__ = (
         UniqueConstraint("recording_id", "model_id", "kind", "recognizer", "key"),
-        _FRESH_IDS,
+        _NEVER_REUSE_IDS,
     )
 
-    recording_id: Mapped[int] = _part_of("recordings")
+    recording_id: Mapped[int] = _owned_by("recordings")
     model_id: Mapped[int] = mapped_column(ForeignKey("models.id"))
     kind: Mapped[str]  # scored, traced, learned, skipped or noted
     recognizer: Mapped[str]
@@ -280,7 +280,7 @@ class MovementRow(Base):
 
     __tablename__ = "movements"
 
-    recording_id: Mapped[int] = _part_of("recordings", primary_key=True)
+    recording_id: Mapped[int] = _owned_by("recordings", primary_key=True)
     placement: Mapped[str]
     # Apart from the rest, because the editor reads it with every edit.
     non_wear: Mapped[bytes]
@@ -288,11 +288,11 @@ class MovementRow(Base):
 
 
 class DigestRow(Base):
-    """A patient's headline figures. They hold while `stamp` matches what they were made from."""
+    """A cache of a patient's headline measures. `stamp` is a hash of their inputs."""
 
     __tablename__ = "digests"
 
-    patient_id: Mapped[int] = _part_of("patients", primary_key=True)
+    patient_id: Mapped[int] = _owned_by("patients", primary_key=True)
     stamp: Mapped[str]
     figures: Mapped[dict[str, Any]]
 
@@ -315,10 +315,12 @@ class FlagRow(_Numbered):
 
 
 class AnnotationRow(_Numbered):
-    __tablename__ = "annotations"
-    __table_args__ = (UniqueConstraint("recording_id", "annotator_id"), _FRESH_IDS)
+    """One person's labels for a recording. `base_id` is the prediction that they edit."""
 
-    recording_id: Mapped[int] = _part_of("recordings")
+    __tablename__ = "annotations"
+    __table_args__ = (UniqueConstraint("recording_id", "annotator_id"), _NEVER_REUSE_IDS)
+
+    recording_id: Mapped[int] = _owned_by("recordings")
     annotator_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     base_id: Mapped[int | None] = mapped_column(ForeignKey("predictions.id"), index=True)
     video_offset_ms: Mapped[int] = mapped_column(BigInteger, default=0)
@@ -334,7 +336,7 @@ class EditRow(Base):
 
     __tablename__ = "edits"
 
-    annotation_id: Mapped[int] = _part_of("annotations", primary_key=True)
+    annotation_id: Mapped[int] = _owned_by("annotations", primary_key=True)
     sequence: Mapped[int] = mapped_column(primary_key=True)
     uid: Mapped[str] = mapped_column(unique=True)
     author_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
@@ -356,7 +358,7 @@ class SuppliedRow(Base):
 
     __tablename__ = "supplied_labels"
 
-    recording_id: Mapped[int] = _part_of("recordings", primary_key=True)
+    recording_id: Mapped[int] = _owned_by("recordings", primary_key=True)
     revision: Mapped[int]
     checked_ms: Mapped[int] = mapped_column(BigInteger)
     track: Mapped[bytes] = mapped_column(deferred=True)
@@ -367,7 +369,7 @@ class AssignmentRow(Base):
 
     __tablename__ = "assignments"
 
-    recording_id: Mapped[int] = _part_of("recordings", primary_key=True)
+    recording_id: Mapped[int] = _owned_by("recordings", primary_key=True)
     user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), primary_key=True, index=True)
     assigned_by: Mapped[int] = mapped_column(ForeignKey("users.id"))
     created_at: Mapped[datetime] = mapped_column(default=now)
@@ -400,7 +402,7 @@ class JobRow(_Numbered):
     """
 
     __tablename__ = "jobs"
-    __table_args__ = (UniqueConstraint("recording_id", "kind"), _FRESH_IDS)
+    __table_args__ = (UniqueConstraint("recording_id", "kind"), _NEVER_REUSE_IDS)
 
     kind: Mapped[str]
     recording_id: Mapped[int | None] = mapped_column(
@@ -422,6 +424,6 @@ class CheckpointRow(Base):
 
     __tablename__ = "checkpoints"
 
-    job_id: Mapped[int] = _part_of("jobs", primary_key=True)
+    job_id: Mapped[int] = _owned_by("jobs", primary_key=True)
     key: Mapped[str] = mapped_column(primary_key=True)
     data: Mapped[bytes]

@@ -45,7 +45,7 @@ def held_alone(database: Database) -> Iterator[Connection]:
 
 
 def require_empty(target: Connection) -> None:
-    """Tables that this version made by opening the database, and never used, count as nothing."""
+    """Refuse a target with data. The empty tables that this version makes on opening are fine."""
     names = set(inspect(target).get_table_names())
     if not names:
         return
@@ -60,7 +60,7 @@ def require_empty(target: Connection) -> None:
 
 
 def copy_rows(source: Connection, target: Connection, progress: Callable[[float], None]) -> int:
-    """Make the tables, fill them and read them back, in the caller's transaction. Counts rows."""
+    """Copy and verify every table in the caller's transaction, and return the number of rows."""
     require_empty(target)
     upgrade(target)
     target.execute(sql.delete(UserRow))
@@ -92,13 +92,13 @@ def _batches(connection: Connection, table: Table) -> Iterator[Sequence[Row[Any]
 
 
 def _hash(row: Row[Any]) -> int:
-    """As a number, so that the sum of a table's rows does not depend on their order."""
+    """Hash a row to a number, so that a table's sum does not depend on the order of its rows."""
     cells = [hashlib.sha256(cell).digest() if isinstance(cell, bytes) else cell for cell in row]
     return int.from_bytes(hashlib.sha256(repr(cells).encode()).digest())
 
 
 def _carry_sequences(source: Connection, target: Connection) -> None:
-    """From the last id that was given out, which may be that of a deleted row."""
+    """Continue each sequence after the last id that was given out, even to a deleted row."""
     for name, last in source.execute(text("SELECT name, seq FROM sqlite_sequence")).all():
         if name in Base.metadata.tables:
             sequence = target.scalar(select(func.pg_get_serial_sequence(name, "id")))

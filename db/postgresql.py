@@ -29,7 +29,7 @@ def postgresql_engine(url: URL) -> Engine:
 
 
 def _drop_detail(context: ExceptionContext) -> None:
-    """Below its first line, the server's message can quote a row, with a patient's name."""
+    """Keep an error's first line only. The rest can quote a row, with a patient's name."""
     if getattr(context.original_exception, "sqlstate", None):
         for error in filter(None, (context.original_exception, context.sqlalchemy_exception)):
             error.args = (error.args[0].partition("\n")[0],)
@@ -49,10 +49,10 @@ def take_write_lock(connection: Connection, timeout_s: float) -> None:
 
 
 def sql_state(error: DBAPIError) -> str | None:
-    """The server's code for an error. None if the error is the driver's, or SQLite's."""
+    """Return the server's code for an error, or None for the driver's or SQLite's errors."""
     return getattr(error.orig, "sqlstate", None)
 
 
 def is_unreachable(error: DBAPIError) -> bool:
-    """Whether the connection was lost, or could not be made."""
+    """Return whether the connection was lost, or could not be made."""
     return hasattr(error.orig, "sqlstate") and (error.connection_invalidated or not error.statement)

@@ -59,7 +59,7 @@ def claim(
 
 
 def claim_short(database: Database, running: Collection[int]) -> Claim | None:
-    """Lease the oldest job of a short recording, if all the `running` ones are of another sort."""
+    """Lease the oldest job of a short recording, unless one of the `running` jobs is short."""
     short = select(JobRow.id).join(RecordingRow).where(RecordingRow.duration_ms <= SHORT_MS)
     with database.reading() as session:
         if session.scalar(short.where(JobRow.id.in_(running))) is not None:
@@ -69,13 +69,13 @@ def claim_short(database: Database, running: Collection[int]) -> Claim | None:
 
 
 def held_job(session: Session, held: Claim) -> JobRow | None:
-    """The job, unless it was cancelled, replaced or taken over."""
+    """Return the job, unless it was cancelled, replaced or taken over."""
     job = session.get(JobRow, held.job_id)
     return job if job is not None and job.lease == held.lease else None
 
 
 def renew(database: Database, held: Claim, progress: float) -> bool:
-    """Keep the lease, and say whether it was still held."""
+    """Keep the lease, and return whether it was still held."""
     beat = update(JobRow).filter_by(id=held.job_id, lease=held.lease)
     with database.writing_apart() as session:
         beat = beat.values(heartbeat_at=now(), progress=progress)

@@ -35,15 +35,15 @@ def test_sqlite_s_own_report_of_a_full_disk_is_explained(studio, store, count):
 
 
 def test_a_writer_that_asks_again_at_once_does_not_pass_one_who_waits():
-    turns, order = FairLock(), []
+    lock, order = FairLock(), []
 
     def write(who):
-        with turns.take(60):
+        with lock.take(60):
             order.append(who)
 
-    with turns.take(60):
+    with lock.take(60):
         (waiting := threading.Thread(target=write, args=["waited"])).start()
-        while len(turns._line) < 2:
+        while len(lock._queue) < 2:
             time.sleep(0.001)
     write("asked again")
     waiting.join()

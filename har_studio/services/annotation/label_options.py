@@ -56,7 +56,7 @@ def read_spans(
 
 
 def name_map(pairs: Sequence[str], *tracks: Track, strict: bool = True) -> NameMap:
-    """`strict` refuses a name that the tracks do not have, which is most likely mistyped."""
+    """Parse OLD=NEW pairs. `strict` refuses an OLD that the tracks lack, as a likely typo."""
     names = {name: None for track in tracks for name in used_names(track)}
     mapped: dict[str, str | None] = {}
     for pair in pairs:

@@ -1,4 +1,4 @@
-"""Labels that can be looked at but not edited: another person's, a submission, those in force.
+"""Labels that can be looked at but not edited: another person's, a submission, the effective ones.
 
 A view is named `in-force`, `draft-<user id>` or `submission-<id>`.
 """
@@ -24,7 +24,7 @@ EFFECTIVE = "in-force"
 
 
 def viewed_labels(session: Session, recording_id: int, view: str = "") -> Labels:
-    """With no view, one's own draft; for those who may not label, the labels in force."""
+    """Return a view's labels. The default is one's draft, or else the effective labels."""
     user_id = actor_of(session).user_id
     if not view and may(session, Action.LABEL):
         return Labels(AnnotationLog(session, recording_id, user_id))

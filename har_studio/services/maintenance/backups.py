@@ -20,7 +20,7 @@ from har_studio.services.maintenance.data_lineage import BACKED_UP, ELSEWHERE
 
 
 def database_file() -> Path | None:
-    """The SQLite file that the environment names, without opening it."""
+    """Return the SQLite file that the environment names, without opening it."""
     with opening_faults():
         url = parse_url(database_url())
     return Path(url.database or "") if url.get_backend_name() == "sqlite" else None

@@ -21,7 +21,7 @@ from har_studio.services.maintenance.integrity import find_damage
 
 
 def check_studio(studio: Studio) -> list[str]:
-    """The faults in the tables' contents, on any kind of database."""
+    """Return the faults in the tables' contents, on any kind of database."""
     require(studio, Action.BACK_UP)
     with studio.reading() as session:
         faults = list(find_damage(session))
@@ -31,7 +31,7 @@ def check_studio(studio: Studio) -> list[str]:
 
 
 def check_file(file: Path) -> list[str]:
-    """The faults of an SQLite file. One of an older format is checked on a migrated copy."""
+    """Return the faults of an SQLite file. An older format is checked on a migrated copy."""
     if not file.is_file():
         raise InputError(f"There is no database at {file}.", "Check the path.")
     with storage_faults():
@@ -63,7 +63,7 @@ def migrated_copy(file: Path, beside: Path) -> Iterator[Path]:
 
 @contextmanager
 def opened_file(file: Path) -> Iterator[Studio | None]:
-    """As the local user, if it has one. Unlike `open_studio`, it writes and keeps nothing."""
+    """Open a file as its local user, if any. Unlike `open_studio`, write and cache nothing."""
     database = _database(file)
     try:
         with database.reading() as session:

@@ -21,7 +21,7 @@ _TIME = "%Y-%m-%d %H:%M UTC"
 
 @dataclass(frozen=True)
 class TrainedModel:
-    """`kept` is whether it outlasts the patient. An adapted one goes with them."""
+    """A model that learned from a patient. It is `kept` if it outlasts their erasure."""
 
     id: int
     name: str
@@ -33,7 +33,7 @@ def starter_digests() -> set[str]:
 
 
 def models_trained_on(session: Session, patient: PatientRow) -> list[TrainedModel]:
-    """By fingerprint, and by code, which also finds recordings that were deleted earlier."""
+    """Find models by fingerprint, and by patient code for recordings that were deleted."""
     found, starters = [], starter_digests()
     rows = select(ModelRow, OwnModelRow).outerjoin(OwnModelRow).order_by(ModelRow.id)
     for row, own in session.execute(rows):
@@ -47,7 +47,7 @@ def models_trained_on(session: Session, patient: PatientRow) -> list[TrainedMode
 
 
 def backups_holding(session: Session, file: Path | None, patient_id: int) -> list[str]:
-    """Files in the folder of backups, and the times of backups that were written elsewhere."""
+    """Describe the backups that may hold a patient: local files, and those written elsewhere."""
     if file is None:
         moves = session.scalars(select(AuditRow.at).filter_by(action=MOVED))
         return [f"the SQLite file that was moved on {at:{_TIME}}, and its backups" for at in moves]
@@ -63,7 +63,7 @@ def backups_holding(session: Session, file: Path | None, patient_id: int) -> lis
 
 
 def _may_hold(path: Path, patient_id: int) -> bool:
-    """Only a readable backup from before the patient came is ruled out."""
+    """Return False only for a readable backup from before the patient was added."""
     if not path.is_file():
         return False
     if path.suffix != ".sqlite":

@@ -47,7 +47,7 @@ class Erasure:
     in_sqlite: bool
 
     def remains(self) -> list[tuple[str, list[str]]]:
-        """Sentences for the user, each with the items that it introduces."""
+        """Return sentences on what remains, each with the items that it introduces."""
         kept = [f"{each.name} (model {each.id})" for each in self.models if each.kept]
         said: list[tuple[str, list[str]]] = []
         if gone := len(self.models) - len(kept):
@@ -78,7 +78,7 @@ def plan_erasure(studio: Studio, patient: int | str) -> Erasure:
 
 
 def erase_patient(studio: Studio, patient: int | str) -> Erasure:
-    """One transaction makes the patient vanish. What follows can be finished by `compact`."""
+    """Delete a patient in one transaction, then wipe the file. `compact` can resume the wipe."""
     plan_erasure(studio, patient)  # Loads the starters, so that the write lock does not wait.
     with studio.writing() as session:
         require(session, Action.ERASE)
@@ -137,7 +137,7 @@ def _plan(studio: Studio, session: Session, row: PatientRow) -> Erasure:
 
 
 def _remove_from_jobs(session: Session, code: str, recording_ids: set[int]) -> None:
-    """Their checkpoints go with them, and one that is running loses its lease."""
+    """Delete the model jobs that use a patient, with their checkpoints and leases."""
     for job in session.scalars(select(JobRow).where(JobRow.recording_id.is_(None))).all():
         request = job.request or {}
         if code in request.get("patients", ()) or recording_ids & {*request.get("recordings", ())}:
@@ -163,7 +163,7 @@ def _remove_from_models(session: Session, patient: PatientRow, models: list[Trai
 
 
 def _clear_cards_of_deleted_models(session: Session, starters: set[str]) -> None:
-    """A card outlasts its model while results name it. It keeps the codes of today's patients."""
+    """Delete the unused cards of deleted models, and remove erased patients from the others."""
     deleted = ~exists().where(OwnModelRow.model_id == ModelRow.id), ModelRow.digest.not_in(starters)
     users = (RecordingRow.model_id, PredictionRow.model_id, FindingRow.model_id)
     unused = (~exists().where(column == ModelRow.id) for column in users)

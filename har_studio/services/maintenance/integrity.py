@@ -1,4 +1,4 @@
-"""Whether what the tables hold can be read, and agrees with itself."""
+"""Checks that the stored data can be read and is consistent."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -28,7 +28,7 @@ from har_engine.signal.frames import FrameScores, FrameTrace
 from har_studio.core.codec import decode_runs, decode_stream, decode_track, unpack
 from har_studio.core.stored_notices import decode_notice
 from har_studio.services.annotation.annotation_log import AnnotationLog
-from har_studio.services.annotation.edits import Note
+from har_studio.services.annotation.history import notes_at
 
 _FINDINGS: dict[str, Callable[[bytes], object]] = {
     "scored": FrameScores.from_bytes,
@@ -40,7 +40,7 @@ _FINDINGS: dict[str, Callable[[bytes], object]] = {
 
 
 def find_damage(session: Session) -> Iterator[str]:
-    """A line for each fault. Lines give ids, and nothing that users typed."""
+    """Yield a line for each fault. Lines give ids, and nothing that users typed."""
     for table in Base.metadata.sorted_tables:
         yield from _attempt(
             session, f"Table {table.name}", partial(_check_rows, session, table.name)
@@ -67,7 +67,7 @@ def _attempt(session: Session, where: str, check: Callable[[], Iterator[str]]) -
 
 
 def _check_rows(session: Session, name: str) -> Iterator[str]:
-    """Reading a row parses its dates and JSON. Chunks are read with their streams."""
+    """Read and decode every row of a table. Chunks are checked with their streams."""
     if name == ChunkRow.__tablename__:
         return
     table, decode = Base.metadata.tables[name], _DECODERS.get(name)
@@ -131,20 +131,15 @@ def _check_recording(session: Session, recording_id: int) -> Iterator[str]:
 
 def _check_annotation(session: Session, annotation_id: int) -> Iterator[str]:
     row = session.get_one(AnnotationRow, annotation_id)
-    entries = select(EditRow.sequence, EditRow.change).filter_by(annotation_id=annotation_id)
-    changes = session.execute(entries.order_by(EditRow.sequence)).all()
-    if [sequence for sequence, _ in changes] != list(range(1, row.revision + 1)):
+    entries = select(EditRow.sequence).filter_by(annotation_id=annotation_id)
+    if sorted(session.scalars(entries)) != list(range(1, row.revision + 1)):
         yield f"its log does not hold the revisions 1 to {row.revision}"
     log = AnnotationLog(session, row.recording_id, row.annotator_id)
     if log.base.overlay(log.replayed(row.revision)).merged() != log.track.merged():
         yield "its log does not give the stored labels"
     if int(log.painted.reference().duration_ms.sum()) != row.checked_ms:
         yield "its labels do not give the stored checked time"
-    notes: set[Note] = set()
-    for change in filter(None, (change for _, change in changes)):
-        notes.difference_update(Note(*fields) for fields in change["removed"])
-        notes.update(Note(*fields) for fields in change["added"])
-    if notes != set(log.notes.values()):
+    if notes_at(log, row.revision) != set(log.notes.values()):
         yield "its log does not give the stored notes"
 
 

@@ -21,7 +21,7 @@ from har_studio.services.maintenance.data_lineage import MOVED
 def move_to_postgresql(
     file: Path, url: str, progress: Callable[[float], None] = lambda _: None
 ) -> int:
-    """Copy a sound database that nobody has open, and count its rows. The file stays."""
+    """Copy a sound database that nobody has open, and return its number of rows. The file stays."""
     with opening_faults():
         target = Database(url)
     if target.is_sqlite:

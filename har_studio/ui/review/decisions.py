@@ -43,8 +43,8 @@ def _own_buttons(studio: Studio, info: RecordingInfo, work: Work | None, choice:
         (_approve_own_dialog if approves else _submit_dialog)(studio, info, choice)
 
 
-def _say_checked(studio: Studio, info: RecordingInfo) -> None:
-    """Read afresh: the page does not hear of edits."""
+def _show_checked_share(studio: Studio, info: RecordingInfo) -> None:
+    """Show the checked share. It is read again, because the page is not told of edits."""
     if work := review_status(studio, info.id).of(studio.user_id):
         share = share_text(work.checked_ms / info.duration_ms)
         st.write(f"Your draft has {share} of the recording checked. The rest stays the model's.")
@@ -52,7 +52,7 @@ def _say_checked(studio: Studio, info: RecordingInfo) -> None:
 
 @st.dialog("Submit your labels")
 def _submit_dialog(studio: Studio, info: RecordingInfo, _: Choice) -> None:
-    _say_checked(studio, info)
+    _show_checked_share(studio, info)
     st.caption("A reviewer gets them as they are now, without your later edits.")
     if st.button("Submit for approval", type="primary"):
         with refusals():
@@ -62,7 +62,7 @@ def _submit_dialog(studio: Studio, info: RecordingInfo, _: Choice) -> None:
 
 @st.dialog("Approve your draft")
 def _approve_own_dialog(studio: Studio, info: RecordingInfo, choice: Choice) -> None:
-    _say_checked(studio, info)
+    _show_checked_share(studio, info)
     st.caption("These labels are frozen, and count in summaries, training and export.")
     if st.button("Approve these labels", type="primary"):
         with refusals():

@@ -27,7 +27,7 @@ class Choice:
 
 
 def whose_labels(studio: Studio, info: RecordingInfo, found: ReviewStatus) -> Choice:
-    """A row under the heading, if there is others' work to choose or one's own was submitted."""
+    """Return whose labels to show, and draw the choice and one's review state if there are any."""
     if not may(studio, Action.LABEL):
         return Choice(EFFECTIVE)
     options, own = _options(studio, found), found.of(studio.user_id)

@@ -53,7 +53,7 @@ def go_to(start_ms: int, end_ms: int) -> None:
 
 
 def selected_span(key: str) -> tuple[int, int] | None:
-    """The editor's selection, or else its view, read once a key. None until the browser answers."""
+    """Return the editor's selection or else its view, once a key; None until it answers."""
     reader = st.components.v2.component("timeline_selection", js=_SELECTION_READER)
     known = bool(st.session_state.get(key, {}).get("span"))
     span = reader(key=key, data={"known": known}, on_span_change=lambda: None).span
@@ -63,7 +63,7 @@ def selected_span(key: str) -> tuple[int, int] | None:
 def timeline_editor(
     info: RecordingInfo, view: str = "", pair: tuple[int, int] | None = None
 ) -> None:
-    """One's own draft, with a `pair` of people's disagreements to settle; or a `view` to read."""
+    """Show one's own draft, perhaps with a `pair` of people to compare, or a read-only `view`."""
     st.html(_PAGE_STYLE)
     base = st.get_option("server.baseUrlPath").strip("/")
     # Registered at each run, because a module outlives the server that first imported it.

@@ -26,7 +26,7 @@ MAX_BODY_BYTES = 64 * 2**20
 _WRITE_HEADER = "X-HAR-Studio"
 _ACCOUNT_HEADER = "X-HAR-Studio-Account"
 
-_Asked = TypeVar("_Asked")
+_Params = TypeVar("_Params")
 
 
 def editor_routes(base_path: str) -> list[BaseRoute]:
@@ -48,38 +48,38 @@ def editor_routes(base_path: str) -> list[BaseRoute]:
     ]
 
 
-def _sync(studio: Studio, recording_id: int, asked: messages.Sync) -> object:
-    """Store what the editor brings, and only then tell it what the log holds."""
-    if asked.offset is not None:
-        set_video_offset(studio, recording_id, asked.key, asked.offset)
-    stopped = apply_edits(studio, recording_id, asked.key, asked.edits) if asked.edits else None
-    update = read_update(studio, recording_id, asked.position, asked.labels)
+def _sync(studio: Studio, recording_id: int, params: messages.Sync) -> object:
+    """Store the editor's edits, then return what is new in the log."""
+    if params.offset is not None:
+        set_video_offset(studio, recording_id, params.key, params.offset)
+    stopped = apply_edits(studio, recording_id, params.key, params.edits) if params.edits else None
+    update = read_update(studio, recording_id, params.position, params.labels)
     return messages.update(studio, recording_id, update, stopped)
 
 
-def _restore(studio: Studio, recording_id: int, asked: messages.Revision) -> object:
-    return restore(studio, recording_id, asked.revision)
+def _restore(studio: Studio, recording_id: int, params: messages.Revision) -> object:
+    return restore(studio, recording_id, params.revision)
 
 
-def _history(studio: Studio, recording_id: int, asked: messages.Whose) -> object:
+def _history(studio: Studio, recording_id: int, params: messages.Whose) -> object:
     return [
         messages.ranged(entry, at=entry.at.isoformat())
-        for entry in list_history(studio, recording_id, asked.labels)
+        for entry in list_history(studio, recording_id, params.labels)
     ]
 
 
-def _signal(studio: Studio, recording_id: int, asked: messages.View) -> object:
+def _signal(studio: Studio, recording_id: int, params: messages.View) -> object:
     views = {
-        channel: signal_view(studio, recording_id, channel, asked.start, asked.end, asked.points)
-        for channel in asked.channel
+        channel: signal_view(studio, recording_id, channel, params.start, params.end, params.points)
+        for channel in params.channel
     }
     return messages.envelopes({channel: view for channel, view in views.items() if view})
 
 
-def _track(studio: Studio, recording_id: int, asked: messages.Method) -> object:
-    track = get_prediction(studio, recording_id, asked.method)
+def _track(studio: Studio, recording_id: int, params: messages.Method) -> object:
+    track = get_prediction(studio, recording_id, params.method)
     if track is None:
-        raise InputError(f"There is no prediction by {asked.method!r}.", "Choose another method.")
+        raise InputError(f"There is no prediction by {params.method!r}.", "Choose another method.")
     return list(track)
 
 
@@ -87,41 +87,41 @@ def _queue(studio: Studio, recording_id: int, _: messages.Nothing) -> object:
     return [messages.ranged(item) for item in review_assist.review_queue(studio, recording_id)]
 
 
-def _disputes(studio: Studio, recording_id: int, asked: messages.People) -> object:
-    pair = compare_annotators(studio, recording_id, asked.first, asked.second)
+def _disputes(studio: Studio, recording_id: int, params: messages.People) -> object:
+    pair = compare_annotators(studio, recording_id, params.first, params.second)
     return {
         "people": list(zip(pair.names, map(list, pair.tracks), strict=True)),
         "differences": pair.agreement.differences,
-        "isOneOfThem": studio.user_id in (asked.first, asked.second),
+        "isOneOfThem": studio.user_id in (params.first, params.second),
     }
 
 
-def _snap(studio: Studio, recording_id: int, asked: messages.Reach) -> object:
-    return review_assist.snap(studio, recording_id, asked.at, asked.reach)
+def _snap(studio: Studio, recording_id: int, params: messages.Reach) -> object:
+    return review_assist.snap(studio, recording_id, params.at, params.reach)
 
 
-def _suggestion(studio: Studio, recording_id: int, asked: messages.Range) -> object:
-    return list(review_assist.suggest(studio, recording_id, asked.start, asked.end))
+def _suggestion(studio: Studio, recording_id: int, params: messages.Range) -> object:
+    return list(review_assist.suggest(studio, recording_id, params.start, params.end))
 
 
 def _route(
-    method: str, name: str, form: type[_Asked], answer: Callable[[Studio, int, _Asked], object]
+    method: str, name: str, schema: type[_Params], handler: Callable[[Studio, int, _Params], object]
 ) -> Route:
-    adapter = TypeAdapter(form)
+    adapter = TypeAdapter(schema)
 
     def respond(request: Request, body: bytes) -> Response:
         try:
             if method == "POST":
-                asked = adapter.validate_json(body, strict=True)
+                params = adapter.validate_json(body, strict=True)
             else:
                 query = request.query_params
-                asked = adapter.validate_python({**query, "channel": query.getlist("channel")})
+                params = adapter.validate_python({**query, "channel": query.getlist("channel")})
         except ValidationError as error:
             fault = error.errors()[0]
             where = ".".join(map(str, fault["loc"]))
             return _refusal(400, f"The request is malformed ({where}: {fault['msg']}).")
         try:
-            found = answer(asking_studio(request), request.path_params["id"], asked)
+            found = handler(asking_studio(request), request.path_params["id"], params)
         except InputError as error:
             return _refusal(400, str(error))
         if isinstance(found, bytes):
@@ -152,7 +152,7 @@ def _route(
 
 
 def _is_from_our_page(request: Request) -> bool:
-    """Behind a proxy the Host header may be rewritten; the browser's own verdict is not."""
+    """Check the origin. A proxy may rewrite the Host header, but leaves Sec-Fetch-Site alone."""
     headers = request.headers
     origin_host = headers.get("origin", "").partition("://")[2]
     same_origin = (
