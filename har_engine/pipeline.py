@@ -14,6 +14,7 @@ from har_engine.models.out_of_distribution import (
     is_out_of_distribution,
     out_of_distribution_warning,
 )
+from har_engine.notices import Notice
 from har_engine.recognizers import RECOGNIZERS
 from har_engine.recognizers.common.scoring import frames_of, score_frames, trace_frames
 from har_engine.recording import SampleSource, duration_ms
@@ -30,6 +31,9 @@ from har_engine.utils.concurrency import prefetch_map
 _EVIDENCE_SHARE = 0.7  # of a recognizer's time, for the progress bar
 _TASKS_AT_ONCE = 2  # Each holds tracks that grow with the recording.
 
+_GYRO_UNUSED = Notice(
+    "gyro_unused", "The gyroscope covers too little of the recording, so it was not used."
+)
 _NO_GRAVITY = "Gravity is needed, and the signal has none. Export the total acceleration."
 _TOO_SHORT = (
     "The recording has no unbroken second of signal. Record for longer, or at 10 Hz or more."
@@ -82,7 +86,7 @@ def analyse(
     if source.has_gravity and len(whole.runs):
         yield from map(Noted, orientation_warnings(whole.mounting))
     if "gyro" in source.coverage and not has_throughout(source, ("gyro",)):
-        yield Noted("The gyroscope covers too little of the recording, so it was not used.")
+        yield Noted(_GYRO_UNUSED)
     if is_out_of_distribution(model, whole):
         yield Noted(out_of_distribution_warning(model))
     non_wear = detect_non_wear(source) if non_wear is None else non_wear

@@ -8,6 +8,7 @@ from typing import Literal, Protocol, get_args
 
 import numpy as np
 
+from har_engine.notices import Notice
 from har_engine.segments import Track
 from har_engine.utils.arrays import Floats
 from har_engine.utils.chunked import AnyArray, count, mapped, median, rows_before, steps_of
@@ -137,8 +138,8 @@ class Recording:
     start_time: datetime | None = None
     has_gravity: bool = True
     labels: Track | None = None
-    understood: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    understood: tuple[Notice, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     @cached_property
     def coverage(self) -> Mapping[Sensor, Coverage]:

@@ -9,7 +9,7 @@ from har_engine.reading.common.cells import parse_number
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.containers.member import Member
 from har_engine.reading.containers.text import text_blocks
-from har_engine.reading.tabular.label_column import as_spreadsheet_text
+from har_engine.reading.label_column import as_spreadsheet_text
 from har_engine.segments import Track
 
 

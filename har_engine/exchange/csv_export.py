@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from har_engine.reading.tabular.label_column import as_spreadsheet_text, to_ms
+from har_engine.reading.label_column import as_spreadsheet_text, to_ms
 from har_engine.reading.tabular.structure.columns import AXES
 from har_engine.recording import GAP_MIN_S, GAP_MIN_STEPS, SENSORS, SampleSource, Sensor
 from har_engine.segments import Segment, Track

@@ -12,8 +12,8 @@ from har_engine.reading.common.cells import epoch_s
 from har_engine.reading.common.dates import DAY_S, unpacked_s
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.containers.member import Member
+from har_engine.reading.label_column import track_of_samples
 from har_engine.reading.tabular.date_order import possible_orders
-from har_engine.reading.tabular.label_column import track_of_samples
 from har_engine.reading.tabular.structure.columns import (
     LABEL_NAMES,
     TIME_NAMES,

@@ -12,7 +12,7 @@ from xml.parsers import expat
 from har_engine.errors import InputError
 from har_engine.exchange.spans import Labels, Layers, Span, Target
 from har_engine.reading.common.notes import Notes, quoted
-from har_engine.reading.tabular.label_column import as_spreadsheet_text
+from har_engine.reading.label_column import as_spreadsheet_text
 from har_engine.segments import Track
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

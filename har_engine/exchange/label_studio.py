@@ -12,7 +12,7 @@ from har_engine.errors import InputError
 from har_engine.exchange.spans import Labels, Layers, Span, Target
 from har_engine.reading.common.cells import epoch_s, parse_date_time, parse_number
 from har_engine.reading.common.notes import Notes, quoted
-from har_engine.reading.tabular.label_column import as_spreadsheet_text
+from har_engine.reading.label_column import as_spreadsheet_text
 from har_engine.reading.tabular.table import Kind
 from har_engine.segments import Track
 

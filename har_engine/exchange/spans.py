@@ -16,7 +16,7 @@ from har_engine.reading.common.dates import DAY_S
 from har_engine.reading.common.limits import MAX_LABELS
 from har_engine.reading.common.notes import Notes
 from har_engine.reading.common.units import TIME_UNITS, Unit
-from har_engine.reading.tabular.label_column import label_name
+from har_engine.reading.label_column import label_name
 from har_engine.reading.tabular.table import Kind
 from har_engine.reading.timestamps.numeric_times import Epoch, epochs_of
 from har_engine.reading.timestamps.zones import local_to_utc

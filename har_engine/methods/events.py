@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from har_engine.notices import Notice
 from har_engine.segments import Track
 from har_engine.sequence import Learner
 from har_engine.signal.frames import FrameScores, FrameTrace
@@ -46,7 +47,7 @@ class Skipped:
 
 @dataclass(frozen=True)
 class Noted:
-    warning: str
+    warning: Notice
 
 
 Event = Predicted | Learned | Scored | Traced | Skipped | Noted

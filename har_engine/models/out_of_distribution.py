@@ -13,6 +13,7 @@ from har_engine.datasets.labelled import LabelledRecording
 from har_engine.features.gait import ACC_COLUMNS, gait_bouts
 from har_engine.models.model import Inputs, Model, Sensors
 from har_engine.models.serialization import pack, unpack
+from har_engine.notices import Notice
 from har_engine.placements import PLACEMENTS
 from har_engine.recording import SampleSource
 from har_engine.signal.blocks import Signal
@@ -89,13 +90,14 @@ def is_out_of_distribution(model: Model, signal: Signal) -> bool | None:
     return None
 
 
-def out_of_distribution_warning(model: Model) -> str:
+def out_of_distribution_warning(model: Model) -> Notice:
     worn = PLACEMENTS[model.card.placement].worn
-    return (
+    return Notice(
+        "out_of_distribution",
         "The walking in this recording is unlike the model's training data, so many labels may "
         f"be wrong. The model knows a device worn {worn}; this one was probably worn "
         "elsewhere. Check the placement. If it is right, the gait or the device is new to the "
-        "model: review the labels, then train a model on such recordings."
+        "model: review the labels, then train a model on such recordings.",
     )
 
 

@@ -1,7 +1,7 @@
 """Reading a recording from files.
 
-The stages, in order: container, text, dialect, vendors, layout, files, table, time, order,
-conversion, checks.
+`containers` opens a file, folder or zip, and a reader from `registry` decodes its samples. Then
+`timestamps` orders them, `sensors` converts their units and checks them, and `reader` joins them.
 """
 
 from har_engine.reading.common.options import ReadOptions

@@ -9,12 +9,14 @@ from zipfile import is_zipfile
 from har_engine.errors import InputError
 from har_engine.reading.common.device_selection import PartChoice
 from har_engine.reading.common.notes import Notes
+from har_engine.reading.common.signals import SENSOR_OF
 from har_engine.reading.containers.unpacking import open_members
+from har_engine.reading.registry import is_binary
 from har_engine.reading.tabular.files import device_of
 from har_engine.reading.tabular.source import open_source
 from har_engine.reading.tabular.structure.columns import is_column_name
 from har_engine.reading.tabular.structure.dialect import open_sheet
-from har_engine.reading.tabular.structure.headers import SENSOR_OF, parse_file_name
+from har_engine.reading.tabular.structure.headers import parse_file_name
 
 _SENSOR_LOGGER = ("metadata", "annotation", "studymetadata")
 _PHYPHOX = ("time", "device", "location", "light", "proximity", "orientation")
@@ -79,6 +81,8 @@ def column_titles(path: Path, encoding: str | None = None) -> list[str]:
 def _look_at(path: Path) -> _Dropped:
     if path.is_file() and not is_zipfile(path):
         with suppress(InputError), open_members(path) as members:
+            if is_binary(members[0]):
+                return _Dropped(path)
             source = open_source(members[0], None, PartChoice(None), Notes(), alone=False)
             holds = frozenset((str(s), axes.raw) for s, axes in source.layout.signals.items())
             return _Dropped(path, source.profile.name, holds, source.has_acceleration)

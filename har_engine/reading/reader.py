@@ -7,19 +7,23 @@ from pathlib import Path
 
 import numpy as np
 
+from har_engine.errors import InputError
 from har_engine.labels import BUILTIN_LABELS
 from har_engine.notices import Advice
+from har_engine.reading.base import Request
+from har_engine.reading.common.device_selection import ASK, PartChoice
 from har_engine.reading.common.notes import OWN_LABELS, Notes, quoted
 from har_engine.reading.common.options import ReadOptions, given_start, given_zone
+from har_engine.reading.common.signals import SENSOR_OF, Signal
 from har_engine.reading.common.units import SENSOR_NAMES, named_unit
+from har_engine.reading.containers.member import Member
 from har_engine.reading.containers.unpacking import open_members
+from har_engine.reading.label_column import track_of_samples
+from har_engine.reading.registry import is_binary, reader_for
 from har_engine.reading.sensors.acceleration import convert_acceleration, given_gravity
 from har_engine.reading.sensors.checks import check_recording
+from har_engine.reading.sensors.samples import Samples, clean_samples
 from har_engine.reading.sensors.unit_conversion import Stated, convert_other
-from har_engine.reading.tabular.files import read_files
-from har_engine.reading.tabular.label_column import track_of_samples
-from har_engine.reading.tabular.samples import Samples
-from har_engine.reading.tabular.structure.headers import SENSOR_OF
 from har_engine.recording import SENSORS, ChunkedStream, ChunkedStreams, Recording, Sensor, unloaded
 from har_engine.segments import Track
 from har_engine.utils.chunked import are_equal, mapped, materialize, part_of, rows_before
@@ -35,8 +39,8 @@ def read_recording(path: Path, options: ReadOptions = _NO_OPTIONS) -> Recording:
     zone, start = given_zone(options), given_start(options)
     units, included = _given_units(options), given_gravity(options.gravity)
     notes = Notes()
-    with open_members(path, options.encoding) as members:
-        found = read_files(path.name, members, options, notes)
+    with open_members(path, options.encoding, is_binary) as members:
+        found = _read_signals(path.name, members, options, notes)
     acc = found.pop(next(signal for signal in SENSOR_OF if signal in found))
     first_s = float(acc.times.seconds[0])
     moving, gravity = _from_start(acc, first_s), found.pop("gravity", None)
@@ -51,7 +55,7 @@ def read_recording(path: Path, options: ReadOptions = _NO_OPTIONS) -> Recording:
                 streams[sensor] = converted
     start = _start_time(acc.times.moment(first_s), start, zone, notes)
     recording = Recording(ChunkedStreams(streams), start, has_gravity)
-    check_recording(recording, notes, sleeps=acc.profile.sleeps)
+    check_recording(recording, notes, sleeps=acc.sleeps)
     labels = _labels(acc, recording, notes)
     finished = replace(
         recording, labels=labels, understood=tuple(notes.understood), warnings=tuple(notes.warnings)
@@ -59,6 +63,31 @@ def read_recording(path: Path, options: ReadOptions = _NO_OPTIONS) -> Recording:
     # The coverage is cached on the instance, and is slow to work out again for a long recording.
     vars(finished)["coverage"] = recording.coverage
     return finished
+
+
+def _read_signals(
+    name: str, members: list[Member], options: ReadOptions, notes: Notes
+) -> dict[Signal, Samples]:
+    """Run the files' reader, and put each signal in time order."""
+    reader, part = reader_for(members), PartChoice(options.part)
+    own = list(filter(reader.matches, members))
+    for member in (member for member in members if member not in own):
+        notes.about(member.name).warn("unused_file", "Not used: it is in another format.")
+    if len(own) > 1 and not reader.joins_files:
+        names = [member.name for member in own]
+        own = [own[names.index(part.among(names, f"{name} holds", "recordings", notes))]]
+    request = Request(name, own, options, part, notes)
+    found: dict[Signal, Samples] = {}
+    for samples in reader.read(request):
+        if clean := clean_samples(samples, notes.about(samples.file) if own[1:] else notes):
+            found[clean.signal] = clean
+    found = reader.align(found, request)
+    if not any(SENSOR_OF[signal] == "acc" for signal in found):
+        raise InputError(f"{name} has no samples of acceleration.", "Export it again.")
+    if options.part and options.part != ASK and not part.settled:
+        unused = f"There is no choice of subject or device, so {quoted(options.part)} was unused."
+        notes.warn("unused_option", unused)
+    return found
 
 
 def _given_units(options: ReadOptions) -> dict[Sensor, Stated]:
@@ -122,7 +151,7 @@ def _labels(acc: Samples, recording: Recording, notes: Notes) -> Track | None:
     if acc.label_codes is None:
         return None
     time_s, coverage = unloaded(recording, "acc").time_s, recording.coverage["acc"]
-    track = track_of_samples(time_s, coverage, acc.label_codes, acc.label_cells)
+    track = track_of_samples(time_s, coverage, acc.label_codes, list(acc.label_cells))
     if len(track) == 0:
         notes.say("The label column is empty.")
         return None

@@ -14,7 +14,7 @@ from har_engine.clinical.measures import MeasureValues
 from har_engine.clinical.movement.measuring import measure_movement
 from har_engine.errors import InputError
 from har_engine.labels import BUILTIN_LABELS, CountsAs, Label, LabelKind, LabelSet
-from har_engine.reading.tabular.label_column import label_name
+from har_engine.reading.label_column import label_name
 from har_engine.recording import duration_ms
 from har_engine.segments import Track
 from har_studio.api._arguments import FilePath, expect, listed, warn

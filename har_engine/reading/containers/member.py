@@ -6,13 +6,12 @@ import zipfile
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import IO
 
 from har_engine.errors import InputError
 from har_engine.reading.common.limits import MAX_PACKING_RATIO, MAX_TEXT_BYTES, SPLIT_REMEDY
-from har_engine.reading.containers import unsupported
 
 CHUNK_BYTES = 1 << 23
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -30,8 +29,14 @@ class Member:
     #: As the user gave it, for text that is not Unicode.
     encoding: str | None = None
 
-    def chunks(self, *, measured: bool = False) -> Iterator[bytes]:
-        """The unpacked content, within the limits of size."""
+    def head(self) -> bytes:
+        """Return the first 4 kB of the unpacked content, or nothing if it cannot be read."""
+        with suppress(InputError):
+            return next(self.chunks(4096), b"")
+        return b""
+
+    def chunks(self, size: int | None = None, *, measured: bool = False) -> Iterator[bytes]:
+        """Yield the unpacked content, and refuse a file that exceeds the limits of size."""
         if self.stored_bytes > MAX_TEXT_BYTES:
             raise InputError(
                 f"{self.name} is larger than {MAX_TEXT_BYTES // 10**9} GB.", SPLIT_REMEDY
@@ -41,9 +46,7 @@ class Member:
             stored.seek(0)
             file = gzip.GzipFile(fileobj=stored, mode="rb") if packed else stored
             unpacked = 0
-            while chunk := file.read(CHUNK_BYTES):
-                if not unpacked:
-                    unsupported.refuse_by_content(self.name, chunk)
+            while chunk := file.read(size or CHUNK_BYTES):
                 unpacked += len(chunk)
                 check_packing(self.name, self.stored_bytes, unpacked)
                 if not measured and unpacked > MAX_PACKING_RATIO * stored.tell():

@@ -10,6 +10,7 @@ from har_engine.reading.common.limits import MAX_LINE_BYTES
 from har_engine.reading.common.notes import Notes
 from har_engine.reading.containers.decoding import Decoder
 from har_engine.reading.containers.member import Member
+from har_engine.reading.containers.unsupported import refuse_by_content
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -28,6 +29,7 @@ def text_blocks(member: Member, notes: Notes) -> Iterator[bytes]:
     """The text of a file. There is at least one block."""
     chunks = member.chunks()
     head = next(chunks, b"")
+    refuse_by_content(member.name, head)
     encoding = _wide_encoding(head)
     if encoding is not None:
         notes.say(f"The text is {encoding.upper()}.")

@@ -6,7 +6,7 @@ Nothing is unpacked to disk, so the names inside a zip are only ever names.
 import io
 import os
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
@@ -37,28 +37,36 @@ class _ZipSource(io.BufferedReader):
 
 
 @contextmanager
-def open_members(path: Path, encoding: str | None = None) -> Iterator[list[Member]]:
-    """The tables of the recording at `path`, by name. There is at least one."""
+def open_members(
+    path: Path, encoding: str | None = None, is_binary: Callable[[Member], bool] = lambda _: False
+) -> Iterator[list[Member]]:
+    """Open the files of the recording at `path`, sorted by name. There is at least one.
+
+    These are its tables, and the files that `is_binary` accepts, which are not unzipped.
+    """
     encoding = given_encoding(encoding)
     with ExitStack() as stack:
         with refusing_damage(path.name):
-            members = list(islice(_find_members(path, stack), MAX_FILES + 1))
+            members = list(islice(_find_members(path, stack, is_binary), MAX_FILES + 1))
         if len(members) > MAX_FILES:
             raise _too_many_files(path.name)
         yield [replace(each, encoding=encoding) for each in sorted(members, key=lambda m: m.name)]
 
 
-def _find_members(path: Path, stack: ExitStack) -> Iterator[Member]:
+def _find_members(
+    path: Path, stack: ExitStack, is_binary: Callable[[Member], bool]
+) -> Iterator[Member]:
     if not path.exists():
         raise InputError(f"{path} does not exist.", "Check the path.")
     if path.is_dir():
-        yield from _tables(path.name, list(islice(_in_folder(path), _MAX_ENTRIES + 1)))
+        yield from _readable(path.name, list(islice(_in_folder(path), _MAX_ENTRIES + 1)), is_binary)
         return
     if not path.is_file():
         raise InputError(f"{path} is a pipe or a device.", "Save the data to a file first.")
     file = stack.enter_context(_ZipSource(io.FileIO(path)))
-    if file.read(4) not in _ZIP_MAGIC:
-        yield _on_disk(path.name, path)
+    whole = _on_disk(path.name, path)
+    if file.read(4) not in _ZIP_MAGIC or is_binary(whole):
+        yield whole
         return
     archive = stack.enter_context(_open_zip(path.name, file))
     if is_workbook(archive):
@@ -69,7 +77,7 @@ def _find_members(path: Path, stack: ExitStack) -> Iterator[Member]:
         for e in archive.infolist()
         if not e.filename.endswith("/")
     ]
-    yield from _tables(path.name, entries)
+    yield from _readable(path.name, entries, is_binary)
 
 
 def _in_folder(folder: Path) -> Iterator[Member]:
@@ -83,13 +91,17 @@ def _on_disk(name: str, path: Path) -> Member:
     return Member(name, path.stat().st_size, lambda: path.open("rb"))
 
 
-def _tables(name: str, files: list[Member]) -> Iterator[Member]:
+def _readable(
+    name: str, files: list[Member], is_binary: Callable[[Member], bool]
+) -> Iterator[Member]:
     files = [file for file in files if not _is_hidden(file.name)]
     tables = [file for file in files if file.name.lower().endswith(_TABLE_SUFFIXES)]
     tables = tables or [file for file in files if file.name.lower().endswith((".dat", ".log"))]
     if len(files) > _MAX_ENTRIES or len(tables) > MAX_FILES:
         raise _too_many_files(name)
-    if not tables:
+    binary = [file for file in files if file not in tables and is_binary(file)]
+    yield from binary
+    if not tables and not binary:
         for file in files:
             unsupported.refuse_by_name(file.name)
         raise InputError(

@@ -5,8 +5,8 @@ import numpy as np
 from har_engine.errors import InputError
 from har_engine.notices import Advice
 from har_engine.reading.common.notes import Notes, quoted
+from har_engine.reading.sensors.samples import Samples
 from har_engine.reading.sensors.unit_conversion import Stated, convert_acc, scaled, unit_of_gravity
-from har_engine.reading.tabular.samples import Samples
 from har_engine.recording import ChunkedStream
 from har_engine.utils.chunked import are_equal, interpolated, mapped, materialize
 

@@ -1,20 +1,23 @@
-"""Which file of a recording, and which of its signals, each sensor is read from."""
+"""The reader of delimited text, which chooses the file and the signal for each sensor."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
 
 from har_engine.errors import Ambiguous, InputError
 from har_engine.notices import Advice
-from har_engine.reading.common.device_selection import ASK, PartChoice
-from har_engine.reading.common.notes import Notes, quoted
+from har_engine.reading.base import Reader, Request
+from har_engine.reading.common.device_selection import PartChoice
+from har_engine.reading.common.notes import Notes
 from har_engine.reading.common.options import ReadOptions
+from har_engine.reading.common.signals import SENSOR_OF, Signal
 from har_engine.reading.containers.member import Member
-from har_engine.reading.tabular.samples import Samples, read_samples
+from har_engine.reading.sensors.samples import Samples
+from har_engine.reading.tabular.samples import read_samples
 from har_engine.reading.tabular.side_files import is_side_file, with_side_files
 from har_engine.reading.tabular.source import Source, no_acceleration_error, open_source
-from har_engine.reading.tabular.structure.headers import SENSOR_OF, Signal, parse_file_name
+from har_engine.reading.tabular.structure.headers import parse_file_name
 
 #: The forms of acceleration, best first: the signal, whether it is raw, and whether the form
 #: takes gravity beside it.
@@ -35,27 +38,27 @@ _FORMS: tuple[tuple[Signal, bool, bool], ...] = (
 _OTHERS: tuple[Signal, ...] = ("gyro", "mag", "pressure")
 
 
-def read_files(
-    name: str, members: list[Member], options: ReadOptions, notes: Notes
-) -> dict[Signal, Samples]:
-    """The signals of the recording called `name`. One is acceleration, perhaps beside gravity."""
-    part = PartChoice(options.part)
-    if len(members) == 1:
-        source = open_source(members[0], options.columns, part, notes, alone=True)
+class DelimitedText(Reader):
+    """CSV and its relatives: one table, or a folder or zip with a table a sensor."""
+
+    joins_files = True
+
+    def matches(self, member: Member) -> bool:
+        return True
+
+    def read(self, request: Request) -> Iterator[Samples]:
+        if len(request.members) > 1:
+            return _read_several(request)
+        options, part, notes = request.options, request.part, request.notes
+        source = open_source(request.members[0], options.columns, part, notes, alone=True)
         if not source.has_acceleration:
             raise no_acceleration_error(source)
-        signals = list(_choose({name: source}))
-        found = {each.signal: each for each in read_samples(source, signals, options, part, notes)}
-    else:
-        found = _read_several(name, members, options, part, notes)
-    if not any(SENSOR_OF[signal] == "acc" for signal in found):
-        raise InputError(f"{name} has no samples of acceleration.", "Export it again.")
-    if options.part and options.part != ASK and not part.settled:
-        notes.warn(
-            "unused_option",
-            f"There is no choice of subject or device, so {quoted(options.part)} was unused.",
-        )
-    return found
+        return read_samples(source, list(_choose({request.name: source})), options, part, notes)
+
+    def align(self, found: dict[Signal, Samples], request: Request) -> dict[Signal, Samples]:
+        if len(request.members) == 1:
+            return found
+        return with_side_files(found, request.members, request.notes)
 
 
 def device_of(file_name: str) -> str:
@@ -65,9 +68,8 @@ def device_of(file_name: str) -> str:
     return " ".join(words)
 
 
-def _read_several(
-    name: str, members: list[Member], options: ReadOptions, part: PartChoice, notes: Notes
-) -> dict[Signal, Samples]:
+def _read_several(request: Request) -> Iterator[Samples]:
+    members, options, part = request.members, request.options, request.part
     # Only where no file is named as the accelerometer's is any x, y, z taken for it.
     for bare in (False, True):
         sources, unused = _survey(members, options, bare)
@@ -75,14 +77,13 @@ def _read_several(
             break
     else:
         raise InputError(
-            f"No file in {name} holds an accelerometer.",
+            f"No file in {request.name} holds an accelerometer.",
             Advice("Add its file, or give it alone and name its columns with {columns}."),
         )
-    sources = _of_one_device(name, sources, part, notes)
+    sources = _of_one_device(request.name, sources, part, request.notes)
     chosen = _choose(sources)
-    found: dict[Signal, Samples] = {}
     for member in members:
-        own = notes.about(member.name)
+        own = request.notes.about(member.name)
         if signals := [signal for signal, file in chosen.items() if file == member.name]:
             source = open_source(member, options.columns, part, own, alone=bare)
             if source.layout.label and not source.has_acceleration:
@@ -90,7 +91,7 @@ def _read_several(
                     "unused_labels",
                     "Its labels are not used: they belong in the accelerometer's file.",
                 )
-            found |= {s.signal: s for s in read_samples(source, signals, options, part, own)}
+            yield from read_samples(source, signals, options, part, own)
         elif member.name in sources:
             # Another form of a sensor is normal; the same form twice may be two recordings.
             twice = _forms(sources[member.name]) & {
@@ -100,7 +101,6 @@ def _read_several(
             report("Not used: another file holds the same sensor.")
         elif member.name in unused:
             own.warn("unused_file", f"Not used: {unused[member.name]}")
-    return with_side_files(found, members, notes)
 
 
 def _survey(

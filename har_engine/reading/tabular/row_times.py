@@ -16,7 +16,7 @@ from har_engine.reading.tabular.structure.columns import Column, is_column_name
 from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.structure.time_format import spelling_of
 from har_engine.reading.tabular.table import Kind, Table
-from har_engine.reading.tabular.time_column import Times, read_times, time_kind, unknown_time_error
+from har_engine.reading.tabular.time_column import read_times, time_kind, unknown_time_error
 from har_engine.reading.tabular.vendors.profile import in_preamble, numbers
 from har_engine.reading.timestamps.sample_intervals import (
     first_known,
@@ -24,6 +24,7 @@ from har_engine.reading.timestamps.sample_intervals import (
     runs_backwards,
     without_jumps,
 )
+from har_engine.reading.timestamps.times import Times
 from har_engine.utils.chunked import AnyArray, mapped, row_numbers, selected
 
 _STATED_RATE = r"(?:sampl\w*|update|output|measurement)[ _]?(?:rate|freq\w*)\W+([\d.]+)\s*Hz"

@@ -1,45 +1,27 @@
-"""The samples of one file, signal by signal: in time order, still in the file's units."""
+"""The samples in one table, signal by signal."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from har_engine.errors import InputError
 from har_engine.reading.common.device_selection import PartChoice
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.common.options import ReadOptions
-from har_engine.reading.common.units import SENSOR_NAMES
-from har_engine.reading.sensors.unit_conversion import Stated, stated_unit
+from har_engine.reading.common.signals import SENSOR_OF, Signal
+from har_engine.reading.sensors.samples import Samples
+from har_engine.reading.sensors.unit_conversion import stated_unit
 from har_engine.reading.tabular.row_times import RowClock
 from har_engine.reading.tabular.source import Source
 from har_engine.reading.tabular.structure.columns import AXES, Column
-from har_engine.reading.tabular.structure.headers import SENSOR_OF, Signal, parse_file_name
+from har_engine.reading.tabular.structure.headers import parse_file_name
 from har_engine.reading.tabular.table import Kind, Table, read_table, unreadable_error
-from har_engine.reading.tabular.time_column import Times
-from har_engine.reading.tabular.vendors import Profile
-from har_engine.reading.timestamps.ordering import put_in_order
-from har_engine.utils.arrays import Bools, Floats
-from har_engine.utils.chunked import AnyArray, count, mapped, materialize, selected
+from har_engine.reading.timestamps.times import Times
+from har_engine.utils.chunked import AnyArray, mapped, selected
 from har_engine.utils.formatting import counted
 
 _MOST_UNREADABLE = 0.2
-#: No sensor reads this in any unit; loggers write such numbers for "no value".
-_LARGEST_VALUE = 1e9
-
-
-@dataclass(frozen=True)
-class Samples:
-    """`label_codes` has an index into `label_cells`, or -1, for each sample."""
-
-    signal: Signal
-    profile: Profile
-    times: Times
-    values: AnyArray
-    unit: Stated | None
-    label_codes: AnyArray | None
-    label_cells: list[str]
 
 
 def read_samples(
@@ -73,16 +55,15 @@ def read_samples(
     table = table if own is None else _only(table, own)
     times = None if layout.kind else clock.times(table, notes, whole=own is None)
     for signal in signals:
-        rows_of = table
+        own_rows = table
         if layout.kind:
             codes = [at for at, n in enumerate(table.names) if parse_file_name(n).signal == signal]
             taken = mapped(
                 partial(np.isin, test_elements=codes), table.columns[layout.kind.position]
             )
-            rows_of = _only(table, taken)
-        own_times = times or clock.times(rows_of, notes, whole=False)
-        if samples := _of_signal(source, rows_of, signal, own_times, notes):
-            yield samples
+            own_rows = _only(table, taken)
+        own_times = times or clock.times(own_rows, notes, whole=False)
+        yield _signal_samples(source, own_rows, signal, own_times, notes)
 
 
 def _only(table: Table, mask: AnyArray) -> Table:
@@ -90,60 +71,26 @@ def _only(table: Table, mask: AnyArray) -> Table:
     return replace(table, columns=columns, lines=selected(table.lines, mask))
 
 
-def _are_values(*axes: Floats) -> Bools:
-    filled = np.abs(axes[0]) < _LARGEST_VALUE
-    for axis in axes[1:]:
-        filled &= np.abs(axis) < _LARGEST_VALUE
-    return filled
-
-
-def _of_signal(
+def _signal_samples(
     source: Source, table: Table, signal: Signal, times: Times, notes: Notes
-) -> Samples | None:
-    sheet, profile, layout = source.sheet, source.profile, source.layout
+) -> Samples:
+    profile, layout = source.profile, source.layout
     sensor, columns = SENSOR_OF[signal], layout.signals[signal].columns
     axes = [table.columns.pop(column.position) for column in columns]
-    name = SENSOR_NAMES[sensor]
-    seconds, lines = times.seconds, table.lines
     values = mapped(lambda *cells: np.stack(cells, axis=1), *axes)
-    # Only the accelerometer's labels are used.
-    codes = table.columns[layout.label.position] if layout.label and sensor == "acc" else None
-    timed, filled = mapped(lambda time: np.abs(time) < 1e30, seconds), mapped(_are_values, *axes)
-    usable, unfilled_lines = mapped(np.logical_and, timed, filled), lines[:0]
-    if count(usable) < len(usable):
-        notes.warn_rows(
-            "missing_times", "Dropped", selected(lines, mapped(np.invert, timed)), "without a time"
-        )
-        unfilled_lines = selected(lines, mapped(lambda a, b: a & ~b, timed, filled))
-        usable = materialize(usable)
-        seconds, values, lines = (selected(each, usable) for each in (seconds, values, lines))
-        codes = None if codes is None else selected(codes, usable)
-    seconds, arrange = put_in_order(seconds, values, lines, sheet.name, notes)
-    if len(seconds) < 2:
-        if sensor == "acc" and signal != "gravity":
-            raise InputError(
-                f"{sheet.name} has {counted(len(seconds), 'row')} with a time and acceleration.",
-                "Give a recording of two samples or more.",
-            )
-        left = signal if signal == "gravity" else name
-        notes.warn("sensor_left_out", f"Left out the {left}: it has fewer than two values.")
-        return None
-    if sensor == "acc":
-        notes.warn_rows("missing_values", "Dropped", unfilled_lines, "with missing acceleration")
-        if profile.acc_zero:
-            values = mapped(lambda counts: counts - profile.acc_zero, values)
-    else:
-        notes.warn_rows(
-            "missing_values", f"The {name} has no value in", unfilled_lines, "of the file"
-        )
+    if sensor == "acc" and profile.acc_zero:
+        values = mapped(lambda counts: counts - profile.acc_zero, values)
     return Samples(
+        source.sheet.name,
         signal,
-        profile,
-        replace(times, seconds=seconds),
-        arrange(values),
+        times,
+        values,
         stated_unit(sensor, [column.unit for column in columns], profile.units.get(signal), notes),
-        None if codes is None else arrange(codes),
+        table.lines,
+        # Only the accelerometer's labels are used.
+        table.columns[layout.label.position] if layout.label and sensor == "acc" else None,
         [profile.label_names.get(cell, cell) for cell in table.names],
+        profile.sleeps,
     )
 
 

@@ -10,12 +10,12 @@ import numpy as np
 from har_engine.errors import InputError
 from har_engine.reading.common.notes import Notes
 from har_engine.reading.common.options import ReadOptions, given_zone
+from har_engine.reading.common.signals import Signal
 from har_engine.reading.containers.member import Member
-from har_engine.reading.tabular.samples import Samples
+from har_engine.reading.sensors.samples import Samples
 from har_engine.reading.tabular.structure.dialect import Sheet, open_sheet
-from har_engine.reading.tabular.structure.headers import Signal
-from har_engine.reading.tabular.time_column import Times
 from har_engine.reading.tabular.vendors.profile import fixed_zone, lower_titles, numbers
+from har_engine.reading.timestamps.times import Times
 from har_engine.utils.arrays import Floats
 from har_engine.utils.chunked import mapped
 

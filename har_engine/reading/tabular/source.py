@@ -7,6 +7,7 @@ from har_engine.errors import InputError
 from har_engine.notices import Advice
 from har_engine.reading.common.device_selection import PartChoice
 from har_engine.reading.common.notes import Notes, quoted
+from har_engine.reading.common.signals import SENSOR_OF
 from har_engine.reading.common.units import SENSOR_NAMES
 from har_engine.reading.containers.member import Member
 from har_engine.reading.tabular.structure.columns import (
@@ -15,12 +16,7 @@ from har_engine.reading.tabular.structure.columns import (
     is_column_name,
 )
 from har_engine.reading.tabular.structure.dialect import Sheet, open_sheet
-from har_engine.reading.tabular.structure.headers import (
-    SENSOR_OF,
-    parse_file_name,
-    parse_title,
-    split_words,
-)
+from har_engine.reading.tabular.structure.headers import parse_file_name, parse_title, split_words
 from har_engine.reading.tabular.structure.layout import find_layout, given_titles
 from har_engine.reading.tabular.vendors import Profile, find_profile
 from har_engine.reading.tabular.vendors.profile import epochs_error, numbers

@@ -1,14 +1,12 @@
 """Stage: from a time column to seconds, and what those seconds count from."""
 
 import re
-from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, timedelta, timezone, tzinfo
 
 import numpy as np
 
 from har_engine.errors import Ambiguous, InputError
 from har_engine.notices import Advice
-from har_engine.reading.common.cells import is_calendar_time
 from har_engine.reading.common.dates import DAY_S
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.common.options import ReadOptions
@@ -31,6 +29,7 @@ from har_engine.reading.timestamps.sample_intervals import (
     usual_step,
     without_jumps,
 )
+from har_engine.reading.timestamps.times import Times
 from har_engine.reading.timestamps.zones import local_to_utc
 from har_engine.utils.chunked import AnyArray, count, mapped, reversed_rows
 
@@ -49,22 +48,6 @@ _COUNTER_SIZES: tuple[float, ...] = (
 #: Seconds and milliseconds since midnight.
 _COUNTER_SIZES += (DAY_S, DAY_S * 1000)
 _MINUTES_ONLY = re.compile(r"\d\d:\d\d[.,]\d|#+")
-
-
-@dataclass(frozen=True)
-class Times:
-    """Seconds for each row. If `dated` they count from 1970: in UTC where there is a `zone` to
-    show them in, and on the local clock where there is none."""
-
-    seconds: AnyArray
-    dated: bool = False
-    zone: tzinfo | None = None
-
-    def moment(self, seconds: float) -> datetime | None:
-        if not self.dated or not is_calendar_time(seconds):
-            return None
-        moment = datetime.fromtimestamp(seconds, self.zone or UTC)
-        return moment if self.zone else moment.replace(tzinfo=None)
 
 
 def time_kind(sheet: Sheet, column: Column) -> Kind | None:

@@ -50,7 +50,7 @@ def put_in_order(
     """Rising times, and how to make the other columns follow."""
     if len(seconds) < 2:
         return seconds, _unchanged
-    _check_span(seconds, lines, name)
+    _check_span(seconds, lines, name, notes.row_name)
     shortest_s, longest_s = extremes(steps_of(seconds))
     has_leap = max(longest_s, -shortest_s) > _STRAY_S
     if not has_leap and shortest_s > SAME_S and not is_bursty(seconds):
@@ -83,7 +83,7 @@ def put_in_order(
         repairs.append(partial(_taken, rows=rows_in_order(seconds)))
         written = seconds, lines
         seconds, lines = map(repairs[-1], written)
-        _check_clock(*written, seconds, lambda: arrange(values), name)
+        _check_clock(*written, seconds, lambda: arrange(values), name, notes.row_name)
     seconds, last = _without_ties(seconds, lambda: arrange(values), lines, name, notes)
     repairs.append(last)
     return seconds, arrange
@@ -103,6 +103,7 @@ def _check_clock(
     sorted_s: AnyArray,
     values: Callable[[], AnyArray],
     name: str,
+    row_name: str,
 ) -> None:
     """Refuse disorder that sorting would only hide."""
     steps, tied = steps_of(written_s), _tied(sorted_s)
@@ -111,7 +112,7 @@ def _check_clock(
         if _overlaps(selected(sorted_s, mapped(lambda t, d: ~t | d, tied, differs)), steps):
             row = first_true(mapped(lambda step: step == back_s, steps)) or 0
             raise Ambiguous(
-                f"Time in {name} jumps back by {-back_s:.6g} s at line "
+                f"Time in {name} jumps back by {-back_s:.6g} s at {row_name} "
                 f"{lines[row + 1]}, into time that it has already covered.",
                 Advice(
                     "If the clocks changed, {set timezone}. If it holds several recordings, "
@@ -187,7 +188,7 @@ def _stand_in_for_missing(sorted_s: AnyArray, tied: AnyArray) -> bool:
     return late / len(following) > 2 / 3 and extremes(following)[1] < _STAND_IN_STEPS * usual_s
 
 
-def _check_span(seconds: AnyArray, lines: AnyArray, name: str) -> None:
+def _check_span(seconds: AnyArray, lines: AnyArray, name: str, row_name: str) -> None:
     first_s, last_s = extremes(seconds)
     if (span_s := last_s - first_s) > MAX_SPAN_S:
         middle_s = median(seconds)
@@ -196,7 +197,7 @@ def _check_span(seconds: AnyArray, lines: AnyArray, name: str) -> None:
         farthest = first_true(mapped(lambda away: away == most_s, away_s)) or 0
         raise InputError(
             f"{name} spans {span_s / 86_400:,.6g} days, and the limit is {MAX_DAYS}. "
-            f"The time farthest from the others is on line {lines[farthest]}.",
+            f"The time farthest from the others is on {row_name} {lines[farthest]}.",
             "If that time is wrong, correct or remove its row. Otherwise split the recording.",
         )
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from har_engine.errors import InputError
 from har_engine.exchange import read_labels
 from har_engine.notices import Notice
-from har_engine.reading.tabular.label_column import label_name
+from har_engine.reading.label_column import label_name
 from har_engine.segments import Track
 from har_studio.services.annotation.label_import import (
     NO_ORIGINS,

@@ -14,6 +14,7 @@ from har_engine.models.model import Model
 from har_engine.pipeline import analyse, first_method
 from har_studio.core.codec import encode_track, pack
 from har_studio.core.disk import TEMPORARY_DISK, storage_faults
+from har_studio.core.stored_notices import notice_to_json
 from har_studio.core.studio import visible_recording
 from har_studio.services.analysis.model_choice import register_model, require_model
 from har_studio.services.analysis.predictions import list_methods, list_skipped
@@ -82,5 +83,5 @@ def _finding(event: Scored | Traced | Learned | Skipped | Noted) -> tuple[str, s
         case Skipped():
             return "skipped", event.recognizer, "", event.reason.encode()
         case Noted():
-            text = event.warning.encode()
-            return "noted", "", hashlib.sha256(text).hexdigest(), text
+            key = hashlib.sha256(event.warning.encode()).hexdigest()
+            return "noted", "", key, json.dumps(notice_to_json(event.warning)).encode()

@@ -20,7 +20,7 @@ from har_engine.labels import (
 )
 from har_engine.reading.common.cells import MISSING
 from har_engine.reading.common.limits import MAX_LABEL_CHARACTERS
-from har_engine.reading.tabular.label_column import as_spreadsheet_text, label_name
+from har_engine.reading.label_column import as_spreadsheet_text, label_name
 from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio

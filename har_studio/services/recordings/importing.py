@@ -97,7 +97,7 @@ def import_recording(
         has_gravity=recording.has_gravity,
         simulated=simulated,
         dataset=dataset,
-        warnings=list(map(notice_to_json, about_the_signal(recording.warnings))),  # type: ignore[arg-type]
+        warnings=list(map(notice_to_json, about_the_signal(recording.warnings))),
     )
     set_start(staged, start.replace(tzinfo=start.tzinfo or zone) if start else None)
     sweep(studio)

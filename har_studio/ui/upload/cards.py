@@ -158,7 +158,7 @@ def _preview(
     studio: Studio, group: Group, key: str, memo: Memo, options: ReadOptions
 ) -> Upload | None:
     signal = _read(group, memo, options)
-    if any(warning.code == OTHER_DEVICES for warning in signal[0].warnings):  # type: ignore[attr-defined]
+    if any(warning.code == OTHER_DEVICES for warning in signal[0].warnings):
         asking = (group.key, "part", ASK)
         st.button(
             "Choose another device, or split", f"other-{key}", on_click=set_option, args=asking

@@ -52,8 +52,8 @@ def show_preview(
             f"**{duration_text(length_ms / 1000)}** at **{coverage.rate_hz:.4g} Hz** · "
             f"{coverage.rows:,} rows · {start_text(recording.start_time)}  \n{sensors.capitalize()}"
         )
-        _show_understood(recording.understood)  # type: ignore[arg-type]
-        show_warnings(tuple(map(on_a_card, about_the_signal(recording.warnings))))  # type: ignore[arg-type]
+        _show_understood(recording.understood)
+        show_warnings(tuple(map(on_a_card, about_the_signal(recording.warnings))))
         label_file = st.file_uploader(
             "Label file (optional)", key=f"labels-{key}", help=LABEL_FILE_HELP
         )

@@ -6,6 +6,7 @@ from sqlalchemy import update
 
 from db.models import RecordingRow
 from har_engine.errors import InputError
+from har_engine.notices import Notice
 from har_engine.reading.common.notes import OWN_LABELS
 from har_engine.segments import Segment, Track
 from har_engine.simulation import simulate
@@ -128,8 +129,8 @@ def test_new_labels_get_their_previews_colours_and_leave_no_warning(studio, stor
         Segment(n * 1000, n * 1000 + 500, name, origin="imported") for n, name in enumerate(names)
     )
     previewed = colours_with(list_labels(studio), names)
-    warnings = ("It is odd.", f"{OWN_LABELS} 'rowing, cycling'.")
+    warnings = (Notice("odd", "It is odd.", "start"), Notice(OWN_LABELS, "Rowing is not built in."))
     stored = store(replace(visit, labels=Track.of(spans), warnings=warnings))
     assert {label.name: label.colour for label in list_labels(studio)} == previewed
     assert previewed["rowing"] != previewed["cycling"]
-    assert get_recording(studio, stored.id).warnings == ("It is odd.",)
+    assert list(map(vars, get_recording(studio, stored.id).warnings)) == [vars(warnings[0])]

@@ -8,14 +8,10 @@ from typing import NamedTuple
 from har_engine.errors import Ambiguous, InputError
 from har_engine.notices import Advice
 from har_engine.reading.common.notes import quoted
+from har_engine.reading.common.signals import Signal
 from har_engine.reading.common.units import TIME_UNITS
 from har_engine.reading.tabular.structure.dialect import Sheet
-from har_engine.reading.tabular.structure.headers import (
-    Signal,
-    parse_title,
-    split_unit,
-    split_words,
-)
+from har_engine.reading.tabular.structure.headers import parse_title, split_unit, split_words
 from har_engine.recording import Sensor
 
 AXES: dict[Sensor, tuple[str, ...]] = {

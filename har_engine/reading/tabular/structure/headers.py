@@ -4,23 +4,11 @@ import re
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import PurePosixPath
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from har_engine.reading.common.signals import SENSOR_OF, Signal
 from har_engine.reading.common.units import SENSOR_UNITS, TIME_UNITS, unit_key
 from har_engine.reading.tabular.structure.vocabulary import INITIALS, MEANINGS, folded
-from har_engine.recording import Sensor
-
-#: `acc` may or may not include gravity; `total` does, `linear` does not, and `gravity` is the rest.
-Signal = Literal["total", "acc", "linear", "gravity", "gyro", "mag", "pressure"]
-SENSOR_OF: dict[Signal, Sensor] = {
-    "total": "acc",
-    "acc": "acc",
-    "linear": "acc",
-    "gravity": "acc",
-    "gyro": "gyro",
-    "mag": "mag",
-    "pressure": "pressure",
-}
 
 _LONGEST_TITLE = 100
 _XYZ = ("x", "y", "z")

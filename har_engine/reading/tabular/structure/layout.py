@@ -6,6 +6,7 @@ from har_engine.errors import InputError
 from har_engine.notices import Advice
 from har_engine.reading.common.device_selection import PartChoice
 from har_engine.reading.common.notes import Notes, quoted
+from har_engine.reading.common.signals import SENSOR_OF, Signal
 from har_engine.reading.common.units import SENSOR_UNITS, unit_key
 from har_engine.reading.tabular.structure.columns import (
     AXES,
@@ -25,13 +26,7 @@ from har_engine.reading.tabular.structure.columns import (
     split_name,
 )
 from har_engine.reading.tabular.structure.dialect import Sheet
-from har_engine.reading.tabular.structure.headers import (
-    SENSOR_OF,
-    Signal,
-    parse_file_name,
-    parse_title,
-    split_unit,
-)
+from har_engine.reading.tabular.structure.headers import parse_file_name, parse_title, split_unit
 
 #: A `sensor` column with more values in its first rows holds readings.
 _MOST_PARTS_AT_ONCE = 50

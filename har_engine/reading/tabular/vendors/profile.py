@@ -8,8 +8,8 @@ from datetime import datetime, timedelta, timezone, tzinfo
 from har_engine.errors import InputError
 from har_engine.notices import Advice
 from har_engine.reading.common.cells import parse_number
+from har_engine.reading.common.signals import Signal
 from har_engine.reading.tabular.structure.dialect import Sheet
-from har_engine.reading.tabular.structure.headers import Signal
 
 RAW_REMEDY = "Export the raw acceleration, at 20 Hz or more, with the device's software."
 
