@@ -3,15 +3,19 @@ BIN := .venv/bin
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --fork-strategy fewest \
 	--no-annotate --custom-compile-command "make lock"
 
-.PHONY: run test lint lint-js lock test-setup compiled chromium apt-packages postgresql
+.PHONY: run test test-js lint lint-js lock test-setup compiled chromium apt-packages postgresql
 
 run: .venv/.requirements.installed
 	$(BIN)/har-studio serve $(ARGS)
 
 # Two test processes would otherwise each start a BLAS thread for every core.
 # Files go out in order, so that the slow browser tests are not left for the end.
-test: test-setup
+test: test-setup test-js
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+
+# The editor's store, without a browser.
+test-js:
+	node --no-warnings --test --test-reporter=dot tests/web/editor/store/*.test.js
 
 test-setup: apt-packages chromium compiled
 

@@ -1,23 +1,33 @@
-"""The editor's store in Chromium, against a real server, without the drawing."""
+"""The editor's store in Chromium, against a real server, without the drawing.
+
+What needs neither is tested in tests/web/editor/store.
+"""
 
 import pytest
 
 from har_engine.segments import Segment, Track
-from har_studio.core.studio import DATABASE_FILE, open_studio
 from har_studio.services.annotation import add_imported, get_annotation
 from har_studio.services.annotation.history import list_history
 from har_studio.services.annotation.syncing import read_update
 from har_studio.services.samples.signals import signal_view
 from tests.support.annotated import PREDICTION, add_prediction, add_recording, plain
 from tests.support.browser.forked import ForkedServer
-from tests.support.browser.samplewise import play
+from tests.support.browser.harness import ROOT
 
 SHOWN = "store.spans.map((span) => [span.start, span.end, span.label, span.origin])"
 SYNC = "**/sync"
-
-
-def studio_of(server):
-    return open_studio(f"sqlite:///{server.folder}/home/{DATABASE_FILE}")
+# A query gives a new copy of the module, and so a store that is loaded afresh.
+PLAY = """async ([id, seed]) => {
+    const { playRandomEdits } = await import("/random-edits.js");
+    let copies = 0;
+    const reload = async (old) => {
+        await old.history();  // It saves first.
+        old.close();
+        const { openStore } = await import(`/editor/static/store/index.js?${copies++}`);
+        return openStore("/editor/", id);
+    };
+    window.store = await playRandomEdits(store, { seed, steps: 120, reload, canRestore: true });
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +40,7 @@ def server(tmp_path_factory):
 
 @pytest.fixture
 def studio(server):
-    return studio_of(server)
+    return server.studio
 
 
 @pytest.fixture
@@ -62,12 +72,12 @@ def corrections(studio, recording_id):
     return [span[:3] for span in stored(studio, recording_id) if span[3] == "corrected"]
 
 
-@pytest.mark.parametrize("pause", ["", "await new Promise((done) => setTimeout(done));"])
-def test_a_hundred_quick_edits_arrive_in_order(page, studio, load, pause):
+def test_a_hundred_quick_edits_arrive_in_order(page, studio, load):
     recording_id = add_recording(studio)
     load(page, recording_id).evaluate(
-        f"""async () => {{ for (let i = 0; i < 100; i++) {{
-            store.relabel(100 * i, 100 * i + 150, i % 2 ? "running" : "lying"); {pause} }} }}"""
+        """async () => { for (let i = 0; i < 100; i++) {
+            store.relabel(100 * i, 100 * i + 150, i % 2 ? "running" : "lying");
+            await new Promise((done) => setTimeout(done)); } }"""
     )
     reach(page, "saved")
     starts = [entry.start_ms for entry in list_history(studio, recording_id)]
@@ -110,9 +120,8 @@ def test_an_edit_whose_answer_was_lost_is_stored_once(page, studio, load):
 def test_unsaved_edits_stay_out_of_another_database(page, server, studio, load, tmp_path):
     elsewhere = ForkedServer(tmp_path)
     elsewhere.port, elsewhere.url = server.port, server.url
-    (tmp_path / "home").mkdir()
     recording_id = add_recording(studio, None)
-    while add_recording(studio_of(elsewhere), None) < recording_id:
+    while add_recording(elsewhere.studio, None) < recording_id:
         pass
     load(page, recording_id)
     server.stop()
@@ -124,7 +133,7 @@ def test_unsaved_edits_stay_out_of_another_database(page, server, studio, load, 
     finally:
         elsewhere.stop()
         server.start()
-    assert get_annotation(studio_of(elsewhere), recording_id).revision == 0
+    assert get_annotation(elsewhere.studio, recording_id).revision == 0
     page.evaluate("store.resolve('mine')")
     reach(page, "saved")
     assert corrections(studio, recording_id) == [[0, 500, "lying"]]
@@ -154,17 +163,6 @@ def test_two_tabs_never_silently_overwrite_each_other(page, studio, load, winner
     assert corrections(studio, recording_id) == [*contested, [8000, 9000, "sitting"]]
     other.wait_for_function("store.spans.some((span) => span.start === 8000)", polling=50)
     assert other.evaluate(SHOWN) == page.evaluate(SHOWN) == stored(studio, recording_id)
-
-
-def test_two_closed_tabs_both_keep_their_edits(page, studio, load):
-    recording_id = add_recording(studio)
-    tabs = {start: load(page.context.new_page(), recording_id) for start in (1000, 5000)}
-    for start, tab in tabs.items():
-        cut_off(tab)
-        tab.evaluate("(start) => store.relabel(start, start + 500, 'lying')", start)
-        tab.close()
-    reach(load(page, recording_id), "saved")
-    assert corrections(studio, recording_id) == [[1000, 1500, "lying"], [5000, 5500, "lying"]]
 
 
 def test_a_late_prediction_shows_around_a_persons_work(page, studio, load):
@@ -216,14 +214,13 @@ def test_a_refused_edit_waits_for_the_person(page, studio, load, faulty, message
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_random_edits_and_undos_agree_with_a_plain_list(page, studio, load, seed):
+def test_the_server_takes_random_edits_undos_and_restores(page, studio, load, seed):
     recording_id = add_recording(studio, PREDICTION if seed else None)
-
-    def reload():
-        reach(page, "saved")
-        load(page, recording_id)
-
-    play(load(page, recording_id), seed, reload)
+    page.route(
+        "**/random-edits.js",
+        lambda route: route.fulfill(path=ROOT / "tests/support/editor/random-edits.js"),
+    )
+    load(page, recording_id).evaluate(PLAY, [recording_id, seed])
     reach(page, "saved")
     snapshot = read_update(studio, recording_id).snapshot
     assert plain(snapshot.base.overlay(snapshot.painted)) == page.evaluate(SHOWN)

@@ -1,0 +1,158 @@
+/**
+ * What the store needs of a browser and of the server, in memory and on a clock that tests move.
+ * tests/browser/test_saving.py checks the same protocol against the real ones.
+ */
+
+import { setImmediate } from "node:timers/promises";
+
+const STORE = new URL("../../../har_studio/web/editor/static/store/index.js", import.meta.url);
+const KINDS = {
+  standing: "static",
+  sitting: "static",
+  lying: "static",
+  walking: "dynamic",
+  running: "dynamic",
+  stand_to_sit: "transition",
+  sit_to_stand: "transition",
+  transition: "transition",
+  unknown: "other",
+};
+
+export const PREDICTION = [
+  [0, 10_000, "standing", 0.9, "model"],
+  [10_000, 12_000, "stand_to_sit", 0.6, "model"],
+  [12_000, 30_000, "sitting", 0.8, "model"],
+  [30_000, 40_000, "walking", 0.7, "model"],
+  [40_000, 44_000, "no_data", 1, "model"],
+  [44_000, 60_000, "lying", 0.95, "model"],
+];
+export const UNLABELLED = [
+  [0, 40_000, "unknown", 0, "model"],
+  [40_000, 44_000, "no_data", 1, "model"],
+  [44_000, 60_000, "unknown", 0, "model"],
+];
+
+/** Returns a store's or the server's spans as `[start, end, label, origin]`. */
+export const rows = ({ spans }) =>
+  spans.map((span) => (Array.isArray(span) ? span : Object.values(span)).toSpliced(3, 1));
+
+export const corrections = (holder) =>
+  rows(holder)
+    .filter((row) => row[3] === "corrected")
+    .map((row) => row.slice(0, 3));
+
+/** One annotation's edit log. An edit is stored once, and only if it replaces what is there. */
+class Server {
+  key = "recording-1";
+  log = [];
+  notes = [];
+  recording = { durationMs: 60_000, readOnly: false, videoOffsetMs: 0 };
+  /** The body of each request, answered or not. */
+  requests = [];
+  /** Wraps each exchange, so that a test can lose the request or the response. */
+  network = (respond) => respond();
+
+  constructor(spans) {
+    this.spans = spans;
+  }
+
+  sync({ key, position, edits = [], offset = null }) {
+    const own = key === this.key;
+    if (own && offset !== null) this.recording.videoOffsetMs = offset;
+    const stopped = own ? this.#append(edits) : null;
+    const known = own ? this.log.findIndex((edit) => edit.uid === position.head) + 1 : 0;
+    return {
+      key: this.key,
+      position: { head: this.log.at(-1)?.uid ?? null, base: 1 },
+      recording: this.recording,
+      labels: Object.entries(KINDS).map(([name, kind]) => ({ name, kind })),
+      entries: this.log.slice(known),
+      snapshot: own ? null : { base: this.spans, painted: [], notes: this.notes },
+      stopped,
+    };
+  }
+
+  #append(edits) {
+    for (const edit of edits) {
+      const { uid, before, after, removed, added } = edit;
+      if (this.log.some((stored) => stored.uid === uid)) continue;
+      const unknown = after.find(([, , label]) => !(label in KINDS) && label !== "no_data");
+      if (unknown) return { uid, refusal: `There is no label ${unknown[2]}.` };
+      const first = this.spans.findIndex(([start]) => start === before[0]?.[0]);
+      const there = this.spans.slice(first, first + before.length);
+      if (`${rows({ spans: there })}` !== `${rows({ spans: before })}`) return { uid };
+      this.spans = this.spans.toSpliced(first, before.length, ...after);
+      this.notes = this.notes
+        .filter(([id]) => !removed.some(([gone]) => gone === id))
+        .concat(added);
+      this.log.push(edit);
+    }
+    return null;
+  }
+}
+
+/** As with the real one, the items are its own enumerable properties. */
+class Storage {
+  setItem(key, text) {
+    this[key] = text;
+  }
+
+  removeItem(key) {
+    delete this[key];
+  }
+}
+
+let tabs = 0;
+
+/** Replaces the browser's globals and the clock for one test. */
+export function setUp(test, spans = PREDICTION) {
+  const [server, listeners] = [new Server(spans), []];
+  test.mock.timers.enable({ apis: ["setTimeout"] });
+  const globals = {
+    location: { href: "http://127.0.0.1/" },
+    document: { hidden: false },
+    localStorage: new Storage(),
+    addEventListener: (type, listener) => type === "beforeunload" && listeners.push(listener),
+    async fetch(_url, { body }) {
+      server.requests.push(JSON.parse(body));
+      return server.network(() => response(200, server.sync(JSON.parse(body))));
+    },
+  };
+  for (const [name, value] of Object.entries(globals)) {
+    Object.defineProperty(globalThis, name, { value, configurable: true });
+  }
+  return {
+    server,
+    /** Returns the store of a new tab. The query gives it its own copy of the module. */
+    openTab: async () => (await import(`${STORE}?tab=${tabs++}`)).openStore("/editor/", 1),
+    /** Moves the clock on, and lets the requests that fall due, and those that follow, finish. */
+    async wait(ms = 0) {
+      test.mock.timers.tick(ms);
+      let count;
+      do {
+        count = server.requests.length;
+        await setImmediate();
+        test.mock.timers.tick(0);
+      } while (server.requests.length !== count);
+    },
+    /** Ends every tab without letting it save. */
+    closeTabs() {
+      test.mock.timers.reset();
+      test.mock.timers.enable({ apis: ["setTimeout"] });
+      listeners.length = 0;
+    },
+    warnsOnLeaving() {
+      const event = new Event("beforeunload", { cancelable: true });
+      for (const listener of listeners) listener(event);
+      return event.defaultPrevented;
+    },
+  };
+}
+
+export function response(status, body = {}) {
+  const text = JSON.stringify(body);
+  return { status, ok: status < 300, headers: new Map(), json: async () => JSON.parse(text) };
+}
+
+export const ONLINE = (respond) => respond();
+export const OFFLINE = () => Promise.reject(new TypeError("Failed to fetch"));

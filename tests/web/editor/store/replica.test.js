@@ -1,0 +1,79 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { corrections, OFFLINE, ONLINE, rows, setUp } from "../../../support/editor/environment.js";
+import { randomEdit, Samples, seededRandom } from "../../../support/editor/random-edits.js";
+
+const CONTESTED = {
+  theirs: [[1000, 4000, "running"]],
+  mine: [
+    [1000, 3000, "running"],
+    [3000, 5000, "lying"],
+  ],
+};
+
+for (const [winner, contested] of Object.entries(CONTESTED)) {
+  test(`a conflict outlasts a reload, until "${winner}" wins`, async (t) => {
+    const { server, openTab, closeTabs, wait } = setUp(t);
+    const [other, first] = [await openTab(), await openTab()];
+    other.relabel(1000, 4000, "running");
+    await wait();
+    first.relabel(3000, 5000, "lying");
+    first.relabel(8000, 9000, "sitting");
+    await wait();
+    assert.equal(first.status.state, "conflict");
+    closeTabs();
+    const reloaded = await openTab();
+    await wait(2000);
+    assert.equal(reloaded.status.state, "conflict");
+    assert.deepEqual(corrections(server), CONTESTED.theirs);
+    reloaded.resolve(winner);
+    await wait();
+    assert.deepEqual(corrections(server), [...contested, [8000, 9000, "sitting"]]);
+  });
+}
+
+test("edits of one span in two places merge without a conflict", async (t) => {
+  const { server, openTab, wait } = setUp(t);
+  const [one, other] = [await openTab(), await openTab()];
+  one.relabel(1000, 2000, "running");
+  other.relabel(3000, 4000, "lying");
+  await wait();
+  assert.deepEqual(corrections(server), [
+    [1000, 2000, "running"],
+    [3000, 4000, "lying"],
+  ]);
+});
+
+for (let seed = 0; seed < 40; seed++) {
+  test(`two tabs on a failing network end with the server's labels, seed ${seed}`, async (t) => {
+    const { server, openTab, wait } = setUp(t);
+    const random = seededRandom(seed);
+    const stores = [await openTab(), await openTab()];
+    const responseLost = (respond) => OFFLINE(respond());
+    server.network = (respond) => random.choice([ONLINE, ONLINE, OFFLINE, responseLost])(respond);
+    for (let step = 0; step < 60; step++) {
+      const store = random.choice(stores);
+      const [[method, ...values]] = randomEdit(random, Samples.of(store));
+      if (random.below(5)) store[method](...values);
+      else store[random.choice(["undo", "undo", "redo"])]();
+      if (store.status.state === "conflict") store.resolve(random.choice(["mine", "theirs"]));
+      if (random.below(3) === 0) await wait(random.below(3000));
+    }
+    server.network = ONLINE;
+    // Each tab's resolution can conflict with the other's once, and the last must be polled.
+    for (const store of [...stores, ...stores]) {
+      await wait(4000);
+      if (store.status.state === "conflict") store.resolve("mine");
+    }
+    await wait();
+    await wait(4000);
+    for (const store of stores) {
+      assert.equal(store.status.state, "saved");
+      assert.deepEqual(rows(store), rows(server));
+      assert.deepEqual(
+        store.notes.map((note) => note.uid).sort(),
+        server.notes.map(([uid]) => uid).sort(),
+      );
+    }
+  });
+}
