@@ -1,30 +1,23 @@
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Locator, expect, sync_playwright
 
 from tests.support.browser.forked import ForkedServer
-from tests.support.browser.harness import Server, launch_chromium, new_context
+from tests.support.browser.harness import Server, launch_chromium, new_context, when_still
 
 # Generous, because workers yield to everything else. No test waits this long when it passes.
-PATIENCE_MS = 60_000
-# In these, a failure that comes and goes may be a lost edit or an open door.
-_NEVER_REPEATED = {"test_saving", "test_full_disk", "test_gate", "test_signing_in"}
-
-
-def pytest_collection_modifyitems(items):
-    """A click can miss while Streamlit redraws, so a walk that waited in vain is made once more."""
-    again = pytest.mark.flaky(reruns=1, only_rerun=["Call log:", "Timeout .* exceeded"])
-    for item in items:
-        if item.path.parent == Path(__file__).parent and item.path.stem not in _NEVER_REPEATED:
-            item.add_marker(again)
+TIMEOUT_MS = 60_000
+ACTIONS = ("bounding_box", "check", "click", "fill", "hover", "press", "set_input_files")
 
 
 @pytest.fixture(scope="package")
 def browser():
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
+    """Chromium, in which every action on an element first waits for Streamlit to stop redrawing."""
+    expect.set_options(timeout=TIMEOUT_MS)
+    with sync_playwright() as playwright, pytest.MonkeyPatch.context() as patch:
+        for name in ACTIONS:
+            patch.setattr(Locator, name, when_still(getattr(Locator, name)))
         chromium = launch_chromium(playwright)
         yield chromium
         chromium.close()
@@ -40,7 +33,7 @@ def mocked_urls():
 def page(browser, mocked_urls):
     """A tab. Its test fails if it asks anything of another host, or if a script throws."""
     context = new_context(browser)
-    context.set_default_timeout(PATIENCE_MS)
+    context.set_default_timeout(TIMEOUT_MS)
     faults = []
 
     def is_foreign(url):

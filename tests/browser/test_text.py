@@ -11,7 +11,6 @@ from tests.support.browser.harness import (
     Server,
     button,
     chart,
-    despite_movement,
     settle,
     sign_in,
 )
@@ -81,13 +80,8 @@ def offer_a_file(page):
     page.locator("input[type=file]").first.set_input_files(file)
     expect(chart(page, "preview")).to_be_visible()
     page.get_by_text("Reading options", exact=True).first.click()
-    settle(page)
-
-    def see_the_preset(patience_ms):
-        page.get_by_role("combobox", name="Preset", exact=True).click()
-        page.get_by_role("option", name=marked("preset")).wait_for(timeout=patience_ms)
-
-    despite_movement(page, see_the_preset)
+    page.get_by_role("combobox", name="Preset", exact=True).click()
+    expect(page.get_by_role("option", name=marked("preset"))).to_be_visible()
     look(page, "an upload")
 
 

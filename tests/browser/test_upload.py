@@ -9,7 +9,7 @@ from har_engine.reading import ReadOptions
 from har_studio.core.studio import open_studio
 from har_studio.services.recordings.presets import list_presets
 from har_studio.services.recordings.recordings import list_recordings
-from tests.support.browser.harness import button, chart, choose, despite_movement, enter, settle
+from tests.support.browser.harness import button, chart, choose, enter
 
 
 def table(names, seed, **more):
@@ -77,17 +77,10 @@ def test_files_are_joined_questioned_split_and_stored(page, server, tmp_path):
     expect(card(page, "one.csv")).to_contain_text("24 s at 25 Hz")
     offer(page, {"next.csv": table("Fore Side Top", 6)})
     expect(card(page, "next.csv")).to_be_visible()
-    settle(page)
     card(page, "one.csv").get_by_text("Reading options", exact=True).click()
-    settle(page)
-
-    def apply_to_all(patience_ms):
-        button(card(page, "one.csv"), "Apply to all files").click()
-        chart(card(page, "next.csv"), "preview").wait_for(timeout=patience_ms)
-
-    despite_movement(page, apply_to_all)
+    button(card(page, "one.csv"), "Apply to all files").click()
+    expect(chart(card(page, "next.csv"), "preview")).to_be_visible()
     expect(card(page, "next.csv")).to_contain_text("24 s at 25 Hz")
-    settle(page)
     button(card(page, "one.csv"), "Save as a preset").first.click()
     page.get_by_label("Preset name", exact=True).locator("visible=true").fill("Logger")
     button(page, "Save").locator("visible=true").click()
@@ -101,7 +94,6 @@ def test_files_are_joined_questioned_split_and_stored(page, server, tmp_path):
     offer(page, {"later.csv": table("Top Fore Side", 7)})
     expect(button(page, "Use these columns")).to_be_visible()
     page.get_by_text("Reading options", exact=True).click()
-    settle(page)
     choose(page, "Preset", "Logger")
     button(page, "Use").click()
     expect(card(page, "later.csv")).to_contain_text("24 s at 25 Hz")

@@ -12,7 +12,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
 from har_engine.recording import GRAVITY_MS2
@@ -142,8 +141,20 @@ def write_csv(path, recording, *, labelled=False):
 
 
 def settle(page):
-    """Wait until the page has been drawn anew, its stale parts are gone and nothing moves."""
-    page.wait_for_function("(wait) => isStill(wait)", arg=time.monotonic(), polling=50)
+    """Wait until the run that the last input asked for has been drawn, and nothing moves."""
+    page.wait_for_function("window.isStill?.() ?? true", polling=25)
+
+
+def when_still(action):
+    """Return a `Locator` action that first waits for its element to be in view on a still page."""
+
+    def act(locator, *arguments, **options):
+        settle(locator.page)
+        if not locator.evaluate("element => window.reveal?.(element) ?? true"):
+            settle(locator.page)
+        return action(locator, *arguments, **options)
+
+    return act
 
 
 def button(scope, name):
@@ -162,26 +173,13 @@ def download(page, name):
 def choose(page, label, typed):
     """Type into a select box and take the first option that holds the text."""
     box = page.get_by_role("combobox", name=label, exact=True)
+    settle(page)
     if box.input_value() == typed:
         return
-
-    def pick(patience_ms):
-        box.click()
-        box.fill(typed)
-        page.get_by_role("option").filter(has_text=typed).first.click(timeout=patience_ms)
-
-    despite_movement(page, pick)
+    box.click()
+    box.fill(typed)
+    page.get_by_role("option").filter(has_text=typed).first.click()
     settle(page)
-
-
-def despite_movement(page, step):
-    """Repeat a step if need be: when the page moves, a list closes and a click can miss."""
-    for _ in range(3):
-        try:
-            return step(5000)
-        except PlaywrightTimeoutError:
-            settle(page)
-    return step(None)
 
 
 def enter(page, label, text):
@@ -208,9 +206,7 @@ def chart(page, key):
 
 
 def drag_across(page, figure, first_share, last_share):
-    area = figure.locator(".nsewdrag").first
-    area.scroll_into_view_if_needed()
-    box = area.bounding_box()
+    box = figure.locator(".nsewdrag").first.bounding_box()
     y = box["y"] + box["height"] / 2
     page.mouse.move(box["x"] + first_share * box["width"], y)
     page.mouse.down()
