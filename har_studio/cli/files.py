@@ -81,14 +81,14 @@ def predict(
     if (len(paths) > 1 or split) and out is None:
         raise InputError("Several recordings cannot share one output.", "Add --out DIR.")
     chosen = None if method is None else Method.parse(method).name
-    model = _model(placement, model_file)
+    model, aliases = _model(placement, model_file)
     # Nothing is open by then, and collecting numba's objects at exit would take half a second.
     atexit.register(gc.freeze)
     targets = _output_files(paths, out) if out else {}
     taken = set(targets.values())
 
     def label(source: Source, recording: "Recording") -> None:
-        lines = prediction_csv(_predicted(source, recording, model, chosen))
+        lines = prediction_csv(_predicted(source, recording, model, chosen).renamed(aliases))
         if not targets:
             emit(lines)
             return
@@ -108,15 +108,17 @@ def methods() -> None:
     emit(f"{name}\n" for name in method_names())
 
 
-def _model(placement: str, file: Path | None) -> "Model":
+def _model(placement: str, file: Path | None) -> "tuple[Model, dict[str, str]]":
+    """Return the model to use, and the current names of its labels that were renamed."""
     from har_studio.core.studio import existing_studio
     from har_studio.services.analysis.model_choice import require_model
+    from har_studio.services.labels.catalogue import get_label_set
 
     if file is not None:
-        return model_in_file(file, placement)
+        return model_in_file(file, placement), {}
     studio = existing_studio()
     try:
-        return require_model(placement, studio)
+        return require_model(placement, studio), get_label_set(studio).aliases if studio else {}
     finally:
         if studio is not None:
             studio.database.engine.dispose()

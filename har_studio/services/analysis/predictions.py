@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,9 +19,10 @@ from har_engine.signal.frames import FrameTrace
 from har_studio.core import audit
 from har_studio.core.access import Action, may, require
 from har_studio.core.caches import patient_cache
-from har_studio.core.codec import decode_track, unpack
+from har_studio.core.codec import unpack
 from har_studio.core.studio import Studio, visible_recording
 from har_studio.services.analysis.model_choice import has_model, has_seen
+from har_studio.services.labels.aliases import aliases, read_card, read_track
 from har_studio.services.samples.movement import queue_measuring
 
 ANALYSIS = "analysis"
@@ -83,7 +84,7 @@ def get_prediction(studio: Studio, recording_id: int, method: str | None = None)
     with studio.reading() as session:
         require(session, Action.SEE_METHODS)
         row = find_prediction(session, recording_id, method)
-        return decode_track(row.track) if row else None
+        return read_track(session, row.track) if row else None
 
 
 def prediction_ids(studio: Studio, recording_id: int) -> dict[str, int]:
@@ -99,7 +100,7 @@ def read_prediction(studio: Studio, prediction_id: int) -> Track:
         found = select(PredictionRow.recording_id, PredictionRow.track).filter_by(id=prediction_id)
         recording_id, blob = session.execute(found).first() or (0, b"")
         visible_recording(session, recording_id)
-        return decode_track(blob)
+        return read_track(session, blob)
 
 
 def find_prediction(
@@ -112,10 +113,21 @@ def find_prediction(
 def get_learned_matrices(studio: Studio, recording_id: int, recognizer: str) -> list[Learned]:
     """Return how each learner's transition matrix developed on this recording."""
     found = _findings(studio, recording_id, kind="learned", recognizer=recognizer)
+    with studio.reading() as session:
+        names = aliases(session)
     return [
-        Learned(recognizer, one["learner"], tuple(one["labels"]), np.array(one["history"]))
+        Learned(recognizer, one["learner"], _states(one["labels"], names), np.array(one["history"]))
         for one in (json.loads(_payload(studio, finding_id)) for _, finding_id in found)
     ]
+
+
+def _states(labels: list[str], names: Mapping[str, str]) -> tuple[str, ...]:
+    """Return a matrix's labels under their current names. Merged ones keep a row each."""
+    current = [names.get(old, old) for old in labels]
+    return tuple(
+        new if new == old or current.count(new) == 1 else f"{new} (was {old})"
+        for old, new in zip(labels, current, strict=True)
+    )
 
 
 def list_traced(studio: Studio, recording_id: int) -> list[str]:
@@ -141,7 +153,7 @@ def get_model_use(studio: Studio, recording_id: int) -> ModelUse | None:
 
 
 def model_use(session: Session, model_id: int, recording: RecordingRow) -> ModelUse:
-    card = ModelCard.from_json(session.get_one(ModelRow, model_id).card)
+    card = read_card(session, session.get_one(ModelRow, model_id).card)
     seen = has_seen(session, card, recording.patient_id)
     if not may(session, Action.SEE_METHODS):
         card = _without_people(card)

@@ -1,4 +1,4 @@
-"""Leading an annotator: what to check next, what follows from a correction, where an edge is."""
+"""Help for annotators: the review queue, suggested corrections, and snapping a boundary."""
 
 from sqlalchemy import select
 
@@ -25,8 +25,8 @@ from har_studio.services.samples.signals import StoredSource
 
 
 def review_queue(studio: Studio, recording_id: int) -> list[QueueItem]:
-    """The spans of the prediction under the person's work, likeliest errors first."""
-    base = _base(studio, recording_id)
+    """Return the spans of the prediction under the person's work, likeliest errors first."""
+    base = _edited_prediction(studio, recording_id)
     if base is None:
         return []
     stored = prediction_ids(studio, recording_id)
@@ -35,13 +35,15 @@ def review_queue(studio: Studio, recording_id: int) -> list[QueueItem]:
 
 
 def suggest(studio: Studio, recording_id: int, start_ms: int, end_ms: int) -> Track:
-    """Changes to the model's labels that follow from the person's in this span. None is stored."""
-    base = _base(studio, recording_id)
+    """Return the changes to the model's labels that follow from the person's in this span."""
+    base = _edited_prediction(studio, recording_id)
     scores_id = None if base is None else _scores_id(studio, base)
     if scores_id is None:
         return Track.of()
     track = get_annotation(studio, recording_id).track
-    return redecode(track, _scores(studio, scores_id), start_ms, end_ms, get_label_set(studio))
+    label_set = get_label_set(studio)
+    scores = _scores(studio, scores_id).renamed(label_set.aliases)
+    return redecode(track, scores, start_ms, end_ms, label_set)
 
 
 def snap(studio: Studio, recording_id: int, at_ms: int, reach_ms: int) -> int | None:
@@ -49,7 +51,7 @@ def snap(studio: Studio, recording_id: int, at_ms: int, reach_ms: int) -> int | 
     return nearest_change(StoredSource(studio, recording_id), at_ms, reach_ms)
 
 
-def _base(studio: Studio, recording_id: int) -> PredictionRow | None:
+def _edited_prediction(studio: Studio, recording_id: int) -> PredictionRow | None:
     with studio.reading() as session:
         require(session, Action.LABEL)
         visible_recording(session, recording_id)
@@ -69,7 +71,7 @@ def _scores_id(studio: Studio, base: PredictionRow) -> int | None:
         )
 
 
-# Predictions and findings never change and their ids are never used again, so these can be kept.
+# Predictions and findings never change and their ids are never used again, so these can be cached.
 @patient_cache(maxsize=2)
 def _scores(studio: Studio, finding_id: int) -> FrameScores:
     with studio.reading() as session:
@@ -84,6 +86,6 @@ def _queue(
     other_ids: tuple[int, ...],
     label_set: LabelSet,
 ) -> list[QueueItem]:
-    scores = None if scores_id is None else _scores(studio, scores_id)
+    scores = None if scores_id is None else _scores(studio, scores_id).renamed(label_set.aliases)
     others = (read_prediction(studio, other_id) for other_id in other_ids)
     return build_queue(read_prediction(studio, base_id), scores, others, label_set)

@@ -14,7 +14,14 @@ def adapt_model(lease: Lease) -> None:
     material = read_training_inputs(lease)
     base = require_model(material.request["placement"], lease.studio)
     lease.report(0.1)
-    recordings = [each for each in thinned(material.recordings) if len(each.reference)]
+    # The model knows renamed labels by their old names.
+    aliases, known = material.label_set.aliases, base.card.labels
+    old = {aliases[name]: name for name in known if name in aliases and aliases[name] not in known}
+    recordings = [
+        replace(each, reference=each.reference.renamed(old))
+        for each in thinned(material.recordings)
+        if len(each.reference)
+    ]
     adapted = adapt(base, recordings, name=material.request["name"])
     card = replace(
         adapted.card,

@@ -26,7 +26,6 @@ from har_studio.services.jobs.training_inputs import (
     deliver,
     read_training_inputs,
 )
-from har_studio.services.labels.catalogue import get_label_set
 from har_studio.services.models.model_comparison import ModelComparison, PersonComparison
 
 _FITTING_SHARE = 0.9
@@ -41,13 +40,12 @@ def train_model(lease: Lease) -> None:
         lease.report(_FITTING_SHARE * (len(results) + share) / max(len(steps), 1))
 
     names = material.request["recognizers"]
-    builder = ModelBuilder(
-        material.recordings, _card(material), get_label_set(lease.studio), names, tick
-    )
+    builder = ModelBuilder(material.recordings, _card(material), material.label_set, names, tick)
     steps = builder.steps
     for step in steps:
         tick(0)
-        results[step] = _step_result(lease, builder, step)
+        # What was fitted before a rename or a merge knows other labels, and is fitted again.
+        results[step] = _step_result(lease, builder, step, step.name + material.aliases_stamp)
     model = builder.assemble(results.values())
     # The first step is for the most sensors, and for signals with gravity if there are any.
     recordings = builder.groups[steps[0].inputs.gravity]
@@ -70,14 +68,14 @@ def _card(material: TrainingInputs) -> ModelCard:
     )
 
 
-def _step_result(lease: Lease, builder: ModelBuilder, step: Step) -> StepResult:
-    if stored := checkpoint(lease, step.name):
+def _step_result(lease: Lease, builder: ModelBuilder, step: Step, key: str) -> StepResult:
+    if stored := checkpoint(lease, key):
         figures, _, model = stored.partition(b"\n")
         return StepResult(Model.from_bytes(model), json.loads(figures))
     result = builder.fit(step)
     data = json.dumps(result.by_person).encode() + b"\n" + result.model.to_bytes()
     with lease.writing() as session:
-        session.add(CheckpointRow(job_id=lease.held.job_id, key=step.name, data=data))
+        session.add(CheckpointRow(job_id=lease.held.job_id, key=key, data=data))
     return result
 
 
@@ -95,7 +93,8 @@ def _compare(
         return None
     current = model_for(model.card.placement, lease.studio)
     tracks = _tracks_of(lease, current, recordings) if current else None
-    label_set = get_label_set(lease.studio)
+    label_set = material.label_set
+    tracks = tracks and [track.renamed(label_set.aliases) for track in tracks]
     before = scores_by_person(recordings, tracks, label_set) if tracks else {}
     references = [each.reference for each in recordings]
     figures = model.card.scores[step.inputs.name][method]

@@ -9,11 +9,13 @@ from db.models import CheckpointRow, JobRow, PatientRow, RecordingRow
 from db.queue import settle
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
+from har_engine.labels import LabelSet
 from har_engine.models.model import Model
 from har_engine.placements import PLACEMENTS
-from har_studio.core.codec import decode_track
 from har_studio.services.analysis.model_choice import starter_for
 from har_studio.services.jobs.lease import Lease
+from har_studio.services.labels.aliases import aliases_stamp, read_track
+from har_studio.services.labels.catalogue import label_set
 from har_studio.services.models.catalogue import store_model
 from har_studio.services.models.datasets import DATASETS, Dataset
 from har_studio.services.models.exchange import MAX_MODEL_BYTES
@@ -28,6 +30,8 @@ class TrainingInputs:
     request: dict[str, Any]
     rows: list[RecordingRow]
     recordings: list[LabelledRecording]
+    label_set: LabelSet
+    aliases_stamp: str
 
     @property
     def fingerprints(self) -> tuple[str, ...]:
@@ -62,11 +66,11 @@ def read_training_inputs(lease: Lease) -> TrainingInputs:
                     f"Recording {recording_id} was deleted, or its patient or placement changed.",
                     "Start again with the recordings as they are now.",
                 )
-            reference = decode_track(checkpoint(lease, labels_key(recording_id)) or b"")
+            reference = read_track(session, checkpoint(lease, labels_key(recording_id)) or b"")
             source = StoredSource(lease.studio, recording_id)
             rows.append(row)
             recordings.append(LabelledRecording(str(recording_id), code, source, reference))
-    return TrainingInputs(request, rows, recordings)
+        return TrainingInputs(request, rows, recordings, label_set(session), aliases_stamp(session))
 
 
 def checkpoint(lease: Lease, key: str) -> bytes | None:

@@ -58,6 +58,7 @@ def add_model_labels(session: Session, card: ModelCard) -> None:
         found = label_set(session).find(name)
         if found is None:
             add_labels(session, [name])
-            label_row(session, name).kind = card.kinds.get(name, "other")
+            row = label_row(session, name)
+            row.kind, row.counts_as = card.kinds.get(name, "other"), card.counts_as.get(name)
         elif name not in (found.name, *found.aliases):
             label_row(session, found.name).aliases = [*found.aliases, name]

@@ -1,7 +1,7 @@
 """Comparing methods with reference labels and with each other.
 
-Results are cached by prediction id and by the stamp of the effective labels. That is safe because
-predictions never change and their ids are never reused.
+Results are cached by prediction id, the label set and the stamp of the effective labels. That is
+safe because predictions never change and their ids are never reused.
 """
 
 from collections import Counter
@@ -96,7 +96,7 @@ def compare_methods(
 def find_disagreement(studio: Studio, recording_id: int) -> MethodDisagreement | None:
     """Find where the other methods differ from the default. Return None with fewer than two."""
     stored = tuple(prediction_ids(studio, recording_id).items())
-    return _disagreement(studio, stored) if len(stored) > 1 else None
+    return _disagreement(studio, stored, get_label_set(studio)) if len(stored) > 1 else None
 
 
 def _check_poolable(studio: Studio, ids: Sequence[int]) -> None:
@@ -127,7 +127,9 @@ def _score(studio: Studio, inputs: tuple[tuple[int, str, int], ...], label_set: 
 
 
 @patient_cache(maxsize=8)
-def _disagreement(studio: Studio, stored: tuple[tuple[str, int], ...]) -> MethodDisagreement:
+def _disagreement(
+    studio: Studio, stored: tuple[tuple[str, int], ...], _names: LabelSet
+) -> MethodDisagreement:
     (method, own_id), *others = stored
     track = read_prediction(studio, own_id)
 

@@ -14,11 +14,12 @@ from har_studio.core.studio import Studio
 from har_studio.services.annotation.label_import import (
     NO_ORIGINS,
     NameMap,
+    matched_names_text,
     model_spans_text,
     persons_spans,
-    unknown_names,
+    preview_names,
 )
-from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.labels.catalogue import get_label_set
 from har_studio.ui.common.messages import show_warnings
 from har_studio.ui.common.option_wording import CONTROLS
 from har_studio.ui.common.text import plain
@@ -66,11 +67,14 @@ def choose_spans(
 
 
 def choose_names(studio: Studio, key: str, *tracks: Track) -> NameMap:
-    """Ask what each name that is not a label yet should become."""
-    unknown = unknown_names(studio, *tracks)
+    """Return the label for each name in the tracks, and ask about those that are new."""
+    labels, matched = get_label_set(studio), preview_names(studio, *tracks)
+    for sentence in matched_names_text(matched):
+        st.caption(plain(sentence))
+    unknown = [name for name in dict.fromkeys(matched.values()) if name not in labels]
     if not unknown:
-        return {}
-    known = [label.name for label in list_labels(studio) if label.name != NO_DATA]
+        return matched
+    known = [name for name in labels if name != NO_DATA]
     st.markdown(f"**{counted(len(unknown), 'unknown name')}**")
     names = {}
     with st.container(height=300 if len(unknown) > _NAMES_WITHOUT_SCROLLING else "content"):
@@ -84,4 +88,4 @@ def choose_names(studio: Studio, key: str, *tracks: Track) -> NameMap:
                 help="Choose a label, or type another name for a new one.",
             )
             names[name] = {_NEW: name, _LEFT_OUT: None}.get(choice, choice)
-    return names
+    return {name: names.get(label, label) for name, label in matched.items()}

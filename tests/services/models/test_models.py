@@ -15,14 +15,22 @@ from har_engine.segments import Track
 from har_engine.simulation import simulate
 from har_studio.core.studio import open_studio
 from har_studio.services.analysis.model_choice import model_for
-from har_studio.services.analysis.predictions import get_model_use, get_prediction
+from har_studio.services.analysis.predictions import (
+    get_learned_matrices,
+    get_model_use,
+    get_prediction,
+)
 from har_studio.services.annotation import get_annotation, reference_labels, relabel
+from har_studio.services.annotation.review_assist import review_queue, suggest
 from har_studio.services.jobs import cancel_job, finish_job
-from har_studio.services.labels.catalogue import add_label, list_labels
+from har_studio.services.labels.catalogue import add_label, get_label_set, list_labels
+from har_studio.services.labels.renaming import merge_labels, rename_label
+from har_studio.services.maintenance.checking import check_studio
 from har_studio.services.models.catalogue import delete_model, get_model, list_models, use_model
 from har_studio.services.models.datasets import import_dataset
 from har_studio.services.models.exchange import export_model, import_model
 from har_studio.services.models.job_status import get_model_job, list_model_jobs
+from har_studio.services.models.method_comparison import compare_methods, find_disagreement
 from har_studio.services.models.model_comparison import compare_with_current
 from har_studio.services.models.training_requests import (
     start_adaptation,
@@ -30,6 +38,7 @@ from har_studio.services.models.training_requests import (
     training_candidates,
 )
 from har_studio.services.recordings.recordings import delete_recording, get_recording
+from tests.support.browser.harness import write_csv
 
 # Training is slow, so one case alone runs on both.
 pytestmark = pytest.mark.only_on("sqlite")
@@ -154,6 +163,48 @@ def test_what_cannot_be_trained_on_is_refused(studio, labelled, store, count):
     finish_job(studio, job_id)
     assert "was deleted" in get_model_job(studio, job_id).message
     assert count("own_models") == 0
+
+
+def test_a_model_gives_its_labels_under_their_new_names(
+    studio, labelled, train, finish, command, tmp_path
+):
+    add_label(studio, "pacing", "dynamic", "#112233")
+    first, second = (labelled(number, walking="pacing") for number in (1, 2))
+    queued = start_training(studio, [first, second], name="Queued", recognizers=["tree"])
+    old = train([first], recognizers=["context"])
+    use_model(studio, old, reanalyse=True)
+    finish(first)
+    before = get_prediction(studio, first)
+    assert "pacing" in {item.label for item in review_queue(studio, first)}
+    assert "pacing" in find_disagreement(studio, first).track.labels
+
+    rename_label(studio, "pacing", "strolling")
+    finish(second)
+    assert get_prediction(studio, first) == before.renamed({"pacing": "strolling"})
+    assert {span.label for span in get_prediction(studio, second)} == {"strolling", "sitting"}
+    assert "strolling" in {item.label for item in review_queue(studio, first)}
+    assert "strolling" in find_disagreement(studio, first).track.labels
+    assert "strolling" in get_learned_matrices(studio, first, "context")[0].labels
+    assert min(each.accuracy for each in compare_methods(studio, [first]).scores.values()) > 0.9
+    new = made_by(studio, queued)
+    assert compare_with_current(studio, new).current["accuracy"] > 0.9
+    assert import_model(studio, export_model(studio, old)[1]) == old
+    assert {get_model(studio, each).card.labels for each in (old, new)} == {
+        ("sitting", "strolling")
+    }
+    assert [label.name for label in get_label_set(studio).own] == ["strolling"]
+    relabel(studio, second, 20_000, 40_000, "unknown")
+    made_by(studio, start_adaptation(studio, "P2", "wrist"))
+    file = write_csv(tmp_path / "walk.csv", simulate([("walking", 20)]))
+    assert ",strolling," in command("predict", file, "--placement", "wrist").out
+
+    merge_labels(studio, "strolling", "sitting")
+    assert {span.label for span in get_prediction(studio, first)} == {"sitting"}
+    assert {item.label for item in review_queue(studio, first)} == {"sitting"}
+    assert len(suggest(studio, first, 0, 1000)) == 0
+    matrix = get_learned_matrices(studio, first, "context")[0]
+    assert matrix.labels == ("sitting", "sitting (was pacing)")
+    assert check_studio(studio) == []
 
 
 def test_a_model_moves_to_another_database_with_its_labels(studio, labelled, train, tmp_path):
