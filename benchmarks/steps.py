@@ -1,9 +1,10 @@
-"""Compare counted steps with the spectral cadence of real gait, for want of a step reference."""
+"""Compare counted steps with reference steps at the lower back, elsewhere with the spectrum."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 from scipy.signal import periodogram, resample_poly
 
 from benchmarks.support.common import data_file, percent, publish, table
@@ -12,11 +13,12 @@ from har_engine.datasets.hapt import load_hapt
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.datasets.motionsense import load_motionsense
 from har_engine.placements import Placement
-from har_engine.recording import Recording, SampleSource, Stream
+from har_engine.recording import GRAVITY_MS2, Recording, SampleSource, Stream
 from har_engine.utils.arrays import Floats
 
 _RATE_HZ = 50
 _WINDOW_S = 10
+_PAUSE_MS = 1200
 _GAITS = ("walking", "upstairs", "downstairs", "running")
 _HEADER = (
     *("Placement", "Gait", "Windows", "Steps against spectrum", "At 20 Hz"),
@@ -82,7 +84,27 @@ def rows(
         yield placement, gait, len(error), *biases, *shares
 
 
+def reference_rows() -> Iterator[tuple[object, ...]]:
+    """Yield each person's reference and counted steps, within the walks that have a reference."""
+    for path in sorted(data_file("people/ipol_gait").glob("*.parquet")):
+        samples, expected, counted = pd.read_parquet(path), 0, 0
+        for _, trial in samples.groupby("trial") if "trial" in samples else [(0, samples)]:
+            time_ms = trial["time_ms"].to_numpy()
+            acc = trial[["ax_mg", "ay_mg", "az_mg"]].to_numpy(np.float32) * GRAVITY_MS2 / 1000
+            found_ms = detect_steps(Recording({"acc": Stream(time_ms / 1000, acc)}), "lower_back")
+            assert found_ms is not None
+            step_ms = time_ms[trial["step"].to_numpy(bool)]
+            for walk_ms in np.split(step_ms, np.flatnonzero(np.diff(step_ms) > _PAUSE_MS) + 1):
+                if len(walk_ms) > 3:
+                    margin_ms = np.median(np.diff(walk_ms)) / 2
+                    edges_ms = walk_ms[0] - margin_ms, walk_ms[-1] + margin_ms
+                    expected += len(walk_ms)
+                    counted += int(np.ptp(np.searchsorted(found_ms, edges_ms)))
+        yield path.stem.split("_")[0], expected, counted, f"{counted / expected - 1:+.1%}"
+
+
 def main() -> None:
+    print(table(("Person", "Reference steps", "Counted", "Error"), reference_rows()), end="\n\n")
     waist = rows(load_hapt(data_file("hapt.zip")), "waist", _bounce_hz)
     pocket = rows(load_motionsense(data_file("motionsense.zip")), "pocket", _thigh_hz)
     publish("accuracy.md", "steps", table(_HEADER, [*waist, *pocket]))

@@ -282,6 +282,7 @@ class MovementRow(Base):
 
     recording_id: Mapped[int] = _owned_by("recordings", primary_key=True)
     placement: Mapped[str]
+    version: Mapped[int] = mapped_column(server_default="1")
     # Apart from the rest, because the editor reads it with every edit.
     non_wear: Mapped[bytes]
     data: Mapped[bytes] = mapped_column(deferred=True)

@@ -328,6 +328,7 @@ EXEMPT = {
         "batch_import.file_import",
         "jobs.lease",
         "jobs.runner",
+        "samples.movement.queue_outdated",
         "jobs.control.finish_job",
         "jobs.control.finish_analyses",
         "core.caches",

@@ -137,6 +137,19 @@ def test_a_models_spans_are_no_reference():
     assert scores.confusion.loc["sitting", "lying"] == 1
 
 
+def test_own_labels_count_as_they_are_said_to(made):
+    labels = spans((0, 5, "sitting"), (5, made["recording"].duration_s, "with aid"))
+    asked = {"placement": "wrist", "labels": labels}
+    with pytest.warns(api.DataWarning) as warned:
+        unsaid = api.summarise(made["recording"], **asked).sessions
+    assert any("`counts_as`" in str(each.message) for each in warned)
+    with pytest.warns(api.DataWarning, match="No model"):
+        said = api.summarise(made["recording"], **asked, counts_as={"with aid": "walking"}).sessions
+    assert unsaid["walking_s"].isna().all()
+    assert said.columns[-1] == unsaid.columns[-1] == "label_with aid_s"
+    assert said["walking_s"][0] == said["label_with aid_s"][0] == labels["end_s"][1] - 5
+
+
 def test_a_placement_with_no_model_is_summarised_from_labels(made):
     labels = [made["reference"], None]
     summary = api.summarise([made["recording"]] * 2, placement="wrist", labels=labels)
@@ -178,6 +191,12 @@ REFUSALS = {
     "not a time zone": lambda m: api.summarise(m["recording"], placement="waist", timezone="x"),
     "which zone": lambda m: api.summarise(
         api.read_recording(m["table"], start="2026-03-02T10:30+01:00"), placement="waist"
+    ),
+    "cannot count as 'running'": lambda m: api.summarise(
+        m["recording"], placement="wrist", counts_as={"shuffling": "running"}
+    ),
+    "'Walk' is a built-in label": lambda m: api.summarise(
+        m["recording"], placement="wrist", counts_as={"Walk": "nothing"}
     ),
     "outside": lambda m: api.summarise(
         m["recording"], placement="waist", labels=spans((0, 1e5, "lying"))

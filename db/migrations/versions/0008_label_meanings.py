@@ -1,4 +1,4 @@
-"""Give stored labels what they count as, a fixed key in the editor, and aliases."""
+"""Give stored labels what they count as, a key and aliases, and stored movement a version."""
 
 from itertools import zip_longest
 
@@ -19,6 +19,9 @@ _KEYS = "bcdhjkl"
 
 
 def upgrade() -> None:
+    op.add_column(
+        "movements", sa.Column("version", sa.Integer(), nullable=False, server_default="1")
+    )
     for column in (
         sa.Column("counts_as", sa.Text()),
         sa.Column("key", sa.Text()),

@@ -9,11 +9,15 @@ import numpy as np
 from har_engine.clinical.movement.hourly_blocks import feed
 from har_engine.clinical.movement.intensity import Enmo, EnmoMeter
 from har_engine.clinical.movement.non_wear import NonWearMeter
-from har_engine.labels import NON_WEAR
+from har_engine.labels import NON_WEAR, UNKNOWN
 from har_engine.placements import Placement
 from har_engine.recording import SampleSource
-from har_engine.segments import Segment, Track
+from har_engine.segments import ORIGINS, Segment, Track
 from har_engine.utils.arrays import Ints
+
+#: Raise this with any change to the non-wear, ENMO or steps that a signal gives. Recordings that
+#: were stored with a lower one are then measured again.
+VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +33,18 @@ class Movement:
     non_wear: Track
     enmo: Enmo | None
     step_ms: Ints | None
+
+    def replace_non_wear(self, track: Track) -> Track:
+        """Put this non-wear in the place of the detected one in a track. A person's labels stay.
+
+        A stored prediction has the non-wear of its time, and no activity under it.
+        """
+        by_model = track.origins == ORIGINS.index("model")
+        earlier = track.take(by_model & track.has_label([NON_WEAR]))
+        if len(earlier) == 0 and len(self.non_wear) == 0:
+            return track
+        worn = Track.of(segment._replace(label=UNKNOWN) for segment in earlier)
+        return track.overlay(worn).overlay(self.non_wear).overlay(track.take(~by_model))
 
     def to_bytes(self) -> bytes:
         """Return an npz file. Times are stored as differences, which compress well."""

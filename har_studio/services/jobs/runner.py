@@ -11,6 +11,7 @@ from har_studio.core.caches import clear_patient_caches, last_erasure
 from har_studio.core.disk import StorageError, storage_faults
 from har_studio.core.studio import Studio
 from har_studio.services.jobs.pool import WorkerPool
+from har_studio.services.samples.movement import queue_outdated
 from har_studio.services.samples.staging import sweep
 
 _POLL_S = 0.25
@@ -53,12 +54,13 @@ class _Runner(threading.Thread):
         self._erasure = last_erasure(studio)
 
     def run(self) -> None:
-        next_sweep = 0.0
+        next_sweep, outdated = 0.0, True
         while not self.stopping.is_set():
             try:
                 with storage_faults():
                     self._collect()
                     self._follow_erasures()
+                    outdated = outdated and queue_outdated(self._studio)
                     self._dispatch()
                 if time.monotonic() >= next_sweep:
                     next_sweep = time.monotonic() + _SWEEP_EVERY_S

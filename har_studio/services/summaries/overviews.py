@@ -144,6 +144,7 @@ def _recording_states(session: Session, patient_ids: list[int]) -> dict[int, lis
             shown_prediction_id(),
             *effective_stamp(session),
             MovementRow.placement,
+            MovementRow.version,
         )
         .select_from(RecordingRow)
         .join(StreamRow, (StreamRow.recording_id == RecordingRow.id) & (StreamRow.channel == "acc"))

@@ -1,17 +1,18 @@
 """One patient over a period: stored labels and movement in, the engine's summary out."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from db.models import MovementRow, RecordingRow
+from db.models import RecordingRow
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.summary import Summary, SummaryInput, summarise
 from har_engine.clinical.trends import previous_period
-from har_engine.labels import BUILTIN_LABELS, LabelSet
+from har_engine.labels import BUILTIN_LABELS, NON_WEAR, LabelSet
+from har_engine.segments import Track
 from har_engine.utils.formatting import listed_text
 from har_studio.core import audit
 from har_studio.core.studio import Studio
@@ -21,11 +22,15 @@ from har_studio.services.annotation.flags import Flag, list_flags
 from har_studio.services.labels.catalogue import label_set
 from har_studio.services.patients.patients import PatientInfo, describe_patient, visible_patient
 from har_studio.services.recordings.recordings import RecordingInfo, recordings_of_patients
-from har_studio.services.samples.movement import ensure_movement, find_movement
+from har_studio.services.samples.movement import ensure_movement, find_movement, is_measured
 from har_studio.services.summaries.periods import Calendar
 
 _DAY = timedelta(days=1)
 _MOST_NAMED = 3
+_CORRECTED = (
+    "Its non-wear was detected again by a newer method. The figures use that, while the timeline "
+    "keeps the earlier non-wear."
+)
 _UNFINISHED = {
     "queued": "Its analysis has not finished, so figures may change.",
     "analysing": "Its analysis has not finished, so figures may change.",
@@ -67,14 +72,8 @@ def patient_summary(
     """Summarise a patient, by code or id. The default period is the last week of their data."""
     with studio.reading() as session:
         patient_id = visible_patient(session, code).id
-        measured = MovementRow.recording_id == RecordingRow.id
-        measured &= MovementRow.placement == RecordingRow.placement
-        unmeasured = session.scalars(
-            select(RecordingRow.id)
-            .outerjoin(MovementRow, measured)
-            .where(RecordingRow.patient_id == patient_id, MovementRow.recording_id.is_(None))
-            .where(~is_being_analysed())
-        ).all()
+        own = select(RecordingRow.id).filter_by(patient_id=patient_id)
+        unmeasured = session.scalars(own.where(~is_measured(), ~is_being_analysed())).all()
     audit.record_view(studio, "viewed summary", patient_id)
     # No worker may be running, as under the command line.
     for recording_id in unmeasured:
@@ -120,7 +119,7 @@ def stored_summary(
         calendar.all_dates,
         tuple(recordings),
         tuple(reader.models[model_id] for model_id in models if model_id),
-        (*calendar.warnings, *_warnings(recordings, reader.model_ids)),
+        (*calendar.warnings, *_warnings(recordings, reader)),
         flags=(),
     )
 
@@ -132,6 +131,8 @@ class _Reader:
         self._session, self._calendar = session, calendar
         self.models: dict[int, ModelUse] = {}
         self.model_ids: dict[int, int] = {}
+        #: The recordings whose prediction holds non-wear that has since been corrected.
+        self.corrected: set[int] = set()
 
     def labelled(self, info: RecordingInfo) -> SummaryInput:
         labels = effective_labels(self._session, info.id)
@@ -141,23 +142,34 @@ class _Reader:
             if model_id not in self.models:
                 self.models[model_id] = model_use(self._session, model_id, log.recording)
             model_labels = self.models[model_id].card.labels
+        movement = find_movement(self._session, log.recording)
+        track = movement.replace_non_wear(labels.track) if movement else labels.track
+        if _non_wear_ms(track) != _non_wear_ms(labels.track):
+            self.corrected.add(info.id)
         return SummaryInput(
             info.id,
             self._calendar.starts.get(info.id),
             info.placement,
-            labels.track,
-            find_movement(self._session, log.recording),
+            track,
+            movement,
             approved=labels.approved,
             model_labels=model_labels,
         )
 
 
-def _warnings(recordings: Sequence[RecordingInfo], predicted: Mapping[int, int]) -> Iterator[str]:
+def _non_wear_ms(track: Track) -> int:
+    return int(track.duration_ms @ track.has_label([NON_WEAR]))
+
+
+def _warnings(recordings: Sequence[RecordingInfo], reader: _Reader) -> Iterator[str]:
     """Yield each warning once, after the names of the recordings that it is about."""
     about: dict[str, list[str]] = {}
     for each in recordings:
-        unfinished = None if each.id in predicted else _UNFINISHED.get(each.status)
-        for warning in filter(None, (unfinished, *(notice.finding for notice in each.warnings))):
+        unfinished = None if each.id in reader.model_ids else _UNFINISHED.get(each.status)
+        corrected = _CORRECTED if each.id in reader.corrected else None
+        for warning in filter(
+            None, (unfinished, corrected, *(notice.finding for notice in each.warnings))
+        ):
             about.setdefault(warning, []).append(_known_as(each))
     for warning, names in about.items():
         noun = "Recordings" if len(names) > 1 else "Recording"

@@ -19,6 +19,7 @@ from har_studio.services.annotation.flags import add_flag, list_flags, resolve_f
 from har_studio.services.annotation.history import restore
 from har_studio.services.annotation.syncing import read_update
 from har_studio.services.jobs.worker import run_job
+from har_studio.services.labels.catalogue import add_label, set_counts_as
 from har_studio.services.models.training_requests import training_candidates
 from har_studio.services.patients.patients import get_patient, update_patient
 from har_studio.services.recordings.recordings import (
@@ -164,6 +165,18 @@ def test_the_table_summarises_again_only_what_changed(studio, worn, monkeypatch)
     assert patient_overviews(studio)[0].last_recording == MONDAY
 
 
+def test_the_table_follows_what_a_label_counts_as(studio, worn):
+    add_label(studio, "walking with aid", "dynamic", "#123456")
+    relabel(studio, worn(), 0, 11 * HOUR_MS, "walking with aid")
+    work(studio)
+    [row] = patient_overviews(studio)
+    assert row.figures["walking_s"] is None
+    assert "“walking with aid”" in row.reason
+    set_counts_as(studio, "walking with aid", "walking")
+    [row] = patient_overviews(studio)
+    assert (row.figures["walking_s"], row.figures["upright_s"]) == (11 * 3600, 11 * 3600)
+
+
 def test_patients_are_edited_searched_and_paged(studio, worn):
     for code in ("B", "A%", "C"):
         worn(hours=1, patient_code=code)
@@ -209,5 +222,7 @@ def test_recordings_from_before_the_migration_are_measured(studio, worn):
         connection.execute(text("DELETE FROM jobs"))
         connection.execute(text("UPDATE alembic_version SET version_num = '0004'"))
         upgrade(connection, "0005")
+        # The other tables are of the current format already.
+        connection.execute(text("ALTER TABLE movements ADD COLUMN version INTEGER"))
     work(studio)
     assert spans_h(get_annotation(studio, recording_id).track) == [(0, 1, "non_wear")]
