@@ -26,7 +26,7 @@ from har_engine.signal.resample import STEP_MS, covered_runs, has_throughout
 from har_engine.transitions.derived import with_derived_transitions
 from har_engine.utils.arrays import Floats
 from har_engine.utils.chunked import BLOCK_ROWS, AnyArray, Collector
-from har_engine.utils.concurrency import prefetch_map
+from har_engine.utils.concurrency import prefetch_map, single_blas_thread
 
 _EVIDENCE_SHARE = 0.7  # of a recognizer's time, for the progress bar
 _TASKS_AT_ONCE = 2  # Each holds tracks that grow with the recording.
@@ -82,21 +82,24 @@ def analyse(
         if progress is not None:
             progress(min(done / steps, 1.0))
 
-    whole = Signal.of(source, ("acc",))
-    if source.has_gravity and len(whole.runs):
-        yield from map(Noted, orientation_warnings(whole.mounting))
-    if "gyro" in source.coverage and not has_throughout(source, ("gyro",)):
-        yield Noted(_GYRO_UNUSED)
-    if is_out_of_distribution(model, whole):
-        yield Noted(out_of_distribution_warning(model))
-    non_wear = detect_non_wear(source) if non_wear is None else non_wear
-    for (features, sensors), tasks in passes.items():
-        events = _run_pass(whole.with_sensors(sensors), features, tasks, advance)
-        for event in _deriving_transitions(events) if model.card.derives_transitions else events:
-            if isinstance(event, Predicted) and len(non_wear):
-                yield replace(event, track=event.track.overlay(non_wear))
-            else:
-                yield event
+    with single_blas_thread():
+        whole = Signal.of(source, ("acc",))
+        if source.has_gravity and len(whole.runs):
+            yield from map(Noted, orientation_warnings(whole.orientation))
+        if "gyro" in source.coverage and not has_throughout(source, ("gyro",)):
+            yield Noted(_GYRO_UNUSED)
+        if is_out_of_distribution(model, whole):
+            yield Noted(out_of_distribution_warning(model))
+        non_wear = detect_non_wear(source) if non_wear is None else non_wear
+        for (features, sensors), tasks in passes.items():
+            events = _run_pass(whole.with_sensors(sensors), features, tasks, advance)
+            if model.card.derives_transitions:
+                events = _deriving_transitions(events)
+            for event in events:
+                if isinstance(event, Predicted) and len(non_wear):
+                    yield replace(event, track=event.track.overlay(non_wear))
+                else:
+                    yield event
 
 
 def first_method(source: SampleSource, model: Model) -> str:

@@ -127,11 +127,8 @@ def _model(placement: str, file: Path | None) -> "tuple[Model, dict[str, str]]":
 def _predicted(
     source: Source, recording: "Recording", model: "Model", method: str | None
 ) -> "Track":
-    from threadpoolctl import threadpool_limits
-
     warn(source, recording.warnings)
-    # The analysis has two threads of its own, and BLAS's would spin in their way.
-    with threadpool_limits(1, "blas"), progress_line("Analysing") as progress:
+    with progress_line("Analysing") as progress:
         return predicted_track(recording, model, method, lambda w: warn(source, [w]), progress)
 
 
