@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from importlib.metadata import version
 from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, and_, func, or_, select
@@ -26,6 +25,7 @@ from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES
 from har_engine.errors import InputError
 from har_engine.labels import LabelSet
 from har_engine.placements import PLACEMENTS
+from har_studio import __version__
 from har_studio.core import audit
 from har_studio.core.access import Action, may
 from har_studio.core.actor import visible_patients
@@ -41,7 +41,6 @@ ReviewStatus = Literal["analysing", "flagged", "unchecked", "partly_checked", "c
 
 _KEYS = [measure.key for measure in (*HEADLINES, *INTENSITY_HEADLINES)]
 _ALL_CHECKED = 0.999  # Lengths are rounded at each gap.
-_VERSION = version("har-studio")
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ def patient_overviews(
     with studio.reading() as session:
         labels = label_set(session)
         meanings = [(each.name, each.kind, each.counts_as) for each in labels.values()]
-        settings = (_VERSION, _KEYS, Definitions(), PLACEMENTS, meanings)
+        settings = (__version__, _KEYS, Definitions(), PLACEMENTS, meanings)
         page = select(PatientRow).where(_matching(session, search)).order_by(PatientRow.code)
         patients = [
             describe_patient(session, row)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES, MEASURES, UNAVAILABLE
 from har_engine.utils.formatting import counted, share_text
@@ -12,6 +11,7 @@ from har_studio.services.summaries import PatientOverview
 from har_studio.ui.common import frame
 from har_studio.ui.common.status import SIMULATED_BADGE
 from har_studio.ui.common.text import plain
+from har_studio.web.streamlit_internals import Container
 
 _SHOWN = [measure.key for measure in HEADLINES[:5]]  # As many as a row has room for.
 _TITLES = (
@@ -39,7 +39,7 @@ def patient_table(overviews: Sequence[PatientOverview]) -> None:
             _row(overview)
 
 
-def _columns(row: DeltaGenerator, joined: bool = False) -> Sequence[DeltaGenerator]:
+def _columns(row: Container, joined: bool = False) -> Sequence[Container]:
     """Return a row's columns. With `joined`, one takes the place of all the figures."""
     widths = (*_WIDTHS[:3], sum(_WIDTHS[3:-2]), *_WIDTHS[-2:]) if joined else _WIDTHS
     return row.columns(widths, gap=None, vertical_alignment="center")
