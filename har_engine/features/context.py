@@ -19,7 +19,7 @@ from har_engine.signal.resample import RATE_HZ
 from har_engine.utils.arrays import Floats
 from har_engine.utils.jit import kernel_with_fallback
 
-MOUNTING_KNOWN, UPRIGHTNESS = 0, 1
+ORIENTATION_KNOWN, UPRIGHTNESS = 0, 1
 
 _HOP, _SECOND, _LONG = 25, 50, 128
 _MARGIN = 320
@@ -85,7 +85,7 @@ def _extract(block: Block) -> Floats:
         channels += [block.gyro_rad_s[2], block.gyro_rad_s[1], _dot(block.gyro_rad_s, up)]
     motion = np.array(channels)
     return as_columns(
-        block.mounting_known.astype(np.float32),
+        block.orientation_known.astype(np.float32),
         *_gravity_directions(acc),
         *_intensity(block, motion),
         *_gait(block, motion),

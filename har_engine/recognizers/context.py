@@ -7,7 +7,7 @@ import numpy as np
 
 from har_engine.classifiers.boosting import BoostedTrees
 from har_engine.classifiers.mlp import Mlp, softmax
-from har_engine.features.context import MOUNTING_KNOWN, SURROUNDINGS, UPRIGHTNESS, inputs_of
+from har_engine.features.context import ORIENTATION_KNOWN, SURROUNDINGS, UPRIGHTNESS, inputs_of
 from har_engine.labels import (
     BUILTIN_LABELS,
     Label,
@@ -100,7 +100,7 @@ class Context(Recognizer):
         if self.personal is not None:
             logits = logits + hidden @ self.personal
         offsets_ms = np.zeros((len(x), 2)) if self.edges is None else self.edges.offsets_ms(inputs)
-        return np.column_stack([softmax(logits), x[:, MOUNTING_KNOWN], offsets_ms]).astype("f4")
+        return np.column_stack([softmax(logits), x[:, ORIENTATION_KNOWN], offsets_ms]).astype("f4")
 
     def decide(self, evidence: SameArray) -> SameArray:
         label_set = self.label_set

@@ -117,7 +117,7 @@ class Tschmm(OnImportantFeatures):
             for model in decision.models:
                 stop = first + len(model.transitions)
                 likelihoods.append(
-                    model.stretch_log_likelihood(evidence[:, first:stop], self.stretch)
+                    model.window_log_likelihood(evidence[:, first:stop], self.stretch)
                 )
                 first = stop
             # Windows overlap and are far from independent, so a stretch counts as one window.

@@ -1,4 +1,4 @@
-"""Sequence models that learn what follows what, and correct a recognizer with it."""
+"""Sequence models, which learn which label follows which and so correct a recognizer's output."""
 
 from typing import Literal, NamedTuple
 
@@ -7,6 +7,8 @@ Decoder = Literal["hmm", "lccas", "woody"]
 
 
 class Recipe(NamedTuple):
+    """A post-processor: a decoder, and the learner of its transition matrix."""
+
     decoder: Decoder
     learner: Learner
 

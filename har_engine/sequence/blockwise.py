@@ -1,7 +1,7 @@
-"""The kernels, run a block at a time with the results of the whole.
+"""The HMM algorithms on chunked arrays, with the same results as on the whole array.
 
-A first pass from the end keeps, for each block, what all later frames say of its last one. The
-blocks then go through the kernel in order, each told that and how the block before it ended.
+A first pass from the end keeps the backward vector at each block's last frame. The blocks then go
+through the kernel in order, each with that vector and with the state in which the one before ended.
 """
 
 from collections.abc import Callable, Iterator
@@ -15,22 +15,22 @@ from har_engine.utils.jit import kernel
 
 
 def posteriors(emission: AnyArray, transitions: Floats, edges: Ints) -> Iterator[Floats]:
-    return (found for found, _ in _smoothed(emission, transitions, edges))
+    return (found for found, _ in _forward_backward(emission, transitions, edges))
 
 
 def expected_counts(emission: AnyArray, transitions: Floats, edges: Ints) -> Floats:
-    return np.asarray(sum(counts for _, counts in _smoothed(emission, transitions, edges)))
+    return np.asarray(sum(counts for _, counts in _forward_backward(emission, transitions, edges)))
 
 
 def best_path(log_emission: AnyArray, log_transitions: Floats, edges: Ints) -> Ints:
     path = np.empty(len(log_emission), np.int16)
-    futures = _futures(log_emission, log_transitions, edges, _best_onward, 0.0)
-    for (first, stop), future in zip(_ranges(log_emission), futures, strict=False):
-        block = _continuing(log_emission[first:stop], log_transitions, edges, path[:first])
-        if future is not None:
+    betas = _backward_vectors(log_emission, log_transitions, edges, _best_onward, 0.0)
+    for (first, stop), beta in zip(_ranges(log_emission), betas, strict=False):
+        block = _with_entry_cost(log_emission[first:stop], log_transitions, edges, path[:first])
+        if beta is not None:
             block = block.astype(np.float64)
-            block[-1] += future
-        path[first:stop] = viterbi(block, log_transitions, _within(edges, first, stop))
+            block[-1] += beta
+        path[first:stop] = viterbi(block, log_transitions, _edges_within(edges, first, stop))
     return path
 
 
@@ -40,53 +40,53 @@ def look_ahead_path(
     path = np.empty(len(log_emission), np.int16)
     for first, stop in _ranges(log_emission):
         block = log_emission[first : stop + horizon]
-        block = _continuing(block, log_transitions, edges, path[:first])
-        inner = _within(edges, first, first + len(block))
+        block = _with_entry_cost(block, log_transitions, edges, path[:first])
+        inner = _edges_within(edges, first, first + len(block))
         path[first:stop] = look_ahead(block, log_transitions, inner, horizon)[: stop - first]
     return path
 
 
-def _smoothed(
+def _forward_backward(
     emission: AnyArray, transitions: Floats, edges: Ints
 ) -> Iterator[tuple[Floats, Floats]]:
-    """Each block's posteriors and expected counts."""
-    futures = _futures(emission, transitions, edges, total_onward, 1.0)
+    """Yield each block's posteriors and expected transition counts."""
+    betas = _backward_vectors(emission, transitions, edges, total_onward, 1.0)
     past: Floats | None = None
-    for (first, stop), future in zip(_ranges(emission), futures, strict=False):
+    for (first, stop), beta in zip(_ranges(emission), betas, strict=False):
         block, extra = emission[first:stop], int(past is not None)
         if past is not None:
             # The frame before stands in for all earlier ones, and its pair is counted here.
             block = np.concatenate([past[None], block], dtype=np.float64)
-        elif future is not None:
+        elif beta is not None:
             block = block.astype(np.float64)
-        if future is not None:
-            block[-1] *= future
-        inner = _within(edges, first - extra, stop)
+        if beta is not None:
+            block[-1] *= beta
+        inner = _edges_within(edges, first - extra, stop)
         found, counts, _ = forward_backward(block, transitions, inner)
-        past = None if future is None else _scaled(found[-1] / future)
+        past = None if beta is None else _scaled(found[-1] / beta)
         yield found[extra:], counts
 
 
-def _futures(
+def _backward_vectors(
     emission: AnyArray,
     transitions: Floats,
     edges: Ints,
     onward: Callable[[Floats, Floats, Floats], Floats],
     neutral: float,
 ) -> list[Floats | None]:
-    """The backward vector at each block's last frame; None where a sequence ends there."""
-    futures: list[Floats | None] = [None]
+    """Return the backward vector at each block's last frame, or None if a sequence ends there."""
+    betas: list[Floats | None] = [None]
     for first, stop in _ranges(emission)[:0:-1]:
         end = int(edges[np.searchsorted(edges, first)])
-        later = futures[-1] if end > stop else None
+        later = betas[-1] if end > stop else None
         later = np.full(len(transitions), neutral) if later is None else later
         rows = emission[first : min(end, stop)] if end > first else None
-        futures.append(None if rows is None else onward(rows, transitions, later))
-    return futures[::-1]
+        betas.append(None if rows is None else onward(rows, transitions, later))
+    return betas[::-1]
 
 
-def _continuing(block: Floats, log_transitions: Floats, edges: Ints, earlier: Ints) -> Floats:
-    """The block, with the cost of coming from the path so far on its first frame."""
+def _with_entry_cost(block: Floats, log_transitions: Floats, edges: Ints, earlier: Ints) -> Floats:
+    """Add to the first frame the cost of the step from the path so far."""
     if len(earlier) in edges:
         return block
     block = block.astype(np.float64)
@@ -98,7 +98,7 @@ def _ranges(emission: AnyArray) -> list[tuple[int, int]]:
     return [(rows.start, rows.stop) for rows in block_rows(emission)]
 
 
-def _within(edges: Ints, first: int, stop: int) -> Ints:
+def _edges_within(edges: Ints, first: int, stop: int) -> Ints:
     inside = edges[np.searchsorted(edges, first, "right") : np.searchsorted(edges, stop)]
     return np.asarray(np.concatenate([[first], inside, [stop]]) - first)
 
@@ -109,7 +109,7 @@ def _scaled(vector: Floats) -> Floats:
 
 @kernel
 def _best_onward(log_emission: Floats, log_transitions: Floats, later: Floats) -> Floats:
-    """The same for the best path alone, in logarithms."""
+    """Do what `total_onward` does, but for the best path alone and in logarithms."""
     states = len(later)
     best, gains = later.copy(), np.empty(states)
     for t in range(len(log_emission) - 1, -1, -1):

@@ -20,43 +20,43 @@ _ROUNDING = 1e-12
 def forward_backward(
     emission: Floats, transitions: Floats, edges: Ints
 ) -> tuple[Floats, Floats, float]:
-    """The state posteriors, the expected count of each transition, and the log-likelihood.
+    """Return the state posteriors, the expected count of each transition and the log-likelihood.
 
     The forward vector is scaled to sum to 1 at each frame, so no length underflows.
     """
     alpha, ahead, posterior = np.empty((3, *emission.shape))
     scales = np.empty(len(emission))
-    matrices = _in_fours(transitions.T), _in_fours(transitions)
+    matrices = _padded(transitions.T), _padded(transitions)
     _sweep(np.ascontiguousarray(emission), *matrices, edges, alpha, ahead, posterior, scales)
     return posterior, alpha[:-1].T @ ahead[1:] * transitions, float(np.log(scales).sum())
 
 
 def viterbi(log_emission: Floats, log_transitions: Floats, edges: Ints) -> Ints:
-    """The likeliest path. Ties go to the lower state."""
+    """Return the likeliest path. Ties go to the lower state."""
     best, path = np.empty(log_emission.shape), np.empty(len(log_emission), np.int32)
-    _trace(np.ascontiguousarray(log_emission), _in_fours(log_transitions.T), edges, best, path)
+    _trace(np.ascontiguousarray(log_emission), _padded(log_transitions.T), edges, best, path)
     return path
 
 
 def total_onward(emission: Floats, transitions: Floats, later: Floats) -> Floats:
-    """The backward vector of the frame before these, from that of the last of them, up to scale.
+    """Carry the backward vector `later` from the last frame to the one before the first.
 
-    It is a blend of what each state would give, a few frames on. Where those all agree, as
-    they mostly do, the frames beyond cannot matter and are left out.
+    The result is up to scale. If every state a few frames on leads to the same vector, as is
+    usual, the frames beyond cannot matter and are skipped.
     """
-    states, outgoing = len(later), _in_fours(transitions)
+    states, outgoing = len(later), _padded(transitions)
     if len(emission) > 2 * states * _FRAMES_TO_FORGET:
         each = np.eye(states, len(outgoing))
         _carry_back(np.ascontiguousarray(emission[:_FRAMES_TO_FORGET]), outgoing, each)
         if (np.abs(each - each[0]) <= _ROUNDING * each[0]).all():
             return each[0, :states]
-    beta = _in_fours(later[:, None]).reshape(1, -1)
+    beta = _padded(later[:, None]).reshape(1, -1)
     _carry_back(np.ascontiguousarray(emission), outgoing, beta)
     return beta[0, :states]
 
 
-def _in_fours(matrix: Floats) -> Floats:
-    """With spare rows, up to a multiple of four."""
+def _padded(matrix: Floats) -> Floats:
+    """Pad with rows of zeros to a multiple of four."""
     longer = np.zeros((len(matrix) + -len(matrix) % 4, matrix.shape[1]))
     longer[: len(matrix)] = matrix
     return longer
@@ -97,7 +97,7 @@ def _sweep(
     posterior: Floats,
     scales: Floats,
 ) -> None:
-    """Fills the last four. `ahead` is what a frame and all later ones say of its state."""
+    """Fill the last four arguments. `ahead` is the scaled emission times the backward vector."""
     states = emission.shape[1]
     vector, weights = np.empty(len(outgoing)), np.empty(states)
     for sequence in range(len(edges) - 1):
@@ -163,7 +163,7 @@ def _trace_numpy(
 
 @kernel_with_fallback(_trace_numpy, up_to=200_000)
 def _trace(log_emission: Floats, incoming: Floats, edges: Ints, best: Floats, path: Ints) -> None:
-    """Fills the last two. Where a state came from is worked out on the path alone."""
+    """Fill `best` and `path`. Back-pointers are not stored, but recomputed along the path."""
     states = log_emission.shape[1]
     vector = np.empty(len(incoming))
     for sequence in range(len(edges) - 1):
@@ -215,7 +215,7 @@ def look_ahead(log_emission: Floats, log_transitions: Floats, edges: Ints, horiz
 
 @kernel
 def _best_ahead(log_emission: Floats, log_transitions: Floats, horizon: int) -> Floats:
-    """By state and frame, the best that the next `horizon` - 1 frames can add.
+    """Return, by state and frame, the best score that the next `horizon` - 1 frames can add.
 
     Frames do not depend on each other here, so the inner loops run along time, as vectors.
     """

@@ -17,12 +17,19 @@ def learn_transitions(
     iterations: int = ITERATIONS,
     prior_count: float = PRIOR_COUNT,
 ) -> Floats:
-    """Q at the uniform start and after each iteration, shaped (iterations + 1, K, K).
+    """Estimate Q by expectation-maximisation, without reference labels (Wang et al., 2020).
 
-    Baum-Welch reads the labels and W-Trans the scores. Departures from Wang et al. (2020):
-    Equation 18's denominator takes beta of the state that is left, without which rows do not
-    sum to 1; and `prior_count` is added to every count, so that a short recording makes no
-    transition impossible.
+    Return Q at the uniform start and after each iteration, shaped (iterations + 1, K, K).
+
+    Parameters:
+        observations: The recognizer's scores for one recording, and its confusion matrix P.
+        learner: "baum-welch" learns from each frame's top label. "w-trans" learns from the cosine
+            between a row of P and the frame's scores, so that a doubtful frame counts for less.
+        iterations: How many steps to take. There is no test of convergence.
+        prior_count: Added to every count, so that a short recording rules out no transition.
+
+    Departures from the paper: `prior_count` is ours, and Equation 18's denominator takes beta of
+    the state that is left, without which rows do not sum to 1.
     """
     weighted = learner == "w-trans"
     emission = observations.weighted_emission() if weighted else observations.label_emission()

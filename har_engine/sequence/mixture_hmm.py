@@ -30,7 +30,7 @@ class MixtureHmm:
     def fit(
         cls, x: Floats, edges: Ints, states: int, mixtures: int, prior_frames: float, seed: int
     ) -> "MixtureHmm":
-        """Baum-Welch from k-means centres. A few frames get a single Gaussian."""
+        """Fit by Baum-Welch from k-means centres. Too few frames get a single Gaussian."""
         from sklearn.cluster import KMeans
 
         if len(np.unique(x[:, 0])) < _FRAMES_PER_GAUSSIAN * states * mixtures:
@@ -49,7 +49,7 @@ class MixtureHmm:
     def reestimated(
         self, x: Floats, edges: Ints, prior_frames: float, prior_count: float = _PRIOR_COUNT
     ) -> "MixtureHmm":
-        """One step of Baum-Welch.
+        """Return the model after one step of Baum-Welch.
 
         Each variance is drawn towards 1 as if by `prior_frames` more frames, and `prior_count`
         keeps every transition and Gaussian alive.
@@ -72,26 +72,26 @@ class MixtureHmm:
         )
 
     def log_emission(self, x: Floats) -> Floats:
-        """The log-density of each frame in each state."""
+        """Return the log-density of each frame in each state."""
         return np.asarray(np.logaddexp.reduce(self._log_joint(x), axis=2))
 
-    def stretch_log_likelihood(self, log_emission: Floats, stretch: int) -> Floats:
-        """For each frame, the forward algorithm over the `stretch` frames around it.
+    def window_log_likelihood(self, log_emission: Floats, window: int) -> Floats:
+        """Return for each frame the log-likelihood of the `window` frames around it.
 
-        At either end the stretch moves inwards.
+        At either end the window moves inwards.
         """
         frames, states = log_emission.shape
-        stretch = min(stretch, frames)
-        starts = frames - stretch + 1
+        window = min(window, frames)
+        starts = frames - window + 1
         peaks = log_emission.max(axis=1).astype(np.float64)
         emission = np.exp(log_emission - peaks[:, None])
         ahead, total = np.full((starts, states), 1 / states), np.zeros(starts)
-        for step in range(stretch):
+        for step in range(window):
             alpha = ahead * emission[step : step + starts]
             scale = alpha.sum(axis=1)
             total += np.log(scale) + peaks[step : step + starts]
             ahead = (alpha / scale[:, None]) @ self.transitions
-        return np.asarray(total[np.clip(np.arange(frames) - stretch // 2, 0, starts - 1)])
+        return np.asarray(total[np.clip(np.arange(frames) - window // 2, 0, starts - 1)])
 
     def _log_joint(self, x: Floats) -> Floats:
         precisions = 1 / self.variances

@@ -14,14 +14,14 @@ _LEAD = 0.01
 
 
 def normalise(scores: Floats) -> Floats:
-    """Equation 1: subtract each row's minimum and scale it to sum 1. Equal scores give uniform."""
+    """Shift each row to a minimum of 0 and a sum of 1 (Equation 1). Equal scores stay equal."""
     shifted = scores - scores.min(axis=1, keepdims=True)
     shifted[~shifted.any(axis=1)] = 1
     return np.asarray(shifted / shifted.sum(axis=1, keepdims=True), np.float32)
 
 
 def led_by(path: Ints, scores: Floats) -> Floats:
-    """`scores` with the label of `path` on top. Where it was behind, it only just leads."""
+    """Return `scores` with the label of `path` raised, where needed, to just above the others."""
     led = scores.copy()
     frames = np.arange(len(path))
     led[frames, path] = 0
@@ -30,9 +30,9 @@ def led_by(path: Ints, scores: Floats) -> Floats:
 
 
 def observation_matrix(counts: Floats | Ints) -> Floats:
-    """P from a confusion matrix of counts, true labels as rows, with no entry left at zero.
+    """Return P, free of zeros, from a confusion matrix of counts with true labels as rows.
 
-    One correct count is added to each row, so a label that never occurred is taken at its word.
+    One correct count is added to each row, so a label that never occurred is assumed to be right.
     """
     padded = counts + np.eye(len(counts))
     shares = padded / padded.sum(axis=1, keepdims=True) + _CONFUSION_FLOOR
@@ -41,7 +41,13 @@ def observation_matrix(counts: Floats | Ints) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """Normalised `scores`, a row a frame; the observation matrix P; and the sequences' edges."""
+    """What a post-processor knows of one recording.
+
+    Parameters:
+        scores: The recognizer's normalised scores, a row a frame and a column a label.
+        confusion: P, the recognizer's confusion matrix on people it was not fitted to.
+        edges: The first frame of each gap-free run, followed by the number of frames.
+    """
 
     scores: AnyArray
     confusion: Floats
@@ -52,12 +58,12 @@ class Observations:
         return np.array(mapped(lambda scores: scores.argmax(axis=1).astype(np.int16), self.scores))
 
     def label_emission(self) -> AnyArray:
-        """How likely each state is to be seen as the frame's label."""
+        """Return how likely each state is to be recognized as the frame's top label."""
         table = self.confusion.T.astype(np.float32, order="C")
         return mapped(lambda rows: table.take(self.codes[rows], axis=0), row_numbers(self.scores))
 
     def weighted_emission(self) -> AnyArray:
-        """Equation 4: the cosine between each state's row of P and the frame's scores."""
+        """Return the cosine between each state's row of P and the frame's scores (Equation 4)."""
         rows = self.confusion / np.linalg.norm(self.confusion, axis=1, keepdims=True)
 
         def cosines(scores: Floats) -> Floats:
@@ -67,5 +73,5 @@ class Observations:
         return materialize(mapped(cosines, self.scores))
 
     def score_emission(self) -> AnyArray:
-        """The scores themselves. Equation 1 always leaves a zero, which would cost infinitely."""
+        """Return the scores with a floor, since Equation 1 leaves a zero of infinite cost."""
         return mapped(lambda scores: np.maximum(scores, np.float32(_SCORE_FLOOR)), self.scores)

@@ -1,4 +1,11 @@
-"""The post-processors. Each decodes observations with a transition matrix from either learner."""
+"""The post-processors, which smooth any recognizer's output with a transition matrix Q.
+
+They follow Wang et al., "W-Trans: A Weighted Transition Matrix Learning Algorithm for the
+Sensor-Based Human Activity Recognition", IEEE Access, 2020, whose equation numbers are used here.
+None is trained. Each needs the recognizer's scores and confusion matrix P (see `Observations`),
+and a Q that `learn_transitions` has estimated from the same recording. Names that end in `-w`
+take Q from W-Trans, and the others from Baum-Welch.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -15,14 +22,14 @@ from har_engine.utils.chunked import blocks, collected, mapped
 
 
 class Decoded(NamedTuple):
-    """Each frame's label, and the probability that the method gives it."""
+    """Each frame's label code, and the probability that the method gives that label."""
 
     codes: Ints
     confidence: Floats
 
     @classmethod
     def of(cls, codes: Ints, probabilities: Iterable[Floats]) -> "Decoded":
-        """`probabilities` come in blocks, a column a label."""
+        """Look up each code's confidence in blocks of probabilities, a column a label."""
         confidence, first = np.empty(len(codes), np.float32), 0
         for block in probabilities:
             here = slice(first, first + len(block))
@@ -32,11 +39,20 @@ class Decoded(NamedTuple):
 
 class PostProcessor(ABC):
     @abstractmethod
-    def decode(self, observations: Observations, transitions: Floats) -> Decoded: ...
+    def decode(self, observations: Observations, transitions: Floats) -> Decoded:
+        """Label each frame. `transitions` is Q, from a row's label to a column's."""
 
 
 class Hmm(PostProcessor):
-    """Viterbi over the recognizer's labels."""
+    """A hidden Markov model, decoded by the Viterbi algorithm (`hmm`, `hmm-w`).
+
+    The true activities are the hidden states, and the recognizer's labels are the observations,
+    emitted with the probabilities in P. Only the top label of a frame counts, not its scores.
+    Confidence is the forward-backward posterior. There are no parameters.
+
+    Wang et al. (2020) use it as a baseline. Here a gap in the recording ends a sequence, and each
+    sequence starts from the uniform distribution.
+    """
 
     def decode(self, observations: Observations, transitions: Floats) -> Decoded:
         emission, edges = observations.label_emission(), observations.edges
@@ -46,9 +62,18 @@ class Hmm(PostProcessor):
 
 @dataclass(frozen=True)
 class Lccas(PostProcessor):
-    """Lowest cumulative cost over the next `horizon` frames, at -log score and -log Q.
+    """Lowest cumulative cost activity sequence (`lccas`, `lccas-w`).
 
-    Wang et al. (2020) describe LCCAS without specifying it: this is a formulation after them.
+    From the label just fixed, it finds the cheapest path over the next few frames, fixes that
+    path's first label, and moves on. A frame costs -log score, and a step between frames -log Q.
+    It reads the full scores, and P only through Q. Confidence is the forward-backward posterior.
+
+    Wang et al. (2020) describe LCCAS without specifying it, so the costs and the horizon are our
+    formulation. Scores have a floor, because Equation 1 leaves a zero in every frame.
+
+    Parameters:
+        horizon: How many frames a path covers, the one being labelled included. With at least the
+            length of the sequence, the result is the Viterbi path on these costs.
     """
 
     horizon: int = 8
@@ -61,9 +86,18 @@ class Lccas(PostProcessor):
 
 @dataclass(frozen=True)
 class Woody(PostProcessor):
-    """The weighted-observation HMM's path replaces labels whose posterior is under `trusted`.
+    """WOODY, which corrects only the doubtful labels (`woody`, `woody-w`).
 
-    Wang et al. (2020) describe WOODY without specifying it: this is a formulation after them.
+    It decodes the weighted-observation HMM, whose emission is the cosine between a state's row of
+    P and the frame's scores (Equation 4). A frame keeps the recognizer's label unless that label's
+    forward-backward posterior is low, and then takes the label on the Viterbi path.
+
+    The method is from Wang, Xu, Liang, Huang and Zhang, "WOODY: A post-process method for
+    smartphone-based activity recognition", IEEE Access, 2018. Wang et al. (2020) do not specify it,
+    so the measure of confidence and its threshold are our formulation.
+
+    Parameters:
+        trusted: The lowest posterior at which the recognizer's label is kept.
     """
 
     trusted: float = 0.5

@@ -22,7 +22,7 @@ _NEGLIGIBLE = 0.01  # a smaller responsibility is not worth factorising a covari
 
 
 class _Wearer(NamedTuple):
-    """What the frames so far have taught, which the kernel changes in place."""
+    """The wearer's running statistics, which the kernel updates in place."""
 
     counts: Floats
     means: Floats
@@ -36,7 +36,7 @@ class _Wearer(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RecursiveHmm:
-    """State j belongs to label `owners[j]`; every label has at least one."""
+    """The trained model. State j belongs to label `owners[j]`, and every label has a state."""
 
     gaussians: Gaussians
     transitions: Floats
@@ -50,7 +50,7 @@ class RecursiveHmm:
             raise ValueError("the owners do not number the labels")
 
     def follow(self, x: SameArray, anchor: float, memory: float) -> SameArray:
-        """Each label's probability given the frames so far. A `memory` of 0 learns nothing."""
+        """Return each label's probability given the frames so far. `memory=0` stops learning."""
         means, covariances = self.gaussians.means, self.gaussians.covariances
         states, width = means.shape
         if x[:1].shape[1] != width:
@@ -73,7 +73,7 @@ class RecursiveHmm:
 def absorb(
     observation: Floats, responsibility: float, count: float, mean: Floats, covariance: Floats
 ) -> None:
-    """One step of the recursion, in place. `count` already includes `responsibility`."""
+    """Update a mean and covariance in place. `count` already includes `responsibility`."""
     gain = responsibility / count
     for i in range(len(mean)):
         step = gain * (observation[i] - mean[i])
@@ -112,7 +112,7 @@ def _pool(
 def _distances(
     observation: Floats, centres: Floats, factors: Floats, whitened: Floats, squares: Floats
 ) -> None:
-    """Squared Mahalanobis distances. States run along the last axis, for vector instructions."""
+    """Write squared Mahalanobis distances. States are the last axis, so that loops vectorise."""
     width, states = centres.shape
     squares[:] = 0
     for i in range(width):

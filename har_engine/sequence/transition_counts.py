@@ -1,4 +1,4 @@
-"""What follows what in reference labels."""
+"""Transition probabilities, counted in reference labels."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from har_engine.utils.arrays import Floats, Ints
 
 
 def transition_counts(y: Ints, runs: Ints, labels: int) -> Floats:
-    """How often each label follows each within a run, stepping over unlabelled frames."""
+    """Count how often each label follows each within a run, skipping unlabelled frames."""
     y, runs = y[y >= 0], runs[y >= 0]
     together = runs[1:] == runs[:-1]
     counts = np.zeros((labels, labels))
@@ -15,5 +15,5 @@ def transition_counts(y: Ints, runs: Ints, labels: int) -> Floats:
 
 
 def transition_matrix(counts: Floats) -> Floats:
-    """Rows that sum to 1. One count is added throughout, since patients follow no script."""
+    """Normalise the rows, with one added to each count so that no order is impossible."""
     return np.asarray((counts + 1) / (counts + 1).sum(axis=1, keepdims=True))

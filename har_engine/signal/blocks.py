@@ -14,6 +14,7 @@ from har_engine.utils.jit import stop_using_fallbacks
 
 BLOCK_FRAMES = 2048
 _SHORTEST_RUN = RATE_HZ
+#: Beyond this, the NumPy fallbacks would only delay the compiled kernels.
 _MANY_SAMPLES = 2 * 3600 * RATE_HZ
 
 
@@ -22,7 +23,7 @@ class Block:
     """Signal for `frames` frames of `hop` samples, with `margin` more samples on each side.
 
     Arrays have a row an axis. Beyond the ends of a run the signal is mirrored.
-    `mounting_known` has a value a frame, False where the body frame is a guess.
+    `orientation_known` has a value a frame, False where the body frame is a guess.
     """
 
     acc_ms2: Floats
@@ -31,14 +32,14 @@ class Block:
     frames: int
     hop: int
     margin: int
-    mounting_known: Bools = field(default_factory=lambda: np.ones(1, bool))
+    orientation_known: Bools = field(default_factory=lambda: np.ones(1, bool))
 
     def __post_init__(self) -> None:
-        every_frame = np.broadcast_to(self.mounting_known, self.frames)
-        object.__setattr__(self, "mounting_known", every_frame)
+        every_frame = np.broadcast_to(self.orientation_known, self.frames)
+        object.__setattr__(self, "orientation_known", every_frame)
 
     def windows(self, values: Floats, length: int, shift: int = 0) -> Floats:
-        """A view (..., frames, length) of windows centred `shift` samples after each frame."""
+        """Return windows (..., frames, length), centred `shift` samples after each frame."""
         first = self.starts(length, shift).start
         if first < 0 or first + (self.frames - 1) * self.hop + length > values.shape[-1]:
             raise ValueError("the windows reach beyond the block's margin")
@@ -47,18 +48,18 @@ class Block:
         return as_strided(values[..., first:], shape, strides, writeable=False)
 
     def starts(self, length: int, shift: int = 0) -> slice:
-        """The first sample of each of those windows."""
+        """Return the first sample of each of those windows."""
         first = self.margin + (self.hop - length) // 2 + shift
         return slice(first, first + self.frames * self.hop, self.hop)
 
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """The chosen sensors of a source on the analysis grid, turned by `mounting`."""
+    """The chosen sensors of a source on the analysis grid, rotated by `orientation`."""
 
     source: SampleSource
     sensors: tuple[Sensor, ...]
-    mounting: Orientation
+    orientation: Orientation
     runs: Ints
 
     @classmethod
@@ -67,14 +68,14 @@ class Signal:
     ) -> "Signal":
         if source.coverage["acc"].rows > _MANY_SAMPLES:
             stop_using_fallbacks()
-        mounting = find_orientation(source) if body_frame else AS_WORN
-        return cls(source, sensors, mounting, _usable_runs(source, sensors))
+        orientation = find_orientation(source) if body_frame else AS_WORN
+        return cls(source, sensors, orientation, _usable_runs(source, sensors))
 
     def with_sensors(self, sensors: tuple[Sensor, ...]) -> "Signal":
         return replace(self, sensors=sensors, runs=_usable_runs(self.source, sensors))
 
     def frame_counts(self, hop: int) -> Ints:
-        """The number of frames in each run. A run's last frame may be short."""
+        """Count the frames in each run. A run's last frame may be short."""
         return -((self.runs[:, 0] - self.runs[:, 1]) // hop)
 
     def blocks(self, hop: int, margin: int, block_frames: int = BLOCK_FRAMES) -> Iterator[Block]:
@@ -86,7 +87,7 @@ class Signal:
                 start = first + frame * hop
                 wanted = (start - margin, start + frames * hop + margin)
                 values = {name: self._read(name, wanted, (first, stop)) for name in self.sensors}
-                known = self.mounting.known_at(start + hop // 2 + hop * np.arange(frames))
+                known = self.orientation.known_at(start + hop // 2 + hop * np.arange(frames))
                 acc, gyro, pressure = values["acc"], values.get("gyro"), values.get("pressure")
                 yield Block(acc, gyro, pressure, frames, hop, margin, known)
 
@@ -96,9 +97,9 @@ class Signal:
         stop = min(max(wanted[1], 2 * run[0] - wanted[0]), run[1])
         values = resample(self.source, sensor, first, stop)
         if sensor == "acc":
-            values = self.mounting.turn_acc(values, first)
+            values = self.orientation.turn_acc(values, first)
         elif sensor == "gyro":
-            values = self.mounting.turn_gyro(values, first)
+            values = self.orientation.turn_gyro(values, first)
         before, after = max(first - wanted[0], 0), max(wanted[1] - stop, 0)
         padded = np.pad(np.ascontiguousarray(values.T), ((0, 0), (before, after)), "symmetric")
         offset = wanted[0] - (first - before)

@@ -1,4 +1,4 @@
-"""The body's directions during one wearing of the device, as rows in device coordinates.
+"""The body's directions during one attachment of the device, as rows in device coordinates.
 
 Up is gravity while walking. Forward is the horizontal direction whose acceleration keeps step
 with the vertical one, a quarter cycle ahead, as the trunk vaults over the stance leg. Sideways
@@ -21,21 +21,25 @@ _STANDING_LEAN_DEG = 3.0  # backwards, against walking
 
 
 def has_walking(windows: Windows) -> bool:
-    """A lone rhythmic window does not count: handling the device makes those."""
+    """Return whether two windows in a row show walking. Handling the device can make one."""
     return len(windows.steady_runs(windows.walking, 2)) > 0
 
 
 def body_axes(windows: Windows) -> Floats:
-    return _walking_axes(windows[windows.walking]) if has_walking(windows) else _guess(windows)
+    return (
+        _walking_axes(windows[windows.walking])
+        if has_walking(windows)
+        else _axes_from_postures(windows)
+    )
 
 
 def _postures(windows: Windows) -> Ints:
-    """Half-open ranges of windows in which the wearer holds still."""
+    """Return the half-open ranges of windows in which the wearer holds still."""
     return windows.steady_runs(windows.sd_ms2 < _MOVING_SD_MS2, _SHORTEST_POSTURE)
 
 
 def principal_axes(source: SampleSource) -> Floats:
-    """Without gravity: the directions of most to least movement, each pointing with its skew."""
+    """Return the directions of most to least movement, for a signal without gravity."""
     squares, cubes = np.zeros((3, 3)), np.zeros((9, 3))
     for _, block in acc_blocks(source):
         acc = block.astype(np.float64)
@@ -63,11 +67,11 @@ def _with_side(up: Floats, forward: Floats, windows: Windows) -> Floats:
     return np.array([up, forward, side if skew >= 0 else -side])
 
 
-def _guess(windows: Windows) -> Floats:
-    """From standing through sitting to lying the wearer leans back, so postures lie on an arc.
+def _axes_from_postures(windows: Windows) -> Floats:
+    """Guess the axes without walking. A single posture is taken as upright.
 
-    Standing is the end nearer to where the wearer moves: sitting down and getting up both go
-    through a forward lean. A single posture is taken as upright.
+    Standing, sitting and lying form an arc of leaning back. Standing is the end nearer to where
+    the wearer moves, since sitting down and getting up both go through a forward lean.
     """
     runs = _postures(windows)
     if len(runs) < 2:

@@ -7,11 +7,12 @@ import numpy as np
 
 from har_engine.recording import SENSORS, Recording, unloaded
 
-_BLOCK_ROWS = 1 << 18
+#: Times and values are hashed in turns of this many rows, so it is part of the stored format.
+_HASHED_ROWS = 1 << 18
 
 
 def fingerprint(recording: Recording) -> str:
-    """SHA-256 of the samples and the start instant; labels and the file's spelling do not count.
+    """Return the SHA-256 of the samples and start time. Labels and file format do not count.
 
     Fingerprints are stored, so what is hashed must never change.
     """
@@ -24,8 +25,8 @@ def fingerprint(recording: Recording) -> str:
             continue
         stream = unloaded(recording, sensor)
         digest.update(f"|{sensor}:{len(stream.time_s)}|".encode())
-        for first in range(0, len(stream.time_s), _BLOCK_ROWS):
-            rows = slice(first, first + _BLOCK_ROWS)
+        for first in range(0, len(stream.time_s), _HASHED_ROWS):
+            rows = slice(first, first + _HASHED_ROWS)
             digest.update(np.rint(stream.time_s[rows] * 1e6).astype("<i8").data)
             # Adding zero turns -0.0 into 0.0, as a spreadsheet does.
             digest.update(np.add(stream.values[rows], 0.0, dtype="<f4", order="C").data)

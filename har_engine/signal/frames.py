@@ -1,4 +1,4 @@
-"""Frames: the equal steps in which a recognizer speaks, and the way from them to segments."""
+"""Frames, the equal time steps that a recognizer labels, and their conversion to segments."""
 
 import io
 import json
@@ -36,13 +36,13 @@ class Frames:
         return np.asarray(np.searchsorted(self.edges, rows, "right") - 1)
 
     def spans_ms(self, rows: Ints) -> tuple[Ints, Ints]:
-        """When these frames start, and when they end."""
+        """Return the start times and the end times of these frames."""
         runs = self.runs_of(rows)
         start_ms = self.runs_ms[runs, 0] + (rows - self.edges[runs]) * self.hop_ms
         return start_ms, np.minimum(start_ms + self.hop_ms, self.runs_ms[runs, 1])
 
     def started_by(self, times_ms: Ints) -> Ints:
-        """How many frames start at or before each instant."""
+        """Count the frames that start at or before each instant."""
         runs = np.maximum(np.searchsorted(self.runs_ms[:, 0], times_ms, "right") - 1, 0)
         within = np.maximum((times_ms - self.runs_ms[runs, 0]) // self.hop_ms + 1, 0)
         return np.asarray(np.minimum(self.edges[runs] + within, self.edges[runs + 1]))
@@ -77,7 +77,7 @@ class Frames:
 class FrameScores:
     """A recognizer's normalised scores: a row a frame, a column a label.
 
-    `shifts_ms` says how far a segment that starts with a frame really starts from it.
+    `shifts_ms` moves the start of a segment that begins with a frame away from that frame's start.
     """
 
     frames: Frames
@@ -91,7 +91,7 @@ class FrameScores:
         return self.rows[:]
 
     def at(self, frames: Ints, codes: Ints) -> Floats:
-        """The score of one label in each of these frames, which are in order."""
+        """Return the score of one label in each of these frames, which must be in order."""
         found = np.empty(len(frames), np.float32)
         for block in block_rows(self.rows):
             here = slice(*np.searchsorted(frames, [block.start, block.stop]))
@@ -111,7 +111,7 @@ class FrameScores:
         if self.shifts_ms is None:
             return track
         shifts = self.shifts_ms[self.frames.started_by(track.start_ms[1:]) - 1]
-        # Each of two neighbours keeps a part, whatever happens at its other end.
+        # No segment may vanish, even if both of its edges move inwards.
         room = track.duration_ms * 2 // 5
         shifts = np.clip(shifts, -room[:-1], room[1:]) * (track.start_ms[1:] == track.end_ms[:-1])
         return replace(
@@ -121,7 +121,7 @@ class FrameScores:
         )
 
     def to_bytes(self) -> bytes:
-        """A byte a score, on a logarithmic scale: within 5% of it, down to 5e-5."""
+        """Encode each score as a byte on a logarithmic scale, to within 5% down to 5e-5."""
         steps = np.empty((len(self.labels), len(self.rows)), np.uint8)
         for block in block_rows(self.rows):
             exact = -_STEPS_PER_NAT * np.log(np.maximum(self.rows[block], np.float32(1e-30)))
@@ -139,7 +139,7 @@ class FrameScores:
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "FrameScores":
-        """The scores stay a byte each until they are read."""
+        """Decode lazily: the scores stay a byte each until they are read."""
 
         def read(first: int, stop: int) -> Floats:
             values = np.exp(steps[:, first:stop].T.astype(np.float32, order="C") / -_STEPS_PER_NAT)
@@ -156,7 +156,7 @@ class FrameScores:
 
 
 def as_drawn(values: Floats) -> Floats:
-    """Three significant digits, which is enough to draw a trace."""
+    """Round to half precision, which is enough to draw a trace."""
     if values.dtype == np.float16:
         return values
     largest = np.finfo(np.float16).max
@@ -165,7 +165,7 @@ def as_drawn(values: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class FrameTrace:
-    """A recognizer's working: named columns with a value a frame, and its settings."""
+    """A recognizer's intermediate values, as named columns by frame, and its settings."""
 
     frames: Frames
     columns: Mapping[str, Floats]

@@ -24,11 +24,11 @@ _LARGEST_ERROR_MS2 = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Orientation:
-    """`axes` has a matrix for each wearing of the device, which may be a reflection.
+    """The calibration of a device, and its rotation into the body frame.
 
-    Its rows are the body's directions in device coordinates. The wearings after the first begin
-    at the grid steps `switches`. `doubts` are half-open ranges of steps whose frame is a guess
-    although the recording has walking.
+    `axes` has a matrix for each attachment of the device, whose rows are the body's directions in
+    device coordinates. It may be a reflection. Attachments after the first begin at the grid steps
+    `switches`. `doubts` are half-open ranges of steps whose frame is a guess despite walking.
     """
 
     axes: Floats
@@ -39,7 +39,7 @@ class Orientation:
     doubts: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
 
     def turn_acc(self, acc_ms2: Floats, first: int = 0) -> Floats:
-        """`first` is the grid step of the first row."""
+        """Calibrate and rotate the rows, of which the first is at grid step `first`."""
         centred = acc_ms2 - self.offset_ms2.astype(np.float32)
         return self._turn(centred, first, self.axes / self.gain)
 
@@ -54,9 +54,9 @@ class Orientation:
 
     def _turn(self, values: Floats, first: int, matrices: Floats) -> Floats:
         low, high = np.searchsorted(self.switches, [first, first + len(values)], side="right")
-        parts = np.split(values, self.switches[low:high] - first)
+        blocks = np.split(values, self.switches[low:high] - first)
         return np.concatenate(
-            [part @ matrices[n].T.astype(np.float32) for n, part in enumerate(parts, low)]
+            [block @ matrices[n].T.astype(np.float32) for n, block in enumerate(blocks, low)]
         )
 
 
@@ -71,18 +71,18 @@ def find_orientation(source: SampleSource) -> Orientation:
         return AS_WORN
     offset_ms2, gain = _calibration(windows)
     windows.remove_offset(offset_ms2)
-    wearings = find_attachments(windows)
+    attachments = find_attachments(windows)
     edges = np.append(0, np.append(windows.starts[1:], windows.starts[-1] + 2 * WINDOW))
-    switches, doubts = edges[wearings.switches], edges[true_runs(wearings.in_doubt)]
-    return Orientation(wearings.axes, has_walking(windows), offset_ms2, gain, switches, doubts)
+    switches, doubts = edges[attachments.switches], edges[true_runs(attachments.in_doubt)]
+    return Orientation(attachments.axes, has_walking(windows), offset_ms2, gain, switches, doubts)
 
 
 def _calibration(windows: Windows) -> tuple[Floats, float]:
-    """The smallest offset and change of gain that bring the still windows to 1 g."""
+    """Return the smallest offset and change of gain that bring the still windows to 1 g."""
     errors_ms2 = windows.norm_ms2.astype(np.float64) - GRAVITY_MS2
     still = (windows.sd_ms2 < _STILL_SD_MS2) & (np.abs(errors_ms2) < _LARGEST_ERROR_MS2)
     design = np.column_stack([windows.ups[still], np.ones(still.sum())])
-    # The ridge holds down what the postures of this recording cannot tell.
+    # The ridge penalty keeps near zero what this recording's postures do not determine.
     ridge = (0.1 + 0.002 * still.sum()) * np.eye(4)
     fit = np.linalg.solve(design.T @ design + ridge, design.T @ errors_ms2[still])
     return fit[:3], float(1 + fit[3] / GRAVITY_MS2)

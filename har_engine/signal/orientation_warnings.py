@@ -1,4 +1,4 @@
-"""What to tell the user about a body frame that changes or is in doubt."""
+"""Warnings about a body frame that changes or is in doubt."""
 
 from har_engine.notices import Notice
 from har_engine.signal.orientation import Orientation
@@ -13,23 +13,24 @@ _NO_WALKING = Notice(
 )
 
 
-def orientation_warnings(mounting: Orientation) -> list[Notice]:
-    if not mounting.from_walking:
+def orientation_warnings(orientation: Orientation) -> list[Notice]:
+    if not orientation.from_walking:
         return [_NO_WALKING]
-    if len(mounting.doubts) == 0:
+    if len(orientation.doubts) == 0:
         return []
     spans = listed_text(
-        [f"{_elapsed(first)} to {_elapsed(stop)}" for first, stop in mounting.doubts], _MOST_LISTED
+        [f"{_elapsed(first)} to {_elapsed(stop)}" for first, stop in orientation.doubts],
+        _MOST_LISTED,
     )
     check = f"Check the postures from {spans}, where its direction on the body is in doubt."
-    if len(mounting.switches) == 0:
+    if len(orientation.switches) == 0:
         return [
             Notice(
                 "doubtful_orientation",
                 f"The device may have been upside down or off for a while. {check}",
             )
         ]
-    times = listed_text([_elapsed(step) for step in mounting.switches], _MOST_LISTED)
+    times = listed_text([_elapsed(step) for step in orientation.switches], _MOST_LISTED)
     text = (
         f"The device seems to have been put on again another way round, at about {times} "
         f"(h:mm:ss from the start). The labels allow for that. {check}"

@@ -1,4 +1,4 @@
-"""What the search for the body frame needs to know of each 2.56 s of acceleration."""
+"""Statistics of each 2.56 s of acceleration, from which the body frame is found."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -67,7 +67,7 @@ class Windows:
 
     @property
     def sd_ms2(self) -> Floats:
-        """Of the vertical acceleration."""
+        """The standard deviation of the vertical acceleration."""
         return self.rows[:, _SD]
 
     @property
@@ -95,7 +95,7 @@ class Windows:
         return np.diff(self.starts, prepend=self.starts[:1]) > WINDOW
 
     def steady_runs(self, chosen: Bools, shortest: int) -> Ints:
-        """Half-open ranges of two or more chosen windows in a row that keep their direction."""
+        """Return the half-open ranges of two or more chosen windows that keep their direction."""
         kept = within(np.einsum("wi,wi->w", self.ups[1:], self.ups[:-1]), _STEADY_DEG)
         runs = true_runs(kept & chosen[1:] & chosen[:-1]) + np.array([0, 1])
         return np.asarray(runs[runs[:, 1] - runs[:, 0] >= shortest])
@@ -110,7 +110,7 @@ def unit(vector: Floats) -> Floats:
 
 
 def acc_blocks(source: SampleSource) -> Iterator[tuple[int, Floats]]:
-    """The acceleration on the analysis grid, a block at a time, each with its first step."""
+    """Yield each block's first grid step and its resampled acceleration."""
     for first, stop in covered_runs(source, ()).tolist():
         for start in range(first, stop, _BLOCK):
             yield start, resample(source, "acc", start, min(start + _BLOCK, stop))
@@ -129,21 +129,21 @@ def _describe_windows(acc: Floats) -> Floats:
     body -= mean[..., None].astype(np.float32)
     vertical = np.einsum("iwt,wi->wt", body, rows[:, _UP : _UP + 3])
     rows[:, _SD] = sd = np.sqrt(np.vecdot(vertical, vertical) / WINDOW)
-    lively, moving = sd > _WALKING_SD_MS2, sd > _RESTING_SD_MS2
-    rows[lively, _REGULARITY] = _best_repeat(vertical[lively]) / sd[lively] ** 2
+    vigorous, moving = sd > _WALKING_SD_MS2, sd > _RESTING_SD_MS2
+    rows[vigorous, _REGULARITY] = _peak_autocovariance(vertical[vigorous]) / sd[vigorous] ** 2
     size = np.maximum(sd[moving, None], _WALKING_SD_MS2)
     rows[moving, _LEAD:] = _moments(body[:, moving] / size, vertical[moving] / size)
     return rows
 
 
-def _best_repeat(values: Floats) -> Floats:
-    """Each row's highest autocovariance at the lag of a step or a stride."""
+def _peak_autocovariance(values: Floats) -> Floats:
+    """Return each row's highest autocovariance at the lag of a step or a stride."""
     covariances = [np.vecdot(values[:, n:], values[:, :-n]) / (WINDOW - n) for n in _STEP_LAGS]
     return np.asarray(np.max(covariances, axis=0, initial=0))
 
 
 def _moments(body: Floats, vertical: Floats) -> Floats:
-    """Each window's lead, then its third moments."""
+    """Return each window's lead, followed by its third moments."""
     # The lead is taken against a leaky integral, which favours the step frequency over impacts.
     lags = np.subtract.outer(np.arange(WINDOW), np.arange(WINDOW))
     integral = vertical @ (np.sign(lags) * _LEAK ** np.abs(lags)).astype(np.float32)

@@ -1,4 +1,4 @@
-"""Min/max envelopes, which draw any span of a signal in a bounded number of points.
+"""Min/max envelopes, which draw any interval of a signal in a bounded number of points.
 
 A level of the pyramid is a Stream with a row for each bin of time that holds samples: the time of
 the bin's first sample, then every axis's minimum, then every axis's maximum.
@@ -33,7 +33,7 @@ class Envelope:
 
 
 def build_levels(stream: ChunkedStream, rate_hz: float) -> Iterator[tuple[float, ChunkedStream]]:
-    """Ever coarser levels, each with its bin width in seconds."""
+    """Yield ever coarser levels, each with its bin width in seconds."""
     # Powers of two are exact in floating point, so each level's bins nest in the next one's.
     bin_s = 2.0 ** math.ceil(math.log2(_SAMPLES_IN_FINEST_BIN / rate_hz))
     level = stream
@@ -44,7 +44,7 @@ def build_levels(stream: ChunkedStream, rate_hz: float) -> Iterator[tuple[float,
 
 
 def envelope(stream: Stream | ChunkedStream, points: int = 2000) -> Envelope:
-    """A whole stream in about `points` rows, or sample by sample if it has no more than that."""
+    """Return the envelope of a stream in about `points` rows, or its samples if they are fewer."""
     if len(stream.time_s) < 2:
         return _of_samples(Stream(stream.time_s[:], stream.values[:]))
     runs_s, span_s = Coverage.of(stream.time_s).runs_s, float(stream.time_s[-1] - stream.time_s[0])
@@ -57,7 +57,7 @@ def envelope(stream: Stream | ChunkedStream, points: int = 2000) -> Envelope:
 def level_envelope(
     level: Stream, bin_s: float, runs_s: Floats, span_s: float, points: int
 ) -> Envelope:
-    """The envelope of `span_s` seconds of a level. A `bin_s` of 0 stands for the samples."""
+    """Return the envelope of `span_s` seconds of a level. A `bin_s` of 0 stands for the samples."""
     width_s = span_s / points
     if bin_s:
         rows = _of_level(level)

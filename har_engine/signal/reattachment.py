@@ -1,6 +1,6 @@
 """Finding where the device was put on again another way round.
 
-Walking whose up or forward direction changes clearly and lastingly starts a new wearing. So do
+Walking whose up or forward direction changes clearly and lastingly starts a new attachment. So do
 postures before the first walk, or after the last, that make sense only in another frame.
 Positions here count windows.
 """
@@ -16,7 +16,7 @@ from har_engine.signal.orientation_windows import Windows, unit, within
 from har_engine.utils.arrays import Bools, Floats, Ints, true_runs
 
 _SHORTEST_BOUT = 3
-_STRETCH = 4  # bouts are compared in stretches of about this length
+_BLOCK = 4  # bouts are compared in blocks of about this length
 _NEW_UP_DEG, _NEW_UP_LASTS = 40.0, 8
 _NEW_FORWARD_DEG, _NEW_FORWARD_LASTS = 60.0, 16
 # Going downstairs reverses the lead and weakens it, and running is no vault: neither may vote.
@@ -30,14 +30,14 @@ _SEATED, _LEANING = 0.2, 0.3  # the sines of a slight and a clear lean
 
 # Evidence for the moment of a switch. The unit is one window spent upside down.
 _UNUSUAL_POSTURE = 0.25
-_GAP, _HALF_TURN, _COMMOTION = 8.0, 6.0, 1.0
+_GAP, _HALF_TURN, _MOVEMENT = 8.0, 6.0, 1.0
 _AS_LIKELY = 2.0
 _HANDLING = 2  # windows to each side of a switch
 
 
 @dataclass(frozen=True, eq=False)
 class Attachments:
-    """The axes of each wearing, where the later ones begin, and which windows are in doubt."""
+    """The axes of each attachment, where the later ones begin, and which windows are in doubt."""
 
     axes: Floats
     switches: Ints
@@ -80,54 +80,56 @@ def find_attachments(windows: Windows) -> Attachments:
 
 
 def _walked_anchors(windows: Windows) -> list[_Anchor]:
-    stretches = _walking_stretches(windows)
-    spans: list[Ints] = []
-    for upright in _groups(stretches, _means(windows.ups, stretches), _NEW_UP_DEG, _NEW_UP_LASTS):
+    blocks = _walking_blocks(windows)
+    attachments: list[Ints] = []
+    for upright in _groups(blocks, _means(windows.ups, blocks), _NEW_UP_DEG, _NEW_UP_LASTS):
         ups, leads = _means(windows.ups, upright), _means(windows.leads, upright)
         leads -= ups * np.einsum("si,si->s", leads, ups)[:, None]
         gentle = _means(windows.sd_ms2[:, None], upright)[:, 0] < _VOTING_SD_MS2
         votes = gentle & (np.linalg.norm(leads, axis=1) > _VOTING_LEAD)
         facing = _groups(upright[votes], leads[votes], _NEW_FORWARD_DEG, _NEW_FORWARD_LASTS)
-        spans += facing if len(facing) > 1 else [upright]
-    if len(spans) > 1:
-        bounds = [(int(each[0, 0]), int(each[-1, 1])) for each in spans]
+        attachments += facing if len(facing) > 1 else [upright]
+    if len(attachments) > 1:
+        bounds = [(int(each[0, 0]), int(each[-1, 1])) for each in attachments]
         return [_Anchor(first, stop, body_axes(windows[first:stop])) for first, stop in bounds]
     axes = body_axes(windows)
     agreeing = windows.walking & within(windows.ups @ axes[0], _NEW_UP_DEG)
-    runs = spans[0] if spans else true_runs(agreeing)
+    runs = attachments[0] if attachments else true_runs(agreeing)
     return [_Anchor(int(runs[0, 0]), int(runs[-1, 1]), axes)]
 
 
-def _walking_stretches(windows: Windows) -> Ints:
-    stretches: list[tuple[int, int]] = []
+def _walking_blocks(windows: Windows) -> Ints:
+    blocks: list[tuple[int, int]] = []
     for first, stop in windows.steady_runs(windows.walking, _SHORTEST_BOUT).tolist():
-        count = max((stop - first) // _STRETCH, 1)
-        stretches += pairwise(first + (stop - first) * n // count for n in range(count + 1))
-    return np.array(stretches, np.int64).reshape(-1, 2)
+        count = max((stop - first) // _BLOCK, 1)
+        blocks += pairwise(first + (stop - first) * n // count for n in range(count + 1))
+    return np.array(blocks, np.int64).reshape(-1, 2)
 
 
-def _means(values: Floats, stretches: Ints) -> Floats:
+def _means(values: Floats, blocks: Ints) -> Floats:
     totals = np.cumulative_sum(values, axis=0, dtype=np.float64, include_initial=True)
-    return np.asarray((totals[stretches[:, 1]] - totals[stretches[:, 0]]) / np.diff(stretches))
+    return np.asarray((totals[blocks[:, 1]] - totals[blocks[:, 0]]) / np.diff(blocks))
 
 
-def _groups(stretches: Ints, directions: Floats, angle_deg: float, lasts: int) -> list[Ints]:
-    """Successive groups of stretches of one direction. What differs only briefly is in none."""
+def _groups(blocks: Ints, directions: Floats, angle_deg: float, lasts: int) -> list[Ints]:
+    """Group successive blocks by direction, leaving out those that differ only briefly."""
     groups: list[list[int]] = []
-    rivals: list[int] = []
+    candidates: list[int] = []
     total = np.zeros(3)
     least_cosine = math.cos(math.radians(angle_deg))
     for index, direction in enumerate(directions / np.linalg.norm(directions, axis=1)[:, None]):
         if groups and total @ direction > least_cosine * math.hypot(*total):
             groups[-1].append(index)
-            total, rivals = total + direction, []
+            total, candidates = total + direction, []
             continue
-        agrees = rivals and within(unit(directions[rivals].sum(axis=0)) @ direction, angle_deg / 2)
-        rivals = [*rivals, index] if agrees else [index]
-        if np.diff(stretches[rivals]).sum() >= lasts:
-            groups.append(rivals)
-            total, rivals = np.sum([unit(directions[each]) for each in rivals], axis=0), []
-    return [stretches[group] for group in groups]
+        agrees = candidates and within(
+            unit(directions[candidates].sum(axis=0)) @ direction, angle_deg / 2
+        )
+        candidates = [*candidates, index] if agrees else [index]
+        if np.diff(blocks[candidates]).sum() >= lasts:
+            groups.append(candidates)
+            total, candidates = np.sum([unit(directions[each]) for each in candidates], axis=0), []
+    return [blocks[group] for group in groups]
 
 
 def _lasting(windows: Windows, chosen: Bools) -> Bools:
@@ -138,12 +140,12 @@ def _lasting(windows: Windows, chosen: Bools) -> Bools:
 
 
 def _upside_down(windows: Windows, axes: Floats) -> Bools:
-    """Lasting time head down, which says more of the frame than of the wearer."""
+    """Mark lasting time head down, which suggests that the axes are wrong."""
     return _lasting(windows, within(windows.ups @ -axes[0], _FACING_DEG))
 
 
 def _in_another_frame(windows: Windows, axes: Floats) -> int:
-    """How many windows, counted from an end of the recording, `axes` cannot account for.
+    """Count the windows, from an end of the recording, that `axes` cannot account for.
 
     People do lie face down. So back to front takes more: apart from that lying, the wearer's
     sitting down and getting up must also face the other way.
@@ -172,7 +174,7 @@ def _guessed_anchor(windows: Windows, first: int, stop: int) -> _Anchor:
 
 
 def _weights(windows: Windows) -> Floats:
-    """1 for the first windows of each posture, then 0."""
+    """Return 1 for the first windows of each posture, and 0 for the rest."""
     index = np.arange(len(windows))
     changed = ~within(
         np.einsum("wi,wi->w", windows.ups, windows.ups[np.maximum(index - 1, 0)]), _NEW_POSTURE_DEG
@@ -181,21 +183,21 @@ def _weights(windows: Windows) -> Floats:
     return (index - began < _POSTURE_COUNTS).astype(np.float64)
 
 
-def _oddness(body_ups: Floats) -> Floats:
-    """0 for upright to lying on the back, a little for other postures, 1 for upside down."""
+def _implausibility(body_ups: Floats) -> Floats:
+    """Score upright to lying on the back as 0, upside down as 1, and other postures between."""
     up, forward, side = body_ups.T
     unusual = (forward < -_LEANING) | (np.abs(side) > 2 * _LEANING)
     return np.where(within(-up, _FACING_DEG), 1.0, _UNUSUAL_POSTURE * unusual)
 
 
 def _switch_scores(windows: Windows, before: Floats, after: Floats) -> Floats:
-    """The evidence for a switch ahead of each window but the first.
+    """Return the evidence for a switch just before each window but the first.
 
     Postures should be usual ones on both sides. The device was off in a gap, or else it was
     handled: gravity turned in the device, while in the body it stayed.
     """
     old, new = windows.ups @ before.T, windows.ups @ after.T
-    postures = np.cumsum(_weights(windows) * (_oddness(new) - _oddness(old)))[:-1]
+    postures = np.cumsum(_weights(windows) * (_implausibility(new) - _implausibility(old)))[:-1]
     # The window that holds the turn is a blend, so look past it to either side.
     index = np.arange(1, len(windows))
     left, right = np.maximum(index - 2, 0), np.minimum(index + 1, len(windows) - 1)
@@ -204,6 +206,6 @@ def _switch_scores(windows: Windows, before: Floats, after: Floats) -> Floats:
         - np.linalg.norm(old[a] - new[b], axis=1)
         for a, b in ((index - 1, index), (left, right))
     )
-    commotion = np.minimum(windows.sd_ms2[1:] + windows.sd_ms2[:-1], 1)
+    movement = np.minimum(windows.sd_ms2[1:] + windows.sd_ms2[:-1], 1)
     gaps = windows.after_gap[1:]
-    return np.asarray(postures + _GAP * gaps + _HALF_TURN * turn / 4 + _COMMOTION * commotion)
+    return np.asarray(postures + _GAP * gaps + _HALF_TURN * turn / 4 + _MOVEMENT * movement)

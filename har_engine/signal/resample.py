@@ -19,7 +19,7 @@ _RATE_TOLERANCE = 1.04  # a nominal 50 Hz device may run this much faster and ne
 
 
 def covered_runs(source: SampleSource, sensors: Iterable[Sensor]) -> Ints:
-    """Half-open ranges of grid steps in which the accelerometer and all `sensors` have data."""
+    """Return the half-open ranges of grid steps that the accelerometer and `sensors` all cover."""
     runs_s = source.coverage["acc"].runs_s
     for sensor in set(sensors) - {"acc"}:
         slack_s = _slack_s(source, sensor)
@@ -29,7 +29,7 @@ def covered_runs(source: SampleSource, sensors: Iterable[Sensor]) -> Ints:
 
 
 def has_throughout(source: SampleSource, sensors: tuple[Sensor, ...]) -> bool:
-    """Whether the sensors cover enough of the accelerometer's time to be used."""
+    """Return whether the sensors cover enough of the accelerometer's time to be used."""
     if not set(sensors) <= source.coverage.keys():
         return False
     shared, total = (np.diff(covered_runs(source, each)).sum() for each in (sensors, ()))
@@ -37,7 +37,7 @@ def has_throughout(source: SampleSource, sensors: tuple[Sensor, ...]) -> bool:
 
 
 def resample(source: SampleSource, sensor: Sensor, first: int, stop: int) -> Floats:
-    """The sensor's values at grid steps first..stop-1, which lie within one covered run.
+    """Return the sensor's values at grid steps first..stop-1, which lie within one covered run.
 
     A value depends on near samples of its own run alone, so blocks join up exactly and no gap
     is bridged.
@@ -71,7 +71,7 @@ def _intersect(left: Floats, right: Floats) -> Floats:
 
 
 def _low_pass(factor: int) -> Floats:
-    """A windowed-sinc filter for a signal at `factor` times the grid's rate."""
+    """Return a windowed-sinc filter for a signal at `factor` times the grid's rate."""
     if factor == 1:
         return np.ones(1)
     offsets = np.arange(-_FILTER_REACH * factor, _FILTER_REACH * factor + 1)
@@ -107,7 +107,7 @@ def _interpolate_and_filter_numpy(
 def _interpolate_and_filter(
     time_s: Floats, values: Floats, first: int, stop: int, factor: int, taps: Floats
 ) -> Floats:
-    """Cubic Hermite interpolation at `factor` times the grid's rate, then decimation."""
+    """Interpolate by cubic Hermite splines at `factor` times the grid's rate, then decimate."""
     last, axes = len(time_s) - 1, values.shape[1]
     fine = np.empty(((stop - first - 1) * factor + len(taps), axes), np.float32)
     i = 0

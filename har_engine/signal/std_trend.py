@@ -15,7 +15,7 @@ _EDGE_S = 1e-6
 
 
 def std_trend(acc: Stream | ChunkedStream, coverage: Coverage) -> ChunkedStream:
-    """The standard deviation of the norm in m/s², at the centre of each window.
+    """Return the standard deviation of the norm in m/s², at the centre of each window.
 
     No window reaches across a gap, and one with fewer than two samples is left out.
     """
@@ -36,10 +36,10 @@ def std_trend(acc: Stream | ChunkedStream, coverage: Coverage) -> ChunkedStream:
 
 
 def _window_std(acc: Stream | ChunkedStream, starts_s: Floats) -> Floats:
-    part = acc.between(starts_s[0], starts_s[-1] + WINDOW_S)
-    norm = np.sqrt(np.einsum("ij,ij->i", part.values, part.values, dtype=np.float64))
+    block = acc.between(starts_s[0], starts_s[-1] + WINDOW_S)
+    norm = np.sqrt(np.einsum("ij,ij->i", block.values, block.values, dtype=np.float64))
     norm -= norm[:1]  # Small sums keep the difference of running sums precise.
-    first, stop = np.searchsorted(part.time_s, [starts_s, starts_s + WINDOW_S])
+    first, stop = np.searchsorted(block.time_s, [starts_s, starts_s + WINDOW_S])
     count = np.where(stop - first >= 2, stop - first, np.nan)
     sums, squares = (np.append(0, np.cumsum(power)) for power in (norm, norm * norm))
     mean = (sums[stop] - sums[first]) / count

@@ -6,7 +6,7 @@ _DAYS_FROM_H = 100
 
 
 def duration_text(seconds: float) -> str:
-    """Such as `7 d 2 h`, `7 h 05 min`, `42 min`, `3 min 20 s` or `2.4 s`."""
+    """Return text such as `7 d 2 h`, `7 h 05 min`, `42 min`, `3 min 20 s` or `2.4 s`."""
     if round(seconds, 1) < 10:
         return f"{round(seconds, 1):g} s"
     if round(seconds) < 600:
@@ -18,7 +18,7 @@ def duration_text(seconds: float) -> str:
 
 
 def share_text(share: float) -> str:
-    """From 0 to 1, as a percentage. Rounding never turns some into none, or most into all."""
+    """Return a share from 0 to 1 as a percentage, which is never rounded to 0% or 100%."""
     share = round(share, 12)  # A sum of floats can miss the whole by its last bit.
     if 0 < share < 0.01:
         return "<1%"
@@ -30,7 +30,7 @@ def _in_units(counts: tuple[int, int], *units: str) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """Such as `1 gap`, `1,200 rows` or `3 people`."""
+    """Return text such as `1 gap`, `1,200 rows` or `3 people`."""
     plural = "people" if noun == "person" else f"{noun}s"
     return f"{count:,} {noun if count == 1 else plural}"
 

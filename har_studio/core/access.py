@@ -11,9 +11,9 @@ __all__ = ["ROLES", "Action", "Forbidden", "Role", "may", "require", "roles_that
 
 
 class Action(Enum):
-    """Each value completes "may not ...".
+    """Something that only some roles may do. Each value completes the sentence "may not ...".
 
-    Reading summaries and timelines, and flagging, need none: anyone may, of the patients they see.
+    Anyone may read the summaries and timelines of the patients they see, and flag them.
     """
 
     SEE_NAMES = "see patients' names"
@@ -71,7 +71,7 @@ def may(who: Studio | Session, action: Action) -> bool:
 
 
 def require(who: Studio | Session, action: Action) -> None:
-    """Given the session of a change, the check holds until that change is committed."""
+    """Raise `Forbidden` unless allowed. In a writing session, the check holds until the commit."""
     role = _role(who)
     if role is not None and action not in _ALLOWED[role]:
         raise Forbidden(

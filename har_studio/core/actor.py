@@ -1,4 +1,4 @@
-"""Who acts in a transaction, and which patients exist for them."""
+"""Who acts in a transaction, and which patients they may see."""
 
 from dataclasses import dataclass
 from typing import Any, Literal, cast, get_args
@@ -14,19 +14,19 @@ ROLES: tuple[Role, ...] = get_args(Role)
 
 
 class Forbidden(InputError):  # noqa: N818
-    """Refused because of who asks."""
+    """The user's role or account does not allow the request."""
 
 
 @dataclass(frozen=True)
 class Actor:
-    """Only the local user has no role."""
+    """The user behind a transaction. Only the local user has no role."""
 
     user_id: int
     role: Role | None
 
 
 def account_actor(session: Session, user_id: int) -> Actor:
-    """An account as it stands in this transaction."""
+    """Read an account's current role, and refuse a disabled account."""
     role = session.scalar(select(UserRow.role).where(UserRow.id == user_id, ~UserRow.disabled))
     if role not in ROLES:
         raise Forbidden("This account is disabled.", "Ask an administrator to enable it.")
@@ -34,12 +34,12 @@ def account_actor(session: Session, user_id: int) -> Actor:
 
 
 def actor_of(session: Session) -> Actor:
-    """Who opened a session of `Studio.reading` or `Studio.writing`."""
+    """Return who opened a session of `Studio.reading` or `Studio.writing`."""
     return cast(Actor, session.info["actor"])
 
 
 def visible_patients(session: Session, patient_id: SQLColumnExpression[Any]) -> ColumnElement[bool]:
-    """The condition, on a column of patient ids, that every list and count must carry."""
+    """Return the SQL filter on patient ids that every list and count must apply."""
     actor = actor_of(session)
     if actor.role != "clinician":
         return true()

@@ -1,4 +1,4 @@
-"""Writing down who did what.
+"""The audit log, which records who did what.
 
 An action is a few words in the past tense, such as "deleted recording". A detail holds ids, counts
 and the program's own words: never a patient's name or code, nor anything else that users typed.
@@ -31,14 +31,14 @@ def record(
     recording_id: int | None = None,
     detail: str = "",
 ) -> None:
-    """Add an entry in the transaction of the change. A recording brings its patient."""
+    """Add an entry in the transaction of the change. A recording's patient is filled in."""
     session.add(_entry(session, action, patient_id, recording_id, detail))
 
 
 def record_throttled(
     session: Session, action: str, patient_id: int | None = None, recording_id: int | None = None
 ) -> None:
-    """`record`, for changes that come many a minute."""
+    """Add an entry for a frequent change, unless there is a recent one like it."""
     if not _is_recent(session, action, patient_id, recording_id):
         record(session, action, patient_id, recording_id)
 
@@ -46,7 +46,7 @@ def record_throttled(
 def record_view(
     studio: Studio, action: str, patient_id: int | None = None, recording_id: int | None = None
 ) -> None:
-    """`record_throttled`, for reads. Call it outside any transaction, once the read is allowed."""
+    """Add a throttled entry for a read. Call it after the access check, outside a transaction."""
     key = (studio, action, patient_id, recording_id)
     with _waiting_lock:
         if key in _waiting_views:
@@ -59,7 +59,7 @@ def record_view(
         if key in _waiting_views:
             return
         _waiting_views.add(key)
-    _write_behind(studio, row, key)
+    _write_in_background(studio, row, key)
 
 
 def record_export(
@@ -69,10 +69,10 @@ def record_export(
     recording_id: int | None = None,
     detail: str = "",
 ) -> None:
-    """As `record_view`, but every export has its own entry."""
+    """Add an entry for an export, like `record_view` but never throttled."""
     with studio.reading() as session:
         row = _entry(session, action, patient_id, recording_id, detail)
-    _write_behind(studio, row)
+    _write_in_background(studio, row)
 
 
 def _entry(
@@ -90,8 +90,8 @@ def _entry(
     )
 
 
-def _write_behind(studio: Studio, row: AuditRow, key: object = None) -> None:
-    """A read goes on while its entry waits for the write lock, and even if the disk is full."""
+def _write_in_background(studio: Studio, row: AuditRow, key: object = None) -> None:
+    """Store an entry in a thread, so that a busy database or a full disk stops no read."""
     about = (row.user_id, row.action, row.patient_id, row.recording_id)
 
     def write() -> None:

@@ -86,7 +86,7 @@ def decode_track(blob: bytes) -> Track:
 
 
 def _shuffled(values: NDArray[Any], dtype: str) -> bytes:
-    """Every value's first byte, then every second byte, and so on: like bytes compress well."""
+    """Group the values' first bytes, then their second bytes and so on, which compresses better."""
     flat = np.ascontiguousarray(values, dtype).reshape(-1)
     return flat.view(np.uint8).reshape(-1, flat.itemsize).T.copy().tobytes()
 

@@ -18,7 +18,7 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class StorageError(InputError):
-    """Nothing is wrong with what was asked, so the same request can succeed later."""
+    """The disk or the database failed. The same request can succeed later."""
 
 
 def busy_error() -> StorageError:
@@ -30,7 +30,7 @@ def busy_error() -> StorageError:
 
 @contextmanager
 def server_faults() -> Iterator[None]:
-    """Those of PostgreSQL, which a reader meets as well."""
+    """Translate PostgreSQL's errors, which can also occur while reading."""
     try:
         yield
     except DBAPIError as error:
@@ -49,6 +49,7 @@ def server_faults() -> Iterator[None]:
 
 @contextmanager
 def storage_faults(disk: str = "The disk") -> Iterator[None]:
+    """Raise `StorageError` for a full disk, or a busy or damaged database."""
     try:
         with server_faults():
             yield

@@ -31,7 +31,7 @@ _opening = threading.Lock()
 
 @dataclass(frozen=True)
 class Studio:
-    """It holds no rights: each transaction reads the account afresh, and refuses a disabled one."""
+    """A database and a user. Each transaction reads the user's role anew, so none is cached."""
 
     database: Database
     user_id: int
@@ -43,7 +43,7 @@ class Studio:
 
     @property
     def role(self) -> Role | None:
-        """None for the local user, who may do everything."""
+        """The user's role, or None for the local user, who may do everything."""
         if self.is_local:
             return None
         with self.reading() as session:
@@ -106,7 +106,7 @@ def opening_faults() -> Iterator[None]:
 
 
 def database_url() -> str:
-    """Of the database that the environment names."""
+    """Return the URL of the database that the environment names."""
     return os.environ.get("HAR_STUDIO_DATABASE_URL") or _home_url()
 
 
@@ -115,7 +115,7 @@ def home_file() -> Path:
 
 
 def existing_studio() -> Studio | None:
-    """The database that the environment names, unless opening it would create it."""
+    """Open the database that the environment names, or return None if it does not exist yet."""
     url = os.environ.get("HAR_STUDIO_DATABASE_URL")
     file = home_file()
     if url and not url.startswith("sqlite"):
@@ -126,7 +126,7 @@ def existing_studio() -> Studio | None:
 
 
 def visible_recording(session: Session, recording_id: int) -> RecordingRow:
-    """The one way from an id that a user gave to a recording.
+    """Return a recording by id. Every id that comes from a user must pass through here.
 
     One that the actor may not see is refused in the same words as one that does not exist.
     """

@@ -11,7 +11,7 @@ WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECAS
 
 
 def clean_text(text: str, what: str, limit: int) -> str:
-    """One line of visible text, trimmed and in Unicode's composed form."""
+    """Return one line of visible text, trimmed and in Unicode's composed form."""
     text = unicodedata.normalize("NFC", text).strip()
     if not text:
         raise InputError(f"The {what} is empty.", f"Give a {what}.")
@@ -36,7 +36,7 @@ def clean_placement(placement: str) -> Placement:
 
 
 def file_stem(name: str) -> str:
-    """A recording's name without its suffixes, as a file name that is safe on any system."""
+    """Return a recording's name without suffixes, made safe as a file name on any system."""
     stem = re.sub(r"(\.(csv|tsv|txt|xlsx|zip))?(\.gz)?$", "", name, flags=re.IGNORECASE)
     stem = re.sub(r'[<>:"/\\|?*\x00-\x1f\x7f]', "_", stem)
     stem = stem.encode(errors="ignore")[:_MAX_STEM_BYTES].decode(errors="ignore").strip(". ")

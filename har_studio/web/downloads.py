@@ -1,7 +1,7 @@
-"""Files that are made when their address is asked for.
+"""Download routes, which make each file on request.
 
 Streamlit's own deferred downloads get a new id at each run of a page, and the old id is dropped
-before the browser has the new one: a click in between fails. An address holds for good.
+before the browser has the new one: a click in between fails. A plain URL stays valid.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -50,10 +50,10 @@ def download_routes(base_path: str) -> list[BaseRoute]:
     ]
 
 
-def asked_period(asked: Mapping[str, str]) -> tuple[date | None, date | None]:
-    """The `first` and `last` of an address."""
+def asked_period(query: Mapping[str, str]) -> tuple[date | None, date | None]:
+    """Return the `first` and `last` dates of a query string."""
     try:
-        first, last = (asked.get(end) for end in ("first", "last"))
+        first, last = (query.get(end) for end in ("first", "last"))
         return (
             date.fromisoformat(first) if first else None,
             date.fromisoformat(last) if last else None,
@@ -62,51 +62,51 @@ def asked_period(asked: Mapping[str, str]) -> tuple[date | None, date | None]:
         raise InputError("A date in the link cannot be read.", "Choose the dates again.") from None
 
 
-def _labels(studio: Studio, asked: Mapping[str, str]) -> File:
-    format = asked.get("format", "")
+def _labels(studio: Studio, query: Mapping[str, str]) -> File:
+    format = query.get("format", "")
     if format not in FORMATS:
         raise _wrong_link()
-    info = get_recording(studio, _id(asked, "recording"))
-    checked_only, view = asked.get("spans") == "checked", asked.get("labels", EFFECTIVE)
+    info = get_recording(studio, _id(query, "recording"))
+    checked_only, view = query.get("spans") == "checked", query.get("labels", EFFECTIVE)
     text = annotation_text(studio, info, format, checked_only=checked_only, view=view)
     return File(export_name(info, format), FORMATS[format].mime, text)
 
 
-def _audit(studio: Studio, asked: Mapping[str, str]) -> File:
-    return File("audit.csv", "text/csv", audit_csv(studio, AuditFilter.from_query(asked)))
+def _audit(studio: Studio, query: Mapping[str, str]) -> File:
+    return File("audit.csv", "text/csv", audit_csv(studio, AuditFilter.from_query(query)))
 
 
-def _report(studio: Studio, asked: Mapping[str, str]) -> File:
-    found = _summary(studio, asked)
-    return File(f"{_stem(found)}_summary.pdf", "application/pdf", patient_pdf(found))
+def _report(studio: Studio, query: Mapping[str, str]) -> File:
+    summary = _summary(studio, query)
+    return File(f"{_stem(summary)}_summary.pdf", "application/pdf", patient_pdf(summary))
 
 
 def _table(
     name: str,
     write: Callable[[Iterable[PatientSummary]], str],
     studio: Studio,
-    asked: Mapping[str, str],
+    query: Mapping[str, str],
 ) -> File:
-    if "patient" not in asked:
+    if "patient" not in query:
         return File(f"cohort_{name}.csv", "text/csv", write(cohort_summaries(studio)))
-    found = _summary(studio, asked)
-    return File(f"{_stem(found)}_{name}.csv", "text/csv", write([found]))
+    summary = _summary(studio, query)
+    return File(f"{_stem(summary)}_{name}.csv", "text/csv", write([summary]))
 
 
-def _summary(studio: Studio, asked: Mapping[str, str]) -> PatientSummary:
-    patient = get_patient(studio, _id(asked, "patient"))
-    found = patient_summary(studio, patient.code, *asked_period(asked))
+def _summary(studio: Studio, query: Mapping[str, str]) -> PatientSummary:
+    patient = get_patient(studio, _id(query, "patient"))
+    summary = patient_summary(studio, patient.code, *asked_period(query))
     audit.record_export(studio, "exported summary", patient.id)
-    return found
+    return summary
 
 
-def _stem(found: PatientSummary) -> str:
-    dates = map(str, filter(None, (found.first, found.last)))
-    return "_".join([file_stem(found.patient.code), *dates])
+def _stem(summary: PatientSummary) -> str:
+    dates = map(str, filter(None, (summary.first, summary.last)))
+    return "_".join([file_stem(summary.patient.code), *dates])
 
 
-def _id(asked: Mapping[str, str], name: str) -> int:
-    text = asked.get(name, "")
+def _id(query: Mapping[str, str], name: str) -> int:
+    text = query.get(name, "")
     if not (text.isdecimal() and len(text) < 10):
         raise _wrong_link()
     return int(text)

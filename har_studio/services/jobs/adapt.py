@@ -6,27 +6,27 @@ from har_engine.models.adaptation import adapt
 from har_engine.models.excerpts import thinned
 from har_studio.services.analysis.model_choice import require_model
 from har_studio.services.jobs.lease import Lease
-from har_studio.services.jobs.training_inputs import deliver, read_training_inputs
+from har_studio.services.jobs.training_inputs import read_training_inputs, store_and_finish
 
 
 def adapt_model(lease: Lease) -> None:
-    """It starts from the placement's model, not an adapted one, so that errors do not add up."""
-    material = read_training_inputs(lease)
-    base = require_model(material.request["placement"], lease.studio)
+    """Adapt the placement's model, never an adapted one, so that errors do not add up."""
+    inputs = read_training_inputs(lease)
+    base = require_model(inputs.request["placement"], lease.studio)
     lease.report(0.1)
     # The model knows renamed labels by their old names.
-    aliases, known = material.label_set.aliases, base.card.labels
+    aliases, known = inputs.label_set.aliases, base.card.labels
     old = {aliases[name]: name for name in known if name in aliases and aliases[name] not in known}
     recordings = [
         replace(each, reference=each.reference.renamed(old))
-        for each in thinned(material.recordings)
+        for each in thinned(inputs.recordings)
         if len(each.reference)
     ]
-    adapted = adapt(base, recordings, name=material.request["name"])
+    adapted = adapt(base, recordings, name=inputs.request["name"])
     card = replace(
         adapted.card,
-        terms=material.terms(inherited=base.card.terms),
+        terms=inputs.terms(inherited=base.card.terms),
         subjects=tuple(dict.fromkeys((*adapted.card.subjects, recordings[0].subject))),
-        recordings=tuple(dict.fromkeys((*adapted.card.recordings, *material.fingerprints))),
+        recordings=tuple(dict.fromkeys((*adapted.card.recordings, *inputs.fingerprints))),
     )
-    deliver(lease, replace(adapted, card=card), patient_id=material.rows[0].patient_id)
+    store_and_finish(lease, replace(adapted, card=card), patient_id=inputs.rows[0].patient_id)

@@ -1,4 +1,4 @@
-"""A running job's hold on its row: heartbeat, progress, and writes that a lost lease forbids."""
+"""A running job's lease on its row. It reports progress, and may write only while it lasts."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -20,29 +20,29 @@ class LeaseLostError(Exception):
 
 
 class Lease:
-    def __init__(self, studio: Studio, held: Claim, watcher: Callable[[float], None]) -> None:
+    def __init__(self, studio: Studio, held: Claim, on_progress: Callable[[float], None]) -> None:
         self.studio = studio
         self.held = held
-        self._watcher = watcher
+        self._on_progress = on_progress
         self._progress = 0.0
         self._over = threading.Event()
 
     @contextmanager
     def kept_alive(self) -> Iterator[None]:
-        heart = threading.Thread(target=self._beat, name="heartbeat", daemon=True)
-        heart.start()
+        heartbeat = threading.Thread(target=self._beat, name="heartbeat", daemon=True)
+        heartbeat.start()
         try:
             yield
         finally:
             self._over.set()
-            heart.join()
+            heartbeat.join()
 
     def report(self, progress: float) -> None:
         """Note progress from 0 to 1. This is also where a cancelled job stops."""
         if self._over.is_set():
             raise LeaseLostError
         self._progress = min(max(float(progress), self._progress), 1.0)
-        self._watcher(self._progress)
+        self._on_progress(self._progress)
 
     @contextmanager
     def writing(self) -> Iterator[Session]:

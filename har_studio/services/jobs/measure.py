@@ -1,4 +1,4 @@
-"""The job that measures a recording's movement where no analysis will."""
+"""The job that measures a recording's movement when it is not analysed."""
 
 from db.models import JobRow
 from har_studio.services.jobs.lease import Lease

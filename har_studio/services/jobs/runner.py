@@ -26,7 +26,7 @@ _changing = threading.Lock()
 
 
 def ensure_workers(studio: Studio) -> None:
-    """Have this process run the database's jobs, unfinished ones included, until it stops."""
+    """Start running the database's jobs, unfinished ones included, unless already started."""
     with _changing:
         if studio.database.url not in _runners:
             runner = _runners[studio.database.url] = _Runner(studio)

@@ -23,8 +23,8 @@ from har_studio.services.jobs.lease import Lease
 from har_studio.services.jobs.training_inputs import (
     TrainingInputs,
     checkpoint,
-    deliver,
     read_training_inputs,
+    store_and_finish,
 )
 from har_studio.services.models.model_comparison import ModelComparison, PersonComparison
 
@@ -32,46 +32,46 @@ _FITTING_SHARE = 0.9
 
 
 def train_model(lease: Lease) -> None:
-    material = read_training_inputs(lease)
+    inputs = read_training_inputs(lease)
     results: dict[Step, StepResult] = {}
     steps: list[Step] = []
 
     def tick(share: float) -> None:
         lease.report(_FITTING_SHARE * (len(results) + share) / max(len(steps), 1))
 
-    names = material.request["recognizers"]
-    builder = ModelBuilder(material.recordings, _card(material), material.label_set, names, tick)
+    names = inputs.request["recognizers"]
+    builder = ModelBuilder(inputs.recordings, _card(inputs), inputs.label_set, names, tick)
     steps = builder.steps
     for step in steps:
         tick(0)
         # What was fitted before a rename or a merge knows other labels, and is fitted again.
-        results[step] = _step_result(lease, builder, step, step.name + material.aliases_stamp)
+        results[step] = _step_result(lease, builder, step, step.name + inputs.aliases_stamp)
     model = builder.assemble(results.values())
     # The first step is for the most sensors, and for signals with gravity if there are any.
     recordings = builder.groups[steps[0].inputs.gravity]
     model = with_gait_distribution(model, recordings)
-    comparison = _compare(lease, material, recordings, model, results)
-    deliver(lease, model, comparison=asdict(comparison) if comparison else None)
+    comparison = _compare(lease, inputs, recordings, model, results)
+    store_and_finish(lease, model, comparison=asdict(comparison) if comparison else None)
 
 
-def _card(material: TrainingInputs) -> ModelCard:
-    count = len(material.rows)
+def _card(inputs: TrainingInputs) -> ModelCard:
+    count = len(inputs.rows)
     own = f"The reference labels of {count} recording{'s' * (count != 1)}."
     return ModelCard(
-        name=material.request["name"],
-        placement=material.request["placement"],
+        name=inputs.request["name"],
+        placement=inputs.request["placement"],
         labels=(),
-        data=" ".join([own, *(f"Includes {each.credit}" for each in material.datasets)]),
-        terms=material.terms(),
+        data=" ".join([own, *(f"Includes {each.credit}" for each in inputs.datasets)]),
+        terms=inputs.terms(),
         subjects=(),
-        recordings=material.fingerprints,
+        recordings=inputs.fingerprints,
     )
 
 
 def _step_result(lease: Lease, builder: ModelBuilder, step: Step, key: str) -> StepResult:
     if stored := checkpoint(lease, key):
-        figures, _, model = stored.partition(b"\n")
-        return StepResult(Model.from_bytes(model), json.loads(figures))
+        by_person, _, model = stored.partition(b"\n")
+        return StepResult(Model.from_bytes(model), json.loads(by_person))
     result = builder.fit(step)
     data = json.dumps(result.by_person).encode() + b"\n" + result.model.to_bytes()
     with lease.writing() as session:
@@ -81,27 +81,27 @@ def _step_result(lease: Lease, builder: ModelBuilder, step: Step, key: str) -> S
 
 def _compare(
     lease: Lease,
-    material: TrainingInputs,
+    inputs: TrainingInputs,
     recordings: list[LabelledRecording],
     model: Model,
     results: Mapping[Step, StepResult],
 ) -> ModelComparison | None:
-    """The method that the new model would show first, beside that of the model in use."""
+    """Compare the new model's default method with that of the model in use."""
     method = first_method(recordings[0].source, model)
     step = next((s for s in results if s.method.name == method and results[s].model.parts), None)
     if step is None or not results[step].by_person:
         return None
     current = model_for(model.card.placement, lease.studio)
     tracks = _tracks_of(lease, current, recordings) if current else None
-    label_set = material.label_set
+    label_set = inputs.label_set
     tracks = tracks and [track.renamed(label_set.aliases) for track in tracks]
     before = scores_by_person(recordings, tracks, label_set) if tracks else {}
     references = [each.reference for each in recordings]
-    figures = model.card.scores[step.inputs.name][method]
+    new_scores = model.card.scores[step.inputs.name][method]
     return ModelComparison(
         method=method,
-        labelled_s=figures["labelled_s"] or 0.0,
-        new=figures,
+        labelled_s=new_scores["labelled_s"] or 0.0,
+        new=new_scores,
         current=score_values(score(zip(references, tracks, strict=True), label_set))
         if tracks
         else None,
@@ -113,7 +113,7 @@ def _compare(
                 new["labelled_s"] or 0.0,
                 new,
                 before.get(code),
-                current is not None and _had_seen(lease, current.card, material, code),
+                current is not None and _had_seen(lease, current.card, inputs, code),
             )
             for code, new in results[step].by_person.items()
         ),
@@ -123,7 +123,7 @@ def _compare(
 def _tracks_of(
     lease: Lease, model: Model, recordings: list[LabelledRecording]
 ) -> list[Track] | None:
-    """What the model says of each recording; None if it cannot read them all."""
+    """Return the model's labels for each recording, or None if it cannot read them all."""
     tracks = []
     for index, each in enumerate(recordings):
         method = first_method(each.source, model)
@@ -144,8 +144,8 @@ def _tracks_of(
     return tracks if len(tracks) == len(recordings) else None
 
 
-def _had_seen(lease: Lease, card: ModelCard, material: TrainingInputs, code: str) -> bool:
-    pairs = zip(material.rows, material.recordings, strict=True)
+def _had_seen(lease: Lease, card: ModelCard, inputs: TrainingInputs, code: str) -> bool:
+    pairs = zip(inputs.rows, inputs.recordings, strict=True)
     patient_id = next(row.patient_id for row, each in pairs if each.subject == code)
     with lease.studio.reading() as session:
         return has_seen(session, card, patient_id)

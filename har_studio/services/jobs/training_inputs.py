@@ -1,4 +1,4 @@
-"""What a job that makes a model starts from, and how it ends."""
+"""Reading the inputs of a training or adaptation job, and storing its model."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -25,7 +25,7 @@ from har_studio.services.samples.signals import StoredSource
 
 @dataclass(frozen=True, eq=False)
 class TrainingInputs:
-    """`rows` and `recordings` are in step, and a recording's name is its id."""
+    """A job's request, and its recordings as rows and as labelled signals named by their id."""
 
     request: dict[str, Any]
     rows: list[RecordingRow]
@@ -39,7 +39,7 @@ class TrainingInputs:
 
     @property
     def datasets(self) -> list[Dataset]:
-        """The public data among them, by how it was imported or by a starter's fingerprints."""
+        """The public datasets among the recordings, known from their import or fingerprints."""
         named = {row.dataset for row in self.rows}
         cards = (model.card for model in map(starter_for, PLACEMENTS) if model)
         known = {card.placement for card in cards if set(card.recordings) & set(self.fingerprints)}
@@ -79,7 +79,7 @@ def checkpoint(lease: Lease, key: str) -> bytes | None:
         return session.scalar(found)
 
 
-def deliver(
+def store_and_finish(
     lease: Lease,
     model: Model,
     *,

@@ -141,7 +141,7 @@ def test_features_are_taken_only_around_labels():
     whole = Signal.of(long, ("acc",))
     part = around_labels(whole, spans((0, 10, "walking"), (30, 40, "sitting"), (500, 510, "x")))
     assert (part.runs // 50).tolist() == [[0, 55], [485, 525]]
-    assert part.mounting is whole.mounting
+    assert part.orientation is whole.orientation
 
 
 @given(st.lists(st.integers(1, 400), min_size=1, max_size=8), st.integers(3, 12))

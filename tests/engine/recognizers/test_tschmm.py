@@ -53,7 +53,7 @@ def examples(people):
 def test_a_stretch_has_the_likelihood_that_hmmlearn_gives(model, oracle, random):
     x = random.normal(size=(6, 3))
 
-    found = model.stretch_log_likelihood(model.log_emission(x), 3)
+    found = model.window_log_likelihood(model.log_emission(x), 3)
 
     np.testing.assert_allclose(found, [oracle.score(x[t : t + 3]) for t in (0, 0, 1, 2, 3, 3)])
 

@@ -34,15 +34,15 @@ def before_walking(labelled):
 def seen(recording, block_frames=2048):
     blocks = list(Signal.of(recording, ("acc",)).blocks(25, 0, block_frames))
     acc = np.hstack([block.acc_ms2 for block in blocks]).T
-    return acc, np.concatenate([block.mounting_known for block in blocks])
+    return acc, np.concatenate([block.orientation_known for block in blocks])
 
 
 def test_one_wearing_is_never_split_though_stairs_reverse_the_lead(hapt):
     for each in hapt:
-        mounting = find_orientation(each.source)
+        orientation = find_orientation(each.source)
 
-        assert len(mounting.axes) == 1
-        assert orientation_warnings(mounting) == []
+        assert len(orientation.axes) == 1
+        assert orientation_warnings(orientation) == []
 
 
 @pytest.mark.parametrize("turn", [BACK_TO_FRONT, UPSIDE_DOWN])
@@ -50,13 +50,15 @@ def test_a_device_turned_in_a_gap_gives_the_same_signal_again(hapt, turn):
     acc = acc_of(hapt[0])[: 140 * 128]
     twice = recording_of(np.concatenate([acc, acc @ turn]), gap_at=len(acc), gap_s=60)
 
-    mounting = find_orientation(twice)
+    orientation = find_orientation(twice)
 
     switch = len(acc) + 3000
-    assert mounting.switches.tolist() == [switch]
-    first, second = mounting.turn_acc(acc), mounting.turn_acc(acc @ turn, switch)
+    assert orientation.switches.tolist() == [switch]
+    first, second = orientation.turn_acc(acc), orientation.turn_acc(acc @ turn, switch)
     assert np.abs(first - second)[:, :2].mean() < 0.2
-    assert "put on again another way round, at about 0:06:58" in orientation_warnings(mounting)[0]
+    assert (
+        "put on again another way round, at about 0:06:58" in orientation_warnings(orientation)[0]
+    )
 
 
 def test_without_a_gap_the_switch_is_at_the_turn_and_only_that_is_in_doubt(hapt):
@@ -89,10 +91,10 @@ def test_time_upside_down_between_walks_is_in_doubt(hapt):
     acc = acc_of(hapt[0])
     recording = recording_of(np.concatenate([acc, acc[250:1200] @ UPSIDE_DOWN, acc]))
 
-    mounting = find_orientation(recording)
+    orientation = find_orientation(recording)
 
-    assert mounting.known_at(len(acc) + np.array([-3000, 500, 3000])).tolist() == [1, 0, 1]
-    assert "may have been upside down" in orientation_warnings(mounting)[0]
+    assert orientation.known_at(len(acc) + np.array([-3000, 500, 3000])).tolist() == [1, 0, 1]
+    assert "may have been upside down" in orientation_warnings(orientation)[0]
 
 
 def test_postures_alone_show_up_and_forward(hapt):
@@ -139,11 +141,11 @@ def test_any_patchwork_gets_orthonormal_frames_in_order(hapt, patches):
     turns = [np.eye(3), BACK_TO_FRONT, UPSIDE_DOWN, np.eye(3)[[1, 2, 0]]]
     acc = np.concatenate([acc_of(hapt[0])[a : a + n] @ turns[k] for a, n, k in patches])
 
-    mounting = find_orientation(recording_of(acc))
+    orientation = find_orientation(recording_of(acc))
 
-    assert len(mounting.axes) == len(mounting.switches) + 1
-    assert np.all(np.diff(mounting.switches) > 0)
-    for axes in mounting.axes:
+    assert len(orientation.axes) == len(orientation.switches) + 1
+    assert np.all(np.diff(orientation.switches) > 0)
+    for axes in orientation.axes:
         np.testing.assert_allclose(axes @ axes.T, np.eye(3), atol=1e-6)
 
 

@@ -84,11 +84,13 @@ def test_any_turn_and_either_sign_give_the_same_features(hapt, seed, sign):
 
 def test_real_people_lean_back_to_sit_in_the_body_frame(hapt):
     for each in hapt:
-        acc, mounting = each.source.streams["acc"], find_orientation(each.source)
+        acc, orientation = each.source.streams["acc"], find_orientation(each.source)
         codes = each.reference.codes_at(acc.time_s * 1000, ["standing", "sitting"])
-        standing, sitting = (mounting.turn_acc(acc.values[codes == n]).mean(axis=0) for n in (0, 1))
+        standing, sitting = (
+            orientation.turn_acc(acc.values[codes == n]).mean(axis=0) for n in (0, 1)
+        )
 
-        assert mounting.from_walking
+        assert orientation.from_walking
         assert standing[0] > 9
         assert sitting[1] > standing[1]
 
@@ -97,8 +99,8 @@ def test_offset_and_gain_errors_are_taken_out(people):
     acc = people[0].source.streams["acc"]
     faulty = 1.04 * acc.values + np.float32([0.3, -0.2, 0.25])
 
-    mounting = find_orientation(Recording({"acc": Stream(acc.time_s, faulty)}))
+    orientation = find_orientation(Recording({"acc": Stream(acc.time_s, faulty)}))
 
-    norm = np.linalg.norm(mounting.turn_acc(faulty), axis=1)
+    norm = np.linalg.norm(orientation.turn_acc(faulty), axis=1)
     codes = people[0].reference.codes_at(acc.time_s * 1000, ["standing", "sitting", "lying"])
     np.testing.assert_allclose([norm[codes == n].mean() for n in range(3)], 9.81, atol=0.04)
