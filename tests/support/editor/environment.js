@@ -6,17 +6,18 @@
 import { setImmediate } from "node:timers/promises";
 
 const STORE = new URL("../../../har_studio/web/editor/static/store/index.js", import.meta.url);
-const KINDS = {
-  standing: "static",
-  sitting: "static",
-  lying: "static",
-  walking: "dynamic",
-  running: "dynamic",
-  stand_to_sit: "transition",
-  sit_to_stand: "transition",
-  transition: "transition",
-  unknown: "other",
-};
+const LABELS = [
+  { name: "standing", kind: "static", posture: "standing" },
+  { name: "sitting", kind: "static", posture: "sitting" },
+  { name: "lying", kind: "static", posture: "lying" },
+  { name: "walking", kind: "dynamic", posture: "standing" },
+  { name: "running", kind: "dynamic", posture: "standing" },
+  { name: "stand_to_sit", kind: "transition", ends: ["standing", "sitting"] },
+  { name: "sit_to_stand", kind: "transition", ends: ["sitting", "standing"] },
+  { name: "transition", kind: "transition" },
+  { name: "unknown", kind: "other" },
+  { name: "no_data", kind: "other" },
+];
 
 export const PREDICTION = [
   [0, 10_000, "standing", 0.9, "model"],
@@ -65,7 +66,7 @@ class Server {
       key: this.key,
       position: { head: this.log.at(-1)?.uid ?? null, base: 1 },
       recording: this.recording,
-      labels: Object.entries(KINDS).map(([name, kind]) => ({ name, kind })),
+      labels: LABELS,
       entries: this.log.slice(known),
       snapshot: own ? null : { base: this.spans, painted: [], notes: this.notes },
       stopped,
@@ -76,7 +77,7 @@ class Server {
     for (const edit of edits) {
       const { uid, before, after, removed, added } = edit;
       if (this.log.some((stored) => stored.uid === uid)) continue;
-      const unknown = after.find(([, , label]) => !(label in KINDS) && label !== "no_data");
+      const unknown = after.find(([, , label]) => !LABELS.some(({ name }) => name === label));
       if (unknown) return { uid, refusal: `There is no label ${unknown[2]}.` };
       const first = this.spans.findIndex(([start]) => start === before[0]?.[0]);
       const there = this.spans.slice(first, first + before.length);
