@@ -3,7 +3,7 @@
 from har_engine.exchange.csv_export import prediction_csv
 from har_engine.exchange.formats import FORMATS, ExportFormat, write_labels
 from har_engine.exchange.label_file import LabelFile, read_labels
-from har_engine.exchange.spans import Labels
+from har_engine.exchange.raw_segments import Labels
 
 __all__ = [
     "FORMATS",

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from har_engine.errors import InputError
-from har_engine.exchange.spans import Layers, Span, Target
+from har_engine.exchange.raw_segments import Layers, RawSegment, Target
 from har_engine.reading.common.cells import parse_number
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.containers.member import Member
@@ -21,7 +21,7 @@ def audacity_text(track: Track) -> Iterator[str]:
 
 
 def read_audacity(member: Member, target: Target) -> Layers:
-    notes, spans = Notes(), []
+    notes, raw_segments = Notes(), []
     lines = (line for block in text_blocks(member, notes) for line in block.splitlines())
     for number, line in enumerate(map(bytes.decode, lines), 1):
         # A line that starts with a backslash holds the frequencies of the label above it.
@@ -35,5 +35,5 @@ def read_audacity(member: Member, target: Target) -> Layers:
                 "Give start and end in seconds and the text, separated by tabs. "
                 "Or add the header start_s, end_s, label.",
             )
-        spans.append(Span(start_s, end_s, text, str(number)))
-    return {"labels": lambda: target.place(spans, "line", notes)}
+        raw_segments.append(RawSegment(start_s, end_s, text, str(number)))
+    return {"labels": lambda: target.place(raw_segments, "line", notes)}

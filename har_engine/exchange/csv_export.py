@@ -25,7 +25,7 @@ def segments_csv(track: Track) -> Iterator[str]:
 
 
 def samples_csv(track: Track, source: SampleSource) -> Iterator[str]:
-    """The plain layout, with a row for each sample of the accelerometer."""
+    """Yield a CSV file in the plain layout, with a row for each sample of the accelerometer."""
     sensors = [sensor for sensor in SENSORS if sensor in source.coverage]
     acc = source.coverage["acc"]
     # Units are named only where a reader could not tell them from the values.
@@ -59,7 +59,7 @@ def text_cell(label: str) -> str:
 
 
 def _number_rows(columns: list[Floats]) -> list[str]:
-    """Each number in the fewest digits that read back exactly; NaN is an empty cell."""
+    """Format each number in the fewest digits that read back exactly. NaN is an empty cell."""
     import pyarrow as pa
     from pyarrow import csv as arrow_csv
 
@@ -72,7 +72,7 @@ def _number_rows(columns: list[Floats]) -> list[str]:
 
 
 def _at_times(source: SampleSource, sensor: Sensor, time_s: Floats) -> Floats:
-    """A sensor interpolated to the accelerometer's times; NaN where it has no data."""
+    """Interpolate a sensor to the accelerometer's times, with NaN where it has no data."""
     coverage = source.coverage[sensor]
     margin_s = max(GAP_MIN_S, GAP_MIN_STEPS / coverage.rate_hz)
     stream = source.read(sensor, max(0.0, time_s[0] - margin_s), time_s[-1] + margin_s)

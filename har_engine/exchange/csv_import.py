@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from har_engine.errors import InputError
-from har_engine.exchange.spans import Labels, Layers, Span, Target
+from har_engine.exchange.raw_segments import Labels, Layers, RawSegment, Target
 from har_engine.reading.common.cells import epoch_s
-from har_engine.reading.common.dates import DAY_S, unpacked_s
+from har_engine.reading.common.dates import DAY_S, unpack_dates
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.containers.member import Member
 from har_engine.reading.label_column import track_of_samples
@@ -22,7 +22,7 @@ from har_engine.reading.tabular.structure.columns import (
     split_name,
 )
 from har_engine.reading.tabular.structure.dialect import Sheet, open_sheet
-from har_engine.reading.tabular.structure.time_format import spelling_of
+from har_engine.reading.tabular.structure.time_format import time_format_of
 from har_engine.reading.tabular.table import Kind, Table, read_table, unreadable_error
 from har_engine.reading.tabular.time_column import stated_unit, time_kind, unknown_time_error
 from har_engine.reading.timestamps.ordering import put_in_order
@@ -46,7 +46,7 @@ _ALL_NAMES = (*_START_NAMES, *_END_NAMES, *_DURATION_NAMES, *TIME_NAMES, *LABEL_
 
 
 def read_csv(member: Member, target: Target) -> Layers:
-    """One layer, unless a column of a table of segments names tiers or annotators."""
+    """Read one layer, or one for each tier or annotator that a column names."""
     notes = Notes()
     sheet = open_sheet(member, lambda title: bool(split_name(title, _ALL_NAMES)), notes)
     label, time_columns = _find_columns(sheet)
@@ -84,46 +84,48 @@ def read_csv(member: Member, target: Target) -> Layers:
     def cell(column: Column | None, row: int) -> str:
         return names[columns[column.position][row] if column else -1]
 
-    spans = defaultdict(list)
+    raw_segments = defaultdict(list)
     for row in rows.tolist():
-        said = cell(origin, row).lower()
-        by_model = said == "model" if said in ORIGINS else None
+        stated = cell(origin, row).lower()
+        by_model = stated == "model" if stated in ORIGINS else None
         start_s, end_s, line = float(times[0][row]), float(times[1][row]), str(table.lines[row])
-        spans[cell(layer, row) or "labels"].append(
-            Span(start_s, end_s, cell(label, row), line, by_model)
+        raw_segments[cell(layer, row) or "labels"].append(
+            RawSegment(start_s, end_s, cell(label, row), line, by_model)
         )
-    return {name: partial(target.place, found, "line", notes) for name, found in spans.items()}
+    return {
+        name: partial(target.place, found, "line", notes) for name, found in raw_segments.items()
+    }
 
 
 def _seconds(
     sheet: Sheet, table: Table, columns: list[Column], kinds: dict[int, Kind], target: Target
 ) -> list[Floats]:
-    """Each time column from the recording's start."""
-    spellings = [spelling_of(sheet, column.position) for column in columns]
+    """Convert each time column to seconds from the recording's start."""
+    time_formats = [time_format_of(sheet, column.position) for column in columns]
     times: list[Floats] = []
-    for column, spelling in zip(columns, spellings, strict=True):
+    for column, time_format in zip(columns, time_formats, strict=True):
         cells, kind = np.asarray(table.columns[column.position]), kinds[column.position]
         if column == find_named(sheet, sheet.header, _DURATION_NAMES):
             if kind not in ("number", "clock"):
                 raise unknown_time_error(sheet, column)
             unit = stated_unit(sheet, column) or stated_unit(sheet, columns[0])
             return [times[0], times[0] + cells * (unit[1] if unit and kind == "number" else 1)]
-        if spelling and spelling.is_open:
-            readings = [unpacked_s(cells, order) for order in possible_orders(sheet, spelling)]
-            dated = _reading_inside(readings, spelling.example, target)
+        if time_format and time_format.order_unknown:
+            readings = [unpack_dates(cells, order) for order in possible_orders(sheet, time_format)]
+            dated = _best_date_order(readings, time_format.example, target)
             if len(undated := table.lines[np.isnan(dated) & ~np.isnan(cells)]):
                 raise unreadable_error(sheet, f"line {undated[0]} has a date that does not exist")
             cells = dated
         times.append(target.seconds(kind, cells, stated_unit(sheet, column)))
-    dates = {one.columns[0] for one in spellings if one and len(one.columns) == 2}
+    dates = {one.columns[0] for one in time_formats if one and len(one.columns) == 2}
     if len(times) == 2 and len(dates) == 1:
         # With one date a row, a segment may end on the next day.
         times[1] = times[1] + DAY_S * (times[1] < times[0] - DAY_S / 2)
     return times
 
 
-def _reading_inside(readings: list[Floats], example: str, target: Target) -> Floats:
-    """Of the orders of day and month, the one that puts the most rows on the recording's days."""
+def _best_date_order(readings: list[Floats], example: str, target: Target) -> Floats:
+    """Return the dates in the order of day and month that puts most on the recording's days."""
     start_s = epoch_s(target.start) if target.start else 0.0
     end_s = start_s + target.duration_ms / 1000
     counts = [((one > start_s - DAY_S) & (one < end_s + DAY_S)).sum() for one in readings]

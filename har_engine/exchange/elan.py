@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from har_engine.errors import InputError
-from har_engine.exchange.spans import Labels, Layers, Span, Target
+from har_engine.exchange.raw_segments import Labels, Layers, RawSegment, Target
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.label_column import as_spreadsheet_text
 from har_engine.segments import Track
@@ -55,7 +55,7 @@ def elan_xml(track: Track) -> Iterator[str]:
 
 
 def read_elan(content: bytes, target: Target) -> Layers:
-    """A layer for each tier that has annotations."""
+    """Read a layer for each tier that has annotations."""
     root = _parse(content, target.name)
     if root.tag != "ANNOTATION_DOCUMENT":
         raise InputError(f"{target.name} is XML, but not an ELAN document.", _REMEDY)
@@ -95,7 +95,7 @@ def _parse(content: bytes, name: str) -> Element:
 def _read_tier(root: Element, tier: Element, target: Target) -> Labels:
     times = {slot.get("TIME_SLOT_ID"): slot.get("TIME_VALUE") for slot in root.iter("TIME_SLOT")}
     by_id = {one.get("ANNOTATION_ID"): one for one in root.iterfind("TIER/ANNOTATION/*")}
-    spans = []
+    raw_segments = []
     for annotation in tier.iterfind("ANNOTATION/*"):
         mark, timed = quoted(annotation.get("ANNOTATION_ID", "")), annotation
         for _ in range(_MAX_DEPTH):
@@ -110,5 +110,7 @@ def _read_tier(root: Element, tier: Element, target: Target) -> Labels:
                 "Align it in ELAN, or choose another tier.",
             ) from error
         text = " ".join(annotation.findtext("ANNOTATION_VALUE", "").splitlines())
-        spans.append(Span(start_ms / 1000, end_ms / 1000, as_spreadsheet_text(text), mark))
-    return target.place(spans, "annotation", Notes())
+        raw_segments.append(
+            RawSegment(start_ms / 1000, end_ms / 1000, as_spreadsheet_text(text), mark)
+        )
+    return target.place(raw_segments, "annotation", Notes())

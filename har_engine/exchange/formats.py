@@ -14,9 +14,9 @@ from har_engine.segments import Track
 
 @dataclass(frozen=True)
 class ExportFormat:
-    """`write` takes the labels, the recording's samples and its name.
+    """A file format for labels. `write` takes the labels, the samples and the recording's name.
 
-    `has_origins` says whether the file tells the model's spans from a person's.
+    `has_origins` says whether the file tells a model's segments from a person's.
     """
 
     title: str
@@ -57,7 +57,7 @@ FORMATS: dict[str, ExportFormat] = {
 
 
 def write_labels(format: str, track: Track, source: SampleSource, *, name: str) -> Iterator[str]:
-    """The text of an export, in pieces. An unknown format is refused before the first piece."""
+    """Return an export's text in chunks. An unknown format is refused at once."""
     if format not in FORMATS:
         raise InputError(
             f"{format!r} is not an export format.", f"Use one of: {', '.join(FORMATS)}."

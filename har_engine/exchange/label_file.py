@@ -1,4 +1,4 @@
-"""Reading a label file of any format, which is told from its content and not from its name."""
+"""Reading a label file, whose format is detected from its content."""
 
 import json
 import re
@@ -11,13 +11,13 @@ from har_engine.exchange.audacity import read_audacity
 from har_engine.exchange.csv_import import read_csv
 from har_engine.exchange.elan import read_elan
 from har_engine.exchange.label_studio import read_label_studio
-from har_engine.exchange.spans import Labels, Layers, Target
+from har_engine.exchange.raw_segments import Labels, Layers, Target
 from har_engine.notices import Advice
 from har_engine.reading.common.notes import quoted
 from har_engine.reading.containers.member import Member
 from har_engine.reading.containers.unpacking import open_members
 
-#: JSON and XML are held in memory whole. This is room for some 300,000 spans.
+#: JSON and XML are held in memory whole. This is room for some 300,000 segments.
 _MAX_DOCUMENT_BYTES = 128 * 10**6
 _LISTED_LAYERS = 20
 _JSON = re.compile(r"\{|\[\s*[{\]]")
@@ -26,9 +26,9 @@ _AUDACITY = re.compile(r"-?\d[\d.,eE+-]*\t-?\d[\d.,eE+-]*(\t[^\t\r\n]*)?\s*(\r|\
 
 @dataclass(frozen=True)
 class LabelFile:
-    """A layer is one set of labels: a tier, or one annotator's work on one task.
+    """A label file's layers: each is a tier, or one annotator's work on one task.
 
-    It is placed on the recording only when chosen, so that a fault in another does not matter.
+    A layer is checked against the recording only when chosen, so a fault in another does no harm.
     """
 
     name: str
@@ -36,7 +36,7 @@ class LabelFile:
     layers: Layers
 
     def labels(self, layer: str | None = None, *, shorter_wins: bool = False) -> Labels:
-        """A layer by its name, or by its number from 1. A single layer needs neither."""
+        """Return a layer by its name, or by its number from 1. A single layer needs neither."""
         labels = self.layers[self._layer_name(layer)]()
         if labels.overlap and not shorter_wins:
             raise InputError(
@@ -69,7 +69,7 @@ class LabelFile:
 def read_labels(
     path: Path, *, duration_ms: int, start_time: datetime | None, encoding: str | None = None
 ) -> LabelFile:
-    """The labels in a file, for a recording of this length and start."""
+    """Read a label file, for a recording of this length and start."""
     with open_members(path, encoding) as members:
         if len(members) > 1:
             raise InputError(f"{path.name} holds several files.", "Give the one with the labels.")
@@ -78,9 +78,9 @@ def read_labels(
         head = next(member.chunks(), b"")[:4096]
         text = head.decode(json.detect_encoding(head), "replace").lstrip()
         if text.startswith("<"):
-            format, layers = "ELAN", read_elan(_whole(member), target)
+            format, layers = "ELAN", read_elan(_read_whole(member), target)
         elif _JSON.match(text):
-            format, layers = "Label Studio", read_label_studio(_whole(member), target)
+            format, layers = "Label Studio", read_label_studio(_read_whole(member), target)
         elif _AUDACITY.match(text):
             format, layers = "Audacity", read_audacity(member, target)
         else:
@@ -92,7 +92,7 @@ def read_labels(
     return LabelFile(member.name, format, layers)
 
 
-def _whole(member: Member) -> bytes:
+def _read_whole(member: Member) -> bytes:
     content = bytearray()
     for chunk in member.chunks():
         content += chunk

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from har_engine.errors import InputError
-from har_engine.exchange.spans import Labels, Layers, Span, Target
+from har_engine.exchange.raw_segments import Labels, Layers, RawSegment, Target
 from har_engine.reading.common.cells import epoch_s, parse_date_time, parse_number
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.label_column import as_spreadsheet_text
@@ -21,7 +21,7 @@ _Object = dict[str, Any]
 
 
 def label_studio_json(track: Track, name: str) -> Iterator[str]:
-    """Times are seconds, as in the `time` column of the per-sample CSV that the task names."""
+    """Yield one task. Its times are seconds, as in the per-sample CSV that it names."""
     regions = [
         {
             "id": f"segment-{number}",
@@ -46,7 +46,7 @@ def label_studio_json(track: Track, name: str) -> Iterator[str]:
 
 
 def read_label_studio(content: bytes, target: Target) -> Layers:
-    """A layer for each annotation or prediction of each task, and for each of its controls."""
+    """Read a layer for each annotation or prediction of each task, and each of its controls."""
     try:
         document = json.loads(content)
     except (ValueError, RecursionError) as error:
@@ -79,7 +79,7 @@ def _task_title(task: _Object, number: int) -> str:
 
 
 def _results(task: _Object) -> Iterator[tuple[str, list[_Object], bool]]:
-    """Each list of regions with its title, and whether a model made all of it."""
+    """Yield each list of regions with its title, and whether a model made all of it."""
     for number, one in enumerate(_objects(task.get("annotations") or task.get("completions")), 1):
         if not one.get("was_cancelled"):
             author = one.get("completed_by")
@@ -105,7 +105,7 @@ def _read_regions(regions: list[_Object], predicted: bool, target: Target) -> La
             "The times are whole numbers and were read as seconds. "
             "If the task counts samples or milliseconds, they are wrong.",
         )
-    spans = []
+    raw_segments = []
     for number, (region, (start_s, end_s)) in enumerate(
         zip(regions, edges_s.tolist(), strict=True), 1
     ):
@@ -122,8 +122,10 @@ def _read_regions(regions: list[_Object], predicted: bool, target: Target) -> La
         # Label Studio turns the origin into `prediction-changed` when a person edits the region.
         origin = "prediction" if predicted else region.get("origin")
         by_model = None if origin is None else origin == "prediction"
-        spans.append(Span(start_s, end_s, as_spreadsheet_text(text), str(number), by_model))
-    return target.place(spans, "region", notes)
+        raw_segments.append(
+            RawSegment(start_s, end_s, as_spreadsheet_text(text), str(number), by_model)
+        )
+    return target.place(raw_segments, "region", notes)
 
 
 def _time(value: object, target: Target) -> tuple[Kind, float]:

@@ -7,7 +7,7 @@ from har_engine.recording import SENSORS, Recording, unloaded
 
 
 def describe(recording: Recording) -> dict[str, Any]:
-    """Figures are the accelerometer's; `duration_s` runs from its first sample to its last."""
+    """Return a recording's main facts. Rows, rate and duration are the accelerometer's."""
     acc = unloaded(recording, "acc")
     start = recording.start_time
     return {

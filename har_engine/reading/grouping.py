@@ -1,4 +1,4 @@
-"""What a page needs to know of files before it reads them."""
+"""Grouping uploaded files into recordings, and listing their columns, from their first lines."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -28,34 +28,37 @@ _COMPANIONS = {
 }
 
 
-class _Dropped(NamedTuple):
+class _FileInfo(NamedTuple):
     path: Path
     vendor: str = ""
-    holds: frozenset[tuple[str, bool]] = frozenset()
-    moves: bool = False
+    signals: frozenset[tuple[str, bool]] = frozenset()
+    has_acc: bool = False
 
     @property
     def key(self) -> tuple[str, str]:
+        """The vendor and device, which the files of one recording share."""
         whole_export = self.vendor == "Sensor Logger" and not any(map(str.isdigit, self.path.stem))
         return self.vendor, "" if whole_export else device_of(self.path.name)
 
 
 def group_files(paths: Sequence[Path]) -> list[list[Path]]:
-    """Files that were dropped together, as recordings.
+    """Group files that were uploaded together into recordings.
 
-    Files belong together if their names differ only in the sensor, and no two hold the same.
+    Files belong together if their names differ only in the sensor, and no two hold the same signal.
     """
-    files = [_look_at(path) for path in paths]
-    groups: list[list[_Dropped]] = []
-    for file in sorted(files, key=lambda file: not file.moves):
-        homes = [group for group in groups if _belongs(file, group)]
-        if not homes and file.holds and not file.moves and not file.key[1]:
+    files = [_inspect(path) for path in paths]
+    groups: list[list[_FileInfo]] = []
+    for file in sorted(files, key=lambda file: not file.has_acc):
+        candidates = [group for group in groups if _belongs(file, group)]
+        if not candidates and file.signals and not file.has_acc and not file.key[1]:
             # A gyro.csv can only be meant for the one recording that is dropped with it.
-            moving = [group for group in groups if group[0].moves]
-            homes = [g for g in moving if not any(file.holds & other.holds for other in g)]
-            homes = homes if len(moving) == 1 else []
-        if len(homes) == 1:
-            homes[0].append(file)
+            with_acc = [group for group in groups if group[0].has_acc]
+            candidates = [
+                g for g in with_acc if not any(file.signals & other.signals for other in g)
+            ]
+            candidates = candidates if len(with_acc) == 1 else []
+        if len(candidates) == 1:
+            candidates[0].append(file)
         else:
             groups.append([file])
     ordered = [sorted((file.path for file in group), key=paths.index) for group in groups]
@@ -63,12 +66,12 @@ def group_files(paths: Sequence[Path]) -> list[list[Path]]:
 
 
 def format_name(paths: Sequence[Path]) -> str:
-    """The app or device that these files are from, if it is a known one."""
-    return next((file.vendor for file in map(_look_at, paths) if file.vendor), "")
+    """Return the name of the app or device that these files are from, or an empty string."""
+    return next((file.vendor for file in map(_inspect, paths) if file.vendor), "")
 
 
 def column_titles(path: Path, encoding: str | None = None) -> list[str]:
-    """The titles of a file's columns, or those of the accelerometer's file in a folder or zip."""
+    """Return a file's column titles, or those of the accelerometer's file in a folder or zip."""
     with open_members(path, encoding) as members:
         named = (
             m for m in members if SENSOR_OF.get(parse_file_name(m.name).signal or "mag") == "acc"
@@ -78,27 +81,31 @@ def column_titles(path: Path, encoding: str | None = None) -> list[str]:
         return [sheet.title(at) for at in range(sheet.width)]
 
 
-def _look_at(path: Path) -> _Dropped:
+def _inspect(path: Path) -> _FileInfo:
     if path.is_file() and not is_zipfile(path):
         with suppress(InputError), open_members(path) as members:
             if is_binary(members[0]):
-                return _Dropped(path)
+                return _FileInfo(path)
             source = open_source(members[0], None, PartChoice(None), Notes(), alone=False)
-            holds = frozenset((str(s), axes.raw) for s, axes in source.layout.signals.items())
-            return _Dropped(path, source.profile.name, holds, source.has_acceleration)
-    return _Dropped(path)
+            signals = frozenset((str(s), axes.raw) for s, axes in source.layout.signals.items())
+            return _FileInfo(path, source.profile.name, signals, source.has_acceleration)
+    return _FileInfo(path)
 
 
-def _belongs(file: _Dropped, group: list[_Dropped]) -> bool:
+def _belongs(file: _FileInfo, group: list[_FileInfo]) -> bool:
     first = group[0]
-    if not first.moves or any(file.path.name == other.path.name for other in group):
+    if not first.has_acc or any(file.path.name == other.path.name for other in group):
         return False
     exported = first.key[1] == "" and parse_file_name(first.path.name).signal is not None
-    if exported and file.path.stem.lower() in _COMPANIONS.get(first.vendor, ()) and not file.moves:
+    if (
+        exported
+        and file.path.stem.lower() in _COMPANIONS.get(first.vendor, ())
+        and not file.has_acc
+    ):
         return True
-    if file.key != first.key or not (file.holds or file.vendor):
+    if file.key != first.key or not (file.signals or file.vendor):
         return False
     if file.key == ("Sensor Logger", ""):
         return True
-    named = not file.moves or all(parse_file_name(f.path.name).signal for f in (file, first))
-    return named and not any(file.holds & other.holds for other in group)
+    named = not file.has_acc or all(parse_file_name(f.path.name).signal for f in (file, first))
+    return named and not any(file.signals & other.signals for other in group)

@@ -1,4 +1,4 @@
-"""Labels as files spell them: names, and a column with one for each sample."""
+"""Converting label cells to label names, and a label for each sample to segments."""
 
 import re
 import unicodedata
@@ -19,12 +19,12 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 
 def as_spreadsheet_text(name: str) -> str:
-    """A name with an apostrophe in front if a spreadsheet would take it for a formula."""
+    """Put an apostrophe before a name that a spreadsheet would take for a formula."""
     return "'" + name if _FORMULA.match(name) else name
 
 
 def label_name(cell: str) -> str:
-    """The built-in label that a cell spells, or else the cell as the user's own label."""
+    """Return the built-in label that a cell spells, or else the cell as the user's own label."""
     name = unicodedata.normalize(
         "NFC", cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
     ).replace("\xa0", " ")
@@ -45,7 +45,7 @@ def label_name(cell: str) -> str:
 
 
 def imported_track(start_ms: Ints, end_ms: Ints, codes: Ints, cells: list[str]) -> Track:
-    """Spans in time order whose codes index `cells`. Code -1 and what is empty are left out."""
+    """Build a track whose `codes` index `cells`. Segments with code -1 or no name are left out."""
     named = np.array([*map(bool, cells), False])
     kept = named[codes] & (end_ms > start_ms)
     used, which = np.unique(codes[kept], return_inverse=True)
@@ -64,7 +64,7 @@ def imported_track(start_ms: Ints, end_ms: Ints, codes: Ints, cells: list[str]) 
 def track_of_samples(
     time_s: AnyArray, coverage: Coverage, codes: AnyArray, cells: list[str]
 ) -> Track:
-    """Each label holds from its sample to the next one, but never across a gap."""
+    """Build a track in which each label lasts until the next sample, but never across a gap."""
     after_gap = rows_before(time_s, coverage.runs_s[:, 0])
     first = np.union1d(true_rows(with_previous(np.not_equal, codes)) + 1, after_gap)
     run_end_s = coverage.runs_s[np.searchsorted(after_gap, first, side="right") - 1, 1]

@@ -1,4 +1,4 @@
-"""Running the stages, and joining the sensors into one recording."""
+"""Running the stages of reading, and joining the sensors into one recording."""
 
 from dataclasses import replace
 from datetime import datetime, tzinfo
@@ -23,7 +23,7 @@ from har_engine.reading.registry import is_binary, reader_for
 from har_engine.reading.sensors.acceleration import convert_acceleration, given_gravity
 from har_engine.reading.sensors.checks import check_recording
 from har_engine.reading.sensors.samples import Samples, clean_samples
-from har_engine.reading.sensors.unit_conversion import Stated, convert_other
+from har_engine.reading.sensors.unit_conversion import StatedUnit, convert_other
 from har_engine.recording import SENSORS, ChunkedStream, ChunkedStreams, Recording, Sensor, unloaded
 from har_engine.segments import Track
 from har_engine.utils.chunked import are_equal, mapped, materialize, part_of, rows_before
@@ -43,15 +43,15 @@ def read_recording(path: Path, options: ReadOptions = _NO_OPTIONS) -> Recording:
         found = _read_signals(path.name, members, options, notes)
     acc = found.pop(next(signal for signal in SENSOR_OF if signal in found))
     first_s = float(acc.times.seconds[0])
-    moving, gravity = _from_start(acc, first_s), found.pop("gravity", None)
-    moving, has_gravity = convert_acceleration(
-        moving, acc, gravity, units.get("acc"), included, notes
+    acc_stream, gravity = _relative_stream(acc, first_s), found.pop("gravity", None)
+    acc_stream, has_gravity = convert_acceleration(
+        acc_stream, acc, gravity, units.get("acc"), included, notes
     )
-    streams: dict[Sensor, ChunkedStream] = {"acc": moving}
+    streams: dict[Sensor, ChunkedStream] = {"acc": acc_stream}
     for sensor in SENSORS[1:]:
-        if sensor in found and (stream := _beside(found[sensor], acc, moving, notes)):
+        if sensor in found and (stream := _align_to_acc(found[sensor], acc, acc_stream, notes)):
             stated = units.get(sensor) or found[sensor].unit
-            if converted := convert_other(sensor, stream, moving, stated, notes):
+            if converted := convert_other(sensor, stream, acc_stream, stated, notes):
                 streams[sensor] = converted
     start = _start_time(acc.times.moment(first_s), start, zone, notes)
     recording = Recording(ChunkedStreams(streams), start, has_gravity)
@@ -90,37 +90,37 @@ def _read_signals(
     return found
 
 
-def _given_units(options: ReadOptions) -> dict[Sensor, Stated]:
+def _given_units(options: ReadOptions) -> dict[Sensor, StatedUnit]:
     typed: dict[Sensor, str | None] = {
         "acc": options.acc_unit,
         "gyro": options.gyro_unit,
         "pressure": options.pressure_unit,
     }
     return {
-        sensor: Stated(unit, "as given")
+        sensor: StatedUnit(unit, "as given")
         for sensor, text in typed.items()
         if (unit := named_unit(sensor, text))
     }
 
 
-def _from_start(samples: Samples, first_s: float) -> ChunkedStream:
+def _relative_stream(samples: Samples, first_s: float) -> ChunkedStream:
     time_s = mapped(lambda time: np.round(time - first_s, 6), samples.times.seconds)
     return ChunkedStream(materialize(time_s), samples.values)
 
 
-def _beside(
+def _align_to_acc(
     samples: Samples, acc: Samples, acc_stream: ChunkedStream, notes: Notes
 ) -> ChunkedStream | None:
-    """Another sensor on the accelerometer's clock, cut to its span."""
-    own, theirs = samples.times, acc.times
-    if are_equal(own.seconds, theirs.seconds):
+    """Put another sensor on the accelerometer's clock, and cut it to the same time range."""
+    own, acc_times = samples.times, acc.times
+    if are_equal(own.seconds, acc_times.seconds):
         return ChunkedStream(acc_stream.time_s, samples.values)
     name = SENSOR_NAMES[SENSOR_OF[samples.signal]]
-    whole = _from_start(samples, float(theirs.seconds[0]))
+    whole = _relative_stream(samples, float(acc_times.seconds[0]))
     end_s = float(acc_stream.time_s[-1])
     first, stop = rows_before(whole.time_s, [0, end_s + 1e-6]).tolist()
     stream = ChunkedStream(part_of(whole.time_s, first, stop), part_of(whole.values, first, stop))
-    same_clock = (own.dated, own.zone is None) == (theirs.dated, theirs.zone is None)
+    same_clock = (own.dated, own.zone is None) == (acc_times.dated, acc_times.zone is None)
     if len(stream.time_s) < 2 or not same_clock:
         notes.warn(
             "sensor_left_out",

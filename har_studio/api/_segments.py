@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from har_engine.errors import InputError
-from har_engine.exchange.spans import Span, Target
+from har_engine.exchange.raw_segments import RawSegment, Target
 from har_engine.reading.common.limits import MAX_SPAN_S
 from har_engine.reading.common.notes import Notes
 from har_engine.segments import Track
@@ -44,7 +44,7 @@ def as_track(name: str, table: pd.DataFrame, duration_ms: int = LONGEST_MS) -> T
         )
     by_model = table["origin"].isin(["model"]) if "origin" in table else [False] * len(table)
     columns = start_s.tolist(), end_s.tolist(), texts, map(str, table.index), by_model
-    spans = [Span(*row) for row in zip(*columns, strict=True)]
+    spans = [RawSegment(*row) for row in zip(*columns, strict=True)]
     labels = Target(f"`{name}`", duration_ms, None).place(spans, "row", Notes())
     if labels.overlap:
         raise InputError(labels.overlap, "Give each moment one label.")

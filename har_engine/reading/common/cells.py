@@ -1,11 +1,11 @@
-"""The spellings of a number and of a date in one cell."""
+"""Parsing the number or date in one cell."""
 
 import math
 import re
 import unicodedata
 from datetime import UTC, datetime, timedelta, timezone
 
-from har_engine.reading.common.datetime_text import parse_stamp
+from har_engine.reading.common.datetime_text import parse_timestamp
 
 #: How tools write that there is no value.
 MISSING = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "None", "<NA>")
@@ -19,7 +19,7 @@ _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
 def parse_number(text: str, decimal: str) -> float | None:
-    """None unless the text is a number beyond doubt: `1,234` among decimal points is not."""
+    """Return the number, or None if it is in doubt, as `1,234` is among decimal points."""
     text = unicodedata.normalize("NFKC", text).strip().replace("−", "-")
     if decimal == ",":
         text = text.translate(_SWAP_MARKS)
@@ -31,9 +31,9 @@ def parse_number(text: str, decimal: str) -> float | None:
 
 
 def parse_date_time(text: str) -> datetime | None:
-    """A date whose order of day and month is certain: it starts with its year or names a month."""
-    stamp = parse_stamp(text)
-    if stamp is None or stamp.form.is_open or stamp.form.kind == "clock":
+    """Parse a date that starts with its year or names its month. Return None for any other."""
+    stamp = parse_timestamp(text)
+    if stamp is None or stamp.form.order_unknown or stamp.form.kind == "clock":
         return None
     moment = _EPOCH + timedelta(seconds=stamp.seconds)
     if stamp.form.kind == "local":
@@ -42,10 +42,10 @@ def parse_date_time(text: str) -> datetime | None:
 
 
 def epoch_s(moment: datetime) -> float:
-    """Seconds since 1970; a time without a zone counts as UTC."""
+    """Return the seconds since 1970. A time without a zone counts as UTC."""
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH).total_seconds()
 
 
 def is_calendar_time(seconds: float) -> bool:
-    """Whether seconds since 1970 fall in a year that a recording can be from."""
+    """Return whether seconds since 1970 fall in a year that a recording can be from."""
     return math.isfinite(seconds) and _YEARS[0] <= 1970 + seconds / 31_556_952 < _YEARS[-1]

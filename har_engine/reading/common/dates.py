@@ -1,7 +1,7 @@
-"""The calendar, for numbers or arrays alike, and dates whose order of day and month is open.
+"""Calendar arithmetic on numbers or arrays, and dates whose order of day and month is unknown.
 
-Such a date is packed into one number with its time of day, so that the order can be settled
-after the whole column has been seen.
+Such a date is packed into one number with its time of day, so that the order can be chosen
+after the whole column has been read.
 """
 
 import re
@@ -46,12 +46,12 @@ def is_date(year: Any, month: Any, day: Any) -> Any:
     return valid & (days_since_1970(year, month, day) < following)
 
 
-def packed_s(first: Any, second: Any, year: Any) -> Any:
+def pack_date(first: Any, second: Any, year: Any) -> Any:
     return (((year - _MIDDLE_YEAR) * 32 + first) * 32 + second) * _SLOT_S + DAY_S
 
 
-def unpacked_s(packed: Floats, order: str) -> Floats:
-    """Seconds since 1970, and NaN where this order gives no date."""
+def unpack_dates(packed: Floats, order: str) -> Floats:
+    """Convert packed dates to seconds since 1970, or NaN where `order` gives no valid date."""
     slots = np.floor(np.nan_to_num(packed) / _SLOT_S).astype(np.int64)
     known = np.unique(slots)
     first, second, year = known // 32 % 32, known % 32, known // 1024 + _MIDDLE_YEAR
@@ -66,14 +66,14 @@ def unpacked_s(packed: Floats, order: str) -> Floats:
 
 
 def declared_order(texts: Iterable[str]) -> str | None:
-    """The order in a format such as `M/d/yyyy`, if the texts hold just one."""
+    """Return the order of a format such as `M/d/yyyy`, if the texts hold exactly one."""
     text = " ".join(texts).lower()
     found = [o for o, pattern in _DECLARED.items() if re.search(rf"(?<![a-xz]){pattern}", text)]
     return found[0] if len(found) == 1 else None
 
 
 def usual_orders(example: str) -> tuple[str, ...]:
-    """The orders in which people write a date with these marks."""
+    """Return the orders in which people write a date with the example's separators."""
     if re.search(r"^\D*\d\d?\. ?\d\d?\.", example):
         return ("dmy",)
     short_dashed = re.search(r"^\D*\d\d-\d\d-\d\d(?!\d)", example)
@@ -81,12 +81,12 @@ def usual_orders(example: str) -> tuple[str, ...]:
 
 
 def fitting_orders(packed: AnyArray, orders: Sequence[str]) -> list[str]:
-    """The orders that the dates leave possible. Of those that agree, only the first is given."""
+    """Return the orders that fit the dates. Of orders that give the same dates, keep the first."""
     slots = distinct(mapped(lambda cell: np.floor(cell / _SLOT_S), packed))
     days = slots[np.isfinite(slots)] * _SLOT_S + DAY_S
     readings: dict[str, Floats] = {}
     for order in orders:
-        reading = unpacked_s(days, order)
+        reading = unpack_dates(days, order)
         if not any(np.array_equal(reading, seen, equal_nan=True) for seen in readings.values()):
             readings[order] = reading
     fewest = min(np.isnan(reading).sum() for reading in readings.values())

@@ -1,7 +1,7 @@
-"""Dates and times written as text.
+"""Parsing dates and times that are written as text.
 
-Cells that differ only in their digits have one form. A pattern is matched once a form, and the
-same arithmetic then serves one cell or an array of them.
+Cells that differ only in their digits share a `FieldLayout`. The patterns are matched once for
+each layout, and the same arithmetic then converts one cell or an array of them.
 """
 
 import re
@@ -13,10 +13,10 @@ from typing import Any, Literal
 import numpy as np
 import pyarrow as pa
 
-from har_engine.reading.common.dates import DAY_S, days_since_1970, full_year, is_date, packed_s
+from har_engine.reading.common.dates import DAY_S, days_since_1970, full_year, is_date, pack_date
 from har_engine.utils.arrays import Floats
 
-StampKind = Literal["instant", "local", "clock"]
+TimestampKind = Literal["instant", "local", "clock"]
 
 _MONTHS = (
     "jan ene gen", "feb fev fév", "mar mär mrz mrt", "apr abr avr", "may mai mag mei",
@@ -57,27 +57,27 @@ _PATTERNS = (
     r"(?P<min>0{1,3}):(?P<s>00)[.,](?P<fraction>0{2,9})",
 )
 _ZEROED = bytes.maketrans(b"123456789", b"0" * 9)
-_LONGEST = 64
+_MAX_CHARACTERS = 64
 
 
 @dataclass(frozen=True)
-class Form:
-    """Where the fields of a cell are. `words` holds the text of each, with digits as zeros."""
+class FieldLayout:
+    """The position of each field in a cell. `words` holds their text, with digits as zeros."""
 
-    spans: dict[str, tuple[int, int]]
+    positions: dict[str, tuple[int, int]]
     words: dict[str, str]
     month: int
 
     @property
-    def kind(self) -> StampKind:
-        if "year" not in self.spans:
+    def kind(self) -> TimestampKind:
+        if "year" not in self.positions:
             return "clock"
-        return "instant" if "zone" in self.spans or "sign" in self.spans else "local"
+        return "instant" if "zone" in self.positions or "sign" in self.positions else "local"
 
     @property
-    def is_open(self) -> bool:
-        """Whether the order of day and month is open, so that the date is packed."""
-        return "first" in self.spans
+    def order_unknown(self) -> bool:
+        """Whether day and month could be either way round, so that the date is packed."""
+        return "first" in self.positions
 
     def offset_s(self, field: Callable[[str], Any]) -> Any:
         sign = -1 if self.words.get("sign") == "-" else 1
@@ -85,9 +85,9 @@ class Form:
         return named_h * 3600 + sign * (field("zone_h") * 3600 + field("zone_min") * 60)
 
     def seconds(self, field: Callable[[str], Any]) -> tuple[Any, Any]:
-        """The value, and whether the fields are valid. `field` gives 0 for one that is absent."""
+        """Return the seconds and whether they are valid. `field` gives 0 for an absent field."""
         hour, minute, second = field("h"), field("min"), field("s")
-        valid = (second <= 60) & ((minute < 60) | ("h" not in self.spans))
+        valid = (second <= 60) & ((minute < 60) | ("h" not in self.positions))
         if half := self.words.get("half"):
             valid &= (hour <= 12) | (half == "p")
             hour = hour % 12 + 12 * (half == "p")
@@ -99,10 +99,10 @@ class Form:
             year = full_year(field("year")) if len(self.words["year"]) == 2 else field("year")
             offset_s = self.offset_s(field)
             valid &= (whole <= DAY_S) & (abs(offset_s) <= 14 * 3600)
-            if self.is_open:
+            if self.order_unknown:
                 first, middle = field("first"), field("second")
                 valid &= (first < 32) & is_date(year, 1, middle)
-                whole = whole + packed_s(first, middle, year) - offset_s
+                whole = whole + pack_date(first, middle, year) - offset_s
             else:
                 month, day = self.month or field("month"), field("day")
                 valid &= is_date(year, month, day)
@@ -111,29 +111,29 @@ class Form:
 
 
 @dataclass(frozen=True)
-class Stamp:
-    """One cell. `seconds` is from 1970 or from midnight, or packed if the form is open."""
+class Timestamp:
+    """A parsed cell. `seconds` counts from 1970 or from midnight, or is a packed date."""
 
-    form: Form
+    form: FieldLayout
     seconds: float
     offset_s: int
 
 
-def parse_stamp(text: str) -> Stamp | None:
+def parse_timestamp(text: str) -> Timestamp | None:
     raw = text.encode(errors="replace")
-    form = _form(raw.translate(_ZEROED)) if len(raw) <= _LONGEST else None
+    form = _form(raw.translate(_ZEROED)) if len(raw) <= _MAX_CHARACTERS else None
     if form is None:
         return None
 
     def field(name: str) -> int:
-        return int(raw[slice(*form.spans[name])]) if name in form.spans else 0
+        return int(raw[slice(*form.positions[name])]) if name in form.positions else 0
 
     seconds, valid = form.seconds(field)
-    return Stamp(form, seconds, form.offset_s(field)) if valid else None
+    return Timestamp(form, seconds, form.offset_s(field)) if valid else None
 
 
-def parse_stamps(cells: Any, accepts: Callable[[Form], bool]) -> Floats | None:
-    """An Arrow array of text as seconds, with NaN for empty cells. None if any is unreadable."""
+def parse_timestamps(cells: Any, accepts: Callable[[FieldLayout], bool]) -> Floats | None:
+    """Convert Arrow text to seconds, with NaN for empty cells. Return None if any is invalid."""
     _, offsets, text = cells.buffers()
     shapes = pa.StringArray.from_buffers(
         len(cells), offsets, pa.py_buffer(text.to_pybytes().translate(_ZEROED))
@@ -144,7 +144,7 @@ def parse_stamps(cells: Any, accepts: Callable[[Form], bool]) -> Floats | None:
     for index, shape in enumerate(shapes.dictionary.to_pylist()):
         if not shape.strip():
             continue
-        form = _form(shape.encode()) if len(shape) <= _LONGEST else None
+        form = _form(shape.encode()) if len(shape) <= _MAX_CHARACTERS else None
         if form is None or not accepts(form):
             return None
         rows = np.flatnonzero(which == index)
@@ -154,12 +154,12 @@ def parse_stamps(cells: Any, accepts: Callable[[Form], bool]) -> Floats | None:
     return seconds
 
 
-def _fields(form: Form, text: Any, starts: Any) -> Callable[[str], Any]:
+def _fields(form: FieldLayout, text: Any, starts: Any) -> Callable[[str], Any]:
     characters = np.frombuffer(text, np.uint8)
 
     def field(name: str) -> Any:
         number: Any = np.int64(0)
-        for at in range(*form.spans.get(name, (0, 0))):
+        for at in range(*form.positions.get(name, (0, 0))):
             number = number * 10 + (characters[at:][starts] & 15)
         return number
 
@@ -167,7 +167,7 @@ def _fields(form: Form, text: Any, starts: Any) -> Callable[[str], Any]:
 
 
 @lru_cache(maxsize=1024)
-def _form(shape: bytes) -> Form | None:
+def _form(shape: bytes) -> FieldLayout | None:
     # Latin-1 keeps positions in bytes. Phones put a narrow space before AM and PM.
     text = shape.lower().replace("\u202f".encode(), b"   ").replace("\xa0".encode(), b"  ")
     for pattern in _PATTERNS if b"0" in shape else ():
@@ -175,7 +175,7 @@ def _form(shape: bytes) -> Form | None:
             words = {name: word for name, word in match.groupdict().items() if word}
             month = _month(words["name"]) if "name" in words else 0
             if month or "name" not in words:
-                return Form({name: match.span(name) for name in words}, words, month)
+                return FieldLayout({name: match.span(name) for name in words}, words, month)
     return None
 
 

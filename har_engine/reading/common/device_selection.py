@@ -11,7 +11,7 @@ from har_engine.reading.common.notes import Notes, quoted
 from har_engine.utils.arrays import Bools
 from har_engine.utils.chunked import AnyArray, blocks, collected, distinct, mapped
 
-#: As the part, this has the choices listed also where one of them is the usual one.
+#: Given as the `part` option, this asks for the choices even if the format has a default.
 ASK = "?"
 #: The code of the warning that only the usual device was read.
 OTHER_DEVICES = "other_devices"
@@ -25,13 +25,13 @@ class PartChoice:
     settled: list[str] = field(default_factory=list)
 
     def among(self, names: list[str], holder: str, what: str, notes: Notes, usual: str = "") -> str:
-        """The name that was asked for. `usual` is taken, with a warning, if none was."""
+        """Return the name that the user chose. Without a choice, warn and use `usual`, or ask."""
         given = f"/{(self.given or '').strip()}/".casefold()
         fitting = [name for name in names if f"/{name}/".casefold() in given]
-        fresh = [name for name in fitting if name not in self.settled] or fitting
+        unused = [name for name in fitting if name not in self.settled] or fitting
         found = f"{holder} {len(names)} {what}: {quoted(', '.join(names))}."
-        if fresh:
-            name = max(fresh, key=len)
+        if unused:
+            name = max(unused, key=len)
             notes.say(f"{found} Only {quoted(name)} was read, as given.")
             self.settled.append(name)
             return name
@@ -46,22 +46,25 @@ class PartChoice:
     def rows(
         self, columns: dict[str, AnyArray], cells: list[str], name: str, notes: Notes
     ) -> AnyArray | None:
-        """A mask of one part's rows, or None for all. `columns` index `cells`, by title."""
+        """Return a mask of the chosen subject's rows, or None for all.
+
+        `columns` maps the title of each subject or device column to its indices into `cells`.
+        """
         mask: AnyArray | None = None
         for title, whole in columns.items():
             codes = whole if mask is None else mapped(lambda m, c: np.where(m, c, -1), mask, whole)
             names = [cells[code] for code in distinct(codes).tolist() if code >= 0]
             if len(names) > 1:
                 chosen = self.among(names, f"{name} holds", f"values of {quoted(title)}", notes)
-                own = collected(_named(codes, cells.index(chosen)), like=codes)
+                own = collected(_subject_rows(codes, cells.index(chosen)), like=codes)
                 mask = own if mask is None else mapped(np.logical_and, mask, own)
             elif names == [self.given]:
                 self.settled += names
         return mask
 
 
-def _named(codes: AnyArray, chosen: int) -> Iterator[Bools]:
-    """Some files name the subject only on the first of its rows."""
+def _subject_rows(codes: AnyArray, chosen: int) -> Iterator[Bools]:
+    """Yield masks of the chosen subject's rows. An empty cell belongs to the subject above it."""
     last = -1
     for block in blocks(codes):
         joined = np.append(last, block)

@@ -1,4 +1,4 @@
-"""What the stages tell the user about how a file was read."""
+"""Collecting what the stages tell the user about how a file was read."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -49,5 +49,5 @@ def about_the_signal(warnings: Iterable[Notice]) -> list[Notice]:
 
 
 def quoted(text: str) -> str:
-    """A piece of a file, short and printable enough for a message."""
+    """Quote text from a file, shortened and made printable for a message."""
     return repr(text if len(text) <= 80 else text[:77] + "...")

@@ -15,7 +15,7 @@ _OFFSET = re.compile(r"(?:UTC|GMT)?([+-])([01]?\d)(?::?([0-5]\d))?", re.IGNORECA
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The reading flags, as typed on the command line."""
+    """The reading options, as the user typed them. None leaves a choice to the reader."""
 
     rate_hz: float | None = None
     acc_unit: str | None = None

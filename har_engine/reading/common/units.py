@@ -1,4 +1,4 @@
-"""The units that files and flags can name."""
+"""The units that files and options can name."""
 
 import math
 import re
@@ -76,13 +76,13 @@ _COUNTS = re.compile(r"(?P<a>.*[a-z])\s*/\s*(?P<n>[\d.]{1,12})|1/(?P<m>[\d.]{1,1
 
 
 def unit_key(text: str) -> str:
-    """One spelling for `m/s²`, `m/s^2` and `m s-2`, and likewise for other units."""
+    """Normalize a unit's spelling, so that `m/s²`, `m/s^2` and `m s-2` give the same key."""
     text = unicodedata.normalize("NFKD", text.replace("º", "°")).lower()
     return re.sub(r"[\W_]", "", text.replace("\u03bc", "u").replace("°", "deg"))
 
 
 def named_unit(sensor: Sensor, text: str | None) -> Unit | None:
-    """The unit in a flag or a profile. `g/64` is a count of which 64 make 1 g."""
+    """Parse the unit in an option or a profile. `g/64` means that 64 counts make 1 g."""
     if not text:
         return None
     known = SENSOR_UNITS[sensor]

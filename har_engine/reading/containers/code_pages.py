@@ -1,7 +1,7 @@
-"""Which code page a few words are most likely written in.
+"""Guessing the code page of a few words.
 
-A table has only a handful of words, on which detectors made for prose often fail. Here each
-reading gets a cost, roughly the surprise of its letters in one language, and the cheapest wins.
+A table has only a handful of words, on which detectors made for prose often fail. Each code page
+gets a cost, roughly how improbable its letters are in one language, and the cheapest wins.
 """
 # ruff: noqa: RUF001
 
@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 
 class CodePage(NamedTuple):
-    """`alphabets` has the letters beyond ASCII of each language, the commonest first.
+    """What text in one code page usually looks like.
 
-    Of a script with thousands it has those usual in these files, and `usual` the range of codes
-    in which the page keeps its everyday characters. `rarity` is a cost of the page itself, and
-    `unlikely` matches what its languages seldom write.
+    `alphabets` has each language's non-ASCII letters, the commonest first. For Chinese, Japanese
+    and Korean it has the characters that are common in recordings, and `usual` is the code range
+    of everyday characters. `rarity` is a fixed cost, and `unlikely` matches rare letter sequences.
     """
 
     title: str
@@ -85,7 +85,7 @@ CODE_PAGES = {
 SIGNS = "°º²µμ±·×–—‘’“”„«»€…\xa0\u3000（）℃"
 _SIGN, _FREQUENT, _EVERYDAY, _ODD = 5.0, 4.0, 9.5, 14.0
 #: Above this cost a byte, the words are in no known code page.
-_MOST_COST = 9.0
+_MAX_COST = 9.0
 
 
 def likeliest_page(words: Collection[bytes]) -> str | None:
@@ -93,7 +93,7 @@ def likeliest_page(words: Collection[bytes]) -> str | None:
     best = min(costs, key=costs.__getitem__)
     odd_bytes = sum(byte > 127 for word in words for byte in word)
     return (
-        best if words and costs[best] - CODE_PAGES[best].rarity <= _MOST_COST * odd_bytes else None
+        best if words and costs[best] - CODE_PAGES[best].rarity <= _MAX_COST * odd_bytes else None
     )
 
 

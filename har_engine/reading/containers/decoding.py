@@ -1,4 +1,4 @@
-"""From blocks of text in a code page to UTF-8."""
+"""Converting text in a legacy code page to UTF-8."""
 
 import codecs
 import re
@@ -17,8 +17,8 @@ _ASCII = bytes(range(128))
 # The second byte of a Chinese or Japanese character can be any from @ on.
 _SPACED = bytes.maketrans(_ASCII[:64], b" " * 64)
 _UTF8_ACCENT = re.compile(rb"[a-z][\xc2\xc3][\x80-\xbf]")
-_MOST_WORDS = 200
-_LONGEST_WORD = 100
+_MAX_WORDS = 200
+_MAX_WORD_BYTES = 100
 
 
 def given_encoding(text: str | None) -> str | None:
@@ -26,7 +26,7 @@ def given_encoding(text: str | None) -> str | None:
         return None
     with suppress(LookupError, ValueError):
         name = codecs.lookup(re.sub(r"(?i)^windows\W?(?=\d+$)", "cp", text.strip())).name
-        if name.startswith("utf-"):  # The wider ones show in the bytes.
+        if name.startswith("utf-"):  # UTF-16 and UTF-32 are detected from the bytes.
             return "utf-8"
         if _PAGE_NAME.fullmatch(name) and b"a,0\n".decode(name) == "a,0\n":
             return name
@@ -34,7 +34,7 @@ def given_encoding(text: str | None) -> str | None:
 
 
 class Decoder:
-    """For the blocks of one file, in order. Valid UTF-8 is UTF-8, whatever encoding is given."""
+    """Converts one file's blocks, in order. Valid UTF-8 is kept, whatever encoding was given."""
 
     def __init__(self, name: str, given: str | None, notes: Notes) -> None:
         self.name, self.given, self.notes = name, given, notes
@@ -54,7 +54,7 @@ class Decoder:
             self.notes.say(f"The text is {_title(self.given)}, as given.")
         elif not self.given and self.page != "utf-8" and (new := block.translate(None, self.seen)):
             self.seen += bytes(set(new))
-            self._choose(block)
+            self._guess_page(block)
         if self.page in (None, "utf-8"):
             self.notes.warn(
                 "lost_characters", "Some characters are not UTF-8 and were lost.", ENCODING_REMEDY
@@ -65,14 +65,14 @@ class Decoder:
         except UnicodeDecodeError:
             raise self._question(f"{self.name} is not text in {_title(self.page)}.") from None
 
-    def _choose(self, block: bytes) -> None:
-        """Later words may tell pages apart that the earlier ones are the same in."""
+    def _guess_page(self, block: bytes) -> None:
+        """Guess the code page again, since new words can rule out the earlier guess."""
         earlier, old = self.words, self.page
         found = dict.fromkeys([*earlier, *block.translate(_SPACED).split()])
-        words = [word for word in found if not word.isascii() and len(word) <= _LONGEST_WORD]
-        self.words = words = words[:_MOST_WORDS]
-        whole = list(filter(is_utf8, words))
-        damaged = 2 * len(whole) > len(words) or any(map(_UTF8_ACCENT.search, whole))
+        words = [word for word in found if not word.isascii() and len(word) <= _MAX_WORD_BYTES]
+        self.words = words = words[:_MAX_WORDS]
+        valid = list(filter(is_utf8, words))
+        damaged = 2 * len(valid) > len(words) or any(map(_UTF8_ACCENT.search, valid))
         self.page = page = (None if damaged else likeliest_page(words)) or "utf-8"
         if old and any(word.decode(old) != word.decode(page, "replace") for word in earlier):
             raise self._question(f"The encoding of {self.name} is unclear.")

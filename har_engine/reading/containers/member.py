@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import IO
 
 from har_engine.errors import InputError
-from har_engine.reading.common.limits import MAX_PACKING_RATIO, MAX_TEXT_BYTES, SPLIT_REMEDY
+from har_engine.reading.common.limits import MAX_COMPRESSION_RATIO, MAX_TEXT_BYTES, SPLIT_REMEDY
 
 CHUNK_BYTES = 1 << 23
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -21,7 +21,7 @@ _DAMAGE = (OSError, EOFError, RuntimeError, OverflowError, zipfile.BadZipFile, z
 
 @dataclass(frozen=True)
 class Member:
-    """One file of a recording. `name` may hold folders; `stored_bytes` is its size as packed."""
+    """One file of a recording. `name` may hold folders; `stored_bytes` is its compressed size."""
 
     name: str
     stored_bytes: int
@@ -48,18 +48,19 @@ class Member:
             unpacked = 0
             while chunk := file.read(size or CHUNK_BYTES):
                 unpacked += len(chunk)
-                check_packing(self.name, self.stored_bytes, unpacked)
-                if not measured and unpacked > MAX_PACKING_RATIO * stored.tell():
+                check_compression(self.name, self.stored_bytes, unpacked)
+                if not measured and unpacked > MAX_COMPRESSION_RATIO * stored.tell():
                     # A gzip does not state its size. Measure a suspect one before rows pile up.
                     measured = True
                     deque(self.chunks(measured=True), maxlen=0)
                 yield chunk
 
 
-def check_packing(name: str, stored_bytes: int, unpacked_bytes: int) -> None:
-    if unpacked_bytes > min(MAX_TEXT_BYTES, 8 * CHUNK_BYTES + MAX_PACKING_RATIO * stored_bytes):
+def check_compression(name: str, stored_bytes: int, unpacked_bytes: int) -> None:
+    """Refuse a file that unpacks to an implausible size, as a zip bomb does."""
+    if unpacked_bytes > min(MAX_TEXT_BYTES, 8 * CHUNK_BYTES + MAX_COMPRESSION_RATIO * stored_bytes):
         raise InputError(
-            f"{name} unpacks to more than {MAX_PACKING_RATIO} times its size, "
+            f"{name} unpacks to more than {MAX_COMPRESSION_RATIO} times its size, "
             f"or more than {MAX_TEXT_BYTES // 10**9} GB.",
             "If it is a recording, unpack it first.",
         )
@@ -67,6 +68,7 @@ def check_packing(name: str, stored_bytes: int, unpacked_bytes: int) -> None:
 
 @contextmanager
 def refusing_damage(name: str) -> Iterator[None]:
+    """Turn the errors of a damaged or unreadable file into a refusal."""
     try:
         yield
     except InputError:

@@ -1,4 +1,4 @@
-"""Stage: from bytes in any encoding to blocks of whole UTF-8 lines that end in a line feed."""
+"""Converting bytes in any encoding to blocks of whole UTF-8 lines that end in a line feed."""
 
 import codecs
 import re
@@ -26,7 +26,7 @@ _PADDING = b"\x1a\0"
 
 
 def text_blocks(member: Member, notes: Notes) -> Iterator[bytes]:
-    """The text of a file. There is at least one block."""
+    """Yield a file's text in at least one block, or refuse a file that is empty or binary."""
     chunks = member.chunks()
     head = next(chunks, b"")
     refuse_by_content(member.name, head)

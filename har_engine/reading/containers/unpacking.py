@@ -1,6 +1,6 @@
-"""Stage: from a file, folder, zip or workbook to the bytes of its tables.
+"""Finding the files of a recording in a folder, zip or workbook.
 
-Nothing is unpacked to disk, so the names inside a zip are only ever names.
+Nothing is unpacked to disk, so a name inside a zip is never used as a path.
 """
 
 import io
@@ -18,7 +18,12 @@ from har_engine.errors import InputError
 from har_engine.reading.common.limits import MAX_FILES
 from har_engine.reading.containers import unsupported
 from har_engine.reading.containers.decoding import given_encoding
-from har_engine.reading.containers.member import CHUNK_BYTES, Member, check_packing, refusing_damage
+from har_engine.reading.containers.member import (
+    CHUNK_BYTES,
+    Member,
+    check_compression,
+    refusing_damage,
+)
 from har_engine.reading.containers.workbook import MAX_WORKBOOK_BYTES, is_workbook, sheet_texts
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx")
@@ -28,7 +33,7 @@ _ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 
 
 class _ZipSource(io.BufferedReader):
-    """zipfile reads a zip's list of files in one piece, however long that is."""
+    """Limits the size of one read, because zipfile reads a zip's whole directory at once."""
 
     def read(self, size: int | None = -1, /) -> bytes:
         if size is not None and size > 2 * CHUNK_BYTES:
@@ -59,7 +64,9 @@ def _find_members(
     if not path.exists():
         raise InputError(f"{path} does not exist.", "Check the path.")
     if path.is_dir():
-        yield from _readable(path.name, list(islice(_in_folder(path), _MAX_ENTRIES + 1)), is_binary)
+        yield from _recording_files(
+            path.name, list(islice(_in_folder(path), _MAX_ENTRIES + 1)), is_binary
+        )
         return
     if not path.is_file():
         raise InputError(f"{path} is a pipe or a device.", "Save the data to a file first.")
@@ -77,7 +84,7 @@ def _find_members(
         for e in archive.infolist()
         if not e.filename.endswith("/")
     ]
-    yield from _readable(path.name, entries, is_binary)
+    yield from _recording_files(path.name, entries, is_binary)
 
 
 def _in_folder(folder: Path) -> Iterator[Member]:
@@ -91,7 +98,7 @@ def _on_disk(name: str, path: Path) -> Member:
     return Member(name, path.stat().st_size, lambda: path.open("rb"))
 
 
-def _readable(
+def _recording_files(
     name: str, files: list[Member], is_binary: Callable[[Member], bool]
 ) -> Iterator[Member]:
     files = [file for file in files if not _is_hidden(file.name)]
@@ -128,13 +135,13 @@ def _readable(
 
 
 def _is_hidden(name: str) -> bool:
-    """Excel leaves a ~$ file beside a workbook that is open."""
+    """Return whether this is a dot file, or the ~$ file that Excel keeps beside a workbook."""
     return PurePosixPath(name).name.startswith((".", "~$"))
 
 
 def _sheets(name: str, file: IO[bytes], archive: zipfile.ZipFile) -> Iterator[Member]:
     for entry in archive.infolist():
-        check_packing(name, entry.compress_size, entry.file_size)
+        check_compression(name, entry.compress_size, entry.file_size)
     texts = sheet_texts(name, file, archive)
     for title, text in texts.items():
         own = name if len(texts) == 1 else f"{name}/{title}.csv"
@@ -159,7 +166,7 @@ def _open_zip(name: str, file: IO[bytes]) -> zipfile.ZipFile:
 
 
 def _open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> IO[bytes]:
-    check_packing(entry.filename, entry.compress_size, entry.file_size)
+    check_compression(entry.filename, entry.compress_size, entry.file_size)
     return archive.open(entry)
 
 

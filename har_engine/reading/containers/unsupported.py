@@ -1,4 +1,4 @@
-"""Formats that are recognised but not read, each with the way to a CSV file."""
+"""Refusing formats that are recognised but not read, with advice on how to export them as CSV."""
 
 from collections.abc import Collection
 from pathlib import PurePosixPath
@@ -35,8 +35,8 @@ _FORMATS = {
     ".rar": _ARCHIVE,
     ".tar": _ARCHIVE,
 }
-#: A format's mark, and where in the file it stands.
-_MARKS = {
+#: Each format's magic bytes, and their offset.
+_MAGIC = {
     ".cwa": (b"MD\xfc\x03", 0),
     ".bin": (b"Device Identity", 0),
     ".xls": (b"\xd0\xcf\x11\xe0", 0),
@@ -48,17 +48,17 @@ _PROBE_BYTES = 4096
 
 
 def refuse_by_content(name: str, head: bytes) -> None:
-    """A table of text passes whatever its name: some tools give theirs the suffix .xls."""
+    """Refuse by the first bytes. Text passes under any name: some tools call their CSV .xls."""
     binary = b"\0" in head[:_PROBE_BYTES]
-    for suffix, (mark, offset) in _MARKS.items():
-        if head.startswith(mark, offset) and (binary or not offset):
+    for suffix, (magic, offset) in _MAGIC.items():
+        if head.startswith(magic, offset) and (binary or not offset):
             raise _refusal(name, suffix)
     if binary and _suffix(name) in (".gt3x", ".agd", ".cwa", ".datx"):
         raise _refusal(name, _suffix(name))
 
 
 def refuse_by_entries(name: str, entries: Collection[str]) -> None:
-    """For the formats that are a zip inside."""
+    """Refuse the formats that are zips, by the names of their entries."""
     if "info.txt" in entries and ("log.bin" in entries or "activity.bin" in entries):
         raise _refusal(name, ".gt3x")
     if "mimetype" in entries and "content.xml" in entries:
@@ -66,7 +66,7 @@ def refuse_by_entries(name: str, entries: Collection[str]) -> None:
 
 
 def refuse_by_name(name: str) -> None:
-    """For a folder or zip that holds nothing else to read."""
+    """Refuse by the suffix alone, for a folder or zip that holds nothing else to read."""
     if _suffix(name) in _FORMATS:
         raise _refusal(name, _suffix(name), "looks like")
 

@@ -1,4 +1,4 @@
-"""The sheets of an .xlsx workbook as tab-separated text, so that later stages need not know."""
+"""Converting the sheets of an .xlsx workbook to tab-separated text."""
 
 import csv
 import io
@@ -28,7 +28,7 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
 
 
 def sheet_texts(name: str, file: IO[bytes], archive: zipfile.ZipFile) -> dict[str, bytes]:
-    """Each visible sheet that holds anything, by title. `archive` is `file`, opened."""
+    """Return the text of each visible, non-empty sheet, by title. `archive` is `file`, opened."""
     import openpyxl  # Slow to import, and seldom needed.
 
     _check_sizes(name, archive)
@@ -56,7 +56,7 @@ def sheet_texts(name: str, file: IO[bytes], archive: zipfile.ZipFile) -> dict[st
 
 
 def _check_sizes(name: str, archive: zipfile.ZipFile) -> None:
-    """zipfile never unpacks more than an entry's stated size, so that size can be trusted."""
+    """Refuse a workbook too large for memory. zipfile never unpacks beyond a stated size."""
     entries = [e for e in archive.infolist() if not e.filename.startswith("xl/media/")]
     sheets = [e for e in entries if e.filename.startswith("xl/worksheets/sheet")]
     if sum(entry.file_size for entry in entries) > _MAX_SHEET_XML_BYTES:
@@ -71,8 +71,8 @@ def _check_sizes(name: str, archive: zipfile.ZipFile) -> None:
         if entry not in sheets and entry.file_size > limit:
             raise _too_large(name)
         with archive.open(entry) as part:
-            while len(piece := part.read(_ROW_BYTES)) == _ROW_BYTES:
-                if (b"si>" if strings else b"row") not in piece:
+            while len(chunk := part.read(_ROW_BYTES)) == _ROW_BYTES:
+                if (b"si>" if strings else b"row") not in chunk:
                     raise _too_large(name)
 
 

@@ -1,4 +1,4 @@
-"""The acceleration in m/s², with gravity added back where a file stores it apart."""
+"""Converting acceleration to m/s², and adding gravity back where a file stores it separately."""
 
 import numpy as np
 
@@ -6,11 +6,16 @@ from har_engine.errors import InputError
 from har_engine.notices import Advice
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.sensors.samples import Samples
-from har_engine.reading.sensors.unit_conversion import Stated, convert_acc, scaled, unit_of_gravity
+from har_engine.reading.sensors.unit_conversion import (
+    StatedUnit,
+    convert_acc,
+    scaled,
+    unit_of_gravity,
+)
 from har_engine.recording import ChunkedStream
 from har_engine.utils.chunked import are_equal, interpolated, mapped, materialize
 
-#: Gravity may start and end this much inside the acceleration, and is held for that long.
+#: Gravity may start this much later and end this much earlier. Its edge values are then repeated.
 _SLACK_S = 1.0
 
 
@@ -28,17 +33,17 @@ def convert_acceleration(
     stream: ChunkedStream,
     acc: Samples,
     gravity: Samples | None,
-    given: Stated | None,
+    given: StatedUnit | None,
     included: bool | None,
     notes: Notes,
 ) -> tuple[ChunkedStream, bool]:
-    """`stream`, which has the values of `acc`, converted; and whether it then has gravity."""
+    """Return `stream`, which holds the values of `acc`, in m/s², and whether it has gravity."""
     linear = included is False or (included is None and acc.signal == "linear")
     stated = given or acc.unit
-    apart = ChunkedStream(gravity.times.seconds, gravity.values) if gravity else None
-    apart_unit = unit_of_gravity(apart) if apart else None
-    if stated is None and apart_unit and (linear or unit_of_gravity(stream) is None):
-        stated = Stated(apart_unit, "as the gravity beside it is")
+    separate = ChunkedStream(gravity.times.seconds, gravity.values) if gravity else None
+    gravity_unit = unit_of_gravity(separate) if separate else None
+    if stated is None and gravity_unit and (linear or unit_of_gravity(stream) is None):
+        stated = StatedUnit(gravity_unit, "as the gravity beside it is")
     stream, shown = convert_acc(stream, stated, linear, notes)
     if acc.signal == "gravity":
         notes.warn(
@@ -58,18 +63,22 @@ def convert_acceleration(
             "gravity_disagrees",
             "The acceleration is named as if gravity were removed, but its values show it.",
         )
-    if has_gravity or gravity is None or apart is None:
+    if has_gravity or gravity is None or separate is None:
         return stream, has_gravity
-    own_s, apart_s = acc.times.seconds, apart.time_s
-    if apart_unit is None or apart_s[0] > own_s[0] + _SLACK_S or apart_s[-1] < own_s[-1] - _SLACK_S:
+    own_s, gravity_s = acc.times.seconds, separate.time_s
+    if (
+        gravity_unit is None
+        or gravity_s[0] > own_s[0] + _SLACK_S
+        or gravity_s[-1] < own_s[-1] - _SLACK_S
+    ):
         notes.warn(
             "gravity_not_added",
             "Gravity was not added back: it is not a steady 1 g for the whole recording.",
         )
         return stream, False
-    added = scaled(apart, apart_unit).values
-    if not are_equal(own_s, apart_s):
-        added = interpolated(own_s, apart_s, added)
+    added = scaled(separate, gravity_unit).values
+    if not are_equal(own_s, gravity_s):
+        added = interpolated(own_s, gravity_s, added)
     total = mapped(lambda own, other: (own + other).astype(np.float32), stream.values, added)
     notes.say("Gravity is stored apart, and was added back.")
     return ChunkedStream(stream.time_s, materialize(total)), True

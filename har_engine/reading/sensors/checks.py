@@ -1,4 +1,4 @@
-"""Stage: what is unusual about a recording that was read, and what follows from it."""
+"""Warning of gaps, low rates, sensor faults and other oddities in a recording that was read."""
 
 from har_engine.errors import InputError
 from har_engine.notices import Advice

@@ -1,4 +1,4 @@
-"""Signs of a sensor that did not measure: clipping, and values that stand still."""
+"""Detecting sensor faults: clipping, and values that do not change."""
 
 import numpy as np
 
@@ -10,22 +10,22 @@ from har_engine.utils.chunked import AnyArray, block_rows, blocks, part_of
 from har_engine.utils.formatting import counted
 
 #: Just below the narrowest ranges that sensors have: 2 g and 250 deg/s.
-_LEAST_RANGE: dict[Sensor, float] = {"acc": 1.9 * GRAVITY_MS2, "gyro": 4.2}
+_MIN_RANGE: dict[Sensor, float] = {"acc": 1.9 * GRAVITY_MS2, "gyro": 4.2}
 _CLIPPED_TIMES = 3
 _FROZEN_S = 10
 _MOVING_MS2 = 0.1 * GRAVITY_MS2
 
 
 def axis_peaks(values: AnyArray) -> Floats:
-    """A row an axis: its lowest and its highest value."""
+    """Return the lowest and the highest value of each axis, a row an axis."""
     columns = (np.ascontiguousarray(block.T) for block in blocks(values))
     found = np.array([(axes.min(axis=1), axes.max(axis=1)) for axes in columns])
     return np.column_stack([found[:, 0].min(axis=0), found[:, 1].max(axis=0)])
 
 
 def report_clipping(sensor: Sensor, stream: ChunkedStream, peaks: Floats, notes: Notes) -> None:
-    """A peak that is met exactly, again and again, is the end of the sensor's range."""
-    values, least = stream.values, _LEAST_RANGE.get(sensor, np.inf)
+    """Warn if a peak value recurs exactly, which shows the end of the sensor's range."""
+    values, least = stream.values, _MIN_RANGE.get(sensor, np.inf)
     high = [
         (axis, peak)
         for axis, (lowest, highest) in enumerate(peaks)
@@ -33,10 +33,10 @@ def report_clipping(sensor: Sensor, stream: ChunkedStream, peaks: Floats, notes:
         if abs(peak) >= least and lowest < highest
     ]
     met: list[list[Ints]] = [[] for _ in high]
-    for span in block_rows(values) if high else ():
-        block = values[span]
+    for where in block_rows(values) if high else ():
+        block = values[where]
         for found, (axis, peak) in zip(met, high, strict=True):
-            found.append(np.flatnonzero(block[:, axis] == peak) + span.start)
+            found.append(np.flatnonzero(block[:, axis] == peak) + where.start)
     clipped, limits = [], []
     for rows, (_, peak) in zip(map(np.concatenate, met), high, strict=True):
         held = np.diff(rows) == 1
@@ -59,7 +59,7 @@ def report_clipping(sensor: Sensor, stream: ChunkedStream, peaks: Floats, notes:
 def report_stuck(
     sensor: Sensor, stream: ChunkedStream, peaks: Floats, rate_hz: float, sleeps: bool, notes: Notes
 ) -> None:
-    """`sleeps` says that the device is known to repeat its last sample while it lies still."""
+    """Warn of constant values. `sleeps` says that the device repeats its last sample at rest."""
     name, flat = SENSOR_NAMES[sensor], (peaks[:, 0] == peaks[:, 1]).tolist()
     if all(flat):
         cause = "it lay still, or is stuck" if sleeps else "it may be stuck"
@@ -80,7 +80,7 @@ def _report_frozen(
 ) -> None:
     values = stream.values
     runs = equal_runs(np.cumsum(np.append(False, (probe[1:] != probe[:-1]).any(axis=1))))
-    spans: dict[bool, list[Floats]] = {True: [], False: []}
+    frozen: dict[bool, list[Floats]] = {True: [], False: []}
     for first, stop in runs[runs[:, 1] - runs[:, 0] > _FROZEN_S] * stride:
         last = stop - stride
         if all((block == values[first]).all() for block in blocks(part_of(values, first, last))):
@@ -89,8 +89,8 @@ def _report_frozen(
             # Zeros are how some devices write their sleep.
             calm = before[before.any(axis=1)]
             resting = size_g < 1.3 and (len(calm) == 0 or calm.std(axis=0).max() < _MOVING_MS2)
-            spans[bool(resting or (sleeps and size_g < 1.3))].append(stream.time_s[[first, last]])
-    for resting, found in spans.items():
+            frozen[bool(resting or (sleeps and size_g < 1.3))].append(stream.time_s[[first, last]])
+    for resting, found in frozen.items():
         if not found:
             continue
         seen = (

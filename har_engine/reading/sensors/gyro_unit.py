@@ -1,4 +1,4 @@
-"""The unit of a gyroscope that states none."""
+"""Inferring the unit of a gyroscope whose file states none."""
 
 import numpy as np
 
@@ -11,22 +11,22 @@ _BIN_S = 0.5
 _BINS = 12
 _WINDOWS = 300
 #: How many standard errors the slope must be from zero. Neighbouring bins are not independent.
-_LEAST_T = 5.0
+_MIN_T_STATISTIC = 5.0
 _MARGIN = 4.0
 
 
-def unit_by_turning(gyro: ChunkedStream, acc: ChunkedStream) -> Unit | None:
-    """rad/s or deg/s, if the accelerometer shows which. They are a factor of 57 apart."""
+def unit_from_rotation(gyro: ChunkedStream, acc: ChunkedStream) -> Unit | None:
+    """Return rad/s or deg/s, if the rotation of gravity shows which. They differ 57-fold."""
     slope = radians_per_unit(gyro, acc) or 0.0
     units = (SENSOR_UNITS["gyro"][key] for key in ("rads", "degs"))
     return next((unit for unit in units if 1 / _MARGIN < slope / unit[1] < _MARGIN), None)
 
 
 def radians_per_unit(gyro: ChunkedStream, acc: ChunkedStream) -> float | None:
-    """How far gravity turns for each unit of the gyroscope; None if the two do not agree.
+    """Return how far gravity turns per gyroscope unit, or None if the sensors do not agree.
 
     Seen from the device, gravity changes at the rate of its cross product with the angular
-    velocity. This is the slope of the change that was measured on the change so predicted.
+    velocity. The result is the slope of the measured change regressed on that prediction.
     """
     acc_rows, acc_size = _windows(acc)
     if acc_rows.shape[1] < 4 * acc_size:
@@ -44,11 +44,11 @@ def radians_per_unit(gyro: ChunkedStream, acc: ChunkedStream) -> float | None:
         return None
     slope = float(measured @ predicted / power)
     error = np.std(measured - slope * predicted) / np.sqrt(power)
-    return slope if slope > _LEAST_T * error else None
+    return slope if slope > _MIN_T_STATISTIC * error else None
 
 
 def _windows(acc: ChunkedStream) -> tuple[Ints, int]:
-    """The rows of windows spread over the recording, and the rows in a bin."""
+    """Return the rows of windows spread over the recording, and the number of rows in a bin."""
     rows = len(acc.time_s)
     size = max(1, round(_BIN_S * Coverage.of(acc.time_s[:10_000]).rate_hz))
     length = size * min(_BINS, rows // size)
@@ -59,15 +59,15 @@ def _windows(acc: ChunkedStream) -> tuple[Ints, int]:
 
 def _at_times(gyro: ChunkedStream, time_s: Floats) -> Floats:
     firsts, stops = (rows_before(gyro.time_s, time_s[:, end]) for end in (0, -1))
-    spans = [np.arange(first - 1, stop + 1) for first, stop in zip(firsts, stops, strict=True)]
-    rows = np.concatenate(spans).clip(0, len(gyro.time_s) - 1)
+    blocks = [np.arange(first - 1, stop + 1) for first, stop in zip(firsts, stops, strict=True)]
+    rows = np.concatenate(blocks).clip(0, len(gyro.time_s) - 1)
     rows.sort()
     own_s, values = gyro.time_s[rows], gyro.values[rows]
     return np.stack([np.interp(time_s, own_s, values[:, axis]) for axis in range(3)], axis=-1)
 
 
 def _changes(windows: Floats, size: int) -> Floats:
-    """From bin to bin, less each window's mean, which holds the gyroscope's bias."""
+    """Return the changes between bins, less each window's mean, which holds the gyro's bias."""
     steps = np.diff(windows.reshape(len(windows), -1, size, 3).mean(axis=2), axis=1)
     changes: Floats = (steps - steps.mean(axis=1, keepdims=True)).ravel()
     return changes

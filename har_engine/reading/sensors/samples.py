@@ -9,7 +9,7 @@ from har_engine.errors import InputError
 from har_engine.reading.common.notes import Notes
 from har_engine.reading.common.signals import SENSOR_OF, Signal
 from har_engine.reading.common.units import SENSOR_NAMES
-from har_engine.reading.sensors.unit_conversion import Stated
+from har_engine.reading.sensors.unit_conversion import StatedUnit
 from har_engine.reading.timestamps.ordering import put_in_order
 from har_engine.reading.timestamps.times import Times
 from har_engine.utils.arrays import Bools, Floats
@@ -30,7 +30,7 @@ class Samples:
     #: A row a sample, and a column an axis.
     values: AnyArray
     #: None if the file states none, so that it is inferred from the values.
-    unit: Stated | None = None
+    unit: StatedUnit | None = None
     #: Each sample's line in a text file. Without them, messages count samples.
     lines: AnyArray | None = None
     #: An index into `label_cells`, or -1, for each sample.

@@ -1,4 +1,4 @@
-"""Stage: each sensor's unit, from a flag, the file or the size of the values; and gravity."""
+"""Finding each sensor's unit from an option, the file or the size of the values."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from har_engine.reading.common.units import (
     Unit,
     named_unit,
 )
-from har_engine.reading.sensors.gyro_unit import unit_by_turning
+from har_engine.reading.sensors.gyro_unit import unit_from_rotation
 from har_engine.recording import GRAVITY_MS2, ChunkedStream, Coverage, Sensor
 from har_engine.utils.arrays import Floats
 from har_engine.utils.chunked import mapped
@@ -25,27 +25,29 @@ _GRAVITY_RANGE_G = (0.7, 1.3)
 _GRAVITY_SPREAD = 0.35
 _STEADY_S = 2.0
 _PROBES = 2000
-_LEAST_COUNTS = 20
-_MOST_STEADY_G = 3
+_MIN_COUNTS = 20
+_MAX_STEADY_G = 3
 #: Limbs stay below this in rad/s, while any walk exceeds it in deg/s.
 _FASTEST_TURN_RADS = 20.0
 #: The widest range that gyroscopes for wearables have.
 _FULL_SCALE_DEGS = 2300.0
 _AIR_PRESSURE_HPA = (250, 1200)
-#: It is 22 to 67, and a device's own iron can add much to that.
+#: The Earth's field is 22 to 67 µT, and iron in the device can add much to that.
 _EARTH_FIELD_UT = (5, 2000)
 _NO_UNIT = ("", "counts", "count", "lsb", "raw", "nounits", "au", "r", "float")
 
 
-class Stated(NamedTuple):
-    """A unit, and who says so."""
+class StatedUnit(NamedTuple):
+    """A unit, and the reason for it as the user reads it, such as "as the header says"."""
 
     unit: Unit
     reason: str
 
 
-def stated_unit(sensor: Sensor, keys: list[str], usual: str | None, notes: Notes) -> Stated | None:
-    """The unit that the names of a sensor's columns state, or else its format's `usual` one."""
+def stated_unit(
+    sensor: Sensor, keys: list[str], usual: str | None, notes: Notes
+) -> StatedUnit | None:
+    """Return the unit in the titles of a sensor's columns, or else the format's `usual` one."""
     known = SENSOR_UNITS[sensor]
     for key in keys:
         if key not in known and key not in _NO_UNIT:
@@ -60,26 +62,26 @@ def stated_unit(sensor: Sensor, keys: list[str], usual: str | None, notes: Notes
             "Convert them to one unit.",
         )
     if units:
-        return Stated(units.pop(), "as the header says")
+        return StatedUnit(units.pop(), "as the header says")
     unit = named_unit(sensor, usual)
-    return unit and Stated(unit, "as is usual in this format")
+    return unit and StatedUnit(unit, "as is usual in this format")
 
 
 def unit_of_gravity(stream: ChunkedStream) -> Unit | None:
-    """The unit in which the steady part of the acceleration is a constant 1 g."""
+    """Return the unit in which the steady part of the acceleration is a constant 1 g, if any."""
     return _fitting_unit(*_steady_quartiles(stream))
 
 
 def convert_acc(
-    stream: ChunkedStream, stated: Stated | None, linear: bool, notes: Notes
+    stream: ChunkedStream, stated: StatedUnit | None, linear: bool, notes: Notes
 ) -> tuple[ChunkedStream, bool]:
-    """The stream in m/s², and whether the values show gravity.
+    """Return the stream in m/s², and whether its values show gravity.
 
-    `linear` says that the file claims to have none, which only clear evidence overrules.
+    `linear` says that the file claims to have no gravity, which only clear evidence overrules.
     """
     lower, steady, upper = _steady_quartiles(stream)
     fitting = _fitting_unit(lower, steady, upper)
-    if stated is None and steady > _LEAST_COUNTS and _have_offset(stream):
+    if stated is None and steady > _MIN_COUNTS and _have_offset(stream):
         raise InputError(
             "The acceleration looks like counts whose zero lies in the middle of their range: "
             "all values are positive, and alike on the three axes.",
@@ -90,7 +92,7 @@ def convert_acc(
         )
     # Many chips count 1024 to 1 g, so the size of the values does not prove mg.
     if stated is None and fitting and fitting[0] != "mg":
-        stated = Stated(fitting, "as gravity shows")
+        stated = StatedUnit(fitting, "as gravity shows")
     if stated is None:
         raise _unit_question(
             f"The unit of acceleration is unclear: its steady part is {_size(lower)} to "
@@ -99,7 +101,7 @@ def convert_acc(
         )
     unit = stated.unit
     steady_g = steady * unit[1] / GRAVITY_MS2
-    if steady_g > _MOST_STEADY_G:
+    if steady_g > _MAX_STEADY_G:
         raise _unit_question(
             f"Read in {unit[0]}, the acceleration is a steady {_size(steady_g)} g, not about 1 g.",
             steady,
@@ -119,9 +121,13 @@ def convert_acc(
 
 
 def convert_other(
-    sensor: Sensor, stream: ChunkedStream, acc: ChunkedStream, stated: Stated | None, notes: Notes
+    sensor: Sensor,
+    stream: ChunkedStream,
+    acc: ChunkedStream,
+    stated: StatedUnit | None,
+    notes: Notes,
 ) -> ChunkedStream | None:
-    """The stream in SI units. None if the unit cannot be told, and the sensor is to be left out."""
+    """Return the stream in SI units, or None if its unit is unknown and it is left out."""
     probe = np.abs(stream.values[:: max(1, len(stream.values) // 200_000)])
     if sensor == "pressure":
         stated = _pressure_unit(float(np.median(probe)), stated, notes)
@@ -143,10 +149,10 @@ def scaled(stream: ChunkedStream, unit: Unit) -> ChunkedStream:
     )
 
 
-def _pressure_unit(level: float, stated: Stated | None, notes: Notes) -> Stated | None:
+def _pressure_unit(level: float, stated: StatedUnit | None, notes: Notes) -> StatedUnit | None:
     low, high = _AIR_PRESSURE_HPA
     shown = [
-        Stated(SENSOR_UNITS["pressure"][key], f"as its level of {level:.5g} shows")
+        StatedUnit(SENSOR_UNITS["pressure"][key], f"as its level of {level:.5g} shows")
         for key in ("hpa", "kpa", "pa")
     ]
     tried = [stated] if stated else shown
@@ -163,7 +169,7 @@ def _pressure_unit(level: float, stated: Stated | None, notes: Notes) -> Stated 
 
 def _gyro_unit(
     stream: ChunkedStream, acc: ChunkedStream, probe: Floats, notes: Notes
-) -> Stated | None:
+) -> StatedUnit | None:
     fastest = float(np.quantile(probe, 0.995))
     units, remedy = SENSOR_UNITS["gyro"], UNIT_REMEDIES["gyro"]
     slow = fastest <= _FASTEST_TURN_RADS
@@ -172,8 +178,8 @@ def _gyro_unit(
             "sensor_left_out", "Left out the gyroscope: its steady 9.8 looks like gravity.", remedy
         )
         return None
-    if shown := unit_by_turning(stream, acc):
-        return Stated(shown, "as the turning of gravity shows")
+    if shown := unit_from_rotation(stream, acc):
+        return StatedUnit(shown, "as the turning of gravity shows")
     whole = (probe == np.rint(probe)).all() and len(np.unique(probe)) > 20
     if whole or fastest > _FULL_SCALE_DEGS:
         notes.warn(
@@ -186,19 +192,19 @@ def _gyro_unit(
             "The gyroscope was read in deg/s, because its values are too large for rad/s.",
             remedy,
         )
-        return Stated(units["degs"], "as its size shows")
+        return StatedUnit(units["degs"], "as its size shows")
     notes.warn(
         "guessed_unit",
         "The gyroscope states no unit, and the movement does not show one. It was read in rad/s, "
         f"so that it reaches {np.degrees(fastest):,.0f} deg/s.",
         Advice("If that is wrong, {set gyro_unit to} {value}.", "deg/s"),
     )
-    return Stated(units["rads"], "the plain layout's unit")
+    return StatedUnit(units["rads"], "the plain layout's unit")
 
 
-def _mag_unit(probe: Floats, stated: Stated | None, notes: Notes) -> Stated | None:
+def _mag_unit(probe: Floats, stated: StatedUnit | None, notes: Notes) -> StatedUnit | None:
     level = float(np.median(np.linalg.norm(probe, axis=1)))
-    stated = stated or Stated(SENSOR_UNITS["mag"]["ut"], "the plain layout's unit")
+    stated = stated or StatedUnit(SENSOR_UNITS["mag"]["ut"], "the plain layout's unit")
     if _EARTH_FIELD_UT[0] < level * stated.unit[1] < _EARTH_FIELD_UT[1]:
         return stated
     notes.warn(
@@ -210,7 +216,7 @@ def _mag_unit(probe: Floats, stated: Stated | None, notes: Notes) -> Stated | No
 
 
 def _have_offset(stream: ChunkedStream) -> bool:
-    """As from an analogue sensor. Gravity alone does this only while it points at one corner."""
+    """Return whether the values look like an analogue sensor's, with 0 g in mid-range."""
     probe = stream.values[:: max(1, len(stream.values) // _PROBES)]
     levels = np.median(probe, axis=0)
     return bool(probe.min() >= 0 and levels.max() < 2 * levels.min())
@@ -222,9 +228,9 @@ def _size(value: float) -> str:
 
 def _unit_question(cause: str, steady: float) -> Ambiguous:
     choices = ["g", "m/s2", "mg"]
-    if steady > _LEAST_COUNTS:
+    if steady > _MIN_COUNTS:
         nearest = round(np.log2(steady))
-        choices = ["mg"] if steady <= 1000 * _MOST_STEADY_G else []
+        choices = ["mg"] if steady <= 1000 * _MAX_STEADY_G else []
         choices += [f"g/{2**power}" for power in (nearest, nearest + 1, nearest - 1)]
     return Ambiguous(cause, UNIT_REMEDIES["acc"], "acc_unit", tuple(choices))
 
@@ -238,10 +244,10 @@ def _fitting_unit(lower: float, steady: float, upper: float) -> Unit | None:
 
 
 def _steady_quartiles(stream: ChunkedStream) -> list[float]:
-    """The quartiles of the length of the mean vector over a few seconds.
+    """Return the quartiles of the norm of the mean vector over windows of a few seconds.
 
-    Movement averages out and gravity does not. The median of the samples' own lengths would take
-    lively movement without gravity for gravity.
+    Movement averages out and gravity does not. The norms of single samples would mistake lively
+    movement for gravity.
     """
     rows = len(stream.time_s)
     step_s = 1 / Coverage.of(stream.time_s[:10_000]).rate_hz

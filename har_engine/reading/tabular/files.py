@@ -19,8 +19,7 @@ from har_engine.reading.tabular.side_files import is_side_file, with_side_files
 from har_engine.reading.tabular.source import Source, no_acceleration_error, open_source
 from har_engine.reading.tabular.structure.headers import parse_file_name
 
-#: The forms of acceleration, best first: the signal, whether it is raw, and whether the form
-#: takes gravity beside it.
+#: The forms of acceleration, best first: (signal, uncalibrated, needs a gravity signal too).
 _FORMS: tuple[tuple[Signal, bool, bool], ...] = (
     ("total", False, False),
     ("acc", False, True),
@@ -62,15 +61,15 @@ class DelimitedText(Reader):
 
 
 def device_of(file_name: str) -> str:
-    """What is left of a file's name without its sensor: the same for the files of one device."""
+    """Return a file's name without its sensor, which is the same for the files of one device."""
     folder = PurePosixPath(file_name).parent.parts
-    words = (word for piece in (*folder, file_name) for word in parse_file_name(piece).device)
+    words = (word for level in (*folder, file_name) for word in parse_file_name(level).device)
     return " ".join(words)
 
 
 def _read_several(request: Request) -> Iterator[Samples]:
     members, options, part = request.members, request.options, request.part
-    # Only where no file is named as the accelerometer's is any x, y, z taken for it.
+    # Plain x, y, z columns count as acceleration only if no file is named as the accelerometer's.
     for bare in (False, True):
         sources, unused = _survey(members, options, bare)
         if any(source.has_acceleration for source in sources.values()):
@@ -106,7 +105,7 @@ def _read_several(request: Request) -> Iterator[Samples]:
 def _survey(
     members: list[Member], options: ReadOptions, bare: bool
 ) -> tuple[dict[str, Source], dict[str, str]]:
-    """The files that hold a sensor, without their rows, and why the others are of no use."""
+    """Return the files that hold a sensor, without their rows, and why the others are unused."""
     sources, unused = {}, {}
     for member in members:
         if is_side_file(member):
@@ -131,8 +130,9 @@ def _survey(
 def _of_one_device(
     name: str, sources: dict[str, Source], part: PartChoice, notes: Notes
 ) -> dict[str, Source]:
-    moving = [file for file, source in sources.items() if source.has_acceleration]
-    devices = {device_of(file): file for file in reversed(moving)}
+    """Keep the files of one device, and ask which if there are several."""
+    with_acc = [file for file, source in sources.items() if source.has_acceleration]
+    devices = {device_of(file): file for file in reversed(with_acc)}
     own = next(iter(devices))
     if len(devices) > 1:
         # Beside a phone's Accelerometer.csv there may be a watch's or a headphone's.
@@ -158,7 +158,7 @@ def _forms(source: Source) -> set[tuple[Signal, bool]]:
 
 
 def _choose(sources: Mapping[str, Source]) -> dict[Signal, str]:
-    """The file for each signal that is to be read."""
+    """Return the file to read for each signal."""
     held: dict[tuple[Signal, bool], str] = {}
     for file, source in sources.items():
         for signal, axes in source.layout.signals.items():

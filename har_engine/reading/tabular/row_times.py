@@ -14,13 +14,13 @@ from har_engine.reading.common.options import ReadOptions, given_rate_hz, given_
 from har_engine.reading.tabular.source import Source
 from har_engine.reading.tabular.structure.columns import Column, is_column_name
 from har_engine.reading.tabular.structure.dialect import Sheet
-from har_engine.reading.tabular.structure.time_format import spelling_of
+from har_engine.reading.tabular.structure.time_format import time_format_of
 from har_engine.reading.tabular.table import Kind, Table
 from har_engine.reading.tabular.time_column import read_times, time_kind, unknown_time_error
 from har_engine.reading.tabular.vendors.profile import in_preamble, numbers
 from har_engine.reading.timestamps.sample_intervals import (
+    find_steps,
     first_known,
-    odd_steps,
     runs_backwards,
     without_jumps,
 )
@@ -30,17 +30,19 @@ from har_engine.utils.chunked import AnyArray, mapped, row_numbers, selected
 _STATED_RATE = r"(?:sampl\w*|update|output|measurement)[ _]?(?:rate|freq\w*)\W+([\d.]+)\s*Hz"
 _STATED_START = r"^\W*start[ _]?time\W+(\d.*\w)"
 #: Numbers above this are taken to be dates when columns are compared.
-_LEAST_EPOCH = 1e9
+_MIN_EPOCH = 1e9
 
 
 class RowClock:
-    """Settles, before the rows are read, where their times come from."""
+    """Decides, before the rows are read, whether their times come from a column or a rate."""
 
     def __init__(self, source: Source, options: ReadOptions) -> None:
         self.sheet, self.profile = source.sheet, source.profile
         self.options = replace(options, date_order=options.date_order or self.profile.date_order)
         sheet, columns = source.sheet, source.layout.times
-        self.column = _best(sheet, columns) if len(columns) > 1 else next(iter(columns), None)
+        self.column = (
+            _best_time_column(sheet, columns) if len(columns) > 1 else next(iter(columns), None)
+        )
         self.kind = time_kind(sheet, self.column) if self.column else None
         firsts = (cell for column in columns for cell in sheet.examples(column.position)[:1])
         starts = [*firsts, in_preamble(sheet, _STATED_START)]
@@ -66,26 +68,26 @@ class RowClock:
         return {self.column.position: self.kind} if self.column and self.kind else {}
 
     def times(self, table: Table, notes: Notes, *, whole: bool) -> Times:
-        """`whole` says that the table has all rows of the file, not those of one part."""
+        """Return each row's time. `whole` is false if the table holds only some of the rows."""
         if self.rate_hz is None:
-            times = self._stamped(table, notes)
+            times = self._column_times(table, notes)
         else:
             stamps = Times(np.empty(0))
             with suppress(InputError):
-                stamps = self._stamped(table, Notes())
+                stamps = self._column_times(table, Notes())
             notes.say(f"Rows are taken to be evenly spaced at {self.rate_hz:g} Hz, {self.reason}.")
-            times = _at_rate(_places_s(table, whole, self.rate_hz), stamps, notes)
+            times = _anchor_even_times(_even_times_s(table, whole, self.rate_hz), stamps, notes)
         start = self.profile.start or (self.start if whole else None)
-        return _from(start, times) if start and not times.dated else times
+        return _starting_at(start, times) if start and not times.dated else times
 
-    def _stamped(self, table: Table, notes: Notes) -> Times:
+    def _column_times(self, table: Table, notes: Notes) -> Times:
         if not (self.column and self.kind):
             return Times(np.empty(0))
         cells = table.columns[self.column.position]
         if self.profile.tick_s and not self.options.time_unit:
             notes.say(f"Time is a counter with {1 / self.profile.tick_s:,.0f} steps a second.")
             tick_s, bits = self.profile.tick_s, self.profile.tick_bits
-            return Times(mapped(lambda ticks: ticks * tick_s, _counted_on(cells, bits)))
+            return Times(mapped(lambda ticks: ticks * tick_s, _unwrap_counter(cells, bits)))
         zone = given_zone(self.options) or self.profile.zone
         times = read_times(
             self.sheet,
@@ -100,29 +102,29 @@ class RowClock:
         return replace(times, zone=zone) if times.zone and zone else times
 
 
-def _best(sheet: Sheet, columns: list[Column]) -> Column:
-    """Of the columns that tell rows apart best: a plainly named one, then one with a date."""
+def _best_time_column(sheet: Sheet, columns: list[Column]) -> Column:
+    """Choose among the finest time columns, preferring a plain name, and then a date."""
     distinct, merits = {}, {}
     for column in columns:
-        spelling = spelling_of(sheet, column.position)
-        read = map(sheet.examples, spelling.columns if spelling else ())
+        time_format = time_format_of(sheet, column.position)
+        read = map(sheet.examples, time_format.columns if time_format else ())
         found = numbers(sheet, column.position)
         steps = np.diff(found)
         # An `epoch` may only number the rows, and a `loop time` goes up and down.
         numbering = found[:3] in ([0, 1, 2], [1, 2, 3])
         wavers = min((steps > 0).sum(), (steps < 0).sum()) > 0.1 * len(steps)
         distinct[column] = 1 if numbering or wavers else len(set(zip(*read, strict=False)))
-        has_date = spelling is not None and spelling.kind not in ("number", "clock")
+        has_date = time_format is not None and time_format.kind not in ("number", "clock")
         merits[column] = (
             is_column_name(sheet.title(column.position)),
-            has_date or max(found, default=0) > _LEAST_EPOCH,
+            has_date or max(found, default=0) > _MIN_EPOCH,
         )
     finest = max(distinct.values())
     return max(columns, key=lambda column: (distinct[column] >= 0.9 * finest, merits[column]))
 
 
-def _places_s(table: Table, whole: bool, rate_hz: float) -> AnyArray:
-    """An unreadable row keeps its place, or all that follows would come early."""
+def _even_times_s(table: Table, whole: bool, rate_hz: float) -> AnyArray:
+    """Return evenly spaced times. An unreadable row keeps its slot, so later ones do not shift."""
     unreadable = table.unreadable_lines
     ahead = 0 if whole else np.searchsorted(unreadable, table.lines[:1]).sum()
     return mapped(
@@ -132,8 +134,8 @@ def _places_s(table: Table, whole: bool, rate_hz: float) -> AnyArray:
     )
 
 
-def _at_rate(seconds: AnyArray, stamps: Times, notes: Notes) -> Times:
-    """Even times. Of the file's own `stamps` only the first is used, as the start."""
+def _anchor_even_times(seconds: AnyArray, stamps: Times, notes: Notes) -> Times:
+    """Start evenly spaced times at the first of the file's own `stamps`, if it has any."""
     known = selected(stamps.seconds, mapped(np.isfinite, stamps.seconds))
     if len(known) == 0:
         return Times(seconds)
@@ -151,12 +153,12 @@ def _at_rate(seconds: AnyArray, stamps: Times, notes: Notes) -> Times:
     return replace(stamps, seconds=mapped(lambda time: time + start_s, seconds))
 
 
-def _counted_on(ticks: AnyArray, bits: int) -> AnyArray:
-    """A full counter starts again from 0."""
-    rows, _ = odd_steps(ticks, lambda step: step < -(2 ** (bits - 1)))
+def _unwrap_counter(ticks: AnyArray, bits: int) -> AnyArray:
+    """Keep counting where a counter overflows to 0."""
+    rows, _ = find_steps(ticks, lambda step: step < -(2 ** (bits - 1)))
     return without_jumps(ticks, rows, np.full(len(rows), -(2.0**bits)))
 
 
-def _from(start: datetime, times: Times) -> Times:
+def _starting_at(start: datetime, times: Times) -> Times:
     shift_s = epoch_s(start) - (first_known(times.seconds) or 0)
     return Times(mapped(lambda time: time + shift_s, times.seconds), True, start.tzinfo)

@@ -21,7 +21,7 @@ from har_engine.reading.timestamps.times import Times
 from har_engine.utils.chunked import AnyArray, mapped, selected
 from har_engine.utils.formatting import counted
 
-_MOST_UNREADABLE = 0.2
+_MAX_UNREADABLE_SHARE = 0.2
 
 
 def read_samples(
@@ -40,7 +40,7 @@ def read_samples(
     kinds |= {c.position: "name" for c in (layout.label, layout.kind, *layout.parts) if c}
     table = read_table(sheet, kinds | clock.kinds)
     unreadable = table.unreadable_lines
-    if len(unreadable) > max(3, _MOST_UNREADABLE * len(table.lines)) or (
+    if len(unreadable) > max(3, _MAX_UNREADABLE_SHARE * len(table.lines)) or (
         len(unreadable) and len(table.lines) < 2
     ):
         raise unreadable_error(sheet, table.first_problem)

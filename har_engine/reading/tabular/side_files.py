@@ -1,4 +1,4 @@
-"""Files that an app writes beside its sensors' files, and what they say of the clock."""
+"""Metadata files that an app writes beside its sensor files, and what they say about the clock."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -34,14 +34,14 @@ def is_side_file(member: Member) -> bool:
 def with_side_files(
     found: dict[Signal, Samples], members: list[Member], notes: Notes
 ) -> dict[Signal, Samples]:
-    """The samples with the clock of phyphox's time.csv, or the zone of Sensor Logger's metadata."""
+    """Apply the clock in phyphox's time.csv, or the zone in Sensor Logger's metadata."""
     times = {signal: samples.times for signal, samples in found.items()}
     for member in filter(is_side_file, members):
         with suppress(InputError):
             sheet = open_sheet(member, lambda title: title.lower() in _TITLES, Notes())
             titles = lower_titles(sheet)
             if titles[:3] == list(_TITLES[:3]):
-                times = _on_wall_clock(times, sheet, notes.about(member.name))
+                times = _to_wall_clock(times, sheet, notes.about(member.name))
             elif "recording timezone" in titles:
                 name = "".join(sheet.examples(titles.index("recording timezone"))[:1])
                 zone = given_zone(ReadOptions(timezone=name))
@@ -49,8 +49,8 @@ def with_side_files(
     return {signal: replace(samples, times=times[signal]) for signal, samples in found.items()}
 
 
-def _on_wall_clock(times: dict[Signal, Times], sheet: Sheet, notes: Notes) -> dict[Signal, Times]:
-    """The experiment's clock stands still during a pause, which would hide the gap."""
+def _to_wall_clock(times: dict[Signal, Times], sheet: Sheet, notes: Notes) -> dict[Signal, Times]:
+    """Convert phyphox's experiment time, which stops during a pause, to wall-clock time."""
     events, own_s, wall_s = sheet.examples(0), numbers(sheet, 1), numbers(sheet, 2)
     starts = [at for at, event in enumerate(events[: len(own_s)]) if event == "START"]
     if not starts or len(own_s) != len(wall_s) or any(each.dated for each in times.values()):

@@ -1,4 +1,4 @@
-"""One file of a recording, opened: its table, its vendor's profile and its layout."""
+"""Opening one text file: finding its table, its vendor's profile and its column layout."""
 
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -19,7 +19,7 @@ from har_engine.reading.tabular.structure.dialect import Sheet, open_sheet
 from har_engine.reading.tabular.structure.headers import parse_file_name, parse_title, split_words
 from har_engine.reading.tabular.structure.layout import find_layout, given_titles
 from har_engine.reading.tabular.vendors import Profile, find_profile
-from har_engine.reading.tabular.vendors.profile import epochs_error, numbers
+from har_engine.reading.tabular.vendors.profile import count_data_error, numbers
 
 _EPOCH_WORDS = {"counts", "enmo", "cpm", "mims", "mets"}
 
@@ -38,7 +38,7 @@ class Source:
 def open_source(
     member: Member, columns: str | None, part: PartChoice, notes: Notes, *, alone: bool
 ) -> Source:
-    """`alone` says that the file is the whole recording, so that a bare x,y,z is acceleration."""
+    """Open a file. If it is `alone`, plain x, y, z columns are taken for acceleration."""
     sheet = open_sheet(member, is_column_name, notes)
     profile = find_profile(sheet)
     if profile.name:
@@ -63,7 +63,7 @@ def open_source(
 
 
 def no_acceleration_error(source: Source) -> InputError:
-    """Why a file is no recording by itself."""
+    """Return a refusal that says what the file holds in place of acceleration."""
     sheet, signals = source.sheet, source.layout.signals
     words = {word for title in sheet.header for word in split_words(title)}
     if signals:
@@ -76,7 +76,7 @@ def no_acceleration_error(source: Source) -> InputError:
             ),
         )
     if words & _EPOCH_WORDS or ({"axis", "1"} <= words and words & {"steps", "vm", "vector"}):
-        return epochs_error(sheet)
+        return count_data_error(sheet)
     if "".join([*sheet.preamble, *sheet.header]).lstrip().startswith(("{", "[{", "<")):
         return InputError(
             f"{sheet.name} is JSON or XML, and no table of a motion sensor.",

@@ -1,7 +1,7 @@
-"""Stage: from rows of text to arrays.
+"""Parsing rows of text into arrays.
 
-Arrow parses a few blocks at a time. A block that it cannot parse is halved until the part with the
-odd row is small, and only that part is read cell by cell.
+Arrow parses a few blocks at a time. A block that it cannot parse is halved until the half with
+the odd row is small, and only that is parsed cell by cell.
 """
 
 import csv
@@ -18,7 +18,7 @@ from pyarrow import csv as arrow_csv
 from har_engine.errors import InputError
 from har_engine.notices import Advice
 from har_engine.reading.common.cells import MISSING, parse_number
-from har_engine.reading.common.datetime_text import parse_stamp
+from har_engine.reading.common.datetime_text import parse_timestamp
 from har_engine.reading.common.limits import MAX_LABELS, MAX_LINE_BYTES, MAX_ROWS, SPLIT_REMEDY
 from har_engine.reading.common.notes import quoted
 from har_engine.reading.tabular.arrow_cells import (
@@ -27,11 +27,11 @@ from har_engine.reading.tabular.arrow_cells import (
     arrow_type,
     dtype_of,
     has_plain_quotes,
-    stamps_of,
+    timestamps_of,
     to_numpy,
 )
 from har_engine.reading.tabular.structure.dialect import Sheet
-from har_engine.reading.tabular.structure.time_format import spelling_of
+from har_engine.reading.tabular.structure.time_format import time_format_of
 from har_engine.utils.arrays import Ints
 from har_engine.utils.chunked import AnyArray, Collector
 from har_engine.utils.concurrency import prefetch_map
@@ -60,17 +60,17 @@ class Table:
 def read_table(sheet: Sheet, kinds: Mapping[int, Kind]) -> Table:
     """Parse the columns at the given positions. Blank rows are left out."""
     parser = _Parser(sheet, kinds)
-    pieces = {column: Collector(np.empty(0, dtype_of(kind))) for column, kind in kinds.items()}
+    collectors = {column: Collector(np.empty(0, dtype_of(kind))) for column, kind in kinds.items()}
     lines = Collector(np.empty(0, np.int32))
     with np.errstate(over="ignore"):
         for block, parsed in prefetch_map(parser.split, sheet.blocks):
             for block_lines, columns in parser.parse(block, parsed):
                 lines.add(block_lines)
                 for column, cells in columns.items():
-                    pieces[column].add(cells)
+                    collectors[column].add(cells)
             parser.check_limits()
     return Table(
-        {column: pieces[column].finish() for column in kinds},
+        {column: collectors[column].finish() for column in kinds},
         list(parser.codes),
         lines.finish(),
         np.array(parser.unreadable, np.int32),
@@ -85,14 +85,15 @@ class _Parser:
         self.kinds = kinds
         self.width = sheet.width
         self.least_width = max((c + 1 for c, kind in kinds.items() if kind != "name"), default=0)
-        self.spellings = {
-            column: spelling
+        self.time_formats = {
+            column: time_format
             for column, kind in kinds.items()
-            if kind in ("instant", "local", "clock") and (spelling := spelling_of(sheet, column))
+            if kind in ("instant", "local", "clock")
+            and (time_format := time_format_of(sheet, column))
         }
-        self.as_text = {c: s for c, s in self.spellings.items() if not s.is_iso}
-        for column, spelling in self.spellings.items():
-            for shared in set(spelling.columns) & kinds.keys() - {column}:
+        self.as_text = {c: s for c, s in self.time_formats.items() if not s.is_iso}
+        for column, time_format in self.time_formats.items():
+            for shared in set(time_format.columns) & kinds.keys() - {column}:
                 raise InputError(
                     f"Column {shared + 1} of {sheet.name} is part of the time, not a signal.",
                     Advice("Say what each column holds with {columns}."),
@@ -104,7 +105,7 @@ class _Parser:
         self.first_problem = ""
 
     def parse(self, block: bytes, table: Any) -> Iterator[tuple[Ints, _Columns]]:
-        """`table` is what `split` made of the block."""
+        """Yield a block's line numbers and columns. `table` is the result of `split`."""
         parsed = None if table is None else self._from_arrow(table)
         if parsed is not None:
             yield parsed
@@ -123,7 +124,7 @@ class _Parser:
             raise unreadable_error(self.sheet, self.first_problem)
 
     def split(self, block: bytes) -> tuple[bytes, Any]:
-        """The block, and Arrow's table of it or None. Several threads may do this at once."""
+        """Return the block with its Arrow table, or None if that fails. This is thread-safe."""
         delimiter = self.sheet.delimiter
         has_quotes = b'"' in block
         if not block or (has_quotes and f'{delimiter} "'.encode() in block):
@@ -155,12 +156,12 @@ class _Parser:
         columns: _Columns = {}
         for column, kind in self.kinds.items():
             if column in self.as_text:
-                parts = stamps_of(table, self.as_text[column])
+                chunks = timestamps_of(table, self.as_text[column])
             else:
-                parts = [to_numpy(part, kind, self._code) for part in table[str(column)].chunks]
-            if not parts:
+                chunks = [to_numpy(chunk, kind, self._code) for chunk in table[str(column)].chunks]
+            if not chunks:
                 return None
-            columns[column] = np.concatenate(parts, dtype=dtype_of(kind))
+            columns[column] = np.concatenate(chunks, dtype=dtype_of(kind))
         lines = np.arange(self.line, self.line + table.num_rows, dtype=np.int32)
         self.line += table.num_rows
         filled = np.zeros(table.num_rows, bool)
@@ -222,10 +223,10 @@ class _Parser:
         text = cells[column].strip()
         if text in MISSING:
             return np.nan
-        if spelling := self.spellings.get(column):
-            text = " ".join(cells[at].strip() for at in spelling.columns)
-            stamp = parse_stamp(text)
-            value = stamp.seconds if stamp and spelling.accepts(stamp.form) else None
+        if time_format := self.time_formats.get(column):
+            text = " ".join(cells[at].strip() for at in time_format.columns)
+            stamp = parse_timestamp(text)
+            value = stamp.seconds if stamp and time_format.accepts(stamp.form) else None
         else:
             value = parse_number(text, self.sheet.decimal)
         if value is None:

@@ -1,4 +1,4 @@
-"""Stage: from a time column to seconds, and what those seconds count from."""
+"""Converting a time column to seconds, and finding what they count from."""
 
 import re
 from datetime import UTC, timedelta, timezone, tzinfo
@@ -14,7 +14,7 @@ from har_engine.reading.common.units import TIME_UNITS, Unit, unit_key
 from har_engine.reading.tabular.date_order import given_date_order, in_date_order
 from har_engine.reading.tabular.structure.columns import Column
 from har_engine.reading.tabular.structure.dialect import Sheet
-from har_engine.reading.tabular.structure.time_format import spelling_of
+from har_engine.reading.tabular.structure.time_format import time_format_of
 from har_engine.reading.tabular.table import Kind
 from har_engine.reading.timestamps.numeric_times import (
     Epoch,
@@ -23,10 +23,10 @@ from har_engine.reading.timestamps.numeric_times import (
     refuse_rounded,
 )
 from har_engine.reading.timestamps.sample_intervals import (
+    find_steps,
     jumps_of,
-    odd_steps,
     runs_backwards,
-    usual_step,
+    typical_step,
     without_jumps,
 )
 from har_engine.reading.timestamps.times import Times
@@ -51,13 +51,13 @@ _MINUTES_ONLY = re.compile(r"\d\d:\d\d[.,]\d|#+")
 
 
 def time_kind(sheet: Sheet, column: Column) -> Kind | None:
-    """How most of the first cells of a time column are written; None if in no known way."""
-    spelling = spelling_of(sheet, column.position)
-    return spelling.kind if spelling else None
+    """Return how most of a time column's first cells are written, or None if that is unknown."""
+    time_format = time_format_of(sheet, column.position)
+    return time_format.kind if time_format else None
 
 
 def stated_unit(sheet: Sheet, column: Column) -> Unit | None:
-    """The unit in a time column's title, or in the row of units."""
+    """Return the unit in a time column's title, or in the row of units."""
     below = "".join(sheet.units[column.position : column.position + 1])
     return TIME_UNITS.get(column.unit) or TIME_UNITS.get(unit_key(below))
 
@@ -87,11 +87,11 @@ def read_times(
     options: ReadOptions = _NO_OPTIONS,
     lines: AnyArray | None = None,
 ) -> Times:
-    """The times of a column that has one a sample. `lines` has the line of each."""
+    """Convert a column with a time for each sample. `lines` has the line of each."""
     lines = np.arange(len(cells)) + sheet.first_line if lines is None else lines
     order, unit = given_date_order(options.date_order), given_time_unit(options.time_unit)
-    spelling = spelling_of(sheet, column.position)
-    if kind == "number" or spelling is None or spelling.stamp is None:
+    time_format = time_format_of(sheet, column.position)
+    if kind == "number" or time_format is None or time_format.stamp is None:
         if count(mapped(lambda cell: np.abs(cell) > 1e30, cells)):
             cells = mapped(lambda cell: np.where(np.abs(cell) > 1e30, np.nan, cell), cells)
         refuse_rounded(sheet.name, sheet.examples(column.position), cells)
@@ -101,29 +101,29 @@ def read_times(
             return Times(cells if scale[1] == 1 else mapped(lambda cell: cell * scale[1], cells))
         if scale.is_utc:
             return Times(scale.seconds(cells), True, UTC)
-        return _from_local(sheet.name, scale.seconds(cells), zone, lines, notes)
-    if len(spelling.columns) == 2:
-        date, clock = (quoted(sheet.title(at)) for at in spelling.columns)
+        return _local_times(sheet.name, scale.seconds(cells), zone, lines, notes)
+    if len(time_format.columns) == 2:
+        date, clock = (quoted(sheet.title(at)) for at in time_format.columns)
         notes.say(f"The date is in {date} and the time of day in {clock}.")
     if kind == "clock":
         notes.say("Time is a time of day, without a date.")
         periods_s = (_HOUR_S, DAY_S / 2)
         return Times(_over_midnight(_unwrapped(cells, periods_s, lines, "the clock", notes)))
-    if spelling.is_open:
-        cells = in_date_order(sheet, spelling, cells, order, notes)
+    if time_format.order_unknown:
+        cells = in_date_order(sheet, time_format, cells, order, notes)
     if kind == "instant":
         notes.say("Time is a date and time with an offset from UTC.")
-        return Times(cells, True, timezone(timedelta(seconds=spelling.stamp.offset_s)))
+        return Times(cells, True, timezone(timedelta(seconds=time_format.stamp.offset_s)))
     cells = _unwrapped(cells, (DAY_S / 2,), lines, "a clock without AM and PM", notes)
-    return _from_local(sheet.name, cells, zone, lines, notes)
+    return _local_times(sheet.name, cells, zone, lines, notes)
 
 
 def _unwrapped(
     cells: AnyArray, periods: tuple[float, ...], lines: AnyArray, clock: str, notes: Notes
 ) -> AnyArray:
-    """Carry on counting where a clock falls back by exactly one of its periods."""
+    """Keep counting where a clock falls back by exactly one of its periods."""
     sign = 1 if runs_backwards(cells) else -1
-    slack = 25 * usual_step(cells)
+    slack = 25 * typical_step(cells)
     sizes = [sign * period for period in periods if period > 20 * slack]
     if not sizes:
         return cells
@@ -136,23 +136,23 @@ def _unwrapped(
 
 
 def _over_midnight(clock_s: AnyArray) -> AnyArray:
-    """A clock that falls back by hours has reached the next day."""
+    """Add a day wherever a time of day falls back by hours."""
     if count(mapped(lambda time: np.isfinite(time) & (time > DAY_S), clock_s)):
         return clock_s
     backwards = runs_backwards(clock_s)
     clock_s = reversed_rows(clock_s) if backwards else clock_s
-    rows, steps = odd_steps(clock_s, lambda s: (s < -2 * _HOUR_S) | (s > DAY_S - 2 * _HOUR_S))
+    rows, steps = find_steps(clock_s, lambda s: (s < -2 * _HOUR_S) | (s > DAY_S - 2 * _HOUR_S))
     clock_s = without_jumps(clock_s, rows, np.sign(steps) * DAY_S)
     return reversed_rows(clock_s) if backwards else clock_s
 
 
-def _from_local(
+def _local_times(
     name: str, cells: AnyArray, zone: tzinfo | None, lines: AnyArray, notes: Notes
 ) -> Times:
     if zone is not None:
         notes.say(f"Time is a local date and time in {zone}.")
         return Times(local_to_utc(cells, zone, notes), True, zone)
-    slack_s = min(2 + 5 * usual_step(cells), 120)
+    slack_s = min(2 + 5 * typical_step(cells), 120)
     for row in jumps_of(cells, (_HOUR_S, -_HOUR_S), slack_s)[0][:100].tolist():
         # Clocks change at night, on the hour.
         of_day_s = (cells[row] + slack_s) % DAY_S

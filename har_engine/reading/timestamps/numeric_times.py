@@ -1,4 +1,4 @@
-"""Times written as numbers: their unit, and what they count from."""
+"""Finding the unit and the epoch of times that are written as numbers."""
 
 import re
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from har_engine.notices import Advice
 from har_engine.reading.common.dates import DAY_S
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.common.units import TIME_UNITS, Unit, unit_key
-from har_engine.reading.timestamps.sample_intervals import usual_step
+from har_engine.reading.timestamps.sample_intervals import typical_step
 from har_engine.utils.chunked import AnyArray, count, mapped, with_previous
 
 DAYS: Unit = ("days", float(DAY_S))
@@ -26,7 +26,7 @@ _ROUNDED = re.compile(r"-?\d([.,]\d{1,5})?[eE][+-]?\d+")
 
 
 class Epoch(NamedTuple):
-    """Numbers in `unit` from `zero_s`, which are taken for dates only within `years`."""
+    """A way to count time: in `unit` from `zero_s`. Only dates within `years` are accepted."""
 
     name: str
     unit: Unit
@@ -66,7 +66,7 @@ def given_time_unit(text: str | None) -> Unit | None:
 
 
 def epochs_of(cells: AnyArray, stated: Unit | None) -> list[Epoch]:
-    """The ways in which these numbers are a date of our time."""
+    """Return the epochs under which these numbers are plausible dates."""
     probe = cells[:: max(1, len(cells) // 10_001)]
     probe = probe[np.abs(probe) < 1e30]
     level = float(np.median(probe)) if len(probe) else 0.0
@@ -80,7 +80,7 @@ def epochs_of(cells: AnyArray, stated: Unit | None) -> list[Epoch]:
 
 
 def refuse_rounded(name: str, examples: list[str], cells: AnyArray) -> None:
-    """A spreadsheet saves numbers as it shows them, such as 1.68E+18."""
+    """Refuse timestamps that a spreadsheet has rounded to what it shows, such as 1.68E+18."""
     rounded = [text for text in examples if _ROUNDED.fullmatch(text)]
     if len(rounded) > len(examples) / 2 and count(with_previous(np.equal, cells)) > 0.2 * len(
         cells
@@ -94,12 +94,12 @@ def refuse_rounded(name: str, examples: list[str], cells: AnyArray) -> None:
 
 
 def find_scale(name: str, cells: AnyArray, stated: Unit | None, notes: Notes) -> Epoch | Unit:
-    """The epoch that the numbers count from, or only their unit if they are no date."""
-    step = usual_step(cells)
+    """Return the epoch that the numbers count from, or only their unit if they are not dates."""
+    step = typical_step(cells)
     shortest, longest = _USUAL_STEP_S
     usual = next((u for u in _DECIMAL_UNITS if shortest <= step * u[1] <= longest), None)
     for epoch in epochs_of(cells, stated):
-        # Time since boot can be as large as a date in a coarser unit; the steps tell.
+        # Time since boot can be as large as a date in a coarser unit, so the step size decides.
         step_s = step * epoch.unit[1]
         is_slow = 2 <= step_s <= 100 and epoch.unit != DAYS
         if is_slow and usual and not (stated or epoch.zero_s):

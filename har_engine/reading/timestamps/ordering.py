@@ -1,4 +1,4 @@
-"""Stage: making the times of one sensor rise strictly, and reporting each repair."""
+"""Making the times of one sensor rise strictly, and reporting each repair."""
 
 from collections.abc import Callable
 from functools import partial, reduce
@@ -33,26 +33,26 @@ from har_engine.utils.chunked import (
 )
 
 _JITTER_S = 2.0
-#: Up to `_MOST_STRAYS` times that lie this far from all the others are wrong.
-_STRAY_S = 3600
-_MOST_STRAYS = 3
-_FEWEST_STAND_INS = 3
+#: Up to `_MAX_OUTLIERS` times that lie this far from all the others are wrong.
+_OUTLIER_S = 3600
+_MAX_OUTLIERS = 3
+_MIN_FILLING_REPEATS = 3
 #: A longer pause after a repeated row is missing data, which the repeat must not be put into.
-_STAND_IN_STEPS = 5
+_MAX_FILLED_STEPS = 5
 
-#: Gives a column the rows, and their order, that the repaired times have.
+#: Drops and reorders a column's rows as was done to the times.
 Arrange = Callable[[AnyArray], AnyArray]
 
 
 def put_in_order(
     seconds: AnyArray, values: AnyArray, lines: AnyArray, name: str, notes: Notes
 ) -> tuple[AnyArray, Arrange]:
-    """Rising times, and how to make the other columns follow."""
+    """Return strictly rising times, and a function that rearranges other columns to match."""
     if len(seconds) < 2:
         return seconds, _unchanged
     _check_span(seconds, lines, name, notes.row_name)
     shortest_s, longest_s = extremes(steps_of(seconds))
-    has_leap = max(longest_s, -shortest_s) > _STRAY_S
+    has_leap = max(longest_s, -shortest_s) > _OUTLIER_S
     if not has_leap and shortest_s > SAME_S and not is_bursty(seconds):
         return seconds, _unchanged
     repairs: list[Arrange] = []
@@ -60,14 +60,14 @@ def put_in_order(
     def arrange(column: AnyArray) -> AnyArray:
         return reduce(lambda rows, repair: repair(rows), repairs, column)
 
-    if has_leap and (stray := _strays(seconds)) is not None:
+    if has_leap and (outlier := _outliers(seconds)) is not None:
         notes.warn_rows(
             "stray_times",
             "Dropped",
-            selected(lines, stray),
+            selected(lines, outlier),
             "whose time is hours from all the others",
         )
-        repairs.append(partial(selected, mask=mapped(np.invert, stray)))
+        repairs.append(partial(selected, mask=mapped(np.invert, outlier)))
         seconds, lines = arrange(seconds), arrange(lines)
     if count(with_previous(np.less, seconds)) > 2 * count(with_previous(np.greater, seconds)):
         notes.say("The rows run from newest to oldest, and were reversed.")
@@ -105,10 +105,10 @@ def _check_clock(
     name: str,
     row_name: str,
 ) -> None:
-    """Refuse disorder that sorting would only hide."""
+    """Refuse a clock that restarts or oscillates, which sorting would only hide."""
     steps, tied = steps_of(written_s), _tied(sorted_s)
     if (back_s := extremes(steps)[0]) < -_JITTER_S:
-        differs = _after(True, with_previous(_differ, values()))
+        differs = _prepend(True, with_previous(_differ, values()))
         if _overlaps(selected(sorted_s, mapped(lambda t, d: ~t | d, tied, differs)), steps):
             row = first_true(mapped(lambda step: step == back_s, steps)) or 0
             raise Ambiguous(
@@ -132,12 +132,12 @@ def _share(mask: AnyArray) -> float:
     return count(mask) / len(mask)
 
 
-def _after(first: bool, mask: AnyArray) -> AnyArray:
+def _prepend(first: bool, mask: AnyArray) -> AnyArray:
     return collected(chain([np.array([first])], blocks(mask)), mask)
 
 
 def _tied(sorted_s: AnyArray) -> AnyArray:
-    return _after(False, mapped(lambda step: step <= SAME_S, steps_of(sorted_s)))
+    return _prepend(False, mapped(lambda step: step <= SAME_S, steps_of(sorted_s)))
 
 
 def _without_ties(
@@ -146,7 +146,7 @@ def _without_ties(
     tied = _tied(sorted_s)
     tied_lines, shared = selected(lines, tied), _share(tied)
     if 0.05 < shared <= 0.75:
-        differs = _after(True, with_previous(_differ, values()))
+        differs = _prepend(True, with_previous(_differ, values()))
         is_coarse = _share(mapped(np.logical_and, tied, differs)) > 0.05
     else:
         is_coarse = shared > 0.75
@@ -156,7 +156,7 @@ def _without_ties(
         )
         return spaced_out(sorted_s, name), _unchanged
     untied = mapped(np.invert, tied)
-    if len(tied_lines) >= _FEWEST_STAND_INS and _stand_in_for_missing(sorted_s, tied):
+    if len(tied_lines) >= _MIN_FILLING_REPEATS and _repeats_fill_pauses(sorted_s, tied):
         notes.warn_rows(
             "respaced", "Spaced out", tied_lines, "that repeated the time before a pause"
         )
@@ -177,15 +177,15 @@ def _differ(later: Floats, earlier: Floats) -> Bools:
     return np.asarray((later != earlier).any(axis=1))
 
 
-def _stand_in_for_missing(sorted_s: AnyArray, tied: AnyArray) -> bool:
-    """Whether repeats hold the places of late samples, as when a timer polls a sensor."""
+def _repeats_fill_pauses(sorted_s: AnyArray, tied: AnyArray) -> bool:
+    """Return whether repeated times stand for late samples, as when a timer polls a sensor."""
     if tied[-1]:
         return False
     steps = steps_of(sorted_s)
     usual_s = median(selected(steps, mapped(lambda step: step > SAME_S, steps)))
     following = selected(steps, part_of(tied, 0, len(steps)))
     late = count(mapped(lambda step: step > 1.5 * usual_s, following))
-    return late / len(following) > 2 / 3 and extremes(following)[1] < _STAND_IN_STEPS * usual_s
+    return late / len(following) > 2 / 3 and extremes(following)[1] < _MAX_FILLED_STEPS * usual_s
 
 
 def _check_span(seconds: AnyArray, lines: AnyArray, name: str, row_name: str) -> None:
@@ -203,7 +203,7 @@ def _check_span(seconds: AnyArray, lines: AnyArray, name: str, row_name: str) ->
 
 
 def _overlaps(sorted_s: AnyArray, written_steps: AnyArray) -> bool:
-    """Whether sorting has interleaved two passes over the same time, and so crowded the rows."""
+    """Return whether sorting has interleaved two passes over the same time."""
     forward = selected(written_steps, mapped(lambda step: step > 0, written_steps))
     if len(forward) == 0:
         return False
@@ -215,12 +215,12 @@ def _overlaps(sorted_s: AnyArray, written_steps: AnyArray) -> bool:
     return crowded(steps_of(sorted_s)) > crowded(written_steps) + 5
 
 
-def _strays(seconds: AnyArray) -> AnyArray | None:
-    enough = _MOST_STRAYS + 1
+def _outliers(seconds: AnyArray) -> AnyArray | None:
+    enough = _MAX_OUTLIERS + 1
     ends = (np.append(own[:enough], own[-enough:]) for own in map(np.unique, blocks(seconds)))
     times = np.unique(np.concatenate(list(ends)))
-    leaps = np.flatnonzero(np.diff(times) > _STRAY_S)
-    first = max((at + 1 for at in leaps.tolist() if at < _MOST_STRAYS), default=0)
-    last = min((at for at in leaps.tolist() if at >= len(times) - 1 - _MOST_STRAYS), default=-1)
-    stray = mapped(lambda time: (time < times[first]) | (time > times[last]), seconds)
-    return stray if 0 < _share(stray) < 0.05 else None
+    leaps = np.flatnonzero(np.diff(times) > _OUTLIER_S)
+    first = max((at + 1 for at in leaps.tolist() if at < _MAX_OUTLIERS), default=0)
+    last = min((at for at in leaps.tolist() if at >= len(times) - 1 - _MAX_OUTLIERS), default=-1)
+    outlier = mapped(lambda time: (time < times[first]) | (time > times[last]), seconds)
+    return outlier if 0 < _share(outlier) < 0.05 else None

@@ -1,4 +1,4 @@
-"""The steps between the times of rows: their usual size, and clocks that start again."""
+"""The intervals between samples: their typical size, and jumps where a clock restarts."""
 
 from collections.abc import Callable, Iterable
 
@@ -11,8 +11,8 @@ PROBE_ROWS = 100_000
 _WINDOW_ROWS = 500
 
 
-def usual_step(times: AnyArray) -> float:
-    """The mean step of the first rows, without gaps. Bursts make the median step far too short."""
+def typical_step(times: AnyArray) -> float:
+    """Return the mean step of the first rows, without gaps. Bursts would shrink a median."""
     head = times[:PROBE_ROWS]
     head = np.sort(head[np.abs(head) < 1e30])
     steps = np.diff(head)
@@ -25,25 +25,25 @@ def usual_step(times: AnyArray) -> float:
 
 
 def jumps_of(times: AnyArray, sizes: Iterable[float], slack: float) -> tuple[Ints, Floats]:
-    """The rows at which time jumps by one of `sizes`, give or take `slack`, and by which."""
+    """Return the rows where time jumps by one of `sizes`, within `slack`, and by which size."""
     signed = np.array(list(sizes))
     least = np.abs(signed).min() - slack
-    rows, steps = odd_steps(times, lambda step: np.abs(step) >= least)
+    rows, steps = find_steps(times, lambda step: np.abs(step) >= least)
     hits, which = np.nonzero(np.abs(steps[:, None] - signed) <= slack)
     return rows[hits], signed[which]
 
 
-def odd_steps(times: AnyArray, is_odd: Callable[[Floats], Bools]) -> tuple[Ints, Floats]:
-    """The rows whose step from the last known time is odd, and those steps."""
+def find_steps(times: AnyArray, wanted: Callable[[Floats], Bools]) -> tuple[Ints, Floats]:
+    """Return the rows whose step from the last known time passes `wanted`, and those steps."""
     rows, sizes, last = [np.empty(0, np.int64)], [np.empty(0)], np.empty(0)
-    for span in block_rows(times):
-        block = times[span]
+    for where in block_rows(times):
+        block = times[where]
         known = np.isfinite(block)
         joined = np.concatenate([last, block if known.all() else block[known]])
         steps = np.diff(joined)
-        if len(odd := np.flatnonzero(is_odd(steps))):
-            rows.append(np.flatnonzero(known)[odd + 1 - len(last)] + span.start)
-            sizes.append(steps[odd])
+        if len(hits := np.flatnonzero(wanted(steps))):
+            rows.append(np.flatnonzero(known)[hits + 1 - len(last)] + where.start)
+            sizes.append(steps[hits])
         last = joined[-1:]
     return np.concatenate(rows), np.concatenate(sizes)
 

@@ -9,12 +9,12 @@ from har_engine.utils.chunked import AnyArray, block_rows, blocks, collected, co
 
 
 def rows_in_order(seconds: AnyArray) -> AnyArray:
-    """A stable `np.argsort`."""
+    """Return a stable `np.argsort`, computed block by block."""
     return collected(_sorted_blocks(seconds), like=seconds)
 
 
 def misplaced(seconds: AnyArray) -> AnyArray:
-    """A mask of the rows that come too late, or of those that come too early if they are fewer."""
+    """Return a mask of the rows that come too late, or too early if those are fewer."""
     late, early = (collected(find(seconds), like=seconds) for find in (_late, _early))
     return late if count(late) <= count(early) else early
 
@@ -46,7 +46,7 @@ def _early(seconds: AnyArray) -> Iterator[Bools]:
 
 
 def _with_earliest_to_come(seconds: AnyArray) -> Iterator[tuple[slice, float]]:
-    """Each block's rows, and the earliest time in the blocks after it."""
+    """Return each block's rows with the earliest time in the blocks after it."""
     earliest_s = np.array([*(block.min() for block in blocks(seconds)), np.inf])
     to_come_s = np.minimum.accumulate(earliest_s[::-1])[::-1][1:]
     return zip(block_rows(seconds), to_come_s.tolist(), strict=True)

@@ -1,10 +1,10 @@
-"""Giving rows their own times, where a coarse clock or a batch of samples gave them one."""
+"""Spreading out rows that share a time, because of a coarse clock or delivery in batches."""
 
 import numpy as np
 
 from har_engine.errors import Ambiguous
 from har_engine.reading.timestamps.numeric_times import RATE_REMEDY
-from har_engine.reading.timestamps.sample_intervals import PROBE_ROWS, usual_step
+from har_engine.reading.timestamps.sample_intervals import PROBE_ROWS, typical_step
 from har_engine.recording import GAP_MIN_S
 from har_engine.utils.arrays import Floats, Ints
 from har_engine.utils.chunked import (
@@ -26,11 +26,11 @@ _CROWDED = 0.3
 
 
 def is_bursty(seconds: AnyArray) -> bool:
-    """Whether rising times are those of arrival, with many rows hard on the heels of another."""
+    """Return whether the times are arrival times, with many rows in quick bursts."""
     steps = np.diff(seconds[:PROBE_ROWS])
     if len(steps) < 20:
         return False
-    crowded = steps < _CROWDED * usual_step(seconds)
+    crowded = steps < _CROWDED * typical_step(seconds)
     if crowded.mean() < 0.4:
         return False
     # A sensor that sleeps between short runs also crowds its rows, but at a rate a sensor has.
@@ -39,8 +39,8 @@ def is_bursty(seconds: AnyArray) -> bool:
 
 
 def spaced_out(seconds: AnyArray, name: str) -> AnyArray:
-    """Sorted times, with the rows of each tick or burst spread over the time that it stands for."""
-    usual_s = usual_step(seconds)
+    """Spread the rows of each clock tick or burst evenly over the time that it stands for."""
+    usual_s = typical_step(seconds)
     apart = mapped(lambda step: step > max(SAME_S, _CROWDED * usual_s), steps_of(seconds))
     first = np.append(0, true_rows(apart) + 1)
     counts = np.diff(first, append=len(seconds))
@@ -57,9 +57,9 @@ def spaced_out(seconds: AnyArray, name: str) -> AnyArray:
     ticks = between_s / tick_s
     shared = np.array_equal(first_s, last_s)
     if shared and tick_s > 0.09 and (np.abs(ticks - np.rint(ticks)) < 1e-3).all():
-        starts_s, steps_s = _over_ticks(first_s, counts, tick_s)
+        starts_s, steps_s = _spread_over_ticks(first_s, counts, tick_s)
     else:
-        starts_s, steps_s = _before_arrival(last_s, counts, usual_s)
+        starts_s, steps_s = _spread_before_arrival(last_s, counts, usual_s)
         starts_s += seconds[0] - starts_s[0]
 
     def time_of(rows: Ints) -> Floats:
@@ -72,8 +72,8 @@ def spaced_out(seconds: AnyArray, name: str) -> AnyArray:
     return spread
 
 
-def _over_ticks(ticks_s: Floats, counts: Ints, tick_s: float) -> tuple[Floats, Floats]:
-    """A coarse clock shows the tick that began before the sample."""
+def _spread_over_ticks(ticks_s: Floats, counts: Ints, tick_s: float) -> tuple[Floats, Floats]:
+    """Return each tick's first time and step. A coarse clock shows the tick before the sample."""
     room_s = np.diff(ticks_s, append=np.inf)
     usual_s = tick_s / float(np.median(counts[1:-1]))
     before_gap = room_s > 1.5 * np.maximum(tick_s, counts * usual_s)
@@ -85,8 +85,10 @@ def _over_ticks(ticks_s: Floats, counts: Ints, tick_s: float) -> tuple[Floats, F
     return ticks_s + (after_gap & ~before_gap) * (room_s - counts * steps_s), steps_s
 
 
-def _before_arrival(arrivals_s: Floats, counts: Ints, usual_s: float) -> tuple[Floats, Floats]:
-    """A burst holds what was sampled since the one before it."""
+def _spread_before_arrival(
+    arrivals_s: Floats, counts: Ints, usual_s: float
+) -> tuple[Floats, Floats]:
+    """Return each burst's first time and step. It holds what was sampled since the last one."""
     room_s = np.diff(arrivals_s, prepend=-np.inf)
     after_gap = room_s > np.maximum(GAP_MIN_S, 1.5 * counts * usual_s)
     steps_s = np.where(after_gap, usual_s, room_s / counts)

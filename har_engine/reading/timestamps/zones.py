@@ -1,4 +1,4 @@
-"""Local clock readings as instants, also where the clocks change."""
+"""Converting local clock times to UTC, also across a daylight saving change."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,19 +17,19 @@ _LATEST_S = 4_102_444_800
 
 
 def local_to_utc(local_s: AnyArray, zone: tzinfo, notes: Notes | None = None) -> AnyArray:
-    """The repeated hour of autumn is told from the row order.
+    """Convert local times to UTC. The order of the rows resolves autumn's repeated hour.
 
-    With `notes` the rows are a device's samples, and its clock may run on through a change.
+    Give `notes` for a device's samples, whose clock may ignore the change; that is then a warning.
     """
     local_s = mapped(lambda time: np.where(np.abs(time) < _LATEST_S, time, np.nan), local_s)
     if runs_backwards(local_s):
-        return reversed_rows(_forwards(reversed_rows(local_s), zone, notes))
-    return _forwards(local_s, zone, notes)
+        return reversed_rows(_convert_rising(reversed_rows(local_s), zone, notes))
+    return _convert_rising(local_s, zone, notes)
 
 
 @dataclass
-class _Seen:
-    """What the rows so far show of a change of the clocks."""
+class _ClockChange:
+    """What the rows so far show of a daylight saving change."""
 
     first_offset_s: float | None = None
     first_changed_s: float | None = None
@@ -41,8 +41,8 @@ class _Seen:
     ends_repeated: bool = False
 
 
-def _forwards(local_s: AnyArray, zone: tzinfo, notes: Notes | None) -> AnyArray:
-    seen = _Seen()
+def _convert_rising(local_s: AnyArray, zone: tzinfo, notes: Notes | None) -> AnyArray:
+    seen = _ClockChange()
     instants = collected(_instants(local_s, zone, seen), local_s)
     if seen.first_changed_s is None or (seen.second_pass and not seen.skipped):
         return instants
@@ -64,7 +64,7 @@ def _forwards(local_s: AnyArray, zone: tzinfo, notes: Notes | None) -> AnyArray:
     return mapped(lambda time: time - seen.first_offset_s, local_s)
 
 
-def _instants(cells: AnyArray, zone: tzinfo, seen: _Seen) -> Iterator[Floats]:
+def _instants(cells: AnyArray, zone: tzinfo, seen: _ClockChange) -> Iterator[Floats]:
     for block in blocks(cells):
         known, instants = np.isfinite(block), block.copy()
         if known.any():
@@ -72,7 +72,7 @@ def _instants(cells: AnyArray, zone: tzinfo, seen: _Seen) -> Iterator[Floats]:
         yield instants
 
 
-def _offsets_s(local_s: Floats, zone: tzinfo, seen: _Seen) -> Floats:
+def _offsets_s(local_s: Floats, zone: tzinfo, seen: _ClockChange) -> Floats:
     # Clocks change on a quarter of an hour, so one look-up serves all rows within it.
     quarters, which = np.unique(local_s // 900, return_inverse=True)
     before, after = (

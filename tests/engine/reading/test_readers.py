@@ -13,7 +13,7 @@ from har_engine.reading import ReadOptions, describe, group_files, read_recordin
 from har_engine.reading.base import Reader
 from har_engine.reading.common.units import named_unit
 from har_engine.reading.sensors.samples import Samples
-from har_engine.reading.sensors.unit_conversion import Stated
+from har_engine.reading.sensors.unit_conversion import StatedUnit
 from har_engine.reading.timestamps.times import Times
 from har_engine.recording import GRAVITY_MS2
 from har_engine.signal.fingerprint import fingerprint
@@ -34,7 +34,7 @@ class Toy(Reader):
         (member,) = request.members
         records = np.frombuffer(self.content(member), RECORD, offset=len(MAGIC))
         times = Times(records["time_ms"] / 1000, dated=True, zone=UTC)
-        unit = Stated(named_unit("acc", "g/256"), "as is usual in this format")
+        unit = StatedUnit(named_unit("acc", "g/256"), "as is usual in this format")
         yield Samples(member.name, "acc", times, records["counts"], unit)
 
     def content(self, member):

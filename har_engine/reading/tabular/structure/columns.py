@@ -1,4 +1,4 @@
-"""Stage: which column holds what. Columns are found by name, never by position."""
+"""Finding the time, label and device columns by their titles."""
 
 import re
 from collections.abc import Mapping
@@ -41,7 +41,7 @@ COLUMNS_REMEDY = Advice(
 
 
 class Column(NamedTuple):
-    """`unit` is the one in the column's name, as a key of the unit tables, or empty."""
+    """A column's position, and the unit in its title as a key of the unit tables, or empty."""
 
     position: int
     unit: str
@@ -56,7 +56,10 @@ class Axes(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """`parts` name each row's subject or device, and `kind` its sensor, where rows take turns."""
+    """What each column of a table holds.
+
+    `parts` name each row's subject or device. `kind` names its sensor, if sensors share columns.
+    """
 
     times: list[Column]
     label: Column | None
@@ -66,7 +69,7 @@ class Layout:
 
 
 def split_name(title: str, names: tuple[str, ...]) -> tuple[str, str] | None:
-    """A title as one of `names` and a unit: `Time (ms)` and `time_ms` give ("time", "ms")."""
+    """Split a title into one of `names` and a unit: `Time (ms)` gives ("time", "ms")."""
     for stem, unit in ((title, ""), split_unit(title)):
         if (name := re.sub(r"[\W_]", "", stem.lower())) in names:
             return name, unit
@@ -94,7 +97,7 @@ def is_column_name(title: str) -> bool:
 
 
 def find_named(sheet: Sheet, titles: list[str], names: tuple[str, ...]) -> Column | None:
-    """The column with the earliest of `names`. Two columns of that name are refused."""
+    """Return the column with the earliest of `names`. Two columns of that name are refused."""
     split = [split_name(title, names) for title in titles]
     for name in names:
         found = [Column(at, pair[1]) for at, pair in enumerate(split) if pair and pair[0] == name]
@@ -106,12 +109,12 @@ def find_named(sheet: Sheet, titles: list[str], names: tuple[str, ...]) -> Colum
 
 
 def find_kind(sheet: Sheet, titles: list[str]) -> Column | None:
-    """The column that may say which sensor each row is from."""
+    """Return the column that may say which sensor each row is from."""
     return find_named(sheet, titles, (*_KIND_NAMES, "sensor", "sensorname"))
 
 
 def find_times(sheet: Sheet, titles: list[str]) -> list[Column]:
-    """The columns that may be the time, the likeliest first."""
+    """Return the columns that may hold the time, the likeliest first."""
     plainest = find_named(sheet, titles, TIME_NAMES)
     found = [
         Column(at, split_unit(title)[1] or _unit_in_name(title))
@@ -119,14 +122,14 @@ def find_times(sheet: Sheet, titles: list[str]) -> list[Column]:
         # A date of something else, such as of birth, is not that of the samples.
         if is_time_name(title) and (is_column_name(title) or "time" in parse_title(title).meanings)
     ]
-    # In a language that is not known, the first column's unit still tells.
+    # In an unknown language, a unit of time still identifies the first column.
     if not found and titles and (unit := split_unit(titles[0])[1]) in ("s", "ms"):
         found = [] if parse_title(titles[0]).axis else [Column(0, unit)]
     return sorted(found, key=lambda column: not plainest or column.position != plainest.position)
 
 
 def _unit_in_name(title: str) -> str:
-    """The unit in `millis` or `seconds_elapsed`."""
+    """Return the unit in a title such as `millis` or `seconds_elapsed`."""
     return next((word for word in split_words(title) if word in TIME_UNITS and word[4:]), "")
 
 

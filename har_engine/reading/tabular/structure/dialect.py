@@ -1,4 +1,4 @@
-"""Stage: where the table starts, and how its cells and decimals are marked."""
+"""Finding where a table starts, and its delimiter and decimal mark."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -7,7 +7,7 @@ from itertools import chain
 
 from har_engine.errors import InputError
 from har_engine.reading.common.cells import MISSING, parse_number
-from har_engine.reading.common.datetime_text import parse_stamp
+from har_engine.reading.common.datetime_text import parse_timestamp
 from har_engine.reading.common.limits import MAX_COLUMNS
 from har_engine.reading.common.notes import Notes
 from har_engine.reading.containers.member import Member
@@ -21,7 +21,7 @@ _HEAD_LINES = 1000
 #: A spreadsheet that took each row for one cell saves it in quotation marks.
 _QUOTED_ROWS = re.compile(rb'("[^"\n]*"\n){1,300}?("[^"\n]*\d[,;][^"\n]*"\n){2}')
 #: Some devices write a row of kinds as well as one of units.
-_MOST_UNIT_ROWS = 5
+_MAX_UNIT_ROWS = 5
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def open_sheet(member: Member, is_known_name: Callable[[str], bool], notes: Note
     lines = [line.decode().replace("\0", "") for line in head]
     header, (delimiter, header_row, first_row) = read_header(lines, locate(lines, is_known_name))
     units: list[str] = []
-    for row in range(first_row, min(first_row + _MOST_UNIT_ROWS, len(lines))) if header else ():
+    for row in range(first_row, min(first_row + _MAX_UNIT_ROWS, len(lines))) if header else ():
         cells = split(lines[row], delimiter)
         if is_units_row(cells):
             units, first_row = cells if "".join(cells).strip("-=_") else units, row + 1
@@ -73,7 +73,7 @@ def open_sheet(member: Member, is_known_name: Callable[[str], bool], notes: Note
     sample = [cells for line in lines[first_row:] if (cells := split(line, delimiter))]
     if delimiter == " " and header and sample and len(sample[0]) == len(header) + 1:
         # The space in a date and time makes two cells under one title.
-        dates = [at for at, cell in enumerate(sample[0][:-1]) if parse_stamp(cell)]
+        dates = [at for at, cell in enumerate(sample[0][:-1]) if parse_timestamp(cell)]
         if dates:
             header.insert(dates[0], "date")
     body: Iterator[bytes] = chain([b"\n".join([*head[first_row:], rest])], blocks)

@@ -1,4 +1,4 @@
-"""What a column's title, or a file's name, says it holds."""
+"""Parsing a column's title, or a file's name, into its signal, axis, unit and device."""
 
 import re
 from functools import lru_cache
@@ -10,11 +10,11 @@ from har_engine.reading.common.signals import SENSOR_OF, Signal
 from har_engine.reading.common.units import SENSOR_UNITS, TIME_UNITS, unit_key
 from har_engine.reading.tabular.structure.vocabulary import INITIALS, MEANINGS, folded
 
-_LONGEST_TITLE = 100
+_MAX_TITLE_CHARACTERS = 100
 _XYZ = ("x", "y", "z")
 _UNITS = {*TIME_UNITS, *(unit for units in SENSOR_UNITS.values() for unit in units)}
 # Other keys are shared with angles, lengths and durations.
-_TELLING_UNITS: dict[str, Signal] = {
+_SENSOR_BY_UNIT: dict[str, Signal] = {
     key: sensor
     for sensor in ("mag", "gyro", "pressure", "acc")
     for key in SENSOR_UNITS[sensor]
@@ -24,11 +24,11 @@ _BRACKETED = re.compile(r"(.*?)[(\[](.*)[)\]]")
 _BRACKETED_AXIS = re.compile(r"[(\[]([xyzXYZ])[)\]]")
 _SHORT = re.compile(rf"({'|'.join(INITIALS)})([xyz])|([xyz])([am])")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
-_PIECES = sorted({*MEANINGS, *_XYZ}, key=len, reverse=True)
+_WORDS_BY_LENGTH = sorted({*MEANINGS, *_XYZ}, key=len, reverse=True)
 
 
-class Title(NamedTuple):
-    """`device` has the words that are left over, which tell one device's columns from another's."""
+class ParsedTitle(NamedTuple):
+    """What a title says. `device` has the remaining words, which tell devices apart."""
 
     signal: Signal | None
     axis: str
@@ -38,15 +38,15 @@ class Title(NamedTuple):
 
     @property
     def is_bare_axis(self) -> bool:
-        """Whether this is an `x` or a `wrist_x`, whose sensor the file's name has to tell."""
+        """Whether this is an axis without a sensor, such as `x` or `wrist_x`."""
         placed = "place" in self.meanings or all(word.isdigit() for word in self.device)
         other = self.meanings & {"derived", "aside", "time"}
         return bool(self.axis) and not self.signal and placed and not other
 
 
 def split_unit(title: str) -> tuple[str, str]:
-    """`Time (ms)` and `Time_ms` give ("Time", "ms")."""
-    title = _BRACKETED_AXIS.sub(r" \1 ", folded(title[:_LONGEST_TITLE])).strip()
+    """Split off the unit: `Time (ms)` and `Time_ms` give ("Time", "ms")."""
+    title = _BRACKETED_AXIS.sub(r" \1 ", folded(title[:_MAX_TITLE_CHARACTERS])).strip()
     if bracketed := _BRACKETED.fullmatch(title):
         return bracketed[1], unit_key(bracketed[2])
     for mark in re.finditer(r"[_\s/.,-]", title):
@@ -56,7 +56,7 @@ def split_unit(title: str) -> tuple[str, str]:
 
 
 @lru_cache(maxsize=4096)
-def parse_title(title: str) -> Title:
+def parse_title(title: str) -> ParsedTitle:
     stem, unit = split_unit(title)
     words = split_words(stem)
     axes = [word for word in words if word in _XYZ]
@@ -68,34 +68,34 @@ def parse_title(title: str) -> Title:
         signal = _signal_in([INITIALS.get(initial, ""), *words])
         unit = unit or ("g" if INITIALS.get(initial) == "gforce" else "")
         # A unit says more than one letter does, but a g may be a gauss.
-        told = _TELLING_UNITS.get(unit)
-        if told and (signal is None or unit not in SENSOR_UNITS[SENSOR_OF[signal]]):
-            signal = told
+        by_unit = _SENSOR_BY_UNIT.get(unit)
+        if by_unit and (signal is None or unit not in SENSOR_UNITS[SENSOR_OF[signal]]):
+            signal = by_unit
     elif signal is None and words == ["p"] and unit in SENSOR_UNITS["pressure"]:
         signal, words = "pressure", []
     meanings = frozenset(MEANINGS[word] for word in words if word in MEANINGS)
     if meanings & {"derived", "time"} or not (axis or signal == "pressure"):
         signal = None
-    return Title(signal, axis, unit, _left_over(words), meanings)
+    return ParsedTitle(signal, axis, unit, _device_words(words), meanings)
 
 
-def parse_file_name(name: str) -> Title:
-    """The signal that a file is named after, and the rest of its name."""
+def parse_file_name(name: str) -> ParsedTitle:
+    """Return the signal that a file is named after, and the rest of its name."""
     stem = re.sub(r"(\.(csv|tsv|txt|dat|log|gz))+$", "", PurePosixPath(name).name, flags=re.I)
     words = split_words(folded(re.sub(r"[\d.]+ ?Hz", "", stem, flags=re.I)))
     meanings = frozenset(MEANINGS[word] for word in words if word in MEANINGS)
-    return Title(_signal_in(words), "", "", _left_over(words), meanings)
+    return ParsedTitle(_signal_in(words), "", "", _device_words(words), meanings)
 
 
 def split_words(text: str) -> list[str]:
-    """`motionUserAccelerationX` and `MOTIONUSERACCELERATIONX` give the same four words."""
+    """Split a title into lower-case words, also in `userAccelerationX` or `USERACCELERATIONX`."""
     words: list[str] = []
     for chunk in re.findall(r"[^\W\d_]+|\d+", text):
         if known := _known_words(chunk.lower()):
             words += known
         else:
-            for piece in _CAMEL.split(chunk):
-                words += _known_words(piece.lower()) or [piece.lower()]
+            for word in _CAMEL.split(chunk):
+                words += _known_words(word.lower()) or [word.lower()]
     return words
 
 
@@ -109,9 +109,9 @@ def _known_words(chunk: str) -> tuple[str, ...] | None:
 def _segmented(chunk: str) -> tuple[str, ...] | None:
     if not chunk:
         return ()
-    for piece in filter(chunk.startswith, _PIECES):
-        if (rest := _segmented(chunk[len(piece) :])) is not None:
-            return (piece, *rest)
+    for word in filter(chunk.startswith, _WORDS_BY_LENGTH):
+        if (rest := _segmented(chunk[len(word) :])) is not None:
+            return (word, *rest)
     return None
 
 
@@ -131,7 +131,7 @@ def _signal_in(words: list[str]) -> Signal | None:
     return next((signal for signal in others if signal in found), None)
 
 
-def _left_over(words: list[str]) -> tuple[str, ...]:
+def _device_words(words: list[str]) -> tuple[str, ...]:
     paired = {w for pair in pairwise(words) if "".join(pair) in MEANINGS for w in pair}
     return tuple(
         word

@@ -1,4 +1,4 @@
-"""From a file's titles to its layout: one set of axes a signal, all from the same device."""
+"""Finding a table's layout from its titles: one set of axes a signal, all from the same device."""
 
 from dataclasses import dataclass, field
 
@@ -29,7 +29,7 @@ from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.structure.headers import parse_file_name, parse_title, split_unit
 
 #: A `sensor` column with more values in its first rows holds readings.
-_MOST_PARTS_AT_ONCE = 50
+_MAX_DEVICE_NAMES = 50
 _ACCELERATIONS = ("total", "acc", "linear")
 
 
@@ -59,11 +59,11 @@ def find_layout(
     notes: Notes,
     usual_part: str = "",
 ) -> Layout:
-    """`bare` is the signal of columns named just x, y and z."""
+    """Assign the columns to signals. `bare` is the signal of columns named just x, y and z."""
     kind = find_kind(sheet, titles)
     cells = dict.fromkeys(sheet.examples(kind.position)) if kind else {}
     kinds = [signal for cell in cells if (signal := parse_file_name(cell).signal)]
-    groups = _whole(sheet, _groups(sheet, titles, "acc" if kinds else bare), notes)
+    groups = _complete_groups(sheet, _groups(sheet, titles, "acc" if kinds else bare), notes)
     signals: dict[Signal, Axes] = {}
     for group in _of_one_device(sheet, groups, part, usual_part, notes):
         signals.setdefault(group.signal, group.axes())
@@ -79,7 +79,7 @@ def find_layout(
             column
             for column in parts
             if (not kind or column.position != kind.position)
-            and len(set(sheet.examples(column.position))) <= _MOST_PARTS_AT_ONCE
+            and len(set(sheet.examples(column.position))) <= _MAX_DEVICE_NAMES
         ],
         kind,
         signals,
@@ -115,9 +115,9 @@ def _fits(named: Signal, signal: Signal, unit: str) -> bool:
     return sensor == SENSOR_OF[signal] or unit in SENSOR_UNITS[sensor]
 
 
-def _whole(sheet: Sheet, groups: list[_Group], notes: Notes) -> list[_Group]:
-    whole = [group for group in groups if not group.missing]
-    sensors = {SENSOR_OF[group.signal] for group in whole}
+def _complete_groups(sheet: Sheet, groups: list[_Group], notes: Notes) -> list[_Group]:
+    complete = [group for group in groups if not group.missing]
+    sensors = {SENSOR_OF[group.signal] for group in complete}
     for group in groups:
         sensor = SENSOR_OF[group.signal]
         if sensor in sensors or group.device or group.rank[1]:
@@ -128,16 +128,16 @@ def _whole(sheet: Sheet, groups: list[_Group], notes: Notes) -> list[_Group]:
         notes.warn(
             "sensor_left_out", f"Left out {', '.join(AXES[sensor])}: there is no column {missing}."
         )
-    return whole
+    return complete
 
 
 def _of_one_device(
     sheet: Sheet, groups: list[_Group], part: PartChoice, usual: str, notes: Notes
 ) -> list[_Group]:
-    """The groups that go with the chosen accelerometer, the best match first."""
-    moving = [group for group in groups if group.signal in _ACCELERATIONS]
-    best = min(((g.rank, _ACCELERATIONS.index(g.signal)) for g in moving), default=None)
-    rivals = [g for g in moving if (g.rank, _ACCELERATIONS.index(g.signal)) == best]
+    """Return the groups that go with the chosen accelerometer, the best match first."""
+    accelerations = [group for group in groups if group.signal in _ACCELERATIONS]
+    best = min(((g.rank, _ACCELERATIONS.index(g.signal)) for g in accelerations), default=None)
+    rivals = [g for g in accelerations if (g.rank, _ACCELERATIONS.index(g.signal)) == best]
     if not rivals:
         return groups
     chosen = rivals[0]
@@ -146,8 +146,8 @@ def _of_one_device(
         by_name = {" ".join(w for w in g.device if w not in shared) or "main": g for g in rivals}
         chosen = by_name[part.among(list(by_name), f"{sheet.name} holds", "devices", notes, usual)]
     own = set(chosen.device)
-    foreign = {word for group in rivals for word in group.device} - own
-    fitting = [group for group in groups if not foreign & set(group.device)]
+    other_devices = {word for group in rivals for word in group.device} - own
+    fitting = [group for group in groups if not other_devices & set(group.device)]
     return sorted(fitting, key=lambda group: (group.rank, len(own ^ set(group.device))))
 
 

@@ -1,4 +1,4 @@
-"""Headers of several rows: a device above a sensor above its axes, as merged cells leave them."""
+"""Joining headers of several rows, such as a device above a sensor above its axes."""
 
 import re
 import unicodedata
@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from har_engine.reading.tabular.structure.headers import parse_title
 from har_engine.reading.tabular.structure.table_start import (
-    Place,
+    TableStart,
     count_values,
     is_units_row,
     split,
@@ -16,19 +16,19 @@ from har_engine.reading.tabular.structure.table_start import (
 #: pandas writes this where a level of a title is empty.
 _UNNAMED = re.compile(r"Unnamed: \d+(_level_\d+)?")
 _UNIT_AT_END = re.compile(r"(.*?)\s*([(\[].*[)\]])?$", re.DOTALL)
-_MOST_ROWS_ABOVE = 2
+_MAX_ROWS_ABOVE = 2
 
 
-def read_header(lines: list[str], place: Place) -> tuple[list[str], Place]:
-    """The titles, and the place of the table if they take more than the row that was found."""
-    delimiter, top, first_row = place
+def read_header(lines: list[str], start: TableStart) -> tuple[list[str], TableStart]:
+    """Return the titles, and the table's start once all header rows are counted."""
+    delimiter, top, first_row = start
     if top is None:
-        return [], place
+        return [], start
     titles = split_header(lines[top], delimiter)
     below = split("".join(lines[first_row : first_row + 1]), delimiter)
     if not _triples(titles) and _triples(below) and (joined := _joined(titles, below)):
         titles, first_row = joined, first_row + 1
-    for _ in range(min(top, _MOST_ROWS_ABOVE)):
+    for _ in range(min(top, _MAX_ROWS_ABOVE)):
         if not (joined := _joined(split(lines[top - 1], delimiter), titles)):
             break
         titles, top = joined, top - 1
@@ -36,23 +36,23 @@ def read_header(lines: list[str], place: Place) -> tuple[list[str], Place]:
     # pandas gives the title of its index a row of its own.
     if first_row - top > 1 and not titles[0] and len(below) == 1 and not count_values(below):
         titles[0], first_row = below[0], first_row + 1
-    return _calibrated(titles, below), Place(delimiter, top, first_row)
+    return _calibrated(titles, below), TableStart(delimiter, top, first_row)
 
 
 def _calibrated(titles: list[str], below: list[str]) -> list[str]:
-    """A title may come twice, above `RAW` and above `CAL`."""
+    """Blank a title above `RAW` if it also stands above `CAL`."""
     pairs = list(zip(titles, [*below, *[""] * len(titles)], strict=False))
     return ["" if kind == "RAW" and (title, "CAL") in pairs else title for title, kind in pairs]
 
 
 def _triples(titles: list[str]) -> list[int]:
-    """Where each run of an x, a y and a z begins."""
+    """Return the first column of each adjacent x, y and z."""
     axes = "".join(parse_title(title).axis or "-" for title in titles)
     return [run.start() for run in re.finditer("xyz|zyx|xzy|yxz|yzx|zxy", axes)]
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str] | None:
-    """None unless the upper row tells axes apart, or says which sensor bare ones belong to."""
+    """Join two header rows, or return None if the upper names no sensor or device of the axes."""
     starts = _triples(lower)
     firsts = [lower[at].casefold() for at in starts]
     repeated = len(set(firsts)) < len(firsts)
@@ -73,9 +73,9 @@ def _joined(upper: list[str], lower: list[str]) -> list[str] | None:
         owner = above[0] if above else carried
         for column in range(at, at + 3):
             titles[column] = _with_owner(pairs[column][0] or owner, lower[column])
-    told = any(parse_title(titles[at]).signal and titles[at] != lower[at] for at in starts)
+    names_sensor = any(parse_title(titles[at]).signal and titles[at] != lower[at] for at in starts)
     apart = repeated and len({titles[at].casefold() for at in starts}) > len(set(firsts))
-    return titles if told or apart else None
+    return titles if names_sensor or apart else None
 
 
 def _single(above: str, own: str) -> str:
@@ -85,6 +85,6 @@ def _single(above: str, own: str) -> str:
 
 
 def _with_owner(owner: str, title: str) -> str:
-    """`Acceleration (g)` above `x` gives `Acceleration x (g)`."""
+    """Join two titles: `Acceleration (g)` above `x` gives `Acceleration x (g)`."""
     (above, above_unit), (own, own_unit) = (_UNIT_AT_END.findall(t)[0] for t in (owner, title))
     return " ".join(filter(None, (above, own, own_unit or above_unit)))

@@ -7,7 +7,7 @@ from statistics import median_low
 from typing import NamedTuple
 
 from har_engine.reading.common.cells import parse_number
-from har_engine.reading.common.datetime_text import parse_stamp
+from har_engine.reading.common.datetime_text import parse_timestamp
 from har_engine.reading.common.limits import MAX_COLUMNS
 from har_engine.reading.common.units import SENSOR_UNITS, unit_key
 
@@ -19,7 +19,7 @@ _PREAMBLE_LINES = 300
 _SURE_NAMES = 4
 _CELLS_TO_SEARCH = 20_000
 _LAST_LINES = 30
-_MOST_CELLS = MAX_COLUMNS + 1
+_MAX_CELLS = MAX_COLUMNS + 1
 _COMMENT = re.compile(r"^ *(#+|@|//|%) *")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-=_ ]+|.*(/ ?s|s\^?-[12]|yy|hh:mm).*|[mµμun]?s(ecs?)?|\w*seconds|min|m?g|"
@@ -31,16 +31,16 @@ _SPELLED = {key for units in SENSOR_UNITS.values() for key in units if len(key) 
 _ANNOUNCEMENT = re.compile(r"^\W*(headers?|columns|fields) *(:|,(?= )) *", re.IGNORECASE)
 
 
-class Place(NamedTuple):
-    """`first_row` follows the header, if there is one."""
+class TableStart(NamedTuple):
+    """A table's delimiter, its header's line if it has one, and its first line of data."""
 
     delimiter: str
     header_row: int | None
     first_row: int
 
 
-def locate(lines: list[str], is_known_name: Callable[[str], bool]) -> Place:
-    """The header is the line with the most known names, or else the line above the numbers."""
+def locate(lines: list[str], is_known_name: Callable[[str], bool]) -> TableStart:
+    """Find the header: the line with the most known names, or else the line above the numbers."""
     best, cells_seen = (0, ",", 0), 0
     for row, line in enumerate(lines[:_PREAMBLE_LINES]):
         if best[0] >= _SURE_NAMES or cells_seen > _CELLS_TO_SEARCH:
@@ -50,19 +50,19 @@ def locate(lines: list[str], is_known_name: Callable[[str], bool]) -> Place:
             if len(cells) < 2 or 4 * count_values(cells[:20]) > len(cells[:20]):
                 continue
             cells_seen += len(cells)
-            known = sum(map(is_known_name, cells[:_MOST_CELLS]))
+            known = sum(map(is_known_name, cells[:_MAX_CELLS]))
             # Prose above the table also splits at spaces, and may hold a word such as "time".
             if known > best[0] and (delimiter != " " or known == len(cells)):
                 best = (known, delimiter, row)
-    by_name = Place(best[1], best[2], best[2] + 1)
+    by_name = TableStart(best[1], best[2], best[2] + 1)
     return (
         by_name if best[0] > 2 else _by_values(lines, by_name if best[0] > 1 else None) or by_name
     )
 
 
-def _by_values(lines: list[str], by_name: Place | None) -> Place | None:
+def _by_values(lines: list[str], by_name: TableStart | None) -> TableStart | None:
     last = [line for line in lines if line.strip()][-_LAST_LINES:]
-    counts = {d: [count_values(split(line, d)[:_MOST_CELLS]) for line in last] for d in DELIMITERS}
+    counts = {d: [count_values(split(line, d)[:_MAX_CELLS]) for line in last] for d in DELIMITERS}
     scores = {d: sum(n for n in found if n > 1) for d, found in counts.items()}
     delimiter = max(scores, key=scores.__getitem__)
     if not scores[delimiter]:
@@ -71,7 +71,7 @@ def _by_values(lines: list[str], by_name: Place | None) -> Place | None:
     above: list[int] = []
     for row, line in enumerate(lines):
         cells = split(line, delimiter)
-        if count_values(cells[:_MOST_CELLS]) >= max(2, usual / 2) and not _COMMENT.match(line):
+        if count_values(cells[:_MAX_CELLS]) >= max(2, usual / 2) and not _COMMENT.match(line):
             break
         if cells:
             above.append(row)
@@ -81,12 +81,12 @@ def _by_values(lines: list[str], by_name: Place | None) -> Place | None:
         above.pop()
     titles = split_header(lines[above[-1]], delimiter) if above else []
     if len(titles) >= len(cells) and (delimiter != " " or len(titles) == len(cells)):
-        return Place(delimiter, above[-1], above[-1] + 1)
-    return by_name or Place(delimiter, None, row)
+        return TableStart(delimiter, above[-1], above[-1] + 1)
+    return by_name or TableStart(delimiter, None, row)
 
 
 def split(line: str, delimiter: str) -> list[str]:
-    """A line's cells, without the empty ones at its end."""
+    """Return a line's cells, without the empty ones at its end."""
     line = " ".join(line.split()) if delimiter == " " else line
     line = line if delimiter == ";" else line.rstrip(" ").removesuffix(";")
     cells = [
@@ -109,8 +109,9 @@ def is_units_row(cells: Sequence[str]) -> bool:
 
 
 def count_values(cells: Sequence[str]) -> int:
-    """How many cells are numbers or times."""
+    """Count the cells that are numbers or times."""
     return sum(
-        any(parse_number(cell, mark) is not None for mark in ".,") or parse_stamp(cell) is not None
+        any(parse_number(cell, mark) is not None for mark in ".,")
+        or parse_timestamp(cell) is not None
         for cell in cells
     )

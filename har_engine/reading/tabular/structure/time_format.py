@@ -1,4 +1,4 @@
-"""How a column spells its times, as told from its first cells."""
+"""Detecting how a column writes its times, from its first cells."""
 
 import re
 from collections import Counter
@@ -7,7 +7,12 @@ from typing import Literal
 
 from har_engine.reading.common.cells import parse_number
 from har_engine.reading.common.dates import DAY_S
-from har_engine.reading.common.datetime_text import Form, Stamp, StampKind, parse_stamp
+from har_engine.reading.common.datetime_text import (
+    FieldLayout,
+    Timestamp,
+    TimestampKind,
+    parse_timestamp,
+)
 from har_engine.reading.tabular.structure.dialect import Sheet
 
 _EXAMPLES = 25
@@ -16,31 +21,31 @@ _DATE_TITLE = re.compile(r"(?!.*(birth|geburt)).*(dat[eua]|day|tag|fecha|jour|yy
 
 
 @dataclass(frozen=True)
-class Spelling:
-    """`columns` are read as one text: a time column, or a date column and a time column."""
+class TimeFormat:
+    """How times are written. `columns` is a time column, or a date column and a time column."""
 
-    kind: StampKind | Literal["number"]
+    kind: TimestampKind | Literal["number"]
     columns: tuple[int, ...]
     example: str = ""
-    stamp: Stamp | None = None
+    stamp: Timestamp | None = None
 
     @property
-    def is_open(self) -> bool:
-        return self.stamp is not None and self.stamp.form.is_open
+    def order_unknown(self) -> bool:
+        return self.stamp is not None and self.stamp.form.order_unknown
 
     @property
     def is_iso(self) -> bool:
-        """Whether Arrow reads it by itself."""
+        """Whether the times are in ISO 8601, which Arrow parses by itself."""
         return len(self.columns) == 1 and _ISO.fullmatch(self.example) is not None
 
-    def accepts(self, form: Form) -> bool:
-        return (form.kind, form.is_open) == (self.kind, self.is_open)
+    def accepts(self, form: FieldLayout) -> bool:
+        return (form.kind, form.order_unknown) == (self.kind, self.order_unknown)
 
 
-def spelling_of(sheet: Sheet, column: int) -> Spelling | None:
-    """None if the cells are written in no known way."""
-    own = _spelling(sheet, (column,))
-    wanted = {"date": "clock", "clock": "date"}.get(_part(own))
+def time_format_of(sheet: Sheet, column: int) -> TimeFormat | None:
+    """Return a column's format, joined with a nearby date or time column, or None if unknown."""
+    own = _detect(sheet, (column,))
+    wanted = {"date": "clock", "clock": "date"}.get(_date_or_clock(own))
     if wanted is None:
         return own
     # The nearest column, and of two the one that gives the order date, time.
@@ -48,35 +53,33 @@ def spelling_of(sheet: Sheet, column: int) -> Spelling | None:
     for other in sorted(range(sheet.width), key=lambda at: abs(at - column - lean)):
         if wanted == "date" and sheet.header and not _DATE_TITLE.match(sheet.title(other)):
             continue
-        if _part(_spelling(sheet, (other,))) == wanted:
-            return (
-                _spelling(sheet, (column, other) if wanted == "clock" else (other, column)) or own
-            )
+        if _date_or_clock(_detect(sheet, (other,))) == wanted:
+            return _detect(sheet, (column, other) if wanted == "clock" else (other, column)) or own
     return own
 
 
-def _part(spelling: Spelling | None) -> str:
-    if spelling is None or spelling.stamp is None:
+def _date_or_clock(time_format: TimeFormat | None) -> str:
+    if time_format is None or time_format.stamp is None:
         return ""
-    if spelling.kind == "clock":
+    if time_format.kind == "clock":
         return "clock"
-    return "" if "h" in spelling.stamp.form.spans else "date"
+    return "" if "h" in time_format.stamp.form.positions else "date"
 
 
-def _spelling(sheet: Sheet, columns: tuple[int, ...]) -> Spelling | None:
+def _detect(sheet: Sheet, columns: tuple[int, ...]) -> TimeFormat | None:
     cells = zip(*(sheet.examples(column)[:_EXAMPLES] for column in columns), strict=False)
-    texts = [" ".join(parts) for parts in cells]
-    stamps = [parse_stamp(text) for text in texts]
+    texts = [" ".join(row) for row in cells]
+    stamps = [parse_timestamp(text) for text in texts]
     seconds = [stamp.seconds for stamp in stamps if stamp]
     # Digits alone, as in 20250304093000, are a date only if all the cells say so.
     all_stamps = len(seconds) == len(texts) > 1 and max(seconds) - min(seconds) < 2 * DAY_S
-    found: list[Spelling | None] = []
+    found: list[TimeFormat | None] = []
     for text, stamp in zip(texts, stamps, strict=True):
         if not all_stamps and parse_number(text, sheet.decimal) is not None:
-            found.append(Spelling("number", columns))
+            found.append(TimeFormat("number", columns))
         else:
-            found.append(Spelling(stamp.form.kind, columns, text, stamp) if stamp else None)
+            found.append(TimeFormat(stamp.form.kind, columns, text, stamp) if stamp else None)
     if not found:
-        return Spelling("number", columns)
-    keys = [spelling and (spelling.kind, spelling.is_open) for spelling in found]
+        return TimeFormat("number", columns)
+    keys = [time_format and (time_format.kind, time_format.order_unknown) for time_format in found]
     return found[keys.index(Counter(keys).most_common(1)[0][0])]

@@ -4,7 +4,7 @@ import unicodedata
 
 
 def folded(text: str) -> str:
-    """Text without accents, in its own letter case."""
+    """Return the text without accents, in its own letter case."""
     letters = unicodedata.normalize("NFKD", text)
     return unicodedata.normalize("NFC", "".join(c for c in letters if not "\u0300" <= c < "\u0370"))
 

@@ -6,7 +6,7 @@ from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.vendors import apps, datasets, headerless, wearables
 from har_engine.reading.tabular.vendors.profile import Profile
 
-_RECOGNIZERS: tuple[Callable[[Sheet], Profile | None], ...] = (
+_DETECTORS: tuple[Callable[[Sheet], Profile | None], ...] = (
     wearables.actigraph,
     wearables.geneactiv,
     wearables.activpal,
@@ -28,8 +28,8 @@ _RECOGNIZERS: tuple[Callable[[Sheet], Profile | None], ...] = (
 
 
 def find_profile(sheet: Sheet) -> Profile:
-    """The profile of a known format, or an empty one."""
-    return next(filter(None, (recognize(sheet) for recognize in _RECOGNIZERS)), Profile())
+    """Return the profile of a known format, or an empty one."""
+    return next(filter(None, (detect(sheet) for detect in _DETECTORS)), Profile())
 
 
 __all__ = ["Profile", "find_profile"]

@@ -17,7 +17,7 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 
 
 def sensor_logger(sheet: Sheet) -> Profile | None:
-    """Its Accelerometer.csv has no gravity. The uncalibrated one has, in g or in m/s²."""
+    """Detect Sensor Logger. Its Accelerometer.csv has no gravity; the uncalibrated one has."""
     if lower_titles(sheet)[:2] != ["time", "seconds_elapsed"]:
         return None
     named = parse_file_name(sheet.name)
@@ -31,7 +31,7 @@ def sensor_logger(sheet: Sheet) -> Profile | None:
 
 
 def sensorlog(sheet: Sheet) -> Profile | None:
-    """Its `activity` is the phone's own guess and its `label` a number set in the app."""
+    """Detect SensorLog. Its `activity` (the phone's guess) and `label` (a number) are unused."""
     stems = [split_unit(title)[0] for title in lower_titles(sheet)]
     if "loggingtime" not in stems:
         return None
@@ -43,7 +43,7 @@ def sensorlog(sheet: Sheet) -> Profile | None:
 
 
 def physics_toolbox(sheet: Sheet) -> Profile | None:
-    """Its `ax` has no gravity; its `gFx` has."""
+    """Detect Physics Toolbox. Its `ax` has no gravity; its `gFx` has."""
     stems = [split_unit(title)[0].strip() for title in lower_titles(sheet)]
     if not {"gfx", "fgx", "at", "atotal"} & set(stems):
         return None

@@ -38,7 +38,7 @@ _PAMAP2_LABELS = {
 
 
 def pamap2(sheet: Sheet) -> Profile | None:
-    """Time, activity and pulse, then 17 columns a device. Its ±6 g accelerometer saturates."""
+    """Detect PAMAP2: time, activity, pulse, then 17 columns a device. Its ±6 g axes are unused."""
     if sheet.header or sheet.width != _PAMAP2_WIDTH or sheet.delimiter != " ":
         return None
     if "NaN" not in {row[2] for row in sheet.sample if row[2:]}:
@@ -53,7 +53,7 @@ def pamap2(sheet: Sheet) -> Profile | None:
 
 
 def wisdm(sheet: Sheet) -> Profile | None:
-    """User, activity, nanoseconds since boot (or milliseconds since 1970), x, y, z."""
+    """Detect WISDM: user, activity, ns since boot (or ms since 1970), x, y, z."""
     if sheet.header or sheet.width != 6:
         return None
     user, activity, time, x = (numbers(sheet, column) for column in range(4))
@@ -68,7 +68,7 @@ def wisdm(sheet: Sheet) -> Profile | None:
 
 
 def harth(sheet: Sheet) -> Profile | None:
-    """The sensor on the lower back is the nearer one to the waist."""
+    """Detect HARTH. The lower back is the default device, being the nearer to the waist."""
     if not set(lower_titles(sheet)) >= _HARTH_TITLES:
         return None
     return Profile("HARTH", bare="acc", usual_part="back", label_names=_HARTH_LABELS)

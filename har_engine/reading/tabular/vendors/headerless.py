@@ -8,7 +8,7 @@ from har_engine.reading.tabular.vendors.profile import Profile, numbers
 
 
 def by_position(sheet: Sheet) -> Profile | None:
-    """Three axes, alone or after a time. That they are acceleration, gravity has yet to show."""
+    """Detect three axes, alone or after a time. Gravity must later confirm the acceleration."""
     if sheet.header or sheet.width < 3:
         return None
     first = numbers(sheet, 0)
@@ -30,7 +30,7 @@ def by_position(sheet: Sheet) -> Profile | None:
 
 
 def _like_acceleration(axes: list[list[float]]) -> bool:
-    """Among many columns, the first may as well be a label, a pulse or a temperature."""
+    """Return whether the values fit an accelerometer, and not a label, pulse or temperature."""
     size = float(np.linalg.norm([np.mean(axis) for axis in axes]))
     whole = all(cell.is_integer() for axis in axes for cell in axis)
     varied = all(len(set(axis)) > 1 for axis in axes)

@@ -1,4 +1,4 @@
-"""What a profile can tell the general reader, and the means of recognizing a format."""
+"""The vendor profile, and helpers for detecting a vendor's format."""
 
 import re
 from collections.abc import Mapping
@@ -16,12 +16,12 @@ RAW_REMEDY = "Export the raw acceleration, at 20 Hz or more, with the device's s
 
 @dataclass(frozen=True)
 class Profile:
-    """Every field is optional. What the user gives goes before all of them."""
+    """What is known about a vendor's files. The user's options override every field."""
 
     name: str = ""
-    #: In place of the file's own.
+    #: Column titles that replace the file's own.
     titles: list[str] = field(default_factory=list)
-    #: For columns that state none.
+    #: The units of columns that state none.
     units: Mapping[Signal, str] = field(default_factory=dict)
     #: What columns named just x, y and z hold.
     bare: Signal | None = None
@@ -38,6 +38,7 @@ class Profile:
     #: The time column is a counter with this step.
     tick_s: float | None = None
     tick_bits: int = 32
+    #: The device that is read unless the user chooses another.
     usual_part: str = ""
     label_names: Mapping[str, str] = field(default_factory=dict)
     #: Whether the device repeats its last sample while it lies still.
@@ -47,7 +48,7 @@ class Profile:
 
 
 def in_preamble(sheet: Sheet, pattern: str) -> str:
-    """The pattern's group, from the first line above the table that has it."""
+    """Return the pattern's group from the first line above the table that matches, if any."""
     found = (re.search(pattern, line[:500], re.IGNORECASE) for line in sheet.preamble)
     return next((match[1] for match in found if match), "")
 
@@ -57,14 +58,14 @@ def lower_titles(sheet: Sheet) -> list[str]:
 
 
 def numbers(sheet: Sheet, column: int) -> list[float]:
-    """The first numbers of a column; none if it is mostly something else."""
+    """Return the first numbers of a column, or none if it mostly holds something else."""
     cells = [parse_number(cell, sheet.decimal) for cell in sheet.examples(column)[:200]]
     found = [cell for cell in cells if cell is not None and abs(cell) < 1e30]
     return found if len(found) > 0.8 * len(cells) else []
 
 
 def fixed_zone(text: str) -> tzinfo | None:
-    """The zone in `GMT +01`, `(01:00)` or `-0530`."""
+    """Parse an offset such as `GMT +01`, `(01:00)` or `-0530`."""
     offset = re.search(r"([+-]?)(1[0-4]|0?\d)(?:[:.]?([0-5]\d))?(?!\d)", text)
     if offset is None:
         return None
@@ -72,7 +73,7 @@ def fixed_zone(text: str) -> tzinfo | None:
     return timezone(-size if offset[1] == "-" else size)
 
 
-def epochs_error(sheet: Sheet) -> InputError:
+def count_data_error(sheet: Sheet) -> InputError:
     return InputError(
         f"{sheet.name} holds activity counts or other summaries of epochs, not raw acceleration. "
         "Activities cannot be recognized from them.",

@@ -12,7 +12,7 @@ from har_engine.reading.common.cells import is_calendar_time, parse_date_time, p
 from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.vendors.profile import (
     Profile,
-    epochs_error,
+    count_data_error,
     fixed_zone,
     in_preamble,
     lower_titles,
@@ -33,7 +33,7 @@ def actigraph(sheet: Sheet) -> Profile | None:
     if not in_preamble(sheet, r"(Created By ActiGraph)"):
         return None
     if in_preamble(sheet, r"Epoch Period \(hh:mm:ss\)\W*([\d:]+)").strip("0:"):
-        raise epochs_error(sheet)
+        raise count_data_error(sheet)
     declared = in_preamble(sheet, r"date format (\S+)").lower()
     order = "".join(dict.fromkeys(re.findall("[dmy]", declared)))
     date, time = (
@@ -61,13 +61,13 @@ def geneactiv(sheet: Sheet) -> Profile | None:
     if not in_preamble(sheet, r"^\W*Device Type\W+(GENEActiv)"):
         return None
     if sheet.width >= _GENEACTIV_EPOCH_COLUMNS:
-        raise epochs_error(sheet)
+        raise count_data_error(sheet)
     zone = fixed_zone(in_preamble(sheet, r"^\W*Time Zone\W+GMT(.*)"))
     return Profile("GENEActiv", ["time", *_XYZ], {"acc": "g"}, zone=zone)
 
 
 def activpal(sheet: Sheet) -> Profile | None:
-    """Serial days, then g or 8-bit counts over ±2 g. Newer exports have an index between them."""
+    """Detect activPAL: serial days, in newer exports an index, then g or 8-bit counts of ±2 g."""
     if sheet.width not in (4, 5) or lower_titles(sheet)[-3:] not in ([], ["x", "y", "z"]):
         return None
     days = numbers(sheet, 0)
@@ -94,7 +94,7 @@ def activpal(sheet: Sheet) -> Profile | None:
 
 
 def empatica_e4(sheet: Sheet) -> Profile | None:
-    """The first row is the start in UTC and the second the rate, each once an axis."""
+    """Detect Empatica E4, whose first row is the start in UTC and whose second is the rate."""
     top = [row for row in (sheet.header, sheet.units, *sheet.sample[:2]) if row][:2]
     if sheet.width != 3 or len(top) < 2 or any(row != row[:1] * 3 for row in top):
         return None
@@ -123,7 +123,7 @@ def metawear(sheet: Sheet) -> Profile | None:
 
 
 def movella(sheet: Sheet) -> Profile | None:
-    """SampleTimeFine counts microseconds on a DOT, and 10,000 a second on the MT series."""
+    """Detect Movella. SampleTimeFine counts at 1 MHz on a DOT, and 10 kHz on the MT series."""
     titles = lower_titles(sheet)
     fine = titles.index("sampletimefine") if "sampletimefine" in titles else None
     steps = np.diff([] if fine is None else numbers(sheet, fine))
@@ -144,7 +144,7 @@ def movella(sheet: Sheet) -> Profile | None:
 
 
 def _xsens_by_packet(sheet: Sheet) -> Profile | None:
-    """An MTw leaves SampleTimeFine empty. Its 16-bit packet counter still shows lost samples."""
+    """Detect an MTw, which leaves SampleTimeFine empty. Its packet counter gives the time."""
     titles = lower_titles(sheet)
     rate_hz = parse_number(in_preamble(sheet, r"^//\s*(?:Update|Sample) rate:\s*([\d.]+)"), ".")
     counted = rate_hz and titles[:1] in (["packetcounter"], ["counter"]) and numbers(sheet, 0)
@@ -158,7 +158,7 @@ def _xsens_by_packet(sheet: Sheet) -> Profile | None:
 
 
 def yost(sheet: Sheet) -> Profile | None:
-    """The titles are in a line such as `# Data format: "%int(ChipTimeUS),%float(RawGyroX),…"`."""
+    """Detect Yost, whose titles are in a line such as `# Data format: "%int(ChipTimeUS),…"`."""
     names = re.findall(r"%\w+\((\w+)\)", "".join(sheet.header))
     if len(names) != sheet.width or not names:
         return None
@@ -166,7 +166,7 @@ def yost(sheet: Sheet) -> Profile | None:
 
 
 def polar(sheet: Sheet) -> Profile | None:
-    """The sensor's clock is exact but seldom set, so the phone's gives the start."""
+    """Detect Polar. The sensor's clock is exact but seldom set, so the phone's gives the start."""
     if lower_titles(sheet)[:2] != ["phone timestamp", "sensor timestamp [ns]"]:
         return None
     return Profile(

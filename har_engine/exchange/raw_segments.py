@@ -1,4 +1,4 @@
-"""Spans as a file gives them, and their place on a recording."""
+"""Segments as a label file gives them, and placing them on a recording."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -24,16 +24,16 @@ from har_engine.segments import Segment, Track
 from har_engine.utils.arrays import Floats
 from har_engine.utils.formatting import counted
 
-#: People round times, so a span may stick out of the recording by less than this.
+#: People round times, so a segment may stick out of the recording by less than this.
 _SLACK_S = 1.0
 _NO_CHARACTER = re.compile(r"[\ud800-\udfff]")
 _SECONDS_REMEDY = "Or write the times as seconds from the recording's first sample."
 
 
-class Span(NamedTuple):
-    """`text` is as a CSV cell holds it, with an apostrophe before a formula.
+class RawSegment(NamedTuple):
+    """A segment as a file gives it. `text` is a CSV cell, with an apostrophe before a formula.
 
-    `mark` finds the span in the file, such as its line. `by_model` is None if the file is silent.
+    `mark` locates it in the file, such as by line. `by_model` is None if the file does not say.
     """
 
     start_s: float
@@ -45,9 +45,9 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Labels:
-    """Spans have the origin `model` where the file says so, and `imported` elsewhere.
+    """One layer of a label file. A segment's origin is `imported` unless the file says `model`.
 
-    `overlap` names the first two spans that overlap; `track` then has the shorter one on top.
+    `overlap` describes the first two segments that overlap; `track` then keeps the shorter.
     """
 
     track: Track
@@ -69,7 +69,7 @@ class Target:
     start: datetime | None
 
     def seconds(self, kind: Kind, cells: Floats, stated: Unit | None = None) -> Floats:
-        """Numbers, dates or times of day as seconds from the recording's start."""
+        """Convert numbers, dates or times of day to seconds from the recording's start."""
         if kind == "clock":
             return self._from_clock(cells)
         if kind == "number":
@@ -100,7 +100,7 @@ class Target:
         return bool(inside[known].all() and (cells[known] % 1).any())
 
     def _from_clock(self, cells: Floats) -> Floats:
-        """`hh:mm:ss` is the time of day or the time elapsed, whichever fits the recording."""
+        """Read `hh:mm:ss` as the time of day or the time elapsed, whichever fits the recording."""
         if self.start is None:
             return cells
         duration_s = self.duration_ms / 1000
@@ -116,7 +116,7 @@ class Target:
         return cells if elapsed_fits else of_day
 
     def check_inside(self, where: str, *times_s: float) -> None:
-        """Refuse an instant, or a span's start and end, that the recording does not hold."""
+        """Refuse an instant, or a start and an end, outside the recording."""
         first_s, last_s, duration_s = times_s[0], times_s[-1], self.duration_ms / 1000
         near = all(-_SLACK_S < time_s < duration_s + _SLACK_S for time_s in times_s)
         if not near or (len(times_s) == 2 and (first_s >= duration_s or last_s < 0)):
@@ -127,12 +127,12 @@ class Target:
                 "from its first sample or clock times in its zone.",
             )
 
-    def place(self, spans: list[Span], noun: str, notes: Notes) -> Labels:
-        """`noun` is what the spans' marks count, such as `line`."""
-        named = [span for span in spans if span.text.strip()]
-        lasting = [span for span in named if span.start_s != span.end_s]
+    def place(self, raw_segments: list[RawSegment], noun: str, notes: Notes) -> Labels:
+        """Check the segments and build their track. `noun` is what marks count, such as `line`."""
+        named = [raw for raw in raw_segments if raw.text.strip()]
+        lasting = [raw for raw in named if raw.start_s != raw.end_s]
         for count, lack in (
-            (len(spans) - len(named), "a label"),
+            (len(raw_segments) - len(named), "a label"),
             (len(named) - len(lasting), "a length"),
         ):
             if count:
@@ -140,7 +140,7 @@ class Target:
         if not lasting:
             raise InputError(f"{self.name} holds no labels.", "Give each a start, an end and text.")
         names = self._names(lasting)
-        rows = sorted((self._segment(span, names[span.text], noun), span.mark) for span in lasting)
+        rows = sorted((self._segment(raw, names[raw.text], noun), raw.mark) for raw in lasting)
         overlaps = (
             f"The segments on {noun}s {first_mark} and {second_mark} of {self.name} "
             f"overlap by {overlap_ms / 1000:g} s."
@@ -149,11 +149,11 @@ class Target:
         )
         overlap, segments = next(overlaps, None), [segment for segment, _ in rows]
         track = Track.of(_shorter_on_top(segments) if overlap else segments)
-        has_origins = all(span.by_model is not None for span in lasting)
+        has_origins = all(raw.by_model is not None for raw in lasting)
         return Labels(track.clip(0, self.duration_ms), has_origins, tuple(notes.warnings), overlap)
 
-    def _names(self, spans: list[Span]) -> dict[str, str]:
-        texts = dict.fromkeys(span.text for span in spans)
+    def _names(self, raw_segments: list[RawSegment]) -> dict[str, str]:
+        texts = dict.fromkeys(raw.text for raw in raw_segments)
         if len(texts) > MAX_LABELS:
             raise InputError(
                 f"{self.name} has more than {MAX_LABELS} different labels.",
@@ -162,19 +162,19 @@ class Target:
         # JSON can spell what is no character; it is refused like any other unreadable one.
         return {text: label_name(_NO_CHARACTER.sub("\ufffd", text.strip())) for text in texts}
 
-    def _segment(self, span: Span, name: str, noun: str) -> Segment:
-        self.check_inside(f"{noun.capitalize()} {span.mark}", span.start_s, span.end_s)
-        start_ms, end_ms = round(span.start_s * 1000), round(span.end_s * 1000)
+    def _segment(self, raw: RawSegment, name: str, noun: str) -> Segment:
+        self.check_inside(f"{noun.capitalize()} {raw.mark}", raw.start_s, raw.end_s)
+        start_ms, end_ms = round(raw.start_s * 1000), round(raw.end_s * 1000)
         if end_ms <= start_ms:
             raise InputError(
-                f"The segment on {noun} {span.mark} of {self.name} does not end after it starts.",
+                f"The segment on {noun} {raw.mark} of {self.name} does not end after it starts.",
                 "Correct or remove it.",
             )
-        return Segment(start_ms, end_ms, name, 1.0, "model" if span.by_model else "imported")
+        return Segment(start_ms, end_ms, name, 1.0, "model" if raw.by_model else "imported")
 
 
 def _shorter_on_top(segments: list[Segment]) -> Iterator[Segment]:
-    """Of two that are equally long, the later one is on top."""
+    """Resolve overlaps in favour of the shorter segment, or the later of two equally long."""
     edges = np.unique([segment[:2] for segment in segments])
     owners = np.full(len(edges) - 1, -1)
     by_length = sorted(segments, key=lambda segment: segment.start_ms - segment.end_ms)
