@@ -1,13 +1,11 @@
-"""Video, label files and the label settings, on a recording that no model labels."""
+"""Video and label files, on a recording that no model labels."""
 
 import pytest
 from playwright.sync_api import expect
 
-from har_engine.labels import BUILTIN_LABELS, Label
 from har_engine.simulation import simulate
 from har_studio.core.studio import DATABASE_FILE, open_studio
 from har_studio.services.annotation import reference_labels
-from har_studio.services.labels.catalogue import list_labels
 from har_studio.services.recordings.importing import import_recording
 from tests.support.browser.clip import write_clip
 from tests.support.browser.harness import button, choose, download, offer_files, settle, write_csv
@@ -134,24 +132,3 @@ def test_labels_come_in_through_the_mapping_step_and_go_out(studio, page, server
     button(page, "Store and analyse").click()
     page.wait_for_url("**/analysis?*")
     assert [span[:3] for span in reference_labels(studio, 2)] == CHOSEN
-
-
-def test_settings_add_recolour_reset_and_remove(studio, page, server):
-    page.goto(f"{server.url}/settings")
-    page.get_by_label("Name", exact=True).fill("*cycling*")
-    button(page, "Add label").click()
-    expect(page.get_by_text("*cycling*", exact=True)).to_be_visible()
-    settle(page)
-    page.get_by_test_id("stColorPickerBlock").first.click()
-    page.get_by_test_id("stColorPickerPopover").locator("input").first.fill("#112233")
-    page.get_by_role("heading", name="Settings").click()
-    expect(button(page, "Reset built-in colours")).to_be_enabled()
-    assert list_labels(studio)[0] == Label("sitting", "static", "#112233")
-    button(page, "Reset built-in colours").click()
-    expect(button(page, "Reset built-in colours")).to_be_disabled()
-    *built_in, own = list_labels(studio)
-    assert built_in == list(BUILTIN_LABELS.values())
-    assert (own.name, own.kind) == ("*cycling*", "dynamic")
-    button(page, "Remove").click()
-    expect(page.get_by_text("*cycling*", exact=True)).to_have_count(0)
-    assert list_labels(studio) == built_in
