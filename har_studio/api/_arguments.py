@@ -1,4 +1,4 @@
-"""Checking a caller's arguments, and speaking of them by their Python names."""
+"""Checking a caller's arguments, and reporting refusals and warnings by Python names."""
 
 import os
 import warnings
@@ -32,7 +32,7 @@ def listed(value: Any) -> list[Any]:
 
 
 def numbers(name: str, values: Any) -> Floats:
-    """Missing values become NaN."""
+    """Convert values to floats, with NaN for missing ones, or refuse them."""
     try:
         if np.asarray(values).dtype.kind in "mMc":
             raise TypeError
@@ -52,6 +52,6 @@ def refusing_in_python_words() -> Iterator[None]:
 
 
 def warn(sentences: Iterable[str]) -> None:
-    """Call it from a public function, so that the warning names the caller's line."""
+    """Issue a DataWarning for each. Call it from a public function, to name the caller's line."""
     for sentence in sentences:
         warnings.warn(str(sentence), DataWarning, stacklevel=3)

@@ -21,10 +21,37 @@ def read_labels(
     vouch: bool = False,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """The segments in a CSV, Label Studio, ELAN or Audacity file.
+    """Read the segments in a CSV, Label Studio, ELAN or Audacity file.
 
-    Clock times need `recording`. Spans that the file marks as a model's are left out, unless you
-    `vouch` for them.
+    Parameters
+    ----------
+    path : path
+        The label file. Its format is detected from its content.
+    recording : Recording, optional
+        The recording that the labels are for. It is needed to place clock times.
+    layer : str, optional
+        The name, or the number from 1, of a tier or an annotator's work, if there are several.
+    shorter_wins : bool, default False
+        Keep the shorter of two overlapping segments, instead of refusing the file.
+    vouch : bool, default False
+        Also keep the segments that the file marks as a model's.
+    encoding : str, optional
+        The code page of text that is not UTF-8, such as "cp1250".
+
+    Returns
+    -------
+    DataFrame
+        Segments, with the columns `start_s`, `end_s`, `label` and `confidence`.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable or ambiguous, or its segments overlap or lie outside `recording`.
+
+    Warns
+    -----
+    DataWarning
+        If segments are left out.
     """
     from har_studio.services.annotation.label_import import model_spans_text, persons_spans
 

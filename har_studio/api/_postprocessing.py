@@ -16,8 +16,8 @@ from har_studio.api._segments import as_table
 
 Matrix = pd.DataFrame | np.ndarray[Any, Any]
 
-#: Shares count as this many examples, beside which the one that is added to each row is nothing.
-_MANY = 1e6
+#: Shares are scaled to this many examples, so that additive smoothing does not change them.
+_SHARE_SCALE = 1e6
 
 
 def postprocess(
@@ -28,10 +28,32 @@ def postprocess(
     start_s: float = 0.0,
     postprocessor: str = "lccas-w",
 ) -> pd.DataFrame:
-    """Smooth a classifier's scores into segments.
+    """Smooth any classifier's scores into segments, with transitions learned from the scores.
 
-    `scores` has a column a label, and a row every `hop_s` from `start_s`; a row of NaN is a gap.
-    `confusion` is the classifier's on people it was not fitted to, with true labels as rows.
+    Parameters
+    ----------
+    scores : DataFrame
+        A column for each label and a row for each window, in time order. A higher score is
+        likelier. A row of NaN is a gap.
+    confusion : DataFrame or 2-D array
+        The classifier's confusion matrix on unseen people, as counts or shares, with true labels
+        as rows. An array follows the order of the columns of `scores`.
+    hop_s : float
+        The seconds from one row to the next.
+    start_s : float, default 0
+        The time at which the first row's label starts.
+    postprocessor : str, default "lccas-w"
+        The decoder and its learner, such as "woody-w".
+
+    Returns
+    -------
+    DataFrame
+        Segments, with the columns `start_s`, `end_s`, `label` and `confidence`. A gap gets none.
+
+    Raises
+    ------
+    InputError
+        If the tables are incomplete or do not match, or an option is unknown or out of range.
     """
     from har_engine.sequence import POSTPROCESSORS, learners
     from har_engine.sequence.postprocessors import DECODERS
@@ -58,7 +80,24 @@ def postprocess(
 def learn_transitions(
     scores: pd.DataFrame, *, confusion: Matrix, learner: str = "w-trans"
 ) -> pd.DataFrame:
-    """The transition matrix that `postprocess` would use: from a row's label to a column's."""
+    """Learn the transition matrix that `postprocess` would use.
+
+    Parameters
+    ----------
+    scores, confusion
+        As for `postprocess`.
+    learner : {"w-trans", "baum-welch"}, default "w-trans"
+
+    Returns
+    -------
+    DataFrame
+        The probability of going from each row's label to each column's.
+
+    Raises
+    ------
+    InputError
+        If the tables are incomplete or do not match, or the learner is unknown.
+    """
     from har_engine.sequence import Learner, learners
 
     known: tuple[Learner, ...] = get_args(Learner)
@@ -76,7 +115,7 @@ def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
 def _observations(
     scores: pd.DataFrame, confusion: Matrix
 ) -> tuple[tuple[str, ...], Any, Observations]:
-    """The labels, the first and the stop row of each gap-free run, and what the learners read."""
+    """Return the labels, the first and stop row of each run, and the learners' input."""
     expect("scores", scores, pd.DataFrame, "a DataFrame with a column a label")
     labels = tuple(map(str, scores.columns))
     if len(set(labels)) != len(labels) or not 2 <= len(labels) <= MAX_LABELS:
@@ -112,4 +151,4 @@ def _counts(confusion: Matrix, labels: tuple[str, ...]) -> Floats:
             f"`confusion` is not a {size} by {size} matrix of counts.",
             "Give a row for each true label and a column for each predicted one.",
         )
-    return counts * _MANY if counts.sum(axis=1).max() < 1.05 else counts
+    return counts * _SHARE_SCALE if counts.sum(axis=1).max() < 1.05 else counts

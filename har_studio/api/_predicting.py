@@ -25,7 +25,34 @@ def predict(
     method: str | None = None,
     model: FilePath | None = None,
 ) -> pd.DataFrame:
-    """Segments that cover the recording, by the placement's starter or an exported `model`."""
+    """Label the activities in a recording.
+
+    Parameters
+    ----------
+    recording : Recording
+    placement : str
+        Where the device was worn, such as "waist" or "pocket".
+    method : str, optional
+        A recognizer and an optional post-processor, such as "svm+woody-w". By default, the most
+        accurate method. `har-studio methods` lists them.
+    model : path, optional
+        An exported model file. By default, the placement's starter model.
+
+    Returns
+    -------
+    DataFrame
+        Segments that cover the recording: `start_s`, `end_s`, `label` and `confidence` (0 to 1).
+
+    Raises
+    ------
+    InputError
+        If there is no model for the placement, or the method is unknown or cannot be applied.
+
+    Warns
+    -----
+    DataWarning
+        If the device's orientation is in doubt, or the signal is unlike the training data.
+    """
     samples, chosen = samples_of(recording), find_model(placement, method, model)
     if chosen is None:
         raise no_starter_error(placement)

@@ -23,7 +23,7 @@ from har_studio.api._segments import as_table
 
 
 class Recording:
-    """What `read_recording` returns. Its attributes cannot be set."""
+    """A recording, as `read_recording` returns it. Its attributes cannot be set."""
 
     __slots__ = ("_facts", "_samples")
     _facts: dict[str, Any]
@@ -37,7 +37,7 @@ class Recording:
 
     @property
     def duration_s(self) -> float:
-        """From the accelerometer's first sample to its last."""
+        """The seconds from the accelerometer's first sample to its last."""
         return float(self._facts["duration_s"])
 
     @property
@@ -47,19 +47,22 @@ class Recording:
 
     @property
     def start_time(self) -> datetime | None:
+        """The time of the first sample, with its zone if that is known, or None."""
         return self._samples.start_time
 
     @property
     def sensors(self) -> tuple[str, ...]:
+        """The sensors present: "accelerometer", "gyroscope", "magnetometer", "barometer"."""
         return tuple(self._facts["sensors"])
 
     @property
     def has_gravity(self) -> bool:
+        """Whether the acceleration includes gravity, which postures need."""
         return self._samples.has_gravity
 
     @property
     def labels(self) -> pd.DataFrame | None:
-        """The segments of its label column, if it has one."""
+        """The segments of its label column, or None if it has none."""
         return None if self._samples.labels is None else as_table(self._samples.labels)
 
 
@@ -84,9 +87,50 @@ def read_recording(
     part: str | None = None,
     encoding: str | None = None,
 ) -> Recording:
-    """Read a file, a folder or a zip, or a table with a row a sample.
+    """Read a recording from a file, a folder, a zip or a table in memory.
 
-    The options say what the source does not say itself, as the command line's reading flags do.
+    The options say what the source does not say itself. Most sources need none.
+
+    Parameters
+    ----------
+    source : path, DataFrame or 2-D array
+        A table has a row for each sample. An array needs `columns`.
+    rate_hz : float, optional
+        The sampling rate. Rows are then taken to be evenly spaced, whatever their times.
+    columns : str or sequence of str, optional
+        A name for each column ("time,-,ax,ay,az"), or pairs ("time=Clock,ax=Forward").
+    acc_unit : str, optional
+        "g", "m/s2", "mg", or raw counts as in "g/256".
+    gyro_unit : str, optional
+        "rad/s", "deg/s", or raw counts as in "deg/s/131".
+    pressure_unit : {"hPa", "kPa", "Pa"}, optional
+    gravity : {"included", "removed"}, optional
+        Whether the acceleration has gravity in it.
+    time_unit : {"s", "ms", "us", "ns", "excel"}, optional
+        The unit of numeric times.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+    start : str or datetime, optional
+        The time of the first sample. Text is ISO 8601.
+    timezone : str, optional
+        The zone of the clock times, such as "Europe/Berlin" or "UTC+01:00".
+    part : str, optional
+        The device or subject to read, if the source holds several.
+    encoding : str, optional
+        The code page of text that is not UTF-8, such as "cp1250".
+
+    Returns
+    -------
+    Recording
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read, or is ambiguous. The remedy names the option to give.
+
+    Warns
+    -----
+    DataWarning
+        For dropped rows, gaps, guessed units and sensor faults.
     """
     expect("source", source, str | os.PathLike | pd.DataFrame | np.ndarray, "a path or a table")
     expect("rate_hz", rate_hz, Real | None, "a number")
@@ -122,7 +166,7 @@ def read_recording(
 def _read_table(
     source: pd.DataFrame | np.ndarray[Any, Any], options: reading.ReadOptions
 ) -> recording.Recording:
-    """By way of a file, so that a table meets the same checks and conversions as any file."""
+    """Read a table through a temporary file, so that it is checked and converted as files are."""
     if isinstance(source, np.ndarray) and not (
         source.ndim == 2 and source.shape[1] <= MAX_COLUMNS and options.columns
     ):
@@ -152,6 +196,6 @@ def _read_table(
 
 
 def _zone_name(times: object) -> str | None:
-    """Written out, a time keeps its offset but not its zone."""
+    """Return the name of the times' zone, which is lost when they are written as text."""
     zone = getattr(times, "tzinfo", None) or getattr(times, "tz", None)
     return zone.key if isinstance(zone, ZoneInfo) else None

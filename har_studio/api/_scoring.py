@@ -15,9 +15,26 @@ from har_studio.api._segments import as_track
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scores:
-    """Shares run from 0 to 1, and a score that cannot be had is None.
+    """The agreement of predictions with a reference. A score that is undefined is None.
 
-    `confusion` holds seconds, with reference labels as rows.
+    Attributes
+    ----------
+    accuracy : float or None
+        The share of the labelled time that has the right label, from 0 to 1.
+    macro_f1 : float or None
+        The mean of each label's F1 score over time.
+    transition_f1 : float or None
+        The F1 score over time of any postural transition against the rest.
+    segment_f1 : float or None
+        The F1 score of segments, matched by label at an intersection over union of 0.5.
+    edit_score : float or None
+        How alike the two sequences of labels are, from 0 to 1.
+    start_error_s, end_error_s : float or None
+        The median distance of the edges of matched segments from the reference's.
+    labelled_s : float
+        The time that has a reference label.
+    confusion : DataFrame
+        Seconds, with reference labels as rows and predicted labels as columns.
     """
 
     accuracy: float | None
@@ -35,7 +52,24 @@ def score(
     reference: pd.DataFrame | FilePath | Sequence[pd.DataFrame | FilePath],
     predicted: pd.DataFrame | Sequence[pd.DataFrame],
 ) -> Scores:
-    """Score the time that has a reference label. Two lists are pooled, a pair a recording."""
+    """Score predicted segments over the time that has a reference label.
+
+    Parameters
+    ----------
+    reference : DataFrame, path, or a list of them
+        Segments or a label file. Rows whose `origin` is "model" do not count.
+    predicted : DataFrame or a list of them
+        Segments. Two lists hold an entry for each recording, and are pooled.
+
+    Returns
+    -------
+    Scores
+
+    Raises
+    ------
+    InputError
+        If the lists differ in length, a table does not hold segments, or nothing is labelled.
+    """
     references, predictions = listed(reference), listed(predicted)
     if len(references) != len(predictions):
         raise InputError(

@@ -1,4 +1,4 @@
-"""Between tracks and tables of segments."""
+"""Converting between tracks and tables of segments."""
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ def as_table(track: Track) -> pd.DataFrame:
 
 
 def as_track(name: str, table: pd.DataFrame, duration_ms: int = LONGEST_MS) -> Track:
-    """Spans count as a person's, unless a column `origin` says `model`, as an export's does."""
+    """Convert a table to a track. Segments count as a person's unless `origin` says `model`."""
     expect(name, table, pd.DataFrame, "a DataFrame of segments")
     if not table.columns.is_unique or any(column not in table for column in _NEEDED):
         raise InputError(
@@ -44,8 +44,8 @@ def as_track(name: str, table: pd.DataFrame, duration_ms: int = LONGEST_MS) -> T
         )
     by_model = table["origin"].isin(["model"]) if "origin" in table else [False] * len(table)
     columns = start_s.tolist(), end_s.tolist(), texts, map(str, table.index), by_model
-    spans = [RawSegment(*row) for row in zip(*columns, strict=True)]
-    labels = Target(f"`{name}`", duration_ms, None).place(spans, "row", Notes())
+    segments = [RawSegment(*row) for row in zip(*columns, strict=True)]
+    labels = Target(f"`{name}`", duration_ms, None).place(segments, "row", Notes())
     if labels.overlap:
         raise InputError(labels.overlap, "Give each moment one label.")
     return labels.track

@@ -30,7 +30,18 @@ _NO_SETTINGS = "The API does not read Settings: give `counts_as` for labels of y
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Summary:
-    """Measures by day, by session, and per valid day. One that cannot be had is NaN."""
+    """One person's clinical measures. A measure that is undefined is NaN.
+
+    Attributes
+    ----------
+    days : DataFrame
+        A row for each date with data: `date`, `length_s`, `valid`, then the measures.
+    sessions : DataFrame
+        A row for each recording that is short, has no clock time or is on no valid day:
+        `recording` (its position in the list), `length_s`, then the measures.
+    average : Series
+        The measures per valid day.
+    """
 
     days: pd.DataFrame
     sessions: pd.DataFrame
@@ -47,7 +58,34 @@ def summarise(
     timezone: str | None = None,
     counts_as: Mapping[str, CountsAs] | None = None,
 ) -> Summary:
-    """Label one person's recordings as `predict` does, paint `labels` over that, and measure."""
+    """Label one person's recordings as `predict` does, and compute their clinical measures.
+
+    Parameters
+    ----------
+    recordings : Recording or a list of them
+    placement, method, model
+        As for `predict`. If the placement has no model, activities come from `labels` alone.
+    labels : DataFrame or a list of DataFrame or None, optional
+        Segments that override the prediction, with an entry for each recording.
+    timezone : str, optional
+        The zone in which days begin. It is needed if the start times have only an offset.
+    counts_as : dict, optional
+        What each label of your own counts as: "sedentary", "upright", "walking" or "nothing".
+
+    Returns
+    -------
+    Summary
+
+    Raises
+    ------
+    InputError
+        If `labels` does not match the recordings, the zone is unknown, or labelling fails.
+
+    Warns
+    -----
+    DataWarning
+        For the model's caveats, and for whatever limits a measure.
+    """
     sources = [samples_of(each) for each in listed(recordings)]
     tables = [None] * len(sources) if labels is None else listed(labels)
     if not sources or len(tables) != len(sources):

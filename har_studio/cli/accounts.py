@@ -102,7 +102,7 @@ def hand_over_work(name: Name) -> None:
 
 
 def _new_password() -> str:
-    """Never an argument, which other users and the shell's history would see."""
+    """Ask for the password. As an argument, other users and the shell's history would see it."""
     if not sys.stdin.isatty():
         return sys.stdin.readline().rstrip("\r\n")
     typed = getpass("Password: ")

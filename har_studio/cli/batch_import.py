@@ -33,12 +33,12 @@ def manifest_rows(file: Path, reading: ReadOptions, labels: LabelChoice) -> list
 
 
 def path_rows(paths: Sequence[Path], details: FileDetails) -> list[ManifestRow]:
-    """Rows without a line."""
+    """Return a manifest row, without a line number, for each path."""
     return [ManifestRow(0, str(path), Entry(absolute(path), details)) for path in paths]
 
 
 def import_rows(rows: Sequence[ManifestRow], scheduler: str | None, as_json: bool) -> int:
-    """Return the exit code."""
+    """Import the rows, report each outcome, and return the exit code."""
     results: dict[int, dict[str, object]] = {}
     counts: Counter[str] = Counter()
     for position, outcome in _outcomes(rows, scheduler):

@@ -140,7 +140,7 @@ def _output_files(paths: Sequence[Path], folder: Path) -> dict[Path, Path]:
 
 
 def _free_file(folder: Path, name: str, taken: set[Path], inputs: Sequence[Path]) -> Path:
-    """A file that is not taken, even where case is ignored, and is none of the inputs."""
+    """Return an unused output path, ignoring case. Refuse one that is among the inputs."""
     from har_studio.core.text import file_stem
 
     stem, used = file_stem(name), {file.name.casefold() for file in taken}

@@ -62,7 +62,7 @@ def warner(source: object) -> Callable[[str], None]:
 
 @contextmanager
 def progress_line(title: str) -> Iterator[Callable[[float], None]]:
-    """A percentage that rewrites itself on a terminal, and stays out of logs."""
+    """Show a percentage that rewrites itself on a terminal, and stays out of logs."""
 
     def show(progress: float) -> None:
         if sys.stderr.isatty():
@@ -76,7 +76,7 @@ def progress_line(title: str) -> Iterator[Callable[[float], None]]:
 
 
 def _printable(text: str) -> str:
-    """One line, in which text from a file cannot steer the terminal."""
+    """Replace control characters, so that text from a file cannot steer the terminal."""
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 

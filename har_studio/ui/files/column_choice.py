@@ -17,11 +17,13 @@ _ROWS = (
 
 
 def choose_columns(key: str, titles: Sequence[str], answer_key: str) -> None:
-    """Puts the choice, as `--columns` takes it, into the session's state at `answer_key`."""
+    """Draw the form, and store its answer as a `columns` option in the state at `answer_key`."""
 
     def use() -> None:
         chosen = {role: st.session_state[f"{role}-{key}"] for row in _ROWS for role in row}
-        pairs = [f"{role}={_mention(titles, at)}" for role, at in chosen.items() if at is not None]
+        pairs = [
+            f"{role}={_column_name(titles, at)}" for role, at in chosen.items() if at is not None
+        ]
         st.session_state[answer_key] = ",".join(pairs)
 
     with st.form(f"columns-{key}", border=False):
@@ -38,8 +40,8 @@ def choose_columns(key: str, titles: Sequence[str], answer_key: str) -> None:
         st.form_submit_button("Use these columns", on_click=use)
 
 
-def _mention(titles: Sequence[str], at: int) -> str:
-    """By title where that is unmistakable, so that a preset outlasts a change of order."""
+def _column_name(titles: Sequence[str], at: int) -> str:
+    """Name a column by its title if that is unique, so that a preset survives a new order."""
     title = titles[at].strip()
     unique = [other.strip().casefold() for other in titles].count(title.casefold()) == 1
     usable = unique and title[:1].isalpha() and not {",", "="} & set(title)

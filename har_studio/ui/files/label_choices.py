@@ -40,7 +40,7 @@ def choose_spans(
     start_time: datetime | None,
     encoding: str | None,
 ) -> Track | None:
-    """The file's spans that count as a person's; None while a choice is open."""
+    """Ask about a label file, and return a person's spans, or None while a choice is open."""
     read = partial(read_labels, duration_ms=duration_ms, start_time=start_time, encoding=encoding)
     found = read_once(memo, "labels", [file], (duration_ms, start_time, encoding), read)
     layer = None

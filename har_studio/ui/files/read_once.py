@@ -20,7 +20,7 @@ Memo = dict[str, tuple[Hashable, Any]]
 
 
 def safe_name(file: UploadedFile) -> str:
-    """The name tells the reader a sensor and comes back in messages, but cannot be a path."""
+    """Return the upload's name made safe as a path. Readers take the sensor from it."""
     name = re.sub(r"[^\w.() -]", "_", PurePosixPath(file.name).name)
     name = name.encode()[-_MAX_NAME_BYTES:].decode(errors="ignore").strip(". ") or "file"
     return f"_{name}" if WINDOWS_DEVICE.match(name) else name
@@ -28,7 +28,7 @@ def safe_name(file: UploadedFile) -> str:
 
 @contextmanager
 def on_disk(*files: UploadedFile) -> Iterator[Path]:
-    """The file, or a folder that holds the files. Their safe names must differ."""
+    """Write uploads to a temporary file, or folder if several. Their safe names must differ."""
     with storage_faults(TEMPORARY_DISK), tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "the upload")
         folder.mkdir()

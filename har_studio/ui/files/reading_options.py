@@ -62,7 +62,7 @@ def set_option(key: str, option: str, value: Any) -> None:
 
 
 def option_widget(option: str, widget_key: str, **extra: Any) -> None:
-    """The input for one option; empty leaves it to the reader."""
+    """Draw the input for one option. Left empty, the reader decides."""
     title = TITLES[option]
     if option == "rate_hz":
         st.number_input(
@@ -87,14 +87,14 @@ def option_widget(option: str, widget_key: str, **extra: Any) -> None:
 
 
 def open_options(key: str, reason: str) -> None:
-    """Once for each reason, so that they can be folded away again. See `redraw_opened`."""
+    """Ask to unfold the options, once for each reason. `redraw_opened` carries it out."""
     if st.session_state.get(f"opened-for-{key}") != reason:
         st.session_state[f"opened-for-{key}"] = reason
         st.session_state.setdefault(_TO_OPEN, set()).add(key)
 
 
 def redraw_opened(keys: Sequence[str]) -> None:
-    """Call it after the last card: a rerun forgets the widgets that were not drawn."""
+    """Rerun if options must unfold. Call it last: a rerun forgets widgets not yet drawn."""
     if st.session_state.get(_TO_OPEN, set()) & set(keys):
         st.rerun()
 
@@ -102,7 +102,7 @@ def redraw_opened(keys: Sequence[str]) -> None:
 def show_options(
     studio: Studio, key: str, all_keys: Sequence[str], titles: Callable[[], Sequence[str]]
 ) -> None:
-    """Folded away, since most files need none of it."""
+    """Draw the reading options, folded away since most files need none."""
     if key in (waiting := st.session_state.get(_TO_OPEN, ())):
         waiting.remove(key)
         st.session_state[f"options-{key}"] = True

@@ -1,4 +1,4 @@
-"""A refusal that one option would settle, as a question."""
+"""Showing a refusal that one option would settle as a question."""
 
 import streamlit as st
 
@@ -30,7 +30,7 @@ _MAX_BUTTONS = 6
 
 
 def ask(key: str, question: Ambiguous, part: str | None = None) -> None:
-    """The answer becomes an option of the recording `key`, and so of all its parts."""
+    """Draw the question. Its answer becomes an option of the upload `key`, and of all its parts."""
     option, own_key = question.option, f"ask-{question.option}-{key}-{part}"
     st.info(f"**{_QUESTIONS[option]}**  \n{plain(question.cause)}", icon=":material/help:")
 

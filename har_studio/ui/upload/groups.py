@@ -23,7 +23,7 @@ _HEAD_BYTES = 1 << 18
 
 @dataclass(frozen=True)
 class Group:
-    """`guessed` says that names repeat, so that the order of arrival decided the grouping."""
+    """The files of one recording. `guessed` says that names repeat, so upload order decided."""
 
     files: tuple[UploadedFile, ...]
     guessed: bool = False
@@ -39,26 +39,26 @@ class Group:
         return self._own_title or f"{self.format or 'Sensor'} recording"
 
     def name_at(self, start: datetime | None) -> str:
-        """The name that the recording is stored under."""
+        """Return the name that the recording is stored under."""
         if self._own_title or start is None:
             return file_stem(self.title)
         return f"{self.format or 'Recording'} {start:%Y-%m-%d %H:%M}"
 
     @property
     def _own_title(self) -> str:
-        """Empty if the files are named after their sensors alone."""
+        """The title that the file names give, or empty if they name only sensors."""
         if len(self.files) == 1:
             return str(self.files[0].name)
         names = sorted(PurePosixPath(file.name).name for file in self.files)
         shared = os.path.commonprefix(names).strip("_-. ")  # noqa: RUF071
         if len(shared) > 3 and device_of(shared):
             return _folder(self.files[0]).name or shared
-        moving = (name for name in names if parse_file_name(name).signal and device_of(name))
-        return _folder(self.files[0]).name or ("" if self.format else next(moving, ""))
+        sensor_files = (name for name in names if parse_file_name(name).signal and device_of(name))
+        return _folder(self.files[0]).name or ("" if self.format else next(sensor_files, ""))
 
 
 def group_uploads(files: Sequence[UploadedFile]) -> list[Group]:
-    """Files of different folders are never joined."""
+    """Group uploads into recordings. Files of different folders are never joined."""
     folders: dict[PurePosixPath, list[UploadedFile]] = {}
     for file in files:
         if "/" not in file.name or not PurePosixPath(file.name).name.startswith("."):
@@ -78,7 +78,7 @@ def _folder(file: UploadedFile) -> PurePosixPath:
 
 
 def _without_repeats(files: list[UploadedFile]) -> Iterator[list[UploadedFile]]:
-    """A name that comes again starts another export."""
+    """Split the files into batches, starting a new one where a name repeats."""
     batch: dict[str, UploadedFile] = {}
     for file in files:
         name = safe_name(file).casefold()

@@ -43,7 +43,7 @@ def show_preview(
     outline: Envelope,
     encoding: str | None,
 ) -> tuple[Recording, Track | None] | None:
-    """The recording and the spans of its label file; None while a choice about them is open."""
+    """Draw the preview. Return the recording and its label file's spans, or None if undecided."""
     length_ms, coverage = duration_ms(recording), recording.coverage["acc"]
     facts, chart = st.columns([2, 3], gap="medium")
     with facts:
