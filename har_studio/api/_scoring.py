@@ -30,7 +30,7 @@ class Scores:
     edit_score : float or None
         How alike the two sequences of labels are, from 0 to 1.
     start_error_s, end_error_s : float or None
-        The median distance of the edges of matched segments from the reference's.
+        The median distance of the edges of matched transitions from the reference's.
     labelled_s : float
         The time that has a reference label.
     confusion : DataFrame

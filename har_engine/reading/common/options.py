@@ -35,10 +35,7 @@ def given_rate_hz(options: ReadOptions) -> float | None:
     if options.rate_hz is not None and not MIN_RATE_HZ <= options.rate_hz <= MAX_RATE_HZ:
         raise InputError(
             f"{options.rate_hz:g} is not a sampling rate.",
-            Advice(
-                "{Set rate_hz to} the samples a second, from {value}.",
-                f"{MIN_RATE_HZ} to {MAX_RATE_HZ}",
-            ),
+            Advice("Give {rate_hz} a value from {value}.", f"{MIN_RATE_HZ} to {MAX_RATE_HZ} Hz"),
         )
     return options.rate_hz
 

@@ -56,7 +56,7 @@ class RowClock:
             raise Ambiguous(
                 f"{sheet.name} has no time column.",
                 Advice(
-                    "{Set rate_hz to} the samples a second, or name the time column with {columns}."
+                    "{Set rate_hz} in samples a second, or name the time column with {columns}."
                 ),
                 "rate_hz",
             )

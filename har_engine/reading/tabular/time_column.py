@@ -159,7 +159,7 @@ def _local_times(
         if of_day_s % _HOUR_S <= 2 * slack_s and not 5 * _HOUR_S < of_day_s < 23 * _HOUR_S:
             raise Ambiguous(
                 f"Time in {name} jumps by an hour at line {lines[row]}, as when the clocks change.",
-                Advice("{Set timezone to} the zone of the recording, such as Europe/Berlin."),
+                Advice("{Set timezone} for the place of the recording, such as Europe/Berlin."),
                 option="timezone",
             )
     notes.say("Time is a local date and time; the file does not name its zone.")
