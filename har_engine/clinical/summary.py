@@ -50,8 +50,8 @@ def summarise(
         )
     clock = ZoneInfo(zone)
     placed = [each for each in map(PlacedRecording.of, recordings) if len(each.track)]
-    unlisted = {name for each in placed for name in each.track.labels} - labels.keys()
-    labels = LabelSet([*labels.values(), *(Label(name, "other") for name in sorted(unlisted))])
+    if unlisted := {name for each in placed for name in each.track.labels} - labels.keys():
+        labels = LabelSet([*labels.values(), *(Label(name, "other") for name in sorted(unlisted))])
     dated = [each for each in placed if each.recording.start]
     dates = dates_touched(dated, clock)
     first, last = _period(dates, first, last)

@@ -11,15 +11,6 @@ from har_engine.clinical.results import Summary
 _CONFIDENCE = 0.95
 
 
-class Change(NamedTuple):
-    """The change in an average. `share` is of the earlier value, and None if that was 0."""
-
-    difference: float
-    share: float | None
-    #: Such as `+12 min`.
-    text: str
-
-
 class Trend(NamedTuple):
     direction: Literal["rising", "falling", "no clear change"]
     #: In the measure's unit.
@@ -33,14 +24,12 @@ def previous_period(first: date, last: date) -> tuple[date, date]:
     return date.fromordinal(max(end - (last - first).days, 1)), date.fromordinal(end)
 
 
-def change(summary: Summary, previous: Summary | None, key: str) -> Change | None:
+def change_text(summary: Summary, previous: Summary | None, key: str) -> str | None:
     """Return the change in a measure's average, or None unless both periods have one."""
     now, before = summary.average[key], previous.average[key] if previous else None
     if now is None or before is None:
         return None
-    difference = now - before
-    share = difference / before if before else None
-    return Change(difference, share, summary.average.measures[key].change_text(difference))
+    return summary.average.measures[key].change_text(now - before)
 
 
 def trend(summary: Summary, key: str) -> Trend | None:

@@ -1,6 +1,6 @@
 """A patient's summary for reading in a terminal."""
 
-from har_engine.clinical.trends import change
+from har_engine.clinical.trends import change_text
 from har_engine.utils.formatting import counted
 from har_studio.cli.common.console import emit_lines, emit_table
 from har_studio.reports import wording
@@ -16,8 +16,8 @@ def emit_summary(report: PatientSummary) -> None:
         emit_lines("", f"Average of {counted(summary.valid_days, 'valid day')}")
         rows = []
         for measure in summary.average.headlines:
-            since = change(summary, report.previous, measure.key)
-            rows.append([measure.title, summary.average.text(measure.key), since and since.text])
+            since = change_text(summary, report.previous, measure.key)
+            rows.append([measure.title, summary.average.text(measure.key), since])
         emit_table(["Measure", "Per day", "Change from the period before"], rows)
     if summary.days:
         keys = ["wear_s", *(measure.key for measure in summary.total.headlines)]

@@ -8,8 +8,9 @@ from har_engine.clinical.measures.needs import Need
 from har_engine.clinical.measures.period import Period
 from har_engine.utils.formatting import duration_text, share_text
 
+#: In the order in which the PDF lists them.
 Group = Literal[
-    "wear", "posture", "label", "sedentary", "rising", "walking", "intensity", "provenance"
+    "wear", "posture", "label", "walking", "rising", "sedentary", "intensity", "provenance"
 ]
 Unit = Literal["s", "count", "steps/min", "mg", "share"]
 

@@ -7,7 +7,7 @@ import numpy as np
 from har_engine.clinical.measures import needs
 from har_engine.clinical.measures.measure import Measure
 from har_engine.clinical.measures.period import MINUTE_MS, Period
-from har_engine.labels import BUILTIN_LABELS, NO_DATA, NON_WEAR, Label, LabelSet, label_text
+from har_engine.labels import BUILTIN_LABELS, NO_DATA, NON_WEAR, Label, LabelSet
 
 
 def _cadence_spm(period: Period) -> float | str:
@@ -36,7 +36,7 @@ def _time_with(label: Label) -> Measure:
     counted = f"counts as {label.counts_as}" if label.counts_as else "not counted"
     return Measure(
         f"label_{label.name}_s",
-        f"Time labelled “{label_text(label.name)}” ({counted})",
+        f"Time labelled “{label.name}” ({counted})",
         "s",
         "label",
         "Time with this label.",

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
+from typing import get_args
 
 from har_engine.clinical.measures.measure import Group, Measure
 from har_engine.clinical.measures.period import Period
@@ -67,9 +68,9 @@ class MeasureValues:
         """Return the measures of these groups, or of all, without labels that have no time."""
         return [
             measure
+            for group in groups or get_args(Group)
             for measure in self.measures.values()
-            if (measure.group in groups or not groups)
-            and (measure.group != "label" or self.values[measure.key])
+            if measure.group == group and (group != "label" or self.values[measure.key])
         ]
 
     def by_reason(self, measures: Sequence[Measure]) -> dict[str, list[Measure]]:

@@ -3,7 +3,7 @@
 from datetime import date
 
 from har_engine.clinical.measures import MEASURES
-from har_engine.clinical.trends import change
+from har_engine.clinical.trends import change_text
 from har_engine.utils.formatting import counted
 from har_studio.reports import wording
 from har_studio.reports.pdf.activity_rows import draw_days, draw_sessions
@@ -58,8 +58,8 @@ def _days(sheet: Sheet, report: PatientSummary) -> None:
     basis = f"Average of {counted(summary.valid_days, 'valid day')}"
     changes = {}
     for measure in summary.average.headlines:
-        if since := change(summary, previous, measure.key):
-            changes[measure.key] = since.text
+        if since := change_text(summary, previous, measure.key):
+            changes[measure.key] = since
     against = "No earlier period to compare with."
     if changes and previous and previous.first and previous.last:
         dates = f"{wording.date_text(previous.first)} to {wording.date_text(previous.last)}"

@@ -10,7 +10,7 @@ from har_engine.clinical.measures import Measure, MeasureValues
 from har_engine.clinical.results import Summary
 from har_engine.clinical.trends import trend
 from har_engine.labels import NON_WEAR, UNKNOWN, LabelSet
-from har_engine.utils.formatting import listed_text, share_text
+from har_engine.utils.formatting import counted, listed_text, share_text
 from har_studio.reports.pdf.activity_rows import label_title
 from har_studio.reports.pdf.sheet import INK, LEFT, LINE_MM, MUTED, PANEL, RULE, WIDTH, Sheet
 from har_studio.reports.wording import TRUST_GROUPS, date_text
@@ -96,10 +96,12 @@ def draw_table(sheet: Sheet, figures: MeasureValues, basis: str) -> None:
         if measure.group not in (*TRUST_GROUPS, "label") and measure not in figures.headlines
     ]
     by_label = sorted(figures.shown("label"), key=lambda each: -(figures[each.key] or 0))
-    times = [f"{each.title}: {figures.text(each.key)}" for each in by_label]
+    times = [f"{each.title}: {figures.text(each.key)}." for each in by_label]
+    if more := times[_MAX_LABELS:]:
+        times[_MAX_LABELS:] = [f"{counted(len(more), 'more label')}: see the patient's page."]
     reasons = _reasons(figures, [*figures.headlines, *shown])
     notes = [
-        *(sheet.wrap(f"{listed_text(times, _MAX_LABELS)}.", WIDTH, 7.5) if times else ()),
+        *sheet.wrap(" ".join(times), WIDTH, 7.5),
         *sheet.wrap(reasons, WIDTH, 7.5)[:_MAX_REASON_LINES],
     ]
     rows = math.ceil(len(shown) / 3)

@@ -1,1 +1,1 @@
-"""The parts of the Patient page."""
+"""The sections of the Patient page."""

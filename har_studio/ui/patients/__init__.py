@@ -1,1 +1,1 @@
-"""The parts of the Patients page."""
+"""The sections of the Patients page."""

@@ -13,7 +13,7 @@ from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES, MEASURE
 from har_engine.clinical.movement.intensity import Enmo
 from har_engine.clinical.movement.measuring import Movement
 from har_engine.clinical.summary import SummaryInput, summarise
-from har_engine.clinical.trends import change, previous_period, trend
+from har_engine.clinical.trends import change_text, previous_period, trend
 from har_engine.errors import InputError
 from har_engine.labels import Label, LabelSet
 from har_engine.segments import Segment, Track
@@ -406,9 +406,9 @@ def test_change_from_the_previous_period():
     now, before = (
         summary_of(*days, first=a, last=b) for a, b in (period, previous_period(*period))
     )
-    assert change(now, before, "walking_s") == (-600, -0.2, "-10 min")
-    assert change(now, before, "lying_s") == (0, None, "0 s")
-    assert change(now, before, "steps") is None
+    assert change_text(now, before, "walking_s") == "-10 min"
+    assert change_text(now, before, "lying_s") == "0 s"
+    assert change_text(now, before, "steps") is None
 
 
 @pytest.mark.parametrize(
