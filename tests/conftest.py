@@ -19,11 +19,28 @@ def lacking(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
+def pytest_configure(config):
+    for marker in (
+        "methods(*names): what analysis jobs run beside the default method, or 'all'",
+        "both_databases: run on PostgreSQL too, because the SQL or its behaviour differs there",
+        "only_on(backend): run on this database alone",
+    ):
+        config.addinivalue_line("markers", marker)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """Limit analysis jobs, also in fixtures and subprocesses, to the methods that a test names."""
+    named = item.get_closest_marker("methods")
+    os.environ["HAR_STUDIO_METHODS"] = ",".join(named.args) if named else "default"
+
+
 def pytest_generate_tests(metafunc):
-    """What uses a `backend` runs on both databases, unless it is marked `only_on` one."""
+    """Choose a test's databases. tests/access/test_matrix.py runs every use case on both."""
     if "backend" in metafunc.fixturenames:
-        only = metafunc.definition.get_closest_marker("only_on")
-        metafunc.parametrize("backend", only.args if only else ("sqlite", "postgresql"))
+        marker = metafunc.definition.get_closest_marker
+        backends = ("sqlite", "postgresql") if marker("both_databases") else ("sqlite",)
+        metafunc.parametrize("backend", marker("only_on").args if marker("only_on") else backends)
 
 
 @pytest.fixture(scope="session")

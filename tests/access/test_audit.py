@@ -15,6 +15,8 @@ from har_studio.services.recordings.recordings import delete_recording
 from har_studio.services.samples.signals import signal_view
 from tests.access.fixtures import CODE, OTHER_CODE, finish_audit
 
+pytestmark = pytest.mark.both_databases
+
 
 def entries(studio, **wanted):
     finish_audit()

@@ -17,6 +17,8 @@ from tests.access.cases import CASES, EXEMPT
 from tests.access.fixtures import CODE, NAME, OTHER_CODE, OTHER_NAME, finish_audit, words_in
 from tests.access.rewinding import connect, data_version
 
+pytestmark = pytest.mark.both_databases
+
 COLUMNS = ("administrator-1", "reviewer-1", "annotator-1", "clinician-1", "clinician-2")
 SECRETS = {
     "administrator-1": (),

@@ -21,7 +21,6 @@ def test_every_page_is_listed():
 
 
 @pytest.mark.parametrize("account", REFUSED)
-@pytest.mark.only_on("sqlite")
 def test_calm_refusals(acting, account, monkeypatch):
     monkeypatch.setattr("har_studio.ui.common.signed_in.open_studio", lambda: acting(account))
     monkeypatch.setattr("streamlit.page_link", lambda *_, **__: None)  # It needs app.py's pages.
@@ -31,7 +30,6 @@ def test_calm_refusals(acting, account, monkeypatch):
         assert ["not part of your role" in info.value for info in page.info] == [True], name
 
 
-@pytest.mark.only_on("sqlite")
 def test_the_audit_page_filters(acting, ids, monkeypatch):
     monkeypatch.setattr(
         "har_studio.ui.common.signed_in.open_studio", lambda: acting("administrator-1")

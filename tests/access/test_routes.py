@@ -80,7 +80,7 @@ def test_every_route_is_listed():
 
 
 @pytest.mark.parametrize(("address", "body", "clinician", "annotator"), REQUESTS)
-@pytest.mark.only_on("sqlite")
+@pytest.mark.both_databases
 def test_roles_and_changed_ids(ask, ids, address, body, clinician, annotator):
     own = address.format(recording=ids.recording, patient=ids.patient)
     answer = ask("annotator-1", own, body)
@@ -99,7 +99,6 @@ def test_roles_and_changed_ids(ask, ids, address, body, clinician, annotator):
     assert others[0] in (400, 403)
 
 
-@pytest.mark.only_on("sqlite")
 def test_a_clinicians_timeline_is_read_only_and_names_no_method(ask, ids):
     address = f"{EDITOR}/sync".format(recording=ids.recording)
     answer = ask("clinician-1", address, {})
@@ -112,7 +111,6 @@ def test_a_clinicians_timeline_is_read_only_and_names_no_method(ask, ids):
         assert "Clinicians may not edit labels" in refusal.text
 
 
-@pytest.mark.only_on("sqlite")
 def test_the_cohorts_table_holds_a_clinicians_own_patients(ask, ids):
     assert OTHER_CODE in ask("annotator-1", "/download/days").text
     text = ask("clinician-1", "/download/days").text

@@ -27,6 +27,8 @@ from har_studio.services.summaries import count_patients, patient_overviews, pat
 from tests.access.fixtures import CODE, NAME, OTHER_CODE, OTHER_NAME, minute
 from tests.access.rewinding import connect
 
+pytestmark = pytest.mark.both_databases
+
 
 def seen(studio, search=""):
     """The codes that every list gives, which must agree with each other and with the counts."""

@@ -13,6 +13,8 @@ from tests.support.browser.timeline import Timeline, run_cli
 
 MARKUP = '<img src=x onerror="throw 1"> rc'
 
+pytestmark = pytest.mark.methods("knn")
+
 
 @pytest.fixture(scope="module")
 def analysed(tmp_path_factory, hapt):

@@ -1,6 +1,7 @@
 import re
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from har_engine.exchange import FORMATS
@@ -16,6 +17,7 @@ from tests.support.browser.harness import (
 from tests.support.browser.timeline import Timeline
 
 
+@pytest.mark.methods("all")
 def test_upload_analyse_correct_restart_export(page, server, hapt, tmp_path):
     real = hapt[0]
     offer_files(page, server, [write_csv(tmp_path / "visit.csv", real.source, labelled=True)])

@@ -1,23 +1,32 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from har_engine.recognizers import RECOGNIZERS
-from har_studio.services.analysis.model_choice import require_model
-from tests.support.browser.harness import button, chart, choose, offer_files, settle, write_csv
+from har_engine.recording import Recording
+from har_studio.services.jobs import finish_analyses
+from har_studio.services.recordings.importing import import_recording
+from tests.support.browser.harness import button, chart, choose
 
-METHODS = require_model("waist").methods
+METHODS = ("context", "context+lccas-w", "elm", "elm+woody-w", "std-ta", "cusum")
 
-
-def upload(page, server, path):
-    offer_files(page, server, [path])
-    button(page, "Store and analyse").click()
-    expect(page.get_by_role("link", name="Compare all methods")).to_be_visible()
-    settle(page)
+pytestmark = pytest.mark.methods(*METHODS)
 
 
-def test_analysis_shows_std_ta_at_work(page, server, hapt, tmp_path):
-    upload(page, server, write_csv(tmp_path / "visit.csv", hapt[0].source))
+def open_analysis(page, server, recordings, *, labelled):
+    """Store and analyse HAPT recordings, and open the last one."""
+    for real in recordings:
+        streams = {sensor: real.source.read(sensor, 0, 1e9) for sensor in real.source.coverage}
+        source = Recording(streams, labels=real.reference if labelled else None)
+        details = {"name": real.name, "patient_code": "P-01", "placement": "waist"}
+        stored = import_recording(server.studio, source, **details)
+    assert finish_analyses(server.studio, lambda _: None) == {}
+    page.goto(f"{server.url}/analysis?recording={stored.id}")
+
+
+def test_analysis_shows_std_ta_at_work(page, server, hapt):
+    open_analysis(page, server, hapt[:1], labelled=False)
     stack = chart(page, "stack")
     for text in ("STD trend", "Score R", "threshold", "STD-TA marks", "CUSUM marks"):
         expect(stack).to_contain_text(text)
@@ -25,7 +34,6 @@ def test_analysis_shows_std_ta_at_work(page, server, hapt, tmp_path):
         .filter(([first]) => first.trace.name == 'marks').map(bars => bars.length)""")
     assert len(marks) == 2
     assert min(marks) > 3
-    stack.locator(".nsewdrag[data-subplot='xy4']").scroll_into_view_if_needed()
     box = stack.locator(".nsewdrag[data-subplot='xy4']").bounding_box()
     page.mouse.move(box["x"] + 0.15 * box["width"], box["y"] + 0.9 * box["height"], steps=3)
     expect(stack.locator(".hoverlayer")).to_contain_text(re.compile("θ1.*θ2.*θ3.*θ4.*R: "))
@@ -42,9 +50,8 @@ def test_analysis_shows_std_ta_at_work(page, server, hapt, tmp_path):
     expect(stack.locator(".shapelayer path")).to_have_count(1)
 
 
-def test_methods_are_ranked_on_one_recording_and_on_a_set(page, server, hapt, tmp_path):
-    for number, real in enumerate(hapt[:2]):
-        upload(page, server, write_csv(tmp_path / f"v{number}.csv", real.source, labelled=True))
+def test_methods_are_ranked_on_one_recording_and_on_a_set(page, server, hapt):
+    open_analysis(page, server, hapt[:2], labelled=True)
     page.get_by_role("link", name="Compare all methods").click()
     verdict = page.get_by_test_id("stAlertContentSuccess")
     expect(verdict).to_contain_text("does best, with accuracy")

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from har_engine.exchange import FORMATS
@@ -58,6 +59,7 @@ def test_refused_file_then_edit_search_and_delete(page, server, tmp_path):
     expect(page.get_by_text("There is no such recording")).to_be_visible()
 
 
+@pytest.mark.methods("context+lccas-w")
 def test_demo_is_marked_as_simulated_everywhere(page, server):
     page.goto(server.url)
     button(page, "Load the demo").click()

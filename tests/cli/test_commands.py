@@ -86,6 +86,7 @@ def test_predict_goes_past_a_bad_path_and_keeps_outputs_apart(run, tmp_path):
     assert not (tmp_path / "home").exists()
 
 
+@pytest.mark.methods("svm")
 def test_import_then_export(run, tmp_path):
     (tmp_path / "labels.csv").write_text("start_s,end_s,label\n0,2,lying\n")
     importing = ("--patient", "P1", *WAIST, "--json")

@@ -13,6 +13,8 @@ from db.models import Base
 from har_engine.errors import InputError
 from har_studio.core.studio import open_studio
 
+pytestmark = pytest.mark.both_databases
+
 
 def test_migrations_give_the_schema_of_the_models(studio):
     with studio.database.engine.connect() as connection:

@@ -15,6 +15,7 @@ from har_studio.services.recordings.recordings import list_recordings
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="forks, and limits the size of files")
+@pytest.mark.methods("context+hmm-w", "svm", "std-ta")
 def test_kills_full_disks_and_ten_editors_do_no_harm(pytestconfig):
     command = [sys.executable, "-m", "benchmarks.faults", "--quick"]
     ran = subprocess.run(command, cwd=pytestconfig.rootpath, capture_output=True, text=True)
@@ -22,7 +23,6 @@ def test_kills_full_disks_and_ten_editors_do_no_harm(pytestconfig):
     assert ran.stdout.count("| 2 of 2 | 1 of 1 |") == 4
 
 
-@pytest.mark.only_on("sqlite")
 def test_sqlite_s_own_report_of_a_full_disk_is_explained(studio, store, count):
     def limit(connection, *_):
         connection.execute("PRAGMA max_page_count = 1")  # No more than it has now.
@@ -50,6 +50,7 @@ def test_a_writer_that_asks_again_at_once_does_not_pass_one_who_waits():
     assert order == ["waited", "asked again"]
 
 
+@pytest.mark.both_databases
 def test_a_writer_waits_for_another_process_and_gives_up_in_plain_words(studio, monkeypatch):
     other = Database(studio.database.url)
     with other.locked() as connection:

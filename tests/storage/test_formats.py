@@ -13,6 +13,8 @@ from har_studio.services.maintenance.checking import check_file
 from tests.storage.reading_back import read_back
 from tests.support.full_database import FORMATS, unpack_full_database
 
+pytestmark = pytest.mark.both_databases
+
 
 @pytest.mark.parametrize("fixture", sorted(FORMATS.glob("*.sqlite.gz")), ids=lambda path: path.name)
 def test_a_database_of_each_format_opens_whole(fixture, tmp_path):

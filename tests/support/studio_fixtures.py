@@ -1,8 +1,10 @@
+import shutil
+
 import pytest
 
 from har_engine.simulation import simulate
 from har_studio.cli import main
-from har_studio.core.studio import open_studio
+from har_studio.core.studio import DATABASE_FILE, open_studio
 from har_studio.services.jobs import finish_job, stop_workers
 from har_studio.services.maintenance.postgresql_move import move_to_postgresql
 from har_studio.services.recordings.importing import import_recording
@@ -32,8 +34,20 @@ def environment(backend, request, tmp_path, monkeypatch):
         yield
 
 
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    """An SQLite file with the tables. Copying it is much quicker than migrating another."""
+    file = tmp_path_factory.mktemp("empty") / DATABASE_FILE
+    open_studio(f"sqlite:///{file}").database.engine.dispose()
+    return file
+
+
 @pytest.fixture
-def studio(environment):
+def studio(environment, backend, empty_database, tmp_path):
+    file = tmp_path / "home" / DATABASE_FILE
+    if backend == "sqlite" and not file.exists():
+        file.parent.mkdir(mode=0o700, exist_ok=True)
+        shutil.copy(empty_database, file)
     opened = open_studio()
     yield opened
     stop_workers()

@@ -2,13 +2,14 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterator
-from functools import partial
 
 from sqlalchemy import select
 
 from db.models import FindingRow, JobRow, PredictionRow
 from har_engine.errors import InputError
+from har_engine.methods import Method
 from har_engine.methods.events import Event, Learned, Noted, Predicted, Scored, Skipped, Traced
 from har_engine.models.model import Model
 from har_engine.pipeline import analyse, first_method
@@ -32,9 +33,10 @@ def analyse_recording(lease: Lease) -> None:
     model = require_model(recording.placement, lease.studio, recording.patient_id)
     owner = {"recording_id": recording.id, "model_id": _adopt(lease, recording.id, model)}
     source = StoredSource(lease.studio, recording.id)
-    run = partial(analyse, source, model, progress=lease.report, non_wear=non_wear)
-    one_method = is_demo_day(recording.simulated, recording.duration_ms)
-    for event in _naming_faults(run([first_method(source, model)]) if one_method else run()):
+    others = [] if is_demo_day(recording.simulated, recording.duration_ms) else _other_methods()
+    methods = None if others is None else [first_method(source, model), *others]
+    events = analyse(source, model, methods, progress=lease.report, non_wear=non_wear)
+    for event in _naming_faults(events):
         table: type[PredictionRow | FindingRow]
         if isinstance(event, Predicted):
             table, key = PredictionRow, {"method": event.method}
@@ -52,6 +54,17 @@ def analyse_recording(lease: Lease) -> None:
             " ".join(["No method can label this recording.", *reasons]),
             "It can still be labelled on the Review page.",
         )
+
+
+def _other_methods() -> list[str] | None:
+    """Return the methods that HAR_STUDIO_METHODS names beside the default, or None for all."""
+    names = os.environ.get("HAR_STUDIO_METHODS", "").replace(",", " ").split()
+    if not names or "all" in names:
+        return None
+    try:
+        return [Method.parse(name).name for name in names if name != "default"]
+    except InputError as error:
+        raise InputError("HAR_STUDIO_METHODS is wrong.", str(error)) from error
 
 
 def _naming_faults(events: Iterator[Event]) -> Iterator[Event]:

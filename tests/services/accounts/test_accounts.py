@@ -72,6 +72,7 @@ def reset(studio, name):
 
 
 @pytest.mark.parametrize("end", [expire, disable_and_enable, reset, administration.revoke_sign_ins])
+@pytest.mark.both_databases
 def test_sign_ins_end(team, end):
     token = sign_in(team, "annotator-1", PASSWORD, HERE)
     end(team, "annotator-1")
@@ -103,6 +104,7 @@ def test_guessing_is_limited_alike_for_every_name(team):
     assert sign_in(team, "annotator-1", PASSWORD, HERE)
 
 
+@pytest.mark.both_databases
 def test_guesses_sent_at_once_or_spread_out_are_limited_too(team):
     with ThreadPoolExecutor(4) as pool:
         one_name = pool.map(lambda i: refusal(team, "annotator-1", address=str(i)), range(25))
@@ -113,6 +115,7 @@ def test_guesses_sent_at_once_or_spread_out_are_limited_too(team):
     assert sign_in(team, "annotator-1", OTHER, "0")
 
 
+@pytest.mark.both_databases
 def test_there_is_always_an_administrator(studio):
     with pytest.raises(InputError, match="first account must be"):
         add_account(studio, "annotator-1", "annotator", PASSWORD)
@@ -178,6 +181,7 @@ def test_an_identity_is_bound_to_its_issuer_and_subject(team):
         ("other-1", "annotator", None, "cannot tell whose"),
     ],
 )
+@pytest.mark.both_databases
 def test_bad_accounts_are_refused(team, name, role, password, cause):
     with pytest.raises(InputError, match=cause):
         add_account(team, name, role, password)

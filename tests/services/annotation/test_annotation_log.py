@@ -68,6 +68,7 @@ def test_a_faulty_edit_is_refused(studio, recording_id, edit, send, fault, cause
     assert get_annotation(studio, recording_id).revision == 0
 
 
+@pytest.mark.both_databases
 def test_a_batch_is_stored_once_and_up_to_its_first_conflict(studio, recording_id, edit, send):
     stale = replace(edit, uid=uuid4().hex, after=[LYING._replace(label="running")])
     later = replace(edit, uid=uuid4().hex, before=[SECOND], after=[SECOND._replace(label="lying")])
@@ -81,6 +82,7 @@ def test_an_edit_of_a_replaced_prediction_is_a_conflict(studio, recording_id, ed
     assert send(edit) == Stopped(edit.uid)
 
 
+@pytest.mark.both_databases
 def test_an_import_keeps_what_a_person_did(studio, recording_id):
     relabel(studio, recording_id, 1000, 2000, "running")
     confirm(studio, recording_id, 3000, 4000)
@@ -105,6 +107,7 @@ def test_a_point_from_before_the_prediction_is_restored_over_it(studio):
         restore(studio, recording_id, 4)
 
 
+@pytest.mark.both_databases
 def test_edits_of_the_first_schema_are_kept(blank_url):
     runs = encode_runs(np.array([[0.0, 60.0]]))
     with Database(blank_url).locked() as connection:

@@ -16,7 +16,6 @@ def each_ms(track):
     return [(span.label, span.origin) for span in track for _ in range(span.start_ms, span.end_ms)]
 
 
-@pytest.mark.only_on("sqlite")
 def test_random_edits_agree_with_a_plain_list(studio, store, finish):
     recording_id = finish(store().id).id
     expected = each_ms(get_prediction(studio, recording_id))

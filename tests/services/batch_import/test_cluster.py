@@ -9,6 +9,7 @@ from sqlalchemy import select
 
 from db.models import JobRow, PredictionRow, RecordingRow, now
 from db.queue import LEASE
+from har_engine.methods import methods_of
 from har_studio.core.codec import decode_track
 from har_studio.core.studio import open_studio
 from har_studio.services.batch_import.cluster import _Task
@@ -65,12 +66,13 @@ def kill_a_worker_mid_job(studio, client, workers):
             worker = workers[client.scheduler_info()["workers"][holder]["name"]]
             worker.kill()
             worker.wait()
-            job.heartbeat_at = now() - 2 * LEASE  # Aged, and not waited out.
+            job.heartbeat_at = now() - 2 * LEASE  # So that the lease has expired.
             return job.id
     return None
 
 
 @pytest.mark.only_on("postgresql")
+@pytest.mark.methods(*(method.name for method in methods_of("context") + methods_of("tree")))
 def test_a_cluster_that_loses_a_worker_gives_the_labels_of_a_local_run(
     studio, postgresql, start, command, tmp_path, monkeypatch
 ):
@@ -110,6 +112,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_labels_of_a_local_run(
     assert postgresql.password not in logs + repr(_Task(studio.database.url, None, ""))
 
 
+@pytest.mark.both_databases
 def test_a_scheduler_needs_postgresql_and_dask(environment, backend, command, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     said = command(*ONE_FILE, "--scheduler", "tcp://127.0.0.1:0", code=2).err

@@ -92,6 +92,7 @@ def test_a_faulty_row_is_refused_alone(manifest, row, cause):
     assert cause in str(bad.entry)
 
 
+@pytest.mark.both_databases
 def test_failures_stop_nothing_and_what_is_done_is_not_read_again(
     studio, manifest, command, reads, tmp_path, monkeypatch
 ):
@@ -130,7 +131,6 @@ def test_failures_stop_nothing_and_what_is_done_is_not_read_again(
     assert [span.label for span in reference_labels(studio, 1)] == ["lying"]
 
 
-@pytest.mark.only_on("sqlite")
 def test_the_same_samples_under_two_patients_are_warned_of_each_time(
     studio, manifest, command, tmp_path
 ):

@@ -10,7 +10,7 @@ from sqlalchemy import update
 
 from db.models import JobRow, RecordingRow, now
 from db.queue import LEASE, MAX_ATTEMPTS, SHORT_MS, claim, claim_short
-from har_engine.methods import default_method
+from har_engine.methods import default_method, method_names
 from har_studio.services.analysis.predictions import (
     get_learned_matrices,
     get_model_use,
@@ -38,7 +38,7 @@ def wait_until(find):
     deadline = time.monotonic() + 120
     while not (found := find()):
         assert time.monotonic() < deadline
-        time.sleep(0.02)
+        time.sleep(0.1)
     return found
 
 
@@ -51,7 +51,7 @@ def expire_leases(studio):
         session.execute(update(JobRow).values(heartbeat_at=now() - 2 * LEASE))
 
 
-@pytest.mark.only_on("sqlite")
+@pytest.mark.methods("all")
 def test_workers_take_up_a_job_again_after_a_stop(studio, store):
     recording_id = store().id
     ensure_workers(studio)
@@ -64,10 +64,13 @@ def test_workers_take_up_a_job_again_after_a_stop(studio, store):
     methods = list_methods(studio, recording_id)
     assert (methods[0], use.card.placement) == (default_method(), "waist")
     assert use.seen_person is None
+    assert sorted(methods) == sorted(method_names())
     learned = get_learned_matrices(studio, recording_id, "svm")
     assert {found.learner for found in learned} == {"baum-welch", "w-trans"}
 
 
+@pytest.mark.both_databases
+@pytest.mark.methods("context+hmm-w", "svm", "std-ta")
 def test_a_job_that_died_midway_resumes_and_stores_each_result_once(studio, store, finish, count):
     recording_id = store().id
 
@@ -81,12 +84,13 @@ def test_a_job_that_died_midway_resumes_and_stores_each_result_once(studio, stor
     expire_leases(studio)
     assert finish(recording_id).status == "ready"
     stored = count("predictions"), count("findings")
-    assert stored[0] == len(set(list_methods(studio, recording_id))) >= 7
+    assert stored[0] == len(set(list_methods(studio, recording_id))) == 4
     request_analysis(studio, recording_id)
     assert finish(recording_id).status == "ready"
     assert (count("predictions"), count("findings")) == stored
 
 
+@pytest.mark.both_databases
 def test_a_worker_that_lost_its_lease_stores_nothing(studio, store, count):
     recording_id = store().id
     stale = claim(studio.database)
@@ -96,6 +100,7 @@ def test_a_worker_that_lost_its_lease_stores_nothing(studio, store, count):
     assert (count("predictions"), get_recording(studio, recording_id).status) == (0, "analysing")
 
 
+@pytest.mark.both_databases
 def test_one_short_recording_at_a_time_may_pass_long_work(studio, store, visit):
     parts = [{"acc": visit.streams["acc"].between(0, end_s)} for end_s in (5, 6, 7, 8)]
     ids = [store(replace(visit, streams=streams)).id for streams in parts]
@@ -108,6 +113,7 @@ def test_one_short_recording_at_a_time_may_pass_long_work(studio, store, visit):
     assert claim_short(studio.database, running) is None
 
 
+@pytest.mark.both_databases
 def test_a_job_that_keeps_dying_fails(studio, store):
     recording_id = store().id
     for _ in range(MAX_ATTEMPTS):
@@ -117,6 +123,7 @@ def test_a_job_that_keeps_dying_fails(studio, store):
     assert get_recording(studio, recording_id).status == "failed"
 
 
+@pytest.mark.methods("svm", "tree")
 def test_a_recording_that_no_method_can_read_is_not_called_ready(store, finish, visit):
     acc = visit.streams["acc"]
     blink = acc.between(0, 0.4)
@@ -125,7 +132,22 @@ def test_a_recording_that_no_method_can_read_is_not_called_ready(store, finish, 
     assert info.message.count("no unbroken second") == 1
 
 
-@pytest.mark.only_on("sqlite")
+@pytest.mark.parametrize(
+    ("named", "expected"), [("default", ["context"]), (" tree, svm ", ["context", "svm", "tree"])]
+)
+def test_the_environment_limits_the_methods(studio, store, finish, monkeypatch, named, expected):
+    monkeypatch.setenv("HAR_STUDIO_METHODS", named)
+    assert sorted(list_methods(studio, finish(store().id).id)) == expected
+
+
+@pytest.mark.methods("svn")
+def test_a_misspelt_method_in_the_environment_is_explained(store, finish):
+    info = finish(store().id)
+    assert info.status == "failed"
+    assert info.message.startswith("HAR_STUDIO_METHODS is wrong. There is no method 'svn'. Choose")
+
+
+@pytest.mark.methods("all")
 def test_without_gravity_some_recognizers_are_left_out_and_others_go_on(
     studio, store, finish, visit
 ):
@@ -144,7 +166,7 @@ def test_a_running_job_can_be_cancelled_and_asked_for_again(studio, store, finis
     assert finish(info.id).status == "ready"
 
 
-@pytest.mark.only_on("sqlite")
+@pytest.mark.methods("all")
 def test_workers_skip_the_main_script_and_die_with_their_parent(
     studio, store, tmp_path, pytestconfig
 ):
@@ -164,7 +186,6 @@ def test_workers_skip_the_main_script_and_die_with_their_parent(
     assert get_recording(studio, recording_id).status != "ready"
 
 
-@pytest.mark.only_on("sqlite")
 def test_the_pool_reports_errors_and_deaths_and_replaces_a_dead_worker(studio, store):
     store()
     held, pool = claim(studio.database), WorkerPool("not a database")

@@ -26,8 +26,6 @@ from har_studio.services.labels.removal import remove_label
 from har_studio.services.labels.renaming import merge_labels
 from tests.support.annotated import add_recording
 
-pytestmark = pytest.mark.only_on("sqlite")
-
 
 @pytest.fixture
 def upgraded(blank_url):
@@ -88,7 +86,8 @@ def test_no_two_things_share_a_key_in_the_editor(pytestconfig):
     assert len(every) == len(set(every))
 
 
-@pytest.mark.only_on("sqlite", "postgresql")
+@pytest.mark.both_databases
+@pytest.mark.both_databases
 def test_keys_stay_where_format_0007_had_them(upgraded):
     own = ["a", "cycling", "b", "c", "d", "e", "f", "g"]
     studio = upgraded(own[0], "lying", *own[1:])
@@ -102,6 +101,7 @@ def test_keys_stay_where_format_0007_had_them(upgraded):
     assert keys(studio).items() >= (expected | {"b": "new"}).items()
 
 
+@pytest.mark.both_databases
 def test_a_stored_cycling_label_stays_the_users_own(upgraded):
     studio = upgraded("cycling", "lying")
     recolour(studio, "sitting", "#000000")
@@ -114,6 +114,7 @@ def test_a_stored_cycling_label_stays_the_users_own(upgraded):
     assert get_label_set(studio).counts_as("cycling") == "sedentary"
 
 
+@pytest.mark.both_databases
 def test_stored_twins_stay_apart_until_they_are_merged(upgraded):
     twins = ["Cycling", "Tai chi", "tai_chi"]
     studio = upgraded(*twins)

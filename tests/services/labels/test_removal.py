@@ -13,6 +13,7 @@ from har_studio.services.recordings.recordings import delete_recording
 from tests.support.annotated import add_recording
 
 
+@pytest.mark.both_databases
 def test_only_an_added_label_that_nothing_holds_is_removed(studio, store):
     for name in ("typo", "painted over", "learned"):
         add_label(studio, name, "dynamic", "#112233")

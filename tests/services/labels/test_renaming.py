@@ -117,8 +117,9 @@ class Session:
             self.submissions = {submit(self.studio, self.id): len(self.revisions) - 1}
 
 
-@pytest.mark.only_on("sqlite", "postgresql")
+@pytest.mark.both_databases
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.both_databases
 def test_renames_and_merges_among_edits_lose_nothing(studio, seed):
     work = Session(studio, seed)
     faults = check_studio(studio)
@@ -144,7 +145,6 @@ def test_renames_and_merges_among_edits_lose_nothing(studio, seed):
     assert not [summary for summary in history if summary.endswith(tuple(former))]
 
 
-@pytest.mark.only_on("sqlite")
 def test_an_open_editor_gets_a_snapshot_after_a_rename(studio):
     add(studio, "pacing")
     recording_id = add_recording(studio)
@@ -160,7 +160,7 @@ def test_an_open_editor_gets_a_snapshot_after_a_rename(studio):
     assert read_update(studio, recording_id).snapshot.aliases == {"pacing": "strolling"}
 
 
-@pytest.mark.only_on("sqlite")
+@pytest.mark.both_databases
 def test_files_with_a_former_name_or_another_spelling_add_no_label(studio, store, visit):
     add(studio, "pacing", "Tai chi")
     rename_label(studio, "pacing", "strolling")
@@ -179,7 +179,6 @@ def test_files_with_a_former_name_or_another_spelling_add_no_label(studio, store
     assert label_usage(studio, "strolling").recording_ids == [with_column.id, other]
 
 
-@pytest.mark.only_on("sqlite")
 @pytest.mark.parametrize(
     ("change", "names", "cause"),
     [

@@ -46,7 +46,6 @@ def own_model_ids(studio):
     return sorted(info.id for info in list_models(studio) if not info.starter)
 
 
-@pytest.mark.only_on("sqlite")
 def test_nothing_of_the_patient_is_left_in_the_files(full_database):
     with full_database.reading() as session:
         theirs = select(ChunkRow.data).join(StreamRow).filter_by(recording_id=1, channel="acc")
@@ -80,6 +79,7 @@ def test_nothing_of_the_patient_is_left_in_the_files(full_database):
     assert check_file(full_database.database.file) == []
 
 
+@pytest.mark.both_databases
 def test_the_other_patient_is_untouched(full_database):
     before = read_back(full_database)
     erase_patient(full_database, 2)
@@ -91,7 +91,6 @@ def test_the_other_patient_is_untouched(full_database):
     assert all(each in before["annotations"] for each in after["annotations"])
 
 
-@pytest.mark.only_on("sqlite")
 def test_it_names_the_backups_that_may_hold_them(full_database, tmp_path):
     assert plan_erasure(full_database, 1).backups == []
     backup = back_up(full_database)
@@ -101,7 +100,6 @@ def test_it_names_the_backups_that_may_hold_them(full_database, tmp_path):
 
 
 @pytest.mark.parametrize("role", ["reviewer", "annotator", "clinician"])
-@pytest.mark.only_on("sqlite")
 def test_only_administrators_erase(full_database, role):
     with full_database.reading() as session:
         person = full_database.acting_as(session.scalar(select(UserRow.id).filter_by(role=role)))
@@ -111,7 +109,6 @@ def test_only_administrators_erase(full_database, role):
     assert get_patient(full_database, 1).name
 
 
-@pytest.mark.only_on("sqlite")
 def test_an_erasure_that_a_reader_holds_up_says_so_and_can_be_finished(full_database, monkeypatch):
     monkeypatch.setattr("db.files.BUSY_TIMEOUT_S", 0.1)
     with full_database.reading() as session:

@@ -4,14 +4,15 @@ from har_engine.errors import InputError
 from har_engine.methods import default_method
 from har_engine.metrics import score
 from har_engine.simulation import simulate
-from har_studio.services.analysis.model_choice import require_model
 from har_studio.services.analysis.predictions import get_prediction, get_trace, list_traced
 from har_studio.services.annotation import confirm, reference_labels, relabel
 from har_studio.services.labels.catalogue import add_label
 from har_studio.services.models.method_comparison import compare_methods, find_disagreement
 from har_studio.services.recordings.recordings import delete_recording
 
-METHODS = require_model("waist").methods
+METHODS = ("context", "context+lccas-w", "svm", "tree", "std-ta", "cusum")
+
+pytestmark = pytest.mark.methods(*METHODS)
 
 
 @pytest.fixture
@@ -46,7 +47,6 @@ def test_scores_are_pooled_and_kept_until_an_edit(studio, store, finish, analyse
         compare_methods(studio, ids)
 
 
-@pytest.mark.only_on("sqlite")
 def test_unlike_recordings_are_not_pooled(studio, store, analysed):
     waiting = store(simulate([("walking", 5)])).id
     found = compare_methods(studio, [analysed, waiting])
@@ -57,7 +57,6 @@ def test_unlike_recordings_are_not_pooled(studio, store, analysed):
         compare_methods(studio, [analysed, made_up])
 
 
-@pytest.mark.only_on("sqlite")
 def test_disputes_name_what_the_methods_say(studio, analysed):
     dissent = find_disagreement(studio, analysed)
     assert (dissent.method, dissent.others) == (default_method(), len(METHODS) - 1)
@@ -71,7 +70,6 @@ def test_disputes_name_what_the_methods_say(studio, analysed):
     assert find_disagreement(studio, analysed) is dissent
 
 
-@pytest.mark.only_on("sqlite")
 def test_the_detectors_working_is_stored(studio, analysed):
     assert {"std-ta", "cusum"} <= set(list_traced(studio, analysed))
     trace = get_trace(studio, analysed, "std-ta")

@@ -41,7 +41,6 @@ from har_studio.services.recordings.recordings import delete_recording, get_reco
 from tests.support.browser.harness import write_csv
 
 # Training is slow, so one case alone runs on both.
-pytestmark = pytest.mark.only_on("sqlite")
 
 
 @pytest.fixture
@@ -165,6 +164,7 @@ def test_what_cannot_be_trained_on_is_refused(studio, labelled, store, count):
     assert count("own_models") == 0
 
 
+@pytest.mark.methods("context+hmm-w")
 def test_a_model_gives_its_labels_under_their_new_names(
     studio, labelled, train, finish, command, tmp_path
 ):
@@ -236,7 +236,7 @@ def test_a_model_moves_to_another_database_with_its_labels(studio, labelled, tra
     other.database.engine.dispose()
 
 
-@pytest.mark.only_on("sqlite", "postgresql")
+@pytest.mark.both_databases
 def test_an_adapted_model_reads_one_patient_and_goes_with_them(studio, labelled, count):
     own, other = labelled(1, "waist"), labelled(2, "waist")
     (starter,) = in_use(studio, "waist")

@@ -1,5 +1,6 @@
 """Choosers and lists offer the right rows, and ask no more of the database when there are more."""
 
+import pytest
 from sqlalchemy import event
 
 from db.models import JobRow, UserRow
@@ -15,6 +16,8 @@ from har_studio.services.recordings.recordings import count_recordings, update_r
 from har_studio.services.team.submissions import submit
 from har_studio.services.team.tasks import my_work
 from tests.support.annotated import add_recording
+
+pytestmark = pytest.mark.both_databases
 
 
 def add(studio, number):

@@ -25,6 +25,7 @@ from har_studio.services.samples.staging import sweep
 TABLES = ("recordings", "streams", "chunks", "patients", "jobs", "predictions", "findings", "edits")
 
 
+@pytest.mark.both_databases
 def test_an_import_is_hidden_until_whole_and_a_failed_one_leaves_nothing(studio, store, count):
     def interrupt(_progress):
         sweep(studio)
@@ -37,6 +38,7 @@ def test_an_import_is_hidden_until_whole_and_a_failed_one_leaves_nothing(studio,
     assert not any(map(count, TABLES))
 
 
+@pytest.mark.both_databases
 def test_a_silent_import_is_swept_and_cannot_come_back(studio, store, count):
     def stall(_progress):
         with studio.writing() as session:
@@ -48,6 +50,7 @@ def test_a_silent_import_is_swept_and_cannot_come_back(studio, store, count):
         store(progress=stall)
 
 
+@pytest.mark.both_databases
 def test_the_same_samples_are_stored_once_even_in_a_race(store, count):
     rivals = []
     slow = store(progress=lambda _: rivals.append(store()))
@@ -88,6 +91,7 @@ def test_bad_details_are_refused_and_store_nothing(store, count, details):
     assert not any(map(count, (*TABLES, "labels")))
 
 
+@pytest.mark.both_databases
 def test_details_can_be_searched_and_changed(studio, store, visit):
     start = datetime(2026, 7, 1, 10, tzinfo=UTC)
     first = store(replace(visit, start_time=start), name="100% done", timezone="Europe/Berlin").id
@@ -106,12 +110,14 @@ def test_details_can_be_searched_and_changed(studio, store, visit):
 
 
 @pytest.mark.parametrize(("given", "kept", "hour"), [("utc", "UTC", 10), ("UTC+02:00", None, 8)])
+@pytest.mark.both_databases
 def test_a_clock_time_is_read_in_the_given_zone(studio, store, visit, given, kept, hour):
     stored = store(replace(visit, start_time=datetime(2026, 7, 1, 10)), timezone=given)
     info = get_recording(studio, stored.id)
     assert (info.timezone, info.start_time) == (kept, datetime(2026, 7, 1, hour, tzinfo=UTC))
 
 
+@pytest.mark.both_databases
 def test_deleting_removes_everything_and_the_id_is_not_reused(studio, store, finish, count):
     first = store().id
     finish(first)

@@ -58,6 +58,7 @@ def test_tracks_are_stored_exactly(edges, label, origin):
 
 
 @given(st.floats(-10, 4100), st.floats(0, 1000))
+@pytest.mark.both_databases
 def test_a_stored_source_reads_like_memory(stored, start_s, length_s):
     studio, recording_id, acc = stored
     read = StoredSource(studio, recording_id).read("acc", start_s, start_s + length_s)

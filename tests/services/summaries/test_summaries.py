@@ -134,6 +134,7 @@ def test_without_a_zone_days_go_by_the_recordings_clock(studio, worn, clock):
     assert period_text(found).endswith("(UTC)" if clock in (None, UTC) else "(UTC+10)")
 
 
+@pytest.mark.both_databases
 def test_the_table_summarises_again_only_what_changed(studio, worn, monkeypatch):
     made, summarise = [], overviews.stored_summary
     monkeypatch.setattr(overviews, "stored_summary", lambda *a: made.append(a) or summarise(*a))
@@ -165,6 +166,7 @@ def test_the_table_summarises_again_only_what_changed(studio, worn, monkeypatch)
     assert patient_overviews(studio)[0].last_recording == MONDAY
 
 
+@pytest.mark.both_databases
 def test_the_table_follows_what_a_label_counts_as(studio, worn):
     add_label(studio, "walking with aid", "dynamic", "#123456")
     relabel(studio, worn(), 0, 11 * HOUR_MS, "walking with aid")
@@ -177,6 +179,7 @@ def test_the_table_follows_what_a_label_counts_as(studio, worn):
     assert (row.figures["walking_s"], row.figures["upright_s"]) == (11 * 3600, 11 * 3600)
 
 
+@pytest.mark.both_databases
 def test_patients_are_edited_searched_and_paged(studio, worn):
     for code in ("B", "A%", "C"):
         worn(hours=1, patient_code=code)
@@ -193,6 +196,7 @@ def test_patients_are_edited_searched_and_paged(studio, worn):
     assert get_patient(studio, "D").name == "Östlich Test"
 
 
+@pytest.mark.both_databases
 def test_flags_are_open_until_resolved_and_go_with_their_recording(studio, worn, count):
     recording_id, other = worn(hours=2, gap=(0.5, 1)), worn(hours=1, patient_code="P2")
     flag_id = add_flag(studio, recording_id, -5, 1000, "Really\nsitting?")
@@ -214,6 +218,7 @@ def test_flags_are_open_until_resolved_and_go_with_their_recording(studio, worn,
         resolve_flag(studio, flag_id)
 
 
+@pytest.mark.both_databases
 def test_recordings_from_before_the_migration_are_measured(studio, worn):
     recording_id = worn(hours=2, off=(0, 1))
     with studio.database.locked() as connection:

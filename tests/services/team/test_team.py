@@ -63,6 +63,7 @@ def counting(who, recording_id):
     return spans(reference_labels(who, recording_id))
 
 
+@pytest.mark.both_databases
 def test_work_goes_from_assigned_to_returned_to_approved(studio, team, recording):
     def waiting(who):
         return {name for name, tasks in vars(my_work(who)).items() if tasks.count}
@@ -94,6 +95,7 @@ def test_work_goes_from_assigned_to_returned_to_approved(studio, team, recording
     delete_recording(studio, recording)
 
 
+@pytest.mark.both_databases
 def test_approved_labels_stay_in_force_over_later_drafts(studio, team, recording):
     relabel(team.one, recording, 0, 5000, "running")
     relabel(team.two, recording, 0, 9000, "lying")
@@ -216,6 +218,7 @@ def test_combining_leaves_disputes_open_and_keeps_choices(team, recording):
     ).independent
 
 
+@pytest.mark.both_databases
 def test_local_work_is_handed_over_from_the_command_line(studio, team, recording, monkeypatch):
     relabel(studio, recording, 0, 5000, "running")
     assert counting(team.clinician, recording) == [(0, 5000, "running")]
