@@ -79,7 +79,7 @@ def test_a_duplicate_adds_labels_around_corrections_and_says_what_differs(studio
         {"patient_code": SIMULATED_CODE.lower()},
         {"simulated": True},
         {"name": "x" * 300},
-        {"placement": "ankle"},
+        {"placement": "knee"},
         {"timezone": "Europe"},
         {"labels": Track.of([Segment(10**9, 10**10, "lying")])},
         {"labels": Track.of(Segment(i, i + 1, f"label {i}") for i in range(600))},

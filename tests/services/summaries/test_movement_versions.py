@@ -3,7 +3,6 @@
 import time
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import partial
 
 import pytest
 from sqlalchemy import select, update
@@ -11,7 +10,6 @@ from sqlalchemy import select, update
 from db.models import JobRow, MovementRow
 from db.queue import claim
 from har_engine.clinical.movement import measuring
-from har_engine.pipeline import analyse
 from har_engine.recording import Recording
 from har_engine.segments import Segment, Track
 from har_engine.simulation import simulate
@@ -60,9 +58,6 @@ def test_released_rows_are_the_first_version(tmp_path, monkeypatch):
 
 
 def test_a_summary_measures_again_and_corrects_a_predictions_non_wear(studio, store, monkeypatch):
-    monkeypatch.setattr(
-        "har_studio.services.jobs.analyse.analyse", partial(analyse, methods=["context"])
-    )
     release_version(monkeypatch, 1, non_wear=non_wear(0, 20))
     recording_id = store(Recording(simulate([("walking", 150)]).streams)).id
     work(studio)

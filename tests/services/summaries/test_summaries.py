@@ -10,7 +10,6 @@ from db.migrate import upgrade
 from db.models import RecordingRow
 from db.queue import claim
 from har_engine.errors import InputError
-from har_engine.pipeline import analyse
 from har_engine.recording import Recording, Stream
 from har_engine.simulation import simulate
 from har_studio.reports.wording import period_text
@@ -66,9 +65,6 @@ def spans_h(track):
 
 
 def test_a_summary_follows_a_correction_without_reading_samples(studio, store, monkeypatch):
-    monkeypatch.setattr(
-        "har_studio.services.jobs.analyse.analyse", partial(analyse, methods=["context"])
-    )
     walk = simulate([("standing", 15), ("walking", 60), ("standing", 15)], cadence_spm=100)
     recording_id = store(Recording(walk.streams)).id
     [warning] = patient_summary(studio, "P1").warnings
