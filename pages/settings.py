@@ -59,6 +59,7 @@ if submitted:
         st.rerun()
 
 st.header("Built-in labels", anchor=False)
+st.caption("In brackets is what a label counts as.")
 built_in = [labels[name] for name in BUILTIN_LABELS if name not in added]
 for column, kind in zip(st.columns(len(KINDS), border=True), KINDS, strict=True):
     with column:

@@ -338,6 +338,5 @@ EXEMPT = {
         "web.editor.messages",
         "samples.intensity.shown_by_level",
         "annotation.label_import.preview_names",
-        "annotation.label_import.unknown_names",
     ),
 }

@@ -17,7 +17,7 @@ from har_studio.services.annotation import get_annotation
 from har_studio.services.annotation.flags import list_flags
 from har_studio.services.annotation.history import list_history
 from har_studio.services.annotation.syncing import read_update
-from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.labels.catalogue import get_label_set, list_labels
 from har_studio.services.models.catalogue import list_models
 from har_studio.services.patients.patients import list_patients
 from har_studio.services.recordings.presets import list_presets
@@ -50,6 +50,7 @@ def read_back(studio):
         "annotations": [_annotation(studio.acting_as(user), each) for user, each in annotations],
         "flags": [[f.recording_id, f.start_ms, f.end_ms, f.text] for f in list_flags(studio)],
         "labels": [[e.name, e.kind, e.colour] for e in list_labels(studio) if "-" in e.name],
+        "own labels": [[e.name, e.counts_as, e.key, e.aliases] for e in get_label_set(studio).own],
         "presets": {name: options.rate_hz for name, options in list_presets(studio).items()},
         "models": [_model(studio, info) for info in own_models],
     }

@@ -21,6 +21,7 @@ from har_studio.services.annotation.history import restore
 from har_studio.services.annotation.syncing import apply_edits, read_update
 from har_studio.services.jobs import cancel_job, finish_analyses, finish_job
 from har_studio.services.labels.catalogue import add_label
+from har_studio.services.labels.renaming import merge_labels
 from har_studio.services.models.catalogue import use_model
 from har_studio.services.models.job_status import get_model_job
 from har_studio.services.models.training_requests import start_adaptation, start_training
@@ -49,7 +50,8 @@ def unpack_full_database(home, fixture=None):
 
 def fill_database(studio, text="simulated-{}".format, account="simulated-{}".format):
     """Patients and recordings 1 and 2. All that users type is made by `text`, from a word."""
-    add_label(studio, text("label"), "dynamic", "#112233")
+    add_label(studio, text("label"), "dynamic", "#112233", "walking")
+    add_label(studio, text("typo"), "other", "#445566")
     save_preset(studio, text("preset"), ReadOptions(rate_hz=50))
     for number in (1, 2):
         _add_patient(studio, number, text)
@@ -65,9 +67,10 @@ def fill_database(studio, text="simulated-{}".format, account="simulated-{}".for
         grant_access(studio, number, clinician.user_id)
         add_flag(clinician, number, 1000, 2000, text(f"flag{number}"))
         assign(reviewer, [number], [annotator.user_id, reviewer.user_id])
-        for person, label in ((annotator, "lying"), (reviewer, text("label"))):
+        for person, label in ((annotator, "lying"), (reviewer, text("typo"))):
             relabel(person, number, 22_000, 25_000, label)
             _add_note(person, number, text(f"note{number}"))
+    merge_labels(studio, text("typo"), text("label"))
     relabel(annotator, 1, 0, 5000, "running")
     restore(annotator, 1, 3)
     confirm(annotator, 1, 0, 40_000)

@@ -12,7 +12,7 @@ from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
 from har_studio.services.annotation import add_imported
-from har_studio.services.labels.catalogue import add_labels, get_label_set, match_names, usable_name
+from har_studio.services.labels.catalogue import add_labels, match_names, usable_name
 
 #: From a name in a file to a label, known or new. None leaves its spans out.
 NameMap = Mapping[str, str | None]
@@ -31,13 +31,6 @@ def preview_names(studio: Studio, *tracks: Track) -> dict[str, str]:
     """Return the label, known or new, that an import would make of each name in the tracks."""
     with studio.reading() as session:
         return match_names(session, (name for track in tracks for name in used_names(track)))
-
-
-def unknown_names(studio: Studio, *tracks: Track) -> list[str]:
-    known = get_label_set(studio)
-    return [
-        new for new in dict.fromkeys(preview_names(studio, *tracks).values()) if new not in known
-    ]
 
 
 def model_spans_text(labels: Labels) -> str | None:

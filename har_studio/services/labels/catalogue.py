@@ -135,8 +135,9 @@ def reset_colours(studio: Studio) -> None:
 
 
 def next_colour(labels: LabelSet, ahead: int = 0) -> str:
-    """Return the colour for a label that joins these, after `ahead` other new ones."""
-    return _COLOURS[(len(labels.own) + ahead) % len(_COLOURS)]
+    """Return the least used colour, for a label that joins these after `ahead` other new ones."""
+    used = [label.colour for label in labels.values()]
+    return sorted(_COLOURS, key=used.count)[ahead % len(_COLOURS)]
 
 
 def colours_with(known: Iterable[Label], names: Iterable[str]) -> dict[str, str]:

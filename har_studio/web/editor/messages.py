@@ -9,13 +9,14 @@ from typing import Annotated, Any, get_args
 
 from pydantic import Field
 
+from har_engine.labels import Label
 from har_engine.signal.pyramid import Envelope
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import list_methods
 from har_studio.services.annotation.edits import Edit
 from har_studio.services.annotation.syncing import Position, Stopped, Update
-from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.labels.catalogue import OWN_KEYS, list_labels
 from har_studio.services.recordings.recordings import get_recording
 from har_studio.services.samples.signals import Channel
 
@@ -84,10 +85,7 @@ def update(
         "key": found.key,
         "position": vars(found.position),
         "recording": _recording(studio, recording_id, found),
-        "labels": [
-            {field: getattr(label, field) for field in _LABEL_FIELDS}
-            for label in list_labels(studio)
-        ],
+        "labels": palette(list_labels(studio)),
         "entries": found.entries,
         "snapshot": snapshot
         and {
@@ -98,6 +96,19 @@ def update(
         },
         "stopped": stopped and vars(stopped),
     }
+
+
+def palette(labels: list[Label]) -> list[dict[str, Any]]:
+    """Return the labels in the order of their keys.
+
+    An editor of the first release that is still open after an upgrade gives keys by position.
+    """
+
+    def rank(label: Label) -> int:
+        return OWN_KEYS.find(label.key) if label.key and label.key.isalnum() else len(OWN_KEYS)
+
+    ordered = sorted(labels, key=rank)
+    return [{field: getattr(label, field) for field in _LABEL_FIELDS} for label in ordered]
 
 
 def ranged(item: Any, **replaced: object) -> dict[str, Any]:
