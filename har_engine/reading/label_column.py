@@ -35,8 +35,7 @@ def label_name(cell: str) -> str:
         )
     if "\ufffd" in name:
         raise InputError(
-            f"The label {quoted(name)} has characters in an unknown encoding.",
-            ENCODING_REMEDY,
+            f"The label {quoted(name)} has characters in an unknown encoding.", ENCODING_REMEDY
         )
     if _FORMULA.match(name):
         return name
@@ -44,7 +43,7 @@ def label_name(cell: str) -> str:
     return label.name if label else name
 
 
-def imported_track(start_ms: Ints, end_ms: Ints, codes: Ints, cells: list[str]) -> Track:
+def _imported_track(start_ms: Ints, end_ms: Ints, codes: Ints, cells: list[str]) -> Track:
     """Build a track whose `codes` index `cells`. Segments with code -1 or no name are left out."""
     named = np.array([*map(bool, cells), False])
     kept = named[codes] & (end_ms > start_ms)
@@ -71,7 +70,7 @@ def track_of_samples(
     start_s = time_s[first]
     next_s = np.append(start_s[1:], np.inf)
     end_s = np.where(np.isin(np.append(first[1:], 0), after_gap), run_end_s, next_s)
-    return imported_track(to_ms(start_s), to_ms(end_s), codes[first], cells).merged()
+    return _imported_track(to_ms(start_s), to_ms(end_s), codes[first], cells).merged()
 
 
 def to_ms(seconds: Floats) -> Ints:

@@ -10,11 +10,7 @@ from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.common.signals import SENSOR_OF
 from har_engine.reading.common.units import SENSOR_NAMES
 from har_engine.reading.containers.member import Member
-from har_engine.reading.tabular.structure.columns import (
-    Layout,
-    columns_question,
-    is_column_name,
-)
+from har_engine.reading.tabular.structure.columns import Layout, columns_question, is_column_name
 from har_engine.reading.tabular.structure.dialect import Sheet, open_sheet
 from har_engine.reading.tabular.structure.headers import parse_file_name, parse_title, split_words
 from har_engine.reading.tabular.structure.layout import find_layout, given_titles

@@ -64,7 +64,7 @@ def test_a_given_encoding_goes_before_the_guess_but_not_before_utf8(saved):
         path = saved(["trčanje"], actual, "čas,ax,ay,az,label")
         recording = read_recording(path, ReadOptions(encoding="Windows-1250"))
         assert recording.labels.labels == ("trčanje",)
-        assert not any("`encoding`" in warning for warning in recording.warnings)
+        assert not any(warning.option == "encoding" for warning in recording.warnings)
         assert column_titles(path, "cp1250")[0] == "čas"
     for wrong in ("klingon", "hex", "cp037", "a\0"):
         with pytest.raises(InputError, match="not a known encoding"):

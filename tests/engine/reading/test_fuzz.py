@@ -7,7 +7,6 @@ import os
 import random
 import re
 import zipfile
-from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -188,8 +187,10 @@ def try_recording(rng, folder):
     (path := folder / name).write_bytes(content)
     (folder / "Gyroscope.csv").write_bytes(content[:200])
     assert sum(map(len, group_files([path, folder / "Gyroscope.csv"]))) == 2
-    with suppress(InputError):
-        column_titles(path)
+    try:
+        titles = column_titles(path)
+    except InputError:
+        titles = []
     chosen = rng.sample(sorted(OPTIONS), rng.choice([0, 0, 1, 2]))
     options = {option: rng.choice(OPTIONS[option]) for option in chosen}
     try:
@@ -197,6 +198,8 @@ def try_recording(rng, folder):
     except Ambiguous as question:
         options[question.option] = rng.choice(question.choices or OPTIONS[question.option])
         recording = read_recording(path, ReadOptions(**options))
+    # A table that can be read has titles too. A zip's may be those of a file that was left out.
+    assert titles or "encoding" in options or path.suffix == ".zip"
     json.dumps(describe(recording), allow_nan=False)
     for stream in recording.streams.values():
         assert np.isfinite(stream.values).all()

@@ -73,7 +73,7 @@ def test_merged_cells_of_devices_and_sensors(tmp_path):
 def test_the_turning_of_gravity_shows_the_unit_of_a_slow_gyroscope(read, per_radian, sign):
     recording = read("time,ax,ay,az,gx,gy,gz", TIME, sign * DOWN, NOD * per_radian)
     assert np.allclose(recording.streams["gyro"].values, NOD, atol=1e-4)
-    assert not any("gyro_unit" in warning for warning in recording.warnings)
+    assert not any(warning.option == "gyro_unit" for warning in recording.warnings)
 
 
 def test_a_gyroscope_that_gravity_says_nothing_of_gets_a_warning(read):
