@@ -1,7 +1,7 @@
 """The clinical measures of one person's recordings."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import get_args
 from zoneinfo import ZoneInfo, available_timezones
@@ -13,7 +13,7 @@ from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.measures import MeasureValues
 from har_engine.clinical.movement.measuring import measure_movement
 from har_engine.errors import InputError
-from har_engine.labels import BUILTIN_LABELS, CountsAs, Label, LabelKind, LabelSet
+from har_engine.labels import BUILTIN_LABELS, CountsAs, Label, LabelSet
 from har_engine.reading.label_column import label_name
 from har_engine.recording import duration_ms
 from har_engine.segments import Track
@@ -102,7 +102,7 @@ def summarise(
     if chosen is None and method is not None:
         raise no_starter_error(placement)
     notes = list(chosen.card.caveats) if chosen else [_NO_MODEL]
-    label_set = _label_set(chosen.card.kinds if chosen else {}, counts_as)
+    label_set = _label_set(chosen.card.label_set if chosen else BUILTIN_LABELS, counts_as)
     labelled = []
     for key, source in enumerate(sources):
         movement, start = measure_movement(source, worn_at), source.start_time
@@ -138,11 +138,10 @@ def _values(figures: MeasureValues, keys: Sequence[str]) -> list[float]:
     return [float("nan" if (value := figures[key]) is None else value) for key in keys]
 
 
-def _label_set(
-    kinds: Mapping[str, LabelKind], counts_as: Mapping[str, CountsAs] | None
-) -> LabelSet:
+def _label_set(known: LabelSet, counts_as: Mapping[str, CountsAs] | None) -> LabelSet:
+    """Return the model's labels, with what the caller says that they count as."""
     expect("counts_as", counts_as, Mapping | None, 'a dict such as {"shuffling": "walking"}')
-    totals = {}
+    labels = dict(known)
     for name, total in (counts_as or {}).items():
         expect("a key of counts_as", name, str, "the name of a label")
         if total not in get_args(CountsAs):
@@ -150,11 +149,9 @@ def _label_set(
             raise InputError(f"{name!r} cannot count as {total!r}.", f"Use one of {choices}.")
         if BUILTIN_LABELS.find(name):
             raise InputError(f"{name!r} is a built-in label.", "Leave it out of `counts_as`.")
-        totals[label_name(name.strip())] = total
-    names = dict.fromkeys([*kinds, *totals])
-    return LabelSet(
-        Label(name, kinds.get(name, "other"), counts_as=totals.get(name)) for name in names
-    )
+        name = label_name(name.strip())
+        labels[name] = replace(labels.get(name, Label(name, "other")), counts_as=total)
+    return LabelSet(labels.values())
 
 
 def _zone_name(given: str | None, starts: Sequence[datetime | None]) -> str:
