@@ -3,13 +3,16 @@ BIN := .venv/bin
 LOCK := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --fork-strategy fewest \
 	--no-annotate --custom-compile-command "make lock"
 
+# The tests start Python hundreds of times, and uv leaves byte-compiling to the first import.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-js lint lint-js lock test-setup compiled chromium apt-packages postgresql
 
 run: .venv/.requirements.installed
 	$(BIN)/har-studio serve $(ARGS)
 
 # Two test processes would otherwise each start a BLAS thread for every core.
-# Files go out in order, so that the slow browser tests are not left for the end.
+# Files go out in order, and tests/conftest.py puts the slow ones first.
 test: test-setup test-js
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
@@ -21,7 +24,6 @@ test-setup: apt-packages chromium compiled
 
 # Once, rather than in each of the processes that the tests start.
 compiled: .venv/.requirements-dev.installed
-	$(BIN)/python -m compileall -q db har_engine har_studio
 	$(BIN)/python -m tests.support.warm_up
 
 lint: .venv/.requirements-dev.installed lint-js
@@ -34,8 +36,7 @@ lint-js: node_modules/.package-lock.json
 	node_modules/.bin/biome check --error-on-warnings $(ARGS)
 	node_modules/.bin/tsc
 
-lock: | $(BIN)/python
-	$(BIN)/python -m pip install --quiet uv
+lock: | $(BIN)/uv
 	$(LOCK) pyproject.toml --output-file requirements.txt $(ARGS)
 	$(LOCK) pyproject.toml --extra dev --extra postgresql --extra dask \
 		--constraint requirements.txt --output-file requirements-dev.txt $(ARGS)
@@ -66,13 +67,24 @@ $(BIN)/python:
 		|| { echo "Python 3.11 or later is needed. Name one: make PYTHON=python3.12" >&2; exit 1; }
 	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
 
-.venv/.%.installed: %.txt pyproject.toml | $(BIN)/python
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet uv
+
+.venv/.requirements.installed: requirements.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --requirement $<
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	@touch $@
 
+# uv is much quicker, but does not read pip's settings, such as a mirror's address.
+install = $(BIN)/uv pip install --python $(BIN)/python --quiet $(1) || $(BIN)/python -m pip install $(1)
+
+.venv/.requirements-dev.installed: requirements-dev.txt pyproject.toml | $(BIN)/uv
+	$(call install,--requirement $<)
+	$(call install,--no-deps --editable .)
+	@touch $@
+
 node_modules/.package-lock.json: package-lock.json
 	@command -v npm >/dev/null \
-		|| { echo "Linting the editor's JavaScript needs Node 18 or later, with npm." >&2; exit 1; }
+		|| { echo "Linting the editor's JavaScript needs Node 20 or later, with npm." >&2; exit 1; }
 	npm ci --ignore-scripts --no-audit --no-fund
 	@touch $@

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -26,6 +27,13 @@ def pytest_configure(config):
         "only_on(backend): run on this database alone",
     ):
         config.addinivalue_line("markers", marker)
+
+
+def pytest_collection_modifyitems(items):
+    """Start the slow folders first, so that the workers end together on short tests."""
+    slow = {ROOT / "tests" / folder for folder in ("browser", "packaging")}
+    items.sort(key=lambda item: slow.isdisjoint(item.path.parents))
+    gc.freeze()  # Later collections can skip all that has been imported.
 
 
 @pytest.hookimpl(tryfirst=True)

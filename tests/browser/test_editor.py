@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests.support.browser.forked import ForkedServer
 from tests.support.browser.harness import choose, write_csv
-from tests.support.browser.timeline import Timeline, run_cli
+from tests.support.browser.timeline import Timeline
 
 MARKUP = '<img src=x onerror="throw 1"> rc'
 
@@ -20,13 +20,14 @@ pytestmark = pytest.mark.methods("knn")
 def analysed(tmp_path_factory, hapt):
     """A home with a real recording that was analysed (1), and one with a gap and no model (2)."""
     folder = tmp_path_factory.mktemp("editor")
+    run_cli = ForkedServer(folder).run_command
     visit = write_csv(folder / "visit.csv", hapt[0].source)
-    run_cli(folder, "import", visit, "--patient", "P-01", "--placement", "waist")
+    run_cli("import", visit, "--patient", "P-01", "--placement", "waist")
     lines = visit.read_text().splitlines()
     (folder / "gap.csv").write_text("\n".join(lines[:2001] + lines[3001:5001]))
     start = ["--start", datetime(2025, 3, 14, 9, 30, tzinfo=UTC).isoformat()]
     where = ["--patient", "P-02", "--placement", "other", "--timezone", "Europe/Paris"]
-    run_cli(folder, "import", folder / "gap.csv", *where, *start)
+    run_cli("import", folder / "gap.csv", *where, *start)
     return folder
 
 
@@ -158,14 +159,14 @@ def test_being_led(page, server):
     assert timeline.ask("e.queue.current") == first
 
     spans = timeline.spans
-    rise = next(s for s in spans if s["label"] == "sit_to_stand" and s["origin"] == "model")
+    rise = next(s for s in spans if s["label"] == "sit_to_stand")
     timeline.ask(f"e.goTo({{start: {rise['start']}, end: {rise['end']}}})")
     timeline.press("[", *["Shift+ArrowLeft"] * 4, "g")
     timeline.until(f"e.boundary > {rise['start'] - 800}")
 
     # Calling a stand-to-sit a stand-to-lie makes the sitting that follows impossible.
     spans = timeline.spans
-    turn = next(s for s in spans if s["label"] == "stand_to_sit" and s["origin"] == "model")
+    turn = next(s for s in spans if s["label"] == "stand_to_sit")
     timeline.ask(f"e.goTo({{start: {turn['start']}, end: {turn['end']}}})")
     timeline.press("t")
     expect(timeline.root.get_by_text("Your correction also suggests")).to_be_visible()

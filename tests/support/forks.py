@@ -9,19 +9,7 @@ import runpy
 import sys
 
 _forks = multiprocessing.get_context("forkserver")
-# None of our own modules, so that each page and each command still has to load them in its order.
-_LIBRARIES = (
-    "alembic.command",
-    "numba",
-    "pandas",
-    "plotly.express",
-    "scipy.signal",
-    "sklearn",
-    "sqlalchemy.orm",
-    "streamlit.web.cli",
-    "typer",
-)
-_forks.set_forkserver_preload([__name__, *_LIBRARIES])
+_forks.set_forkserver_preload([__name__, "tests.support.preloaded"])
 
 
 class Fork(_forks.Process):

@@ -9,3 +9,9 @@ class ForkedServer(Server):
         arguments = ["run", "app.py", "--server.headless=true", f"--server.port={self.port}"]
         log = {"stdout": self.log, "stderr": self.log}
         return Fork("streamlit", [*arguments, *self.flags], cwd=ROOT, env=self.environment, **log)
+
+    def run_command(self, *arguments):
+        """Run the command line on this server's home."""
+        options = {"cwd": ROOT, "env": self.environment, "stdout": self.log, "stderr": self.log}
+        command = Fork("har_studio", [*map(str, arguments)], **options)
+        assert command.wait() == 0, self.log.read_text()

@@ -1,20 +1,6 @@
 """Working the timeline editor by time and row, rather than by pixel."""
 
-import os
-import subprocess
-import sys
-
 from playwright.sync_api import expect
-
-from tests.support.browser.harness import ROOT
-
-
-def run_cli(folder, *arguments):
-    """Run the command line on the home that a `Server` in this folder would use."""
-    inherited = {k: v for k, v in os.environ.items() if k != "HAR_STUDIO_DATABASE_URL"}
-    command = [sys.executable, "-m", "har_studio", *map(str, arguments)]
-    home = {"HAR_STUDIO_HOME": str(folder / "home")}
-    subprocess.run(command, cwd=ROOT, env=inherited | home, check=True)
 
 
 class Timeline:
