@@ -19,9 +19,10 @@ class InputError(ValueError):
     def __str__(self) -> str:
         return f"{self.cause} {self.remedy}"
 
-    def worded(self, wording: Wording) -> "InputError":
-        """Return a plain refusal whose remedy names options as `wording` does."""
-        return InputError(self.cause, wording.advice(*self.advice) if self.advice else self.remedy)
+
+def worded(error: InputError, wording: Wording) -> InputError:
+    """Return a plain refusal whose remedy names options as `wording` does."""
+    return InputError(error.cause, wording.advice(*error.advice) if error.advice else error.remedy)
 
 
 class Ambiguous(InputError):  # noqa: N818

@@ -70,7 +70,7 @@ with right:
         placeholder="Choose a code, or type a new one",
     )
     placement = st.segmented_control(
-        "Where was the sensor worn?", list(PLACEMENTS), format_func=placement_text
+        "Where was the sensor worn?", list(PLACEMENTS), format_func=placement_text, wrap=True
     )
 actions = st.container()
 previews = preview_files(studio, files)

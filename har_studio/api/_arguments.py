@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from har_engine.errors import InputError
+from har_engine.errors import InputError, worded
 from har_engine.notices import Wording
 from har_engine.utils.arrays import Floats
 
@@ -48,7 +48,7 @@ def refusing_in_python_words() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise error.worded(_WORDING) from None
+        raise worded(error, _WORDING) from None
 
 
 def warn(sentences: Iterable[str]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import fields
 
 import pytest
 
-from har_engine.errors import Ambiguous
+from har_engine.errors import Ambiguous, worded
 from har_engine.notices import Advice, Notice, Wording
 from har_engine.reading import ReadOptions
 from tests.conftest import ROOT
@@ -44,7 +44,7 @@ def test_notices_and_refusals_keep_their_option_between_processes(copied):
     notice = Notice("c", "Odd.", "part", "back", file="a.csv")
     assert (copied(notice), vars(copied(notice))) == (notice, vars(notice))
     error = copied(Ambiguous("Two.", Advice("{Set part to} {value}.", "back"), "part"))
-    assert (error.option, str(error.worded(LOUD))) == ("part", "Two. Set PART to back.")
+    assert (error.option, str(worded(error, LOUD))) == ("part", "Two. Set PART to back.")
 
 
 def test_the_engine_holds_no_flag_and_names_only_options_that_exist():

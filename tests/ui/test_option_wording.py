@@ -5,7 +5,7 @@ from io import BytesIO
 
 import pytest
 
-from har_engine.errors import Ambiguous, InputError
+from har_engine.errors import Ambiguous, InputError, worded
 from har_engine.exchange import read_labels
 from har_engine.notices import Notice
 from har_engine.reading import ReadOptions, read_recording
@@ -35,7 +35,7 @@ def test_rewording_leaves_file_and_column_names_as_they_are(tmp_path):
     with pytest.raises(InputError) as refusal:
         read_recording(tmp_path / "--rate.csv", ReadOptions(columns="ax,ay,az"))
     assert refusal.value.option == "columns"
-    assert str(refusal.value.worded(CONTROLS)) == (
+    assert str(worded(refusal.value, CONTROLS)) == (
         "--rate.csv has 5 columns, but names were given for 3. "
         "Give “Columns” a name for each column, and - for one to skip."
     )
@@ -89,8 +89,8 @@ def test_clock_labels_lead_to_the_control_that_places_them(tmp_path, start, on_u
     path.write_text("start,end,label\n2025-03-14T09:30:05Z,2025-03-14T09:31:00Z,walking\n")
     with pytest.raises(InputError) as refusal:
         read_labels(path, duration_ms=90_000, start_time=start).labels(None)
-    assert refusal.value.worded(CONTROLS).remedy.startswith(on_upload)
-    assert on_review in refusal.value.worded(STORED_CONTROLS).remedy
+    assert worded(refusal.value, CONTROLS).remedy.startswith(on_upload)
+    assert on_review in worded(refusal.value, STORED_CONTROLS).remedy
 
 
 def test_every_option_has_a_control():

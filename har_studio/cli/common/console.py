@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from har_engine.errors import InputError
+from har_engine.errors import InputError, worded
 from har_engine.notices import Notice, Wording
 
 REFUSED = 2
@@ -18,7 +18,7 @@ _WORDING = Wording(
 def with_flags(message: str | InputError) -> str:
     """Return a warning or refusal as text that names options by their flags."""
     if isinstance(message, InputError):
-        return str(message.worded(_WORDING))
+        return str(worded(message, _WORDING))
     return _WORDING.notice(message) if isinstance(message, Notice) else message
 
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from har_engine.errors import InputError
+from har_engine.errors import InputError, worded
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import list_skipped
 from har_studio.services.recordings.demo import is_demo_day
@@ -15,7 +15,7 @@ from har_studio.ui.common.text import plain
 
 
 def show_refusal(error: InputError) -> None:
-    remedy = error.worded(CONTROLS).remedy
+    remedy = worded(error, CONTROLS).remedy
     st.error(f"**{plain(error.cause)}**  \n{plain(remedy)}", icon=":material/error:")
 
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from har_engine.errors import Ambiguous
+from har_engine.errors import Ambiguous, worded
 from har_studio.ui.common.option_wording import CONTROLS
 from har_studio.ui.common.text import plain
 from har_studio.ui.files.column_choice import choose_columns
@@ -42,7 +42,7 @@ def ask(key: str, question: Ambiguous, part: str | None = None) -> None:
     elif not question.choices:
         with st.container(width=320):
             option_widget(option, own_key, on_change=answer)
-        st.caption(plain(question.worded(CONTROLS).remedy))
+        st.caption(plain(worded(question, CONTROLS).remedy))
     elif len(question.choices) > _MAX_BUTTONS:
         st.selectbox(
             _QUESTIONS[option],

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from har_engine.errors import InputError
+from har_engine.errors import InputError, worded
 from har_engine.exchange import FORMATS
 from har_engine.reading.containers.decoding import is_utf8
 from har_engine.utils.formatting import counted, duration_text
@@ -59,7 +59,7 @@ def _import_dialog(studio: Studio, info: RecordingInfo) -> None:
         try:
             track = choose_spans(memo, file, info.duration_ms, info.start_time, encoding)
         except InputError as error:
-            raise error.worded(STORED_CONTROLS) from error
+            raise worded(error, STORED_CONTROLS) from error
         if track is None:
             return
         track = renamed(track, choose_names(studio, file.file_id, track))
