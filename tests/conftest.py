@@ -15,7 +15,7 @@ pytest_plugins = ["tests.support.studio_fixtures"]
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def lacking(reason):
+def skip_or_fail(reason):
     """A test that lacks something skips, except in CI, where it fails."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
@@ -56,7 +56,7 @@ def postgresql():
     from tests.support.postgresql import find_programs, running_server
 
     if not (programs := find_programs()):
-        lacking("needs PostgreSQL: install it, or put the folder of its initdb on the PATH")
+        skip_or_fail("needs PostgreSQL: install it, or put the folder of its initdb on the PATH")
     with running_server(programs) as server:
         yield server
 
@@ -66,7 +66,7 @@ def data_dir():
     """The folder of public data."""
     folder = Path(os.environ.get("HAR_STUDIO_DATA", ROOT.parent / "shared" / "data"))
     if not (folder / "hapt.zip").exists():
-        lacking("needs the public data: set HAR_STUDIO_DATA to the folder that holds hapt.zip")
+        skip_or_fail("needs the public data: set HAR_STUDIO_DATA to the folder that holds hapt.zip")
     return folder
 
 

@@ -21,7 +21,7 @@ def test_every_page_is_listed():
 
 
 @pytest.mark.parametrize("account", REFUSED)
-def test_calm_refusals(acting, account, monkeypatch):
+def test_a_page_outside_the_role_says_so_without_an_error(acting, account, monkeypatch):
     monkeypatch.setattr("har_studio.ui.common.signed_in.open_studio", lambda: acting(account))
     monkeypatch.setattr("streamlit.page_link", lambda *_, **__: None)  # It needs app.py's pages.
     for name in sorted(REFUSED[account]):

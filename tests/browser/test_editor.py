@@ -40,7 +40,7 @@ def server(analysed, tmp_path):
     assert "Traceback" not in running.log.read_text()
 
 
-def test_looking_around(page, server):
+def test_zooming_and_panning_outlast_a_reload(page, server):
     page.set_viewport_size({"width": 1366, "height": 768})
     timeline = Timeline(page).open(server, 1)
     box = timeline.root.bounding_box()
@@ -93,7 +93,7 @@ def test_looking_around(page, server):
     assert timeline.ask("e.store.recording.id") == 2
 
 
-def test_labelling_from_nothing(page, server):
+def test_labelling_a_recording_that_has_no_prediction(page, server):
     timeline = Timeline(page).open(server, 2)
     assert timeline.labels == ["unknown", "no_data", "unknown"]
     timeline.drag(2000, 20_000, "signal")
@@ -143,7 +143,7 @@ def test_labelling_from_nothing(page, server):
     assert timeline.spans == spans
 
 
-def test_being_led(page, server):
+def test_the_queue_snapping_suggestions_and_another_methods_labels(page, server):
     timeline = Timeline(page).open(server, 1)
     expect(timeline.root.get_by_text(re.compile(r"^0 of [1-9]\d* done"))).to_be_visible()
     timeline.button("Transitions only").click()
@@ -186,7 +186,7 @@ def test_being_led(page, server):
     assert timeline.label_at(middle) == theirs != "stand_to_lie"
 
 
-def test_editing_goes_on_without_the_server_and_a_clash_is_put_to_the_user(page, server):
+def test_editing_goes_on_without_the_server_and_the_user_resolves_a_conflict(page, server):
     timeline = Timeline(page).open(server, 2)
     other = Timeline(page.context.browser.new_page())
     other.open(server, 2)

@@ -18,7 +18,7 @@ from tests.support.browser.timeline import Timeline
 from tests.support.full_database import fill_database
 
 # Markup that took effect would leave `zq` alone in an element, or as an address.
-TOOK_EFFECT = """() => {
+RENDERED_MARKUP = """() => {
     const found = [];
     const visit = (node) => {
         const address = node.getAttribute?.("src") ?? node.getAttribute?.("href") ?? "";
@@ -31,7 +31,7 @@ TOOK_EFFECT = """() => {
     return found;
 }"""
 #: Each page's addresses, and words that it must show.
-WALK = {
+PAGES = {
     "": [],
     "upload": [],
     "recordings": ["recording1", "code1"],
@@ -59,18 +59,18 @@ def account(role):
     return f"{role}.__zq__@zq.invalid"
 
 
-def look(page, where):
+def check_page(page, where):
     settle(page)
-    assert page.evaluate(TOOK_EFFECT) == [], where
+    assert page.evaluate(RENDERED_MARKUP) == [], where
     expect(page.get_by_text("Something went wrong")).to_have_count(0)
 
 
-def look_everywhere(page, where):
-    look(page, where)
+def check_every_tab(page, where):
+    check_page(page, where)
     for tab in page.get_by_role("tab").all()[1:]:
         if tab.is_visible():
             tab.click()
-            look(page, f"{where}, {tab.inner_text()}")
+            check_page(page, f"{where}, {tab.inner_text()}")
 
 
 def offer_a_file(page):
@@ -82,23 +82,23 @@ def offer_a_file(page):
     page.get_by_text("Reading options", exact=True).first.click()
     page.get_by_role("combobox", name="Preset", exact=True).click()
     expect(page.get_by_role("option", name=marked("preset"))).to_be_visible()
-    look(page, "an upload")
+    check_page(page, "an upload")
 
 
 def test_markup_and_formulas_stay_text_in_pages_and_files(page, start_server, tmp_path):
-    walked = {path.partition("?")[0] or "home" for path in WALK}
-    assert walked == {file.stem for file in (ROOT / "pages").glob("[a-z]*.py")}
+    visited = {path.partition("?")[0] or "home" for path in PAGES}
+    assert visited == {file.stem for file in (ROOT / "pages").glob("[a-z]*.py")}
     page.set_content(marked("control"))
-    assert len(page.evaluate(TOOK_EFFECT)) == 2
+    assert len(page.evaluate(RENDERED_MARKUP)) == 2
     fill_database(Server(tmp_path).studio, marked, account)
     server = start_server()
     sign_in(page, server, account("administrator"))
-    for path, words in WALK.items():
+    for path, words in PAGES.items():
         page.goto(f"{server.url}/{path}")
         expect(page.get_by_role("heading").first).to_be_visible()
         for word in words:
             expect(page.get_by_text(marked(word)).first, f"{path}: {word}").to_be_attached()
-        look_everywhere(page, path)
+        check_every_tab(page, path)
         if path == "upload":
             offer_a_file(page)
 
@@ -122,15 +122,15 @@ def test_markup_and_formulas_stay_text_in_pages_and_files(page, start_server, tm
     for panel, word in (("Notes", marked("note1")), ("History", account("annotator"))):
         Timeline(page).button(panel).click()
         expect(page.locator("aside").get_by_text(word).first).to_be_visible()
-        look(page, panel)
+        check_page(page, panel)
 
     sign_in(page, server, account("administrator"), "/patient?patient=1")
     button(page, "Erase").click()
     expect(page.get_by_role("dialog")).to_contain_text(marked("model"))
-    look(page, "erasing")
+    check_page(page, "erasing")
     page.get_by_label("Type the patient's code").fill(marked("code1"))
     button(page, "Erase for good").click()
     expect(page.get_by_role("heading", name="Patient erased")).to_be_visible()
-    look(page, "erased")
+    check_page(page, "erased")
     expect(page.get_by_role("dialog")).to_have_count(0)
     expect(page.get_by_text(marked("model"))).to_be_visible()

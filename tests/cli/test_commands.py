@@ -10,8 +10,6 @@ import pytest
 
 from har_engine.methods import method_names
 from har_engine.simulation import simulate
-from har_studio.core.text import file_stem
-from har_studio.web.auth.site import is_loopback
 from tests.support.forks import Fork
 
 WAIST = ("--placement", "waist")
@@ -114,19 +112,6 @@ def test_refusals_are_one_line(run, arguments, cause):
     done = run(*arguments.split(), code=2)
     assert (done.stdout, done.stderr.count("\n")) == ("", 1)
     assert cause in done.stderr
-
-
-def test_loopback_addresses_are_told_from_others():
-    assert all(map(is_loopback, ("127.0.0.1", "::1", "localhost")))
-    assert not any(map(is_loopback, ("0.0.0.0", "::", "")))
-
-
-@pytest.mark.parametrize(
-    ("name", "stem"),
-    [("a.b.CSV.gz", "a.b"), ("../x", "_x"), ("nul.csv", "_nul"), (".csv", "recording")],
-)
-def test_file_stems_are_safe(name, stem):
-    assert file_stem(name) == stem
 
 
 def test_a_model_is_trained_chosen_and_carried_as_a_file(run, tmp_path):

@@ -1,6 +1,7 @@
 import pytest
 
 from har_engine.datasets.labelled import LabelledRecording
+from har_engine.datasets.motionsense import load_motionsense
 from har_engine.simulation import simulate
 
 SCRIPT = [
@@ -26,3 +27,10 @@ def people():
         LabelledRecording(f"simulated-{n}", f"simulated-{n}", recording, recording.labels)
         for n, recording in enumerate(recordings)
     ]
+
+
+@pytest.fixture(scope="session")
+def trials(data_dir):
+    """The MotionSense trials of two people."""
+    every = load_motionsense(data_dir / "motionsense.zip")
+    return [trial for trial in every if trial.subject <= "motionsense-02"]

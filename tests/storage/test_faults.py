@@ -1,13 +1,11 @@
 import subprocess
 import sys
 import threading
-import time
 
 import pytest
 from sqlalchemy import event
 
 from db.database import Database
-from db.fair_lock import FairLock
 from har_studio.core.disk import StorageError
 from har_studio.services.labels.catalogue import add_label
 from har_studio.services.maintenance.checking import check_file
@@ -32,22 +30,6 @@ def test_sqlite_s_own_report_of_a_full_disk_is_explained(studio, store, count):
         store()
     assert (list_recordings(studio), count("chunks")) == ([], 0)
     assert check_file(studio.database.file) == []
-
-
-def test_a_writer_that_asks_again_at_once_does_not_pass_one_who_waits():
-    lock, order = FairLock(), []
-
-    def write(who):
-        with lock.take(60):
-            order.append(who)
-
-    with lock.take(60):
-        (waiting := threading.Thread(target=write, args=["waited"])).start()
-        while len(lock._queue) < 2:
-            time.sleep(0.001)
-    write("asked again")
-    waiting.join()
-    assert order == ["waited", "asked again"]
 
 
 @pytest.mark.both_databases

@@ -24,7 +24,7 @@ def malformed_folder(rng, folder):
             values[:, 2] += 9.8
         rows = [
             [spell(time), *(f"{value:.3f}" for value in values[row]), f"task {row // 50}"]
-            for row, time in _troubled_times(rng, rate_hz)
+            for row, time in _malformed_times(rng, rate_hz)
         ]
         titles = ["time", "x", "y", "z", "label"]
         if rng.random() < 0.2:
@@ -63,7 +63,7 @@ def _faulty(rng):
     return values
 
 
-def _troubled_times(rng, rate_hz):
+def _malformed_times(rng, rate_hz):
     """Pairs of a row of values and its time, as they are written."""
     time_s = np.arange(ROWS) / rate_hz
     rows = list(range(ROWS))

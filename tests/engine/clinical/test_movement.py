@@ -35,7 +35,7 @@ def non_wear_s(recording):
 
 
 @given(st.integers(0, 4000), st.integers(3610, 8000))
-def test_a_still_spell_is_found_to_seconds(start_s, length_s):
+def test_a_still_period_is_found_to_seconds(start_s, length_s):
     still_s = (start_s, start_s + length_s)
     assert non_wear_s(on_a_table(12_003, still_s)) == [pytest.approx(still_s, abs=6)]
 

@@ -312,7 +312,7 @@ def test_a_label_of_which_nobody_has_said_is_named_and_never_guessed_at():
     assert "“kneeling”" in still.reasons["sedentary_s"]
 
 
-def test_a_model_tells_only_what_its_labels_can():
+def test_a_model_supports_only_the_measures_that_its_labels_cover():
     own = [Label("with aid", "dynamic", counts_as="walking")]
     known = ("with aid", "sitting", "standing")
     figures = session(("with aid", 50), own=own, model_labels=known).figures
@@ -425,7 +425,7 @@ def test_trend(minutes, expected):
     assert trend(summary_of(*walking_days(minutes)), "walking_s") == pytest.approx(expected)
 
 
-def test_figures_as_text():
+def test_measures_as_text():
     texts = [duration_text(s) for s in (0, 2.44, 59.6, 200, 3599, 25_500)]
     assert texts == ["0 s", "2.4 s", "1 min", "3 min 20 s", "1 h 00 min", "7 h 05 min"]
     assert [duration_text(3600 * h) for h in (99, 167.9, 170)] == ["99 h 00 min", "7 d", "7 d 2 h"]

@@ -1,13 +1,7 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy import stats
-from sklearn.neighbors import KNeighborsClassifier
 
-from har_engine.classifiers.knn import NearestNeighbours
-from har_engine.datasets.stairs_lift import load_stairs_lift
-from har_engine.errors import InputError
 from har_engine.features.statistical import STATISTICAL, STD_COLUMN, window_statistics
 from har_engine.signal.blocks import Block
 
@@ -67,43 +61,3 @@ def test_the_barometer_shows_a_climb_whatever_the_weather(acc):
 
     np.testing.assert_allclose(low, high, atol=1e-4)
     assert (low[:, -1] > level[:, -1] + 0.3).all()
-
-
-@pytest.mark.parametrize("k", [1, 5])
-def test_neighbours_agree_with_scikit_learn(k):
-    random = np.random.default_rng(2)
-    x, y = random.integers(-40, 40, (200, 6)) / 16, np.arange(200) % 3
-    asked = random.normal(size=(300, 6))
-
-    expected = KNeighborsClassifier(k).fit(x, y).predict_proba(asked)
-    np.testing.assert_allclose(
-        NearestNeighbours.of(x, y, k).probabilities(asked), expected, atol=1e-6
-    )
-
-
-def test_more_neighbours_than_exemplars_are_refused():
-    with pytest.raises(ValueError, match="exemplars"):
-        replace(NearestNeighbours.of(np.eye(3), np.arange(3), 5), k=4)
-
-
-def test_the_stairs_are_labelled_the_way_the_pressure_goes(data_dir):
-    recording = load_stairs_lift(data_dir / "stairs_lift.csv")
-    rises = {}
-    for bout in recording.reference:
-        hpa = recording.source.read("pressure", bout.start_ms / 1000, bout.end_ms / 1000).values
-        rises[bout.label] = round(float(np.clip(hpa[0, 0] - hpa[-1, 0], -1, 1)))
-
-    assert rises == {
-        "upstairs": 1,
-        "lift_up": 1,
-        "downstairs": -1,
-        "lift_down": -1,
-        "same_floor": 0,
-    }
-
-
-def test_another_file_is_not_taken_for_the_stairs(tmp_path):
-    (tmp_path / "other.csv").write_text("time,ax\n0,1\n")
-
-    with pytest.raises(InputError, match="Timestamp"):
-        load_stairs_lift(tmp_path / "other.csv")

@@ -1,11 +1,9 @@
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-import lightgbm
 import numpy as np
 import pytest
 
-from har_engine.classifiers.boosting import BoostedTrees
 from har_engine.errors import InputError
 from har_engine.methods.events import Predicted
 from har_engine.metrics import confusion
@@ -21,18 +19,6 @@ from har_engine.signal.frames import Frames, FrameScores
 def labelled(source, model=None):
     events = analyse(source, model or starter_model("waist"), ["context"])
     return next(event.track for event in events if isinstance(event, Predicted))
-
-
-@pytest.mark.parametrize("settings", [{"objective": "multiclass", "num_class": 3}, {}])
-def test_flat_boosted_trees_equal_lightgbm(settings):
-    random = np.random.default_rng(0)
-    x, new = random.normal(size=(2, 600, 6)).astype(np.float32)
-    y = (x[:, 0] > x[:, 1]) * 1 + (x[:, 2] > 1)
-    shallow = {"max_depth": 4, "num_leaves": 9, "verbose": -1, "num_threads": 1}
-    booster = lightgbm.train(settings | shallow, lightgbm.Dataset(x, y), 20)
-
-    expected = booster.predict(new, raw_score=True).reshape(600, -1)
-    np.testing.assert_allclose(BoostedTrees.of(booster)(new), expected, atol=1e-4)
 
 
 def test_shifted_edges_never_cross_a_gap_or_swallow_a_segment():

@@ -1,6 +1,5 @@
 """The parts of the hybrid, against worked examples and scikit-learn."""
 
-import zipfile
 from itertools import product
 
 import numpy as np
@@ -9,8 +8,6 @@ from scipy.linalg import subspace_angles
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from har_engine.classifiers.lda import discriminants
-from har_engine.datasets.wisdm import load_wisdm
-from har_engine.errors import InputError
 from har_engine.labels import BUILTIN_LABELS
 from har_engine.models.serialization import pack, unpack
 from har_engine.recognizers.common.examples import Examples
@@ -53,14 +50,14 @@ def test_a_rare_class_is_found():
     assert np.mean(seen[y == 1] == 1) > 0.8
 
 
-def test_successions_step_over_unlabelled_frames_but_not_gaps():
+def test_transition_counts_step_over_unlabelled_frames_but_not_gaps():
     counts = transition_counts(np.array([0, 0, -1, 1, 0, 0]), np.array([0, 0, 0, 0, 1, 1]), 2)
 
     assert counts.tolist() == [[2, 1], [0, 0]]
 
 
 @pytest.mark.parametrize("subjects", [1, 4])
-def test_the_emissions_do_not_flatter_a_machine_that_learned_noise(subjects):
+def test_the_emissions_do_not_overrate_an_svm_that_learned_noise(subjects):
     examples = clouds(BOUTS, apart=0.0, width=250, subjects=subjects)
 
     fitted = LdaWsvmHmm().fit(examples)
@@ -116,20 +113,3 @@ def test_a_label_of_one_frame_is_learned_from_one_person():
 
     scores = fitted.decide(fitted.evidence(examples.x))
     assert np.mean(scores.argmax(axis=1) == examples.y) > 0.9
-
-
-def test_wisdm_has_the_rows_of_the_paper(data_dir):
-    examples = load_wisdm(data_dir / "wisdm.zip")
-
-    assert np.bincount(examples.y).tolist() == [2081, 1625, 632, 528, 306, 246]
-    assert examples.x.shape == (5418, 43)
-    assert np.isfinite(examples.x).all()
-    assert len(np.unique(examples.subjects)) == 36
-
-
-def test_another_zip_is_not_taken_for_wisdm(tmp_path):
-    with zipfile.ZipFile(tmp_path / "other.zip", "w") as archive:
-        archive.writestr("readme.txt", "")
-
-    with pytest.raises(InputError, match="cannot be read as WISDM"):
-        load_wisdm(tmp_path / "other.zip")

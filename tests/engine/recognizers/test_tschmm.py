@@ -50,7 +50,7 @@ def examples(people):
     return Corpus.of(people[:1], UCI, ("acc", "gyro")).examples
 
 
-def test_a_stretch_has_the_likelihood_that_hmmlearn_gives(model, oracle, random):
+def test_a_sequence_has_the_likelihood_that_hmmlearn_gives(model, oracle, random):
     x = random.normal(size=(6, 3))
 
     found = model.window_log_likelihood(model.log_emission(x), 3)
@@ -103,7 +103,7 @@ def test_whitening_leaves_unit_spread_within_labels(random):
     np.testing.assert_allclose(np.cov(white[y == 0].T), np.eye(2), atol=0.1)
 
 
-def test_importance_keeps_the_features_that_tell(random):
+def test_importance_keeps_the_informative_features(random):
     x = random.normal(size=(400, 10))
 
     assert important_features(x, x[:, 2] + x[:, 7] > 0, trees=30, seed=0).tolist() == [2, 7]

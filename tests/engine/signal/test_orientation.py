@@ -37,7 +37,7 @@ def seen(recording, block_frames=2048):
     return acc, np.concatenate([block.orientation_known for block in blocks])
 
 
-def test_one_wearing_is_never_split_though_stairs_reverse_the_lead(hapt):
+def test_one_attachment_is_never_split_though_stairs_reverse_the_lead(hapt):
     for each in hapt:
         orientation = find_orientation(each.source)
 
@@ -75,7 +75,7 @@ def test_without_a_gap_the_switch_is_at_the_turn_and_only_that_is_in_doubt(hapt)
 
 
 @pytest.mark.parametrize("turn", [BACK_TO_FRONT, UPSIDE_DOWN])
-def test_a_wearing_without_walking_is_guessed_and_in_doubt(hapt, turn):
+def test_an_attachment_without_walking_is_guessed_and_in_doubt(hapt, turn):
     step = len(before_walking(hapt[2])) + 200
 
     signal, known = seen(recording_of(turned_from(acc_of(hapt[2]), step, turn)))
@@ -137,7 +137,7 @@ def test_switches_and_guesses_do_not_depend_on_turn_or_sign(hapt, seed, sign, wa
         max_size=8,
     )
 )
-def test_any_patchwork_gets_orthonormal_frames_in_order(hapt, patches):
+def test_any_mix_of_signals_gets_orthonormal_frames_in_order(hapt, patches):
     turns = [np.eye(3), BACK_TO_FRONT, UPSIDE_DOWN, np.eye(3)[[1, 2, 0]]]
     acc = np.concatenate([acc_of(hapt[0])[a : a + n] @ turns[k] for a, n, k in patches])
 

@@ -38,7 +38,7 @@ def test_a_vibration_above_25_hz_is_not_folded_down():
 
 
 @given(st.sampled_from([12.5, 50, 104]), st.integers(1, 499))
-def test_pieces_equal_the_whole(rate_hz, cut):
+def test_blocks_equal_the_whole(rate_hz, cut):
     time_s = np.arange(int(10 * rate_hz)) / rate_hz
     recording = Recording({"acc": stream(time_s, tone(time_s, 3))})
 

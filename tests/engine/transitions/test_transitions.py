@@ -81,7 +81,7 @@ def test_the_regression_counts_both_classes_alike():
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_the_chart_marks_a_shift_from_its_start_to_the_peak(sign):
+def test_cusum_marks_a_shift_from_its_start_to_the_peak(sign):
     level = sign * np.array([0, 0, 1, 0, 0, 2, 2, 2, 0, 0])
 
     sums, marked = CusumChart(slack=0.5, pace=0, threshold=2).run(np.exp(level) - 0.02)

@@ -58,16 +58,16 @@ def test_unlike_recordings_are_not_pooled(studio, store, analysed):
 
 
 def test_disputes_name_what_the_methods_say(studio, analysed):
-    dissent = find_disagreement(studio, analysed)
-    assert (dissent.method, dissent.others) == (default_method(), len(METHODS) - 1)
-    lengths_ms = [one.end_ms - one.start_ms for one in dissent.longest]
+    disputed = find_disagreement(studio, analysed)
+    assert (disputed.method, disputed.others) == (default_method(), len(METHODS) - 1)
+    lengths_ms = [one.end_ms - one.start_ms for one in disputed.longest]
     assert lengths_ms == sorted(lengths_ms, reverse=True) != []
-    for one in dissent.longest:
+    for one in disputed.longest:
         middle_ms = (one.start_ms + one.end_ms) // 2
-        [own] = dissent.track.clip(one.start_ms, one.end_ms)
+        [own] = disputed.track.clip(one.start_ms, one.end_ms)
         [rival] = get_prediction(studio, analysed, one.rival_method).clip(middle_ms, middle_ms + 1)
         assert own.label == one.label != one.rival_label == rival.label
-    assert find_disagreement(studio, analysed) is dissent
+    assert find_disagreement(studio, analysed) is disputed
 
 
 def test_the_detectors_working_is_stored(studio, analysed):

@@ -33,7 +33,7 @@ def annotator(studio, name):
     return studio.acting_as(row.id)
 
 
-def test_choosers(studio):
+def test_choosers_offer_the_right_rows(studio):
     assert (recording_choices(studio), patient_codes(studio), has_demo(studio)) == ({}, [], False)
     first, second, third = (add(studio, number) for number in range(3))
     assert list(recording_choices(studio, limit=2)) == [third, second]

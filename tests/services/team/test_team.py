@@ -96,7 +96,7 @@ def test_work_goes_from_assigned_to_returned_to_approved(studio, team, recording
 
 
 @pytest.mark.both_databases
-def test_approved_labels_stay_in_force_over_later_drafts(studio, team, recording):
+def test_approved_labels_stay_effective_over_later_drafts(studio, team, recording):
     relabel(team.one, recording, 0, 5000, "running")
     relabel(team.two, recording, 0, 9000, "lying")
     readers = studio, team.reviewer, team.clinician

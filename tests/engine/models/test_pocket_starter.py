@@ -1,14 +1,9 @@
 from dataclasses import replace
-from itertools import pairwise
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from har_engine.datasets import motionsense
 from har_engine.datasets.labelled import LabelledRecording
-from har_engine.labels import kind_of, transition_between
 from har_engine.methods import default_method, method_names
 from har_engine.methods.events import Noted, Predicted, Traced
 from har_engine.models.model import Model
@@ -20,16 +15,9 @@ from har_engine.models.out_of_distribution import (
 from har_engine.models.starter import starter_model
 from har_engine.pipeline import analyse
 from har_engine.recording import Recording, Stream, duration_ms
-from har_engine.segments import Segment, Track
+from har_engine.segments import Track
 from har_engine.signal.blocks import Signal
 from har_engine.simulation import simulate
-from har_engine.transitions.derived import DERIVED_CONFIDENCE, with_derived_transitions
-
-
-@pytest.fixture(scope="module")
-def trials(data_dir):
-    every = motionsense.load_motionsense(data_dir / "motionsense.zip")
-    return [trial for trial in every if trial.subject <= "motionsense-02"]
 
 
 @pytest.fixture(scope="module")
@@ -41,67 +29,7 @@ def verdict(model, source):
     return is_out_of_distribution(model, Signal.of(source, ("acc",)))
 
 
-def test_splicing_keeps_every_sample_under_its_label(trials):
-    people = motionsense.spliced(trials, seed=0)
-
-    assert [each.subject for each in people] == ["motionsense-01", "motionsense-02"]
-    acc = people[0].source.streams["acc"]
-    assert len(people[0].source.coverage["acc"].runs_s) == 1
-    codes = people[0].reference.codes_at(acc.time_s * 1000 + 10, motionsense.LABELS)
-    for code, label in enumerate(motionsense.LABELS):
-        own = [t for t in trials if (t.subject, *t.reference.labels) == (people[0].subject, label)]
-        expected = np.concatenate([trial.source.streams["acc"].values for trial in own])
-        np.testing.assert_array_equal(np.sort(acc.values[codes == code], 0), np.sort(expected, 0))
-
-
-def test_the_seed_sets_the_order_of_trials(trials):
-    first, again, other = (motionsense.spliced(trials, seed)[0].reference for seed in (0, 0, 1))
-
-    assert first == again
-    assert first != other
-
-
-def test_a_transition_is_derived_only_where_postures_touch():
-    track = Track.of(
-        [
-            Segment(0, 9000, "sitting"),
-            Segment(9000, 10_500, "walking"),
-            Segment(10_500, 20_000, "standing"),
-            Segment(21_000, 30_000, "sitting"),
-        ]
-    )
-
-    assert [span[:3] for span in with_derived_transitions(track)] == [
-        (0, 8000, "sitting"),
-        (8000, 9500, "sit_to_stand"),
-        (9500, 10_500, "walking"),
-        (10_500, 20_000, "standing"),
-        (21_000, 30_000, "sitting"),
-    ]
-
-
-NAMES = st.sampled_from(["sitting", "standing", "lying", "running", "no_data", "own label"])
-
-
-@given(st.lists(st.tuples(NAMES, st.integers(3, 6000)), max_size=12))
-def test_derived_transitions_join_all_postures_and_lose_no_span(script):
-    edges = np.cumsum([0, *(length for _, length in script)]).tolist()
-    names = [name for name, _ in script]
-    track = Track.of(Segment(*ends, n) for ends, n in zip(pairwise(edges), names, strict=True))
-
-    result = with_derived_transitions(track)
-
-    spans = list(result)
-    assert [span.label for span in spans if kind_of(span.label) != "transition"] == names
-    assert result.duration_ms.sum() == edges[-1]
-    assert not any(transition_between(a.label, b.label) for a, b in pairwise(spans))
-    for before, span, after in zip(spans, spans[1:], spans[2:], strict=False):
-        if kind_of(span.label) == "transition":
-            assert span.label == transition_between(before.label, after.label)
-            assert span.confidence <= DERIVED_CONFIDENCE
-
-
-def test_the_pocket_starter_has_every_method_and_owns_up_to_its_transitions():
+def test_the_pocket_starter_has_every_method_and_says_that_its_transitions_are_derived():
     model = starter_model("pocket")
 
     assert model.methods == method_names()

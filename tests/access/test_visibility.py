@@ -58,7 +58,7 @@ def test_a_clinicians_lists_follow_the_patients_they_are_given(local, acting, id
     assert [patient.name for patient in list_patients(clinician)] == [OTHER_NAME]
 
 
-def test_a_recording_that_moves_leaves_the_clinicians_sight(local, acting, ids):
+def test_a_recording_that_moves_is_hidden_from_the_clinician(local, acting, ids):
     source = StoredSource(acting("clinician-1"), ids.recording)
     details = {"name": "moved", "placement": "other", "start_time": None}
     stays = import_recording(local, minute(9), name="stays", patient_code=CODE, placement="other")
