@@ -31,12 +31,12 @@ def analyse_recording(lease: Lease) -> None:
         recording = visible_recording(session, job.recording_id or 0)
     non_wear = ensure_movement(lease.studio, recording.id, lease.writing).non_wear
     model = require_model(recording.placement, lease.studio, recording.patient_id)
-    owner = {"recording_id": recording.id, "model_id": _adopt(lease, recording.id, model)}
+    owner = {"recording_id": recording.id, "model_id": _assign_model(lease, recording.id, model)}
     source = StoredSource(lease.studio, recording.id)
     others = [] if is_demo_day(recording.simulated, recording.duration_ms) else _other_methods()
     methods = None if others is None else [first_method(source, model), *others]
     events = analyse(source, model, methods, progress=lease.report, non_wear=non_wear)
-    for event in _naming_faults(events):
+    for event in _reporting_full_disk(events):
         table: type[PredictionRow | FindingRow]
         if isinstance(event, Predicted):
             table, key = PredictionRow, {"method": event.method}
@@ -67,13 +67,13 @@ def _other_methods() -> list[str] | None:
         raise InputError("HAR_STUDIO_METHODS is wrong.", str(error)) from error
 
 
-def _naming_faults(events: Iterator[Event]) -> Iterator[Event]:
-    """A long recording's working is kept in temporary files, whose disk may fill up."""
+def _reporting_full_disk(events: Iterator[Event]) -> Iterator[Event]:
+    """Report a full disk as the temporary one, where a long recording's arrays are kept."""
     with storage_faults(TEMPORARY_DISK):
         yield from events
 
 
-def _adopt(lease: Lease, recording_id: int, model: Model) -> int:
+def _assign_model(lease: Lease, recording_id: int, model: Model) -> int:
     """Make this the model whose predictions the recording shows, and return its id."""
     with lease.writing() as session:
         model_id = visible_recording(session, recording_id).model_id = register_model(
@@ -83,7 +83,7 @@ def _adopt(lease: Lease, recording_id: int, model: Model) -> int:
 
 
 def _finding(event: Scored | Traced | Learned | Skipped | Noted) -> tuple[str, str, str, bytes]:
-    """An event's kind, its recognizer, what tells it from others of that kind, and its data."""
+    """Return an event's kind, its recognizer, its key within that kind, and its data."""
     match event:
         case Scored():
             return "scored", event.recognizer, "", event.scores.to_bytes()
