@@ -10,14 +10,16 @@ from pathlib import Path
 import pytest
 
 from har_engine.methods.events import Predicted
+from har_engine.models.serialization import unzip_files, zip_files
 from har_engine.pipeline import analyse
 from har_studio.core.studio import open_studio
 from har_studio.services.analysis.predictions import get_prediction, list_methods
 from har_studio.services.annotation import get_annotation
 from har_studio.services.annotation.history import list_history
-from har_studio.services.labels.catalogue import get_label_set
+from har_studio.services.labels.catalogue import add_label, get_label_set
 from har_studio.services.maintenance.backups import restore_backup
 from har_studio.services.maintenance.checking import check_studio
+from har_studio.services.models.catalogue import get_model
 from har_studio.services.models.exchange import export_model, import_model, read_model
 from har_studio.services.recordings.recordings import list_recordings
 from har_studio.services.samples.signals import StoredSource
@@ -69,3 +71,22 @@ def test_the_model_file_is_known_where_it_was_trained_and_brings_its_labels_else
     )
     import_model(studio, MODEL)
     assert [(e.name, e.kind) for e in get_label_set(studio).own] == [("with aid", "dynamic")]
+
+
+def respelled(name, data):
+    """A file of the model, as it would be if users had typed the label with a capital."""
+    if name.endswith(".json"):
+        return data.replace(b'"cycling"', b'"Cycling"')
+    if name.endswith(".npy"):
+        return data
+    return zip_files({inner: respelled(inner, each) for inner, each in unzip_files(data).items()})
+
+
+@pytest.mark.only_on("sqlite")
+def test_a_models_own_spellings_of_known_labels_add_none(studio):
+    add_label(studio, "With_Aid", "other", "#112233")
+    model_id = import_model(studio, respelled("model", MODEL))
+    labels = get_label_set(studio)
+    assert [(label.name, label.kind) for label in labels.own] == [("With_Aid", "other")]
+    assert labels.aliases == {"Cycling": "cycling", "with aid": "With_Aid"}
+    assert set(get_model(studio, model_id).card.labels) == {"sitting", "cycling", "With_Aid"}

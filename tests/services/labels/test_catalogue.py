@@ -24,6 +24,7 @@ from har_studio.services.labels.catalogue import (
 )
 from har_studio.services.labels.removal import remove_label
 from har_studio.services.labels.renaming import merge_labels
+from har_studio.web.editor.messages import palette
 from tests.support.annotated import add_recording
 
 
@@ -94,6 +95,8 @@ def test_keys_stay_where_format_0007_had_them(upgraded):
     built_in = [name for name in BUILTIN_LABELS if name not in ("cycling", "no_data")]
     expected = dict(zip("123456789qwertuxo0bcdhjkl", [*built_in[:18], *own], strict=False))
     assert keys(studio).items() >= expected.items()
+    sent = palette(list(get_label_set(studio).values()))
+    assert [label["name"] for label in sent[: len(expected)]] == list(expected.values())
     remove_label(studio, "a")
     merge_labels(studio, "b", "g")
     add_label(studio, "new", "other", "#112233")
