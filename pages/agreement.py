@@ -4,7 +4,7 @@ import streamlit as st
 
 from har_studio.core.access import Action
 from har_studio.services.team.adjudication import combine, compare_annotators
-from har_studio.services.team.people import review_status
+from har_studio.services.team.people import work_status
 from har_studio.ui.agreement.details import show_details, show_figures
 from har_studio.ui.common import frame
 from har_studio.ui.common.current_recording import open_recording
@@ -13,9 +13,7 @@ from har_studio.ui.common.permissions import studio_for
 studio = studio_for(Action.COMPARE_ANNOTATORS, "Agreement")
 info = open_recording(studio, "Agreement")
 # One's own draft comes last: it is usually made from the others.
-works = sorted(
-    review_status(studio, info.id).works, key=lambda work: work.user_id == studio.user_id
-)
+works = sorted(work_status(studio, info.id).works, key=lambda work: work.user_id == studio.user_id)
 names = {work.user_id: work.name for work in works}
 if len(names) < 2:
     st.info("Agreement needs two people's labels. Assign this recording to two, under My work.")

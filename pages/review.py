@@ -4,7 +4,7 @@ import streamlit as st
 
 from har_studio.core.access import Action, may
 from har_studio.services.patients.patients import get_patient
-from har_studio.services.team.people import review_status
+from har_studio.services.team.people import work_status
 from har_studio.ui.common import frame
 from har_studio.ui.common.current_recording import open_recording
 from har_studio.ui.common.flags import flag_menu
@@ -18,7 +18,7 @@ studio = current_studio()
 # One block whatever it holds, so that the editor keeps its place when a message comes or goes.
 with st.container(key=HEADING_KEY, gap="xsmall"):
     info = open_recording(studio, "Review" if may(studio, Action.LABEL) else "Timeline")
-    found = review_status(studio, info.id)
+    found = work_status(studio, info.id)
     choice = whose_labels(studio, info, found)
     with st.container(key=MENU_KEY, width="content", horizontal=True, vertical_alignment="center"):
         frame.link_to_patient(get_patient(studio, info.patient_code).id, "Summary")

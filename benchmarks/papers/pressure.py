@@ -7,7 +7,6 @@ import numpy as np
 
 from benchmarks.support.common import data_file, percent, publish, table
 from har_engine.datasets.labelled import LabelledRecording
-from har_engine.datasets.stairs_lift import load_stairs_lift
 from har_engine.features.base import FeatureSet
 from har_engine.features.pressure import PRESSURE_MARGIN, climb_rates
 from har_engine.metrics import score
@@ -17,6 +16,7 @@ from har_engine.models.training import Corpus
 from har_engine.recognizers import RECOGNIZERS, recognizer_class
 from har_engine.recognizers.common.scoring import score_frames
 from har_engine.segments import Segment, Track
+from tests.support.stairs_lift import load_stairs_lift
 
 #: Left out at both ends of a segment, so that no 4 s window reaches both training and test.
 GUARD_MS = 2000

@@ -17,7 +17,6 @@ from benchmarks.papers.windows import (
     window_scores,
 )
 from benchmarks.support.common import data_file, number, percent, publish, table
-from har_engine.datasets.wisdm import load_wisdm
 from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.lda_wsvm_hmm import (
     PAPER_C,
@@ -25,6 +24,7 @@ from har_engine.recognizers.lda_wsvm_hmm import (
     PAPER_SIGMA_WISDM,
     LdaWsvmHmm,
 )
+from tests.support.wisdm import load_wisdm
 
 METHODS = ("WSVM", "HMM", "LDA-WSVM", "LDA-HMM", "LDA/WSVM-HMM")
 #: Accuracy and F-score in the paper's Table 7, in the order of METHODS.

@@ -7,7 +7,7 @@ from har_engine.utils.arrays import Floats, Ints
 _RIDGE = 0.01
 
 
-def discriminants(x: Floats, y: Ints) -> Floats:
+def lda_projection(x: Floats, y: Ints) -> Floats:
     """Return the matrix that projects `x` onto the K-1 discriminants of the classes 0..K-1.
 
     Many features are nearly sums of others, which makes the within-class scatter singular. A

@@ -94,7 +94,7 @@ def _extract(block: Block) -> Floats:
     )
 
 
-def inputs_of(x: Floats, rotations: Floats | None = None) -> Floats:
+def classifier_inputs(x: Floats, rotations: Floats | None = None) -> Floats:
     """Return the classifier's inputs. `rotations` holds a matrix per row to rotate gravity by."""
     gravity = x[:, _GRAVITY].reshape(len(x), -1, 3)
     if rotations is not None:
@@ -188,4 +188,4 @@ def _log_rms(power: Floats) -> Floats:
     return np.log(np.maximum(power, 0) + np.float32(_FLOOR**2)) / 2
 
 
-SURROUNDINGS = FeatureSet("surroundings", hop=_HOP, margin=_MARGIN, extract=_extract)
+CONTEXT_FEATURES = FeatureSet("surroundings", hop=_HOP, margin=_MARGIN, extract=_extract)

@@ -39,7 +39,7 @@ _BAND_MEANS = np.array(
 _Named = Iterator[tuple[str, Floats]]
 
 
-def uci_names(sensors: tuple[Sensor, ...]) -> list[str]:
+def uci_feature_names(sensors: tuple[Sensor, ...]) -> list[str]:
     """Return the column names, in the style of HAPT's feature list."""
     axes = np.zeros((3, _HOP + 2 * _MARGIN), np.float32)
     block = Block(axes, axes if "gyro" in sensors else None, None, 1, _HOP, _MARGIN)

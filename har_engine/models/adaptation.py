@@ -15,7 +15,7 @@ import numpy as np
 from har_engine.classifiers.mlp import softmax
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
-from har_engine.features.context import inputs_of
+from har_engine.features.context import classifier_inputs
 from har_engine.labels import labels_text
 from har_engine.models.model import Fitted, Model, Sensors
 from har_engine.recognizers.common.scoring import frames_of, score_frames
@@ -73,7 +73,7 @@ def personalised(
         return None
     x, y, edge_errors_ms = (np.concatenate(part) for part in zip(*samples, strict=True))
     personal = copy(general)
-    personal.personal = _residual_weights(*general.general_logits(inputs_of(x)), y)
+    personal.personal = _residual_weights(*general.general_logits(classifier_inputs(x)), y)
     if general.edges is not None:
         errors_ms = np.clip(edge_errors_ms, -_LARGEST_EDGE_ERROR_MS, _LARGEST_EDGE_ERROR_MS)
         counts = np.isfinite(errors_ms).sum(axis=0) + _PRIOR_EDGES
@@ -112,7 +112,7 @@ def _training_sample(
     x = np.concatenate(parts)
     errors_ms = np.empty((0, 2))
     if general.edges is not None:
-        offsets_ms = replace(general.edges, delays_ms=None).offsets_ms(inputs_of(x))
+        offsets_ms = replace(general.edges, delays_ms=None).offsets_ms(classifier_inputs(x))
         said_ms = frames.middle_ms[at_edges] + offsets_ms[np.searchsorted(rows, at_edges), [0, 1]]
         errors_ms = edges_ms - said_ms
     return x, y[rows], errors_ms

@@ -7,7 +7,12 @@ import numpy as np
 
 from har_engine.classifiers.boosting import BoostedTrees
 from har_engine.classifiers.mlp import Mlp, softmax
-from har_engine.features.context import ORIENTATION_KNOWN, SURROUNDINGS, UPRIGHTNESS, inputs_of
+from har_engine.features.context import (
+    CONTEXT_FEATURES,
+    ORIENTATION_KNOWN,
+    UPRIGHTNESS,
+    classifier_inputs,
+)
 from har_engine.labels import (
     BUILTIN_LABELS,
     Label,
@@ -23,7 +28,7 @@ from har_engine.signal.resample import STEP_MS
 from har_engine.utils.arrays import Floats, Ints, equal_runs, true_runs
 from har_engine.utils.chunked import AnyArray, SameArray, block_rows, collected, mapped
 
-_HOP_MS = SURROUNDINGS.hop * STEP_MS
+_HOP_MS = CONTEXT_FEATURES.hop * STEP_MS
 _LONGEST_PAUSE = 60  # frames
 _UPRIGHT_COSINE = 0.85
 _SLIP_DEG = 10
@@ -44,7 +49,7 @@ class Context(Recognizer):
     - `personal` adds to the logits, from the network's hidden layer, once adapted to a person.
     """
 
-    features = SURROUNDINGS
+    features = CONTEXT_FEATURES
 
     rounds: int = 100
     most_per_label: int = 4000
@@ -95,7 +100,7 @@ class Context(Recognizer):
 
     def evidence(self, x: Floats) -> Floats:
         """Probabilities; then whether the body frame is known; then the two edge offsets."""
-        inputs = inputs_of(x)
+        inputs = classifier_inputs(x)
         logits, hidden = self.general_logits(inputs)
         if self.personal is not None:
             logits = logits + hidden @ self.personal
@@ -151,7 +156,7 @@ def _varied(examples: Examples, most_per_label: int, seed: int) -> tuple[Floats,
     rolled = lies[y] & (random.random(len(y)) < _ROLLED_SHARE)
     roll_deg = rolled * random.uniform(-180, 180, len(y))
     turns = Rotation.from_euler("zx", np.column_stack([slip_deg, roll_deg]), degrees=True)
-    return _mixed(inputs_of(x, turns.as_matrix().swapaxes(1, 2)), y, seed), y
+    return _mixed(classifier_inputs(x, turns.as_matrix().swapaxes(1, 2)), y, seed), y
 
 
 def _mixed(inputs: Floats, y: Ints, seed: int) -> Floats:

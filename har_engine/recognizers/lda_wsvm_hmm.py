@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from har_engine.classifiers.gaussians import Gaussians
-from har_engine.classifiers.lda import discriminants
+from har_engine.classifiers.lda import lda_projection
 from har_engine.classifiers.scaling import Scaler
 from har_engine.classifiers.svm import RbfSvm
 from har_engine.features.uci import UCI
@@ -68,7 +68,7 @@ class LdaWsvmHmm(Recognizer):
         self.labels = examples.labels
         labels = len(self.labels)
         x, y = examples.x[examples.y >= 0], examples.y[examples.y >= 0]
-        self.projection = discriminants(x, y) if self.lda else None
+        self.projection = lda_projection(x, y) if self.lda else None
         x = self._projected(x)
         half_range = np.ptp(x, axis=0) / 2
         self.scaler = Scaler(x.min(axis=0) + half_range, np.where(half_range > 1e-6, half_range, 1))

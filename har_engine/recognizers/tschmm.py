@@ -9,7 +9,7 @@ from scipy.special import softmax
 
 from har_engine.classifiers.projections import PROJECTIONS, whitening
 from har_engine.classifiers.scaling import Scaler
-from har_engine.features.uci import uci_names
+from har_engine.features.uci import uci_feature_names
 from har_engine.labels import LabelKind
 from har_engine.recognizers.base import learned
 from har_engine.recognizers.common.examples import Examples
@@ -158,7 +158,7 @@ class Tschmm(OnImportantFeatures):
 
 
 def _stair_columns(examples: Examples, important: Ints) -> Ints:
-    names = uci_names(examples.sensors)
+    names = uci_feature_names(examples.sensors)
     gyroscope = np.flatnonzero(["Gyro" in name for name in names])
     barometer = np.flatnonzero([name.startswith("Pressure") for name in names])
     return np.union1d(gyroscope if len(gyroscope) else important, barometer)

@@ -212,7 +212,7 @@ case(exporting.annotation_text, "yyy--", "exported labels", with_info)
 
 # Working together
 case(tasks.my_work, "yyy--", None)
-case(people.review_status, "yyyy?", None, on("recording"))
+case(people.work_status, "yyyy?", None, on("recording"))
 case(people.labellers, "yy---", None)
 case(
     assignments.assign,

@@ -1,7 +1,6 @@
 import pytest
 from playwright.sync_api import expect
 
-from har_engine.datasets.stairs_lift import load_stairs_lift
 from har_engine.recording import Recording, Stream
 from har_studio.core.studio import DATABASE_FILE, open_studio
 from har_studio.services.annotation import reference_labels
@@ -10,6 +9,7 @@ from har_studio.services.recordings.importing import import_recording
 from har_studio.services.recordings.recordings import get_recording
 from tests.support.browser.harness import button, chart, choose, enter, settle
 from tests.support.browser.timeline import Timeline
+from tests.support.stairs_lift import load_stairs_lift
 
 
 @pytest.fixture

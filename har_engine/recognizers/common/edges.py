@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from har_engine.classifiers.boosting import BoostedTrees
-from har_engine.features.context import SURROUNDINGS, inputs_of
+from har_engine.features.context import CONTEXT_FEATURES, classifier_inputs
 from har_engine.recognizers.common.examples import Examples
 from har_engine.signal.resample import STEP_MS
 from har_engine.utils.arrays import Bools, Floats, Ints
 
-_HOP_MS = SURROUNDINGS.hop * STEP_MS
+_HOP_MS = CONTEXT_FEATURES.hop * STEP_MS
 _TAUGHT = np.arange(-3, 3)  # frames around an edge that learn where it is
 SHIFT_REACH = 2  # frames to each side that are asked where an edge is
 _ASKED = np.arange(-SHIFT_REACH, SHIFT_REACH)
@@ -42,7 +42,7 @@ class EdgeFinder:
                 return None
             exact_ms = examples.edges_ms[edges] if examples.edges_ms is not None else 0 * edges
             offsets_s = (exact_ms[:, None] - (_TAUGHT + 0.5) * _HOP_MS) / 1000
-            x = inputs_of(examples.x[(edges[:, None] + _TAUGHT).ravel()])
+            x = classifier_inputs(examples.x[(edges[:, None] + _TAUGHT).ravel()])
             fitted.append(BoostedTrees.fit(x, offsets_s.ravel(), None, 400, seed=seed, **_SETTINGS))
         return cls(fitted[0], fitted[1], transition)
 

@@ -47,7 +47,7 @@ def import_model(studio: Studio, data: bytes) -> int:
 
 def read_model(data: bytes) -> "Model":
     """Load a model file, and check that each of its recognizers runs."""
-    from har_studio.services.models.validation import validated
+    from har_studio.services.models.validation import load_and_validate
 
     if len(data) > MAX_MODEL_BYTES:
         raise InputError(
@@ -56,7 +56,7 @@ def read_model(data: bytes) -> "Model":
         )
     if not data.startswith(_ZIP_START):
         raise InputError("This is not a HAR Studio model.", _REMEDY)
-    model = validated(data)
+    model = load_and_validate(data)
     clean_text(model.card.name, "model name", MAX_NAME_CHARACTERS)
     for name in model.card.labels:
         # A model may spell a label in its own way, if it is older than the built-in one.

@@ -19,7 +19,7 @@ from har_engine.recording import GRAVITY_MS2, SENSORS, Recording, Stream
 _TRIAL_S = 12
 
 
-def validated(data: bytes) -> Model:
+def load_and_validate(data: bytes) -> Model:
     """Load a model, check its card, and run every recognizer on a synthetic signal."""
     try:
         model = Model.from_bytes(data)

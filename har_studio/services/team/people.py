@@ -31,7 +31,7 @@ class Work:
 
 
 @dataclass(frozen=True)
-class ReviewStatus:
+class WorkStatus:
     """Everyone's work on a recording.
 
     `author_id` made the effective labels. It is None if they are predicted or came with the file.
@@ -45,7 +45,7 @@ class ReviewStatus:
         return next((work for work in self.works if work.user_id == user_id), None)
 
 
-def review_status(studio: Studio, recording_id: int) -> ReviewStatus:
+def work_status(studio: Studio, recording_id: int) -> WorkStatus:
     """Return the recording's review status. Users who may not approve see only their own work."""
     with studio.reading() as session:
         labels = effective_labels(session, recording_id)
@@ -70,7 +70,7 @@ def review_status(studio: Studio, recording_id: int) -> ReviewStatus:
                 works.append(Work(*about, "draft", None, "", edited_since=False))
         authored = labels.approved or labels.revision > untouched
         author_id = labels.log.row.annotator_id if authored else None
-        return ReviewStatus(tuple(works), author_id, labels.approved)
+        return WorkStatus(tuple(works), author_id, labels.approved)
 
 
 def worked_on_by_several(session: Session, recording_ids: Collection[int]) -> set[int]:

@@ -1,4 +1,4 @@
-"""How to read STD-TA's panels, with its settings and its transition graph."""
+"""The explanation of STD-TA's panels, with its settings and its transition graph."""
 
 from collections.abc import Mapping, Sequence
 

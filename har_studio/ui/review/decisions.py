@@ -6,7 +6,7 @@ from har_engine.utils.formatting import share_text
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.recordings.recordings import RecordingInfo
-from har_studio.services.team.people import ReviewStatus, Work, review_status
+from har_studio.services.team.people import Work, WorkStatus, work_status
 from har_studio.services.team.submissions import (
     MAX_NOTE_CHARACTERS,
     approve,
@@ -21,7 +21,7 @@ from har_studio.ui.review.whose_labels import Choice, submission_view
 
 
 def decision_buttons(
-    studio: Studio, info: RecordingInfo, found: ReviewStatus, choice: Choice
+    studio: Studio, info: RecordingInfo, found: WorkStatus, choice: Choice
 ) -> None:
     if studio.is_local or not may(studio, Action.SUBMIT):
         return
@@ -45,7 +45,7 @@ def _own_buttons(studio: Studio, info: RecordingInfo, work: Work | None, choice:
 
 def _show_checked_share(studio: Studio, info: RecordingInfo) -> None:
     """Show the checked share. It is read again, because the page is not told of edits."""
-    if work := review_status(studio, info.id).of(studio.user_id):
+    if work := work_status(studio, info.id).of(studio.user_id):
         share = share_text(work.checked_ms / info.duration_ms)
         st.write(f"Your draft has {share} of the recording checked. The rest stays the model's.")
 

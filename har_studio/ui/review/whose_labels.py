@@ -9,7 +9,7 @@ from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.annotation import EFFECTIVE
 from har_studio.services.recordings.recordings import RecordingInfo
-from har_studio.services.team.people import ReviewStatus, Work
+from har_studio.services.team.people import Work, WorkStatus
 from har_studio.ui.common import frame
 from har_studio.ui.common.text import plain
 
@@ -26,7 +26,7 @@ class Choice:
     pair: tuple[int, int] | None = None
 
 
-def whose_labels(studio: Studio, info: RecordingInfo, found: ReviewStatus) -> Choice:
+def whose_labels(studio: Studio, info: RecordingInfo, found: WorkStatus) -> Choice:
     """Return whose labels to show, and draw the choice and one's review state if there are any."""
     if not may(studio, Action.LABEL):
         return Choice(EFFECTIVE)
@@ -55,7 +55,7 @@ def _state_text(work: Work) -> str:
 
 
 def _choose(
-    studio: Studio, recording_id: int, found: ReviewStatus, options: dict[str, str]
+    studio: Studio, recording_id: int, found: WorkStatus, options: dict[str, str]
 ) -> Choice:
     ids = {work.user_id for work in found.works}
     asked = re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", st.query_params.get("settle", ""))
@@ -87,7 +87,7 @@ def submission_view(submission_id: int | None) -> str:
     return f"submission-{submission_id}"
 
 
-def _options(studio: Studio, found: ReviewStatus) -> dict[str, str]:
+def _options(studio: Studio, found: WorkStatus) -> dict[str, str]:
     options = {_MINE: "My draft"}
     author = found.of(found.author_id)
     if author and (found.approved or author.user_id != studio.user_id):

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from har_engine.clinical.movement.hourly_blocks import feed
 from har_engine.clinical.movement.intensity import Enmo, EnmoMeter
-from har_engine.datasets.stairs_lift import load_stairs_lift
 from har_engine.placements import PLACEMENTS
 from har_engine.recording import GRAVITY_MS2, Recording, Stream
+from tests.support.stairs_lift import load_stairs_lift
 
 
 def recording(time_s, norm_g):

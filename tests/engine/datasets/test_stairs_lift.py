@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from har_engine.datasets.stairs_lift import load_stairs_lift
 from har_engine.errors import InputError
+from tests.support.stairs_lift import load_stairs_lift
 
 
 def test_the_stairs_are_labelled_the_way_the_pressure_goes(data_dir):

@@ -3,8 +3,8 @@ import zipfile
 import numpy as np
 import pytest
 
-from har_engine.datasets.wisdm import load_wisdm
 from har_engine.errors import InputError
+from tests.support.wisdm import load_wisdm
 
 
 def test_wisdm_has_the_rows_of_the_paper(data_dir):

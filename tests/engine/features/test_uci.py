@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from har_engine.features.uci import UCI, uci_names
+from har_engine.features.uci import UCI, uci_feature_names
 from har_engine.features.uci_statistics import burg, skewness_and_kurtosis, summarise
 from har_engine.recording import Recording, Stream
 from har_engine.signal.blocks import Signal
@@ -18,8 +18,8 @@ def test_the_uci_features_follow_the_published_list(data_dir):
         alike = {"ropy": "Entropy", "BandsEnergyOld": "BandsEnergy", "Kurtosis": "Skewness"}
         return signal, alike.get(measure, measure)
 
-    assert list(map(plain, uci_names(("acc", "gyro")))) == list(map(plain, published))
-    assert len(uci_names(("acc", "pressure"))) == 348 + 3
+    assert list(map(plain, uci_feature_names(("acc", "gyro")))) == list(map(plain, published))
+    assert len(uci_feature_names(("acc", "pressure"))) == 348 + 3
 
 
 def test_the_uci_features_of_a_tone():
@@ -29,7 +29,7 @@ def test_the_uci_features_of_a_tone():
 
     row = UCI.of(Signal.of(recording, ("acc",), body_frame=False))[20]
 
-    found = dict(zip(uci_names(("acc",)), row, strict=True))
+    found = dict(zip(uci_feature_names(("acc",)), row, strict=True))
     assert found["tGravityAcc-Mean-1"] == pytest.approx(9.8, abs=0.01)
     assert found["tBodyAcc-STD-1"] == pytest.approx(2 / np.sqrt(2), rel=0.02)
     assert found["tBodyAccJerk-STD-1"] == pytest.approx(2 * np.pi * hz * np.sqrt(2), rel=0.02)

@@ -7,7 +7,7 @@ import pytest
 from scipy.linalg import subspace_angles
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from har_engine.classifiers.lda import discriminants
+from har_engine.classifiers.lda import lda_projection
 from har_engine.labels import BUILTIN_LABELS
 from har_engine.models.serialization import pack, unpack
 from har_engine.recognizers.common.examples import Examples
@@ -30,7 +30,7 @@ def test_the_discriminants_span_those_of_scikit_learn():
     examples = clouds(BOUTS)
     x = examples.x * np.array([1, 10, 100, 0.1, 1, 1], np.float32)
 
-    ours = discriminants(x, BOUTS)
+    ours = lda_projection(x, BOUTS)
 
     theirs = LinearDiscriminantAnalysis().fit(x, BOUTS)
     assert ours.shape == (6, 2)

@@ -11,7 +11,7 @@ from sklearn.linear_model import Lasso
 
 from har_engine.classifiers.projections import PROJECTIONS, lasso_weights, whitening
 from har_engine.classifiers.random_forest import important_features
-from har_engine.features.uci import UCI, uci_names
+from har_engine.features.uci import UCI, uci_feature_names
 from har_engine.labels import BUILTIN_LABELS, kind_of
 from har_engine.models.training import Corpus
 from har_engine.recognizers.forest import Forest
@@ -142,7 +142,7 @@ def test_the_third_stage_uses_splpp_the_gyroscope_and_the_barometer(examples, ra
 
     *_, postures, stairs = Tschmm().fit(replace(examples, x=x, sensors=sensors)).decisions
 
-    names = uci_names(sensors)
+    names = uci_feature_names(sensors)
     assert postures.projection.shape[1] == 13
     assert [names[column] for column in stairs.columns] == [
         name for name in names if "Gyro" in name or "Pressure" in name

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from har_engine.classifiers.boosting import BoostedTrees
-from har_engine.features.context import SURROUNDINGS
+from har_engine.features.context import CONTEXT_FEATURES
 from har_engine.recording import Recording, Stream
 from har_engine.sequence.kernels import forward_backward, viterbi
 from har_engine.signal.blocks import Signal
@@ -55,7 +55,7 @@ def test_boosted_trees_give_the_same_bits(both_ways, rows, outputs):
 def test_features_give_the_same_bits(both_ways, people):
     signal = Signal.of(people[0].source, ("acc", "gyro"))
 
-    np.testing.assert_array_equal(*both_ways(SURROUNDINGS.of, signal))
+    np.testing.assert_array_equal(*both_ways(CONTEXT_FEATURES.of, signal))
 
 
 @pytest.mark.parametrize("states", [1, 2, 5, 12, 24])

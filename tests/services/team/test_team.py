@@ -29,7 +29,7 @@ from har_studio.services.summaries import patient_overviews, patient_summary
 from har_studio.services.team.adjudication import combine, compare_annotators
 from har_studio.services.team.assignments import assign, unassign
 from har_studio.services.team.handover import count_local_work, hand_over
-from har_studio.services.team.people import review_status
+from har_studio.services.team.people import work_status
 from har_studio.services.team.submissions import approve, approve_own, return_submission, submit
 from har_studio.services.team.tasks import my_work
 from tests.support.annotated import add_prediction, add_recording, plain
@@ -151,7 +151,7 @@ def test_an_annotator_never_sees_anothers_labels(team, recording):
     assert get_recording(team.two, recording).checked_ms == 0
     assert "running" not in "".join(export_labels(team.two, recording).chunks)
     assert spans(read_update(team.two, recording, view=EFFECTIVE).snapshot.base) == []
-    assert review_status(team.two, recording).works == ()
+    assert work_status(team.two, recording).works == ()
     for view in (f"draft-{team.one.user_id}", f"submission-{submission}"):
         assert spans(get_annotation(team.reviewer, recording, view).track) == [(0, 5000, "running")]
         for who in (team.two, team.clinician):
