@@ -13,8 +13,9 @@ from db.models import JobRow, PredictionRow, now
 from har_engine.methods import default_method, method_names
 from har_engine.reading import read_recording
 from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
-from har_studio.services.annotation import relabel
-from har_studio.services.jobs import ensure_workers, finish_job, stop_workers
+from har_studio.services.annotation.labelling import relabel
+from har_studio.services.jobs.control import finish_job
+from har_studio.services.jobs.runner import ensure_workers, stop_workers
 from har_studio.services.recordings.importing import import_recording
 from har_studio.services.recordings.recordings import get_recording
 from har_studio.services.samples.signals import signal_view

@@ -30,7 +30,8 @@ from har_studio.services.recordings.recordings import (
     list_recordings,
 )
 from har_studio.services.samples.intensity import shown_by_level
-from har_studio.services.summaries import count_patients, patient_overviews, patient_summary
+from har_studio.services.summaries.overviews import count_patients, patient_overviews
+from har_studio.services.summaries.patient import patient_summary
 from har_studio.services.team.handover import count_local_work
 from har_studio.services.team.tasks import my_work
 

@@ -11,7 +11,7 @@ import streamlit as st
 from starlette.middleware import Middleware
 
 from har_studio.core.studio import open_studio
-from har_studio.services.jobs import ensure_workers, stop_workers
+from har_studio.services.jobs.runner import ensure_workers, stop_workers
 from har_studio.ui.common.messages import show_uncaught
 from har_studio.web.auth.auth_middleware import AuthMiddleware
 from har_studio.web.auth.site import public_origin

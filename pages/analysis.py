@@ -17,7 +17,7 @@ from har_studio.services.analysis.predictions import (
     list_methods,
     list_traced,
 )
-from har_studio.services.annotation import reference_labels
+from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.samples.intensity import get_enmo
 from har_studio.services.samples.signals import Channel
 from har_studio.ui.analysis.detectors import explain_std_ta

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from har_studio.core.access import Action, may
-from har_studio.services.summaries import count_patients, patient_overviews
+from har_studio.services.summaries.overviews import count_patients, patient_overviews
 from har_studio.ui.common import frame
 from har_studio.ui.common.listing import paged, search_box
 from har_studio.ui.common.signed_in import current_studio

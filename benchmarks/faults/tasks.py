@@ -15,10 +15,10 @@ from har_engine.segments import Segment, Track
 from har_engine.simulation import simulate
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import request_analysis
-from har_studio.services.annotation import reference_labels
 from har_studio.services.annotation.edits import Edit
+from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.annotation.syncing import apply_edits, read_update
-from har_studio.services.jobs import finish_job
+from har_studio.services.jobs.control import finish_job
 from har_studio.services.maintenance.backups import back_up
 from har_studio.services.maintenance.checking import check_file
 from har_studio.services.patients.patients import list_patients

@@ -14,7 +14,7 @@ from har_engine.datasets.hapt import load_hapt
 from har_studio.core.studio import Studio, open_studio
 from har_studio.services.accounts.administration import add_account
 from har_studio.services.annotation.flags import add_flag
-from har_studio.services.jobs import finish_analyses
+from har_studio.services.jobs.control import finish_analyses
 from har_studio.services.patients.clinician_access import grant_access
 from har_studio.services.patients.patients import get_patient
 from har_studio.services.recordings.importing import import_recording

@@ -90,7 +90,7 @@ def use(
     stop: Annotated[bool, Option("--stop", help="Stop using it instead.")] = False,
 ) -> None:
     """Use a model from now on. To go back, use an older one. No person's labels change."""
-    from har_studio.services.jobs import finish_analyses
+    from har_studio.services.jobs.control import finish_analyses
     from har_studio.services.models.catalogue import stop_using, use_model
 
     if stop and reanalyse:

@@ -12,7 +12,7 @@ from har_studio.cli.common import options
 from har_studio.cli.common.console import emit, emit_json
 
 if TYPE_CHECKING:
-    from har_studio.services.summaries import PatientSummary
+    from har_studio.services.summaries.patient import PatientSummary
 
 
 def summary(

@@ -4,7 +4,7 @@ from har_engine.clinical.trends import change_text
 from har_engine.utils.formatting import counted
 from har_studio.cli.common.console import emit_lines, emit_table
 from har_studio.reports import wording
-from har_studio.services.summaries import PatientSummary
+from har_studio.services.summaries.patient import PatientSummary
 
 
 def emit_summary(report: PatientSummary) -> None:

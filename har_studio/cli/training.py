@@ -92,7 +92,7 @@ def announce(studio: "Studio", model_id: int) -> None:
 
 
 def _see_through(studio: "Studio", job_id: int, title: str) -> None:
-    from har_studio.services.jobs import finish_job
+    from har_studio.services.jobs.control import finish_job
     from har_studio.services.models.job_status import get_model_job
 
     with progress_line(title) as progress:

@@ -7,7 +7,7 @@ from har_engine.clinical.measures import MEASURES
 from har_engine.clinical.summary import Bout, SitToStand
 from har_engine.exchange.csv_export import text_cell
 from har_studio.reports.wording import is_simulated
-from har_studio.services.summaries import PatientSummary
+from har_studio.services.summaries.patient import PatientSummary
 
 Cell = str | float | bool | datetime | None
 Row = Mapping[str, Cell]

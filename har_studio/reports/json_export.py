@@ -6,7 +6,7 @@ from typing import Any
 from har_engine.clinical.measures import MeasureValues
 from har_engine.clinical.results import Summary
 from har_studio.reports.wording import NOT_A_MEDICAL_DEVICE, cautions, is_simulated, validated_on
-from har_studio.services.summaries import PatientSummary
+from har_studio.services.summaries.patient import PatientSummary
 
 
 def summary_json(report: PatientSummary) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from datetime import date
 from har_studio.core import audit
 from har_studio.core.studio import Studio
 from har_studio.services.patients.patients import list_patients
-from har_studio.services.summaries import PatientSummary, patient_summary
+from har_studio.services.summaries.patient import PatientSummary, patient_summary
 
 
 def whole_summary(

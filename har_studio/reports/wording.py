@@ -11,7 +11,7 @@ from har_engine.models.card import ModelCard
 from har_engine.placements import placement_text
 from har_engine.utils.formatting import counted
 from har_studio.services.analysis.predictions import ModelUse
-from har_studio.services.summaries import PatientSummary
+from har_studio.services.summaries.patient import PatientSummary
 
 NOT_A_MEDICAL_DEVICE = (
     "HAR Studio is not a medical device. Its figures are estimates: do not base a diagnosis or "

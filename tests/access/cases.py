@@ -14,11 +14,17 @@ from har_engine.reading import ReadOptions
 from har_engine.segments import Segment, Track
 from har_studio import reports
 from har_studio.core.access import Forbidden
-from har_studio.services import annotation, summaries
 from har_studio.services.accounts import administration, audit_log
 from har_studio.services.analysis import model_choice, predictions
 from har_studio.services.annotation import flags, history, label_import, review_assist, syncing
 from har_studio.services.annotation.edits import Edit, Note
+from har_studio.services.annotation.labelling import (
+    confirm,
+    get_annotation,
+    get_stamp,
+    reference_labels,
+    relabel,
+)
 from har_studio.services.jobs import control
 from har_studio.services.labels import catalogue, removal, renaming
 from har_studio.services.maintenance import backups, checking, erasure
@@ -43,6 +49,8 @@ from har_studio.services.models.training_requests import (
 from har_studio.services.patients import clinician_access, patients
 from har_studio.services.recordings import choices, demo, exporting, importing, presets, recordings
 from har_studio.services.samples import intensity, movement, signals
+from har_studio.services.summaries.overviews import count_patients, patient_overviews
+from har_studio.services.summaries.patient import patient_summary
 from har_studio.services.team import adjudication, assignments, handover, people, submissions, tasks
 from tests.access.fixtures import CODE, minute
 
@@ -142,9 +150,9 @@ case(
     "took patient",
     lambda f, s, i: f(s, i.patient, i.accounts["clinician-1"]),
 )
-case(summaries.count_patients, "yyyyy", None)
-case(summaries.patient_overviews, "yyyyy", "viewed patient list")
-case(summaries.patient_summary, "yyyy?", "viewed summary", on("patient"))
+case(count_patients, "yyyyy", None)
+case(patient_overviews, "yyyyy", "viewed patient list")
+case(patient_summary, "yyyy?", "viewed summary", on("patient"))
 case(reports.whole_summary, "yyyy?", "exported summary", on("code"))
 case(reports.cohort_summaries, "yyyyy", None)
 case(flags.add_flag, "yyyy?", "added flag", on("recording", 0, 500, "Look"))
@@ -187,17 +195,17 @@ case(method_comparison.compare_methods, "yyy--", None, lambda f, s, i: f(s, [i.r
 case(method_comparison.find_disagreement, "yyy--", None, on("recording"))
 
 # Labels
-case(annotation.get_annotation, "yyyy?", None, on("recording"))
+case(get_annotation, "yyyy?", None, on("recording"))
 case(
-    annotation.get_annotation,
+    get_annotation,
     "yy???",
     None,
     lambda f, s, i: f(s, i.recording, f"draft-{s.local_user_id}"),
 )
-case(annotation.get_stamp, "yyyy?", None, on("recording"))
-case(annotation.reference_labels, "yyyy?", None, on("recording"))
-case(annotation.relabel, "yyy--", "edited labels", on("recording", 0, 500, "lying"))
-case(annotation.confirm, "yyy--", "edited labels", on("recording", 40_000, 41_000))
+case(get_stamp, "yyyy?", None, on("recording"))
+case(reference_labels, "yyyy?", None, on("recording"))
+case(relabel, "yyy--", "edited labels", on("recording", 0, 500, "lying"))
+case(confirm, "yyy--", "edited labels", on("recording", 40_000, 41_000))
 case(history.list_history, "yyyy?", None, on("recording"))
 case(history.restore, "yyy--", None, on("recording", 0))
 case(syncing.read_update, "yyyy?", "viewed labels", on("recording"))
@@ -231,7 +239,7 @@ case(submissions.approve, "yy---", "approved labels", on("submission"))
 case(submissions.approve_own, "yy---", "approved labels", on("recording"))
 case(submissions.return_submission, "yy---", "returned labels", on("submission", "Look again"))
 case(
-    annotation.get_annotation,
+    get_annotation,
     "yy???",
     None,
     lambda f, s, i: f(s, i.recording, f"submission-{i.submission}"),

@@ -16,8 +16,8 @@ from har_engine.reading import ReadOptions
 from har_engine.recording import Recording, Stream
 from har_engine.segments import Segment, Track
 from har_studio.core.codec import encode_track
-from har_studio.services.annotation import relabel
 from har_studio.services.annotation.flags import add_flag
+from har_studio.services.annotation.labelling import relabel
 from har_studio.services.labels.catalogue import add_label
 from har_studio.services.models.catalogue import list_models, store_model
 from har_studio.services.patients.clinician_access import grant_access

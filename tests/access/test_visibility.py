@@ -23,7 +23,8 @@ from har_studio.services.recordings.recordings import (
     update_recording,
 )
 from har_studio.services.samples.signals import StoredSource
-from har_studio.services.summaries import count_patients, patient_overviews, patient_summary
+from har_studio.services.summaries.overviews import count_patients, patient_overviews
+from har_studio.services.summaries.patient import patient_summary
 from tests.access.fixtures import CODE, NAME, OTHER_CODE, OTHER_NAME, minute
 from tests.access.rewinding import connect
 

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from har_engine.simulation import simulate
-from har_studio.services.annotation import reference_labels
+from har_studio.services.annotation.labelling import reference_labels
 from tests.support.annotated import add_recording, plain
 from tests.support.browser.forked import ForkedServer
 from tests.support.browser.harness import choose, write_csv

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from har_engine.recognizers import RECOGNIZERS
 from har_engine.recording import Recording
-from har_studio.services.jobs import finish_analyses
+from har_studio.services.jobs.control import finish_analyses
 from har_studio.services.recordings.importing import import_recording
 from tests.support.browser.harness import button, chart, choose
 

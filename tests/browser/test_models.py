@@ -3,8 +3,8 @@ from playwright.sync_api import expect
 
 from har_engine.recording import Recording, Stream
 from har_studio.core.studio import DATABASE_FILE, open_studio
-from har_studio.services.annotation import reference_labels
-from har_studio.services.jobs import cancel_job
+from har_studio.services.annotation.labelling import reference_labels
+from har_studio.services.jobs.control import cancel_job
 from har_studio.services.recordings.importing import import_recording
 from har_studio.services.recordings.recordings import get_recording
 from tests.support.browser.harness import button, chart, choose, enter, settle

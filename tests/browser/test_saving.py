@@ -6,8 +6,8 @@ What needs neither is tested in tests/web/editor/store.
 import pytest
 
 from har_engine.segments import Segment, Track
-from har_studio.services.annotation import add_imported, get_annotation
 from har_studio.services.annotation.history import list_history
+from har_studio.services.annotation.labelling import add_imported, get_annotation
 from har_studio.services.annotation.syncing import read_update
 from har_studio.services.samples.signals import signal_view
 from tests.support.annotated import PREDICTION, add_prediction, add_recording, plain

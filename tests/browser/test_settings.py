@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from har_engine.labels import BUILTIN_LABELS
-from har_studio.services.annotation import reference_labels, relabel
+from har_studio.services.annotation.labelling import reference_labels, relabel
 from har_studio.services.labels.catalogue import add_label, get_label_set
 from har_studio.ui.common.text import plain
 from tests.support.annotated import add_recording

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from har_studio.services.annotation import confirm, reference_labels, relabel
+from har_studio.services.annotation.labelling import confirm, reference_labels, relabel
 from har_studio.services.team.assignments import assign
 from har_studio.services.team.submissions import submit
 from tests.support.annotated import add_recording

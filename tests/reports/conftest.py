@@ -11,7 +11,7 @@ from har_engine.clinical.summary import SummaryInput, summarise
 from har_engine.labels import LabelSet
 from har_engine.segments import Segment, Track
 from har_studio.services.patients.patients import PatientInfo
-from har_studio.services.summaries import PatientSummary
+from har_studio.services.summaries.patient import PatientSummary
 
 ZONE = "Europe/Berlin"
 

@@ -16,7 +16,7 @@ from har_engine.simulation import simulate
 from har_studio import api
 from har_studio.reports import days_csv, patient_pdf, summary_json
 from har_studio.services.samples.movement import ensure_movement
-from har_studio.services.summaries import patient_summary
+from har_studio.services.summaries.patient import patient_summary
 from tests.conftest import ROOT
 from tests.support.browser.harness import write_csv
 

@@ -13,9 +13,9 @@ from har_studio.core.codec import decode_track
 from har_studio.services.accounts.passwords import verify_password
 from har_studio.services.analysis.model_choice import own_model
 from har_studio.services.analysis.predictions import get_prediction, list_methods
-from har_studio.services.annotation import get_annotation
 from har_studio.services.annotation.flags import list_flags
 from har_studio.services.annotation.history import list_history
+from har_studio.services.annotation.labelling import get_annotation
 from har_studio.services.annotation.syncing import read_update
 from har_studio.services.labels.catalogue import get_label_set, list_labels
 from har_studio.services.models.catalogue import list_models

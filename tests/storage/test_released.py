@@ -14,8 +14,8 @@ from har_engine.models.serialization import unzip_files, zip_files
 from har_engine.pipeline import analyse
 from har_studio.core.studio import open_studio
 from har_studio.services.analysis.predictions import get_prediction, list_methods
-from har_studio.services.annotation import get_annotation
 from har_studio.services.annotation.history import list_history
+from har_studio.services.annotation.labelling import get_annotation
 from har_studio.services.labels.catalogue import add_label, get_label_set
 from har_studio.services.maintenance.backups import restore_backup
 from har_studio.services.maintenance.checking import check_studio

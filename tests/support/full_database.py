@@ -14,12 +14,12 @@ from har_engine.simulation import simulate
 from har_studio.core.studio import DATABASE_FILE
 from har_studio.services.accounts.administration import add_account
 from har_studio.services.accounts.sign_ins import sign_in
-from har_studio.services.annotation import confirm, relabel
 from har_studio.services.annotation.edits import Edit, Note
 from har_studio.services.annotation.flags import add_flag
 from har_studio.services.annotation.history import restore
+from har_studio.services.annotation.labelling import confirm, relabel
 from har_studio.services.annotation.syncing import apply_edits, read_update
-from har_studio.services.jobs import cancel_job, finish_analyses, finish_job
+from har_studio.services.jobs.control import cancel_job, finish_analyses, finish_job
 from har_studio.services.labels.catalogue import add_label
 from har_studio.services.labels.renaming import merge_labels
 from har_studio.services.models.catalogue import use_model
@@ -29,7 +29,7 @@ from har_studio.services.patients.clinician_access import grant_access
 from har_studio.services.patients.patients import update_patient
 from har_studio.services.recordings.importing import import_recording
 from har_studio.services.recordings.presets import save_preset
-from har_studio.services.summaries import patient_overviews
+from har_studio.services.summaries.overviews import patient_overviews
 from har_studio.services.team.assignments import assign
 from har_studio.services.team.submissions import approve, return_submission, submit
 

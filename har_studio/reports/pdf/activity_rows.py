@@ -11,7 +11,7 @@ from har_engine.labels import NO_DATA, NON_WEAR, UNKNOWN, LabelSet, label_text, 
 from har_engine.utils.formatting import duration_text
 from har_studio.reports.pdf.sheet import INK, LEFT, LINE_MM, MUTED, WIDTH, Sheet
 from har_studio.reports.wording import date_text, session_name
-from har_studio.services.summaries import PatientSummary
+from har_studio.services.summaries.patient import PatientSummary
 
 MAX_DAYS = 100
 _ROWS_MM = 92.0

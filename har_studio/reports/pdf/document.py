@@ -10,7 +10,7 @@ from har_studio.reports.pdf.activity_rows import draw_days, draw_sessions
 from har_studio.reports.pdf.measures import draw_headlines, draw_spread, draw_table, draw_trends
 from har_studio.reports.pdf.reliability import draw_trust
 from har_studio.reports.pdf.sheet import ALERT, BOTTOM, LEFT, MUTED, RULE, WIDTH, Sheet
-from har_studio.services.summaries import PatientSummary
+from har_studio.services.summaries.patient import PatientSummary
 
 _SESSIONS_ALONE = 12
 _SESSIONS_BESIDE_DAYS = 4

@@ -4,7 +4,7 @@ from har_engine.clinical.measures import MeasureValues
 from har_engine.utils.formatting import counted
 from har_studio.reports.pdf.sheet import BOTTOM, HEADING_MM, LEFT, LINE_MM, WIDTH, Sheet
 from har_studio.reports.wording import TRUST_GROUPS, cautions, validated_on
-from har_studio.services.summaries import PatientSummary
+from har_studio.services.summaries.patient import PatientSummary
 
 _NAME_MM = 24.0
 _SMALL_LINE_MM = 3.1

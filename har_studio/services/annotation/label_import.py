@@ -11,7 +11,7 @@ from har_engine.utils.formatting import counted
 from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
-from har_studio.services.annotation import add_imported
+from har_studio.services.annotation.labelling import add_imported
 from har_studio.services.labels.catalogue import add_labels, match_names, usable_name
 
 #: From a name in a file to a label, known or new. None leaves its spans out.

@@ -19,7 +19,7 @@ from har_studio.services.analysis.predictions import (
     prediction_ids,
     read_prediction,
 )
-from har_studio.services.annotation import get_annotation
+from har_studio.services.annotation.labelling import get_annotation
 from har_studio.services.labels.catalogue import get_label_set
 from har_studio.services.samples.signals import StoredSource
 

@@ -9,7 +9,7 @@ from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import request_analysis
 from har_studio.services.annotation.label_import import NO_ORIGINS, renamed
 from har_studio.services.annotation.label_options import LabelChoice, name_map, read_spans
-from har_studio.services.jobs import finish_job
+from har_studio.services.jobs.control import finish_job
 from har_studio.services.recordings.importing import Imported, import_recording
 from har_studio.services.recordings.recordings import RecordingInfo, get_recording
 from har_studio.services.samples.movement import ensure_movement

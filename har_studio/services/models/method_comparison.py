@@ -19,7 +19,8 @@ from har_studio.core.access import Action, require
 from har_studio.core.caches import patient_cache
 from har_studio.core.studio import Studio, visible_recording
 from har_studio.services.analysis.predictions import prediction_ids, read_prediction
-from har_studio.services.annotation import EFFECTIVE, get_annotation, get_stamp
+from har_studio.services.annotation.labelling import get_annotation, get_stamp
+from har_studio.services.annotation.read_only import EFFECTIVE
 from har_studio.services.labels.catalogue import get_label_set
 
 MOST_RECORDINGS = 200

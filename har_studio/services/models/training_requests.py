@@ -20,8 +20,8 @@ from har_studio.core.codec import encode_track
 from har_studio.core.studio import Studio, visible_recording
 from har_studio.core.text import clean_placement, clean_text
 from har_studio.services.analysis.model_choice import require_model
-from har_studio.services.annotation import reference_labels
 from har_studio.services.annotation.effective_labels import effective_checked_ms
+from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.models.job_status import ADAPTATION, TRAINING, drop_unlisted_jobs
 
 MAX_NAME_CHARACTERS = 120

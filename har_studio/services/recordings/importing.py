@@ -25,8 +25,8 @@ from har_studio.core.stored_notices import notice_to_json
 from har_studio.core.studio import Studio
 from har_studio.core.text import clean_name, clean_placement
 from har_studio.services.analysis.predictions import queue_analysis
-from har_studio.services.annotation import add_supplied
 from har_studio.services.annotation.label_import import adopt_labels
+from har_studio.services.annotation.labelling import add_supplied
 from har_studio.services.labels.catalogue import clean_label
 from har_studio.services.patients.patients import clean_code, ensure_patient
 from har_studio.services.recordings.recordings import set_start

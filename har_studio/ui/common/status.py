@@ -5,7 +5,7 @@ import streamlit as st
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import list_methods, request_analysis
-from har_studio.services.jobs import cancel_job
+from har_studio.services.jobs.control import cancel_job
 from har_studio.services.recordings.recordings import RecordingInfo, get_recording
 from har_studio.ui.common import frame
 from har_studio.ui.common.text import plain

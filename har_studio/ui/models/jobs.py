@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from har_studio.core.studio import Studio
-from har_studio.services.jobs import cancel_job
+from har_studio.services.jobs.control import cancel_job
 from har_studio.services.models.catalogue import ModelInfo
 from har_studio.services.models.job_status import ModelJob, list_model_jobs, resume_model_job
 from har_studio.ui.common.status import POLL_S

@@ -10,7 +10,7 @@ from har_engine.errors import InputError
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.patients.patients import PatientInfo, get_patient, update_patient
-from har_studio.services.summaries import PatientSummary, patient_summary
+from har_studio.services.summaries.patient import PatientSummary, patient_summary
 from har_studio.ui.common import frame
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.status import SIMULATED_BADGE

@@ -8,7 +8,7 @@ from har_studio.core.studio import Studio
 from har_studio.reports import NOT_A_MEDICAL_DEVICE, validated_on
 from har_studio.reports.wording import TRUST_GROUPS, zone_text
 from har_studio.services.recordings.recordings import get_recording
-from har_studio.services.summaries import PatientSummary
+from har_studio.services.summaries.patient import PatientSummary
 from har_studio.ui.common.status import POLL_S, is_busy
 from har_studio.ui.common.text import plain
 from har_studio.ui.patient.measures import figure_list

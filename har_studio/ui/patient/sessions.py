@@ -8,7 +8,7 @@ from har_engine.utils.formatting import duration_text
 from har_studio.charts.summary.strips import session_row
 from har_studio.core.studio import Studio
 from har_studio.services.samples.intensity import shown_by_level
-from har_studio.services.summaries import PatientSummary
+from har_studio.services.summaries.patient import PatientSummary
 from har_studio.ui.common.text import plain, start_text
 from har_studio.ui.patient.days import clickable_rows
 from har_studio.ui.patient.detail import show_detail

@@ -7,7 +7,7 @@ import streamlit as st
 from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES, MEASURES, UNAVAILABLE
 from har_engine.utils.formatting import counted, share_text
 from har_studio.charts.style import ACCENT
-from har_studio.services.summaries import PatientOverview
+from har_studio.services.summaries.overviews import PatientOverview
 from har_studio.ui.common import frame
 from har_studio.ui.common.status import SIMULATED_BADGE
 from har_studio.ui.common.text import plain

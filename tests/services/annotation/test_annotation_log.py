@@ -11,15 +11,15 @@ from har_engine.errors import InputError
 from har_engine.segments import Segment, Track
 from har_studio.core.codec import encode_runs, encode_track
 from har_studio.core.studio import open_studio
-from har_studio.services.annotation import (
+from har_studio.services.annotation.edits import Edit, Note
+from har_studio.services.annotation.history import list_history, restore
+from har_studio.services.annotation.labelling import (
     add_imported,
     confirm,
     get_annotation,
     reference_labels,
     relabel,
 )
-from har_studio.services.annotation.edits import Edit, Note
-from har_studio.services.annotation.history import list_history, restore
 from har_studio.services.annotation.syncing import Stopped, apply_edits, read_update
 from tests.support.annotated import PREDICTION, add_prediction, add_recording, plain
 

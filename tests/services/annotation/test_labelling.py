@@ -7,7 +7,12 @@ from har_engine.errors import InputError
 from har_engine.recording import Recording, Stream
 from har_engine.segments import Segment, Track
 from har_studio.services.analysis.predictions import get_prediction, list_methods
-from har_studio.services.annotation import confirm, get_annotation, reference_labels, relabel
+from har_studio.services.annotation.labelling import (
+    confirm,
+    get_annotation,
+    reference_labels,
+    relabel,
+)
 from har_studio.services.recordings.exporting import export_labels
 from har_studio.services.recordings.recordings import get_recording, update_recording
 

@@ -5,8 +5,8 @@ import pytest
 
 from har_engine.errors import InputError
 from har_engine.reading import ReadOptions
-from har_studio.services.annotation import reference_labels
 from har_studio.services.annotation.label_options import LabelChoice
+from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.batch_import import entries
 from har_studio.services.batch_import.manifest import read_manifest
 from har_studio.services.recordings.recordings import delete_recording, get_recording

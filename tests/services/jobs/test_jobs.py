@@ -18,8 +18,9 @@ from har_studio.services.analysis.predictions import (
     list_skipped,
     request_analysis,
 )
-from har_studio.services.jobs import cancel_job, ensure_workers, stop_workers
+from har_studio.services.jobs.control import cancel_job
 from har_studio.services.jobs.pool import WorkerPool
+from har_studio.services.jobs.runner import ensure_workers, stop_workers
 from har_studio.services.jobs.worker import run_job
 from har_studio.services.recordings.recordings import get_recording
 

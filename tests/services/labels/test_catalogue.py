@@ -11,8 +11,8 @@ from har_engine.errors import InputError
 from har_engine.labels import BUILTIN_LABELS
 from har_engine.segments import Segment, Track
 from har_studio.core.studio import open_studio
-from har_studio.services.annotation import reference_labels, relabel
 from har_studio.services.annotation.label_import import import_labels
+from har_studio.services.annotation.labelling import reference_labels, relabel
 from har_studio.services.labels.catalogue import (
     OWN_KEYS,
     add_label,

@@ -10,10 +10,15 @@ import pytest
 from har_engine.errors import InputError
 from har_engine.segments import Segment, Track
 from har_studio.services.analysis.predictions import get_prediction
-from har_studio.services.annotation import get_annotation, get_stamp, reference_labels, relabel
 from har_studio.services.annotation.edits import Edit
 from har_studio.services.annotation.history import list_history, restore
 from har_studio.services.annotation.label_import import import_labels
+from har_studio.services.annotation.labelling import (
+    get_annotation,
+    get_stamp,
+    reference_labels,
+    relabel,
+)
 from har_studio.services.annotation.syncing import apply_edits, read_update
 from har_studio.services.labels.catalogue import add_label, get_label_set
 from har_studio.services.labels.removal import label_usage, remove_label

@@ -10,7 +10,7 @@ from har_engine.errors import InputError
 from har_studio.core.access import Forbidden
 from har_studio.core.disk import StorageError
 from har_studio.services.analysis.model_choice import _stored_model, own_model
-from har_studio.services.jobs import ensure_workers
+from har_studio.services.jobs.runner import ensure_workers
 from har_studio.services.maintenance.backups import back_up
 from har_studio.services.maintenance.checking import check_file
 from har_studio.services.maintenance.erasure import compact, erase_patient, plan_erasure

@@ -5,7 +5,7 @@ from sqlalchemy import event
 
 from db.models import JobRow, UserRow
 from har_studio.services.analysis.predictions import ANALYSIS
-from har_studio.services.annotation import relabel
+from har_studio.services.annotation.labelling import relabel
 from har_studio.services.recordings.choices import (
     has_demo,
     patient_codes,

@@ -10,7 +10,7 @@ from har_engine.notices import Notice
 from har_engine.reading.common.notes import OWN_LABELS
 from har_engine.segments import Segment, Track
 from har_engine.simulation import simulate
-from har_studio.services.annotation import reference_labels, relabel
+from har_studio.services.annotation.labelling import reference_labels, relabel
 from har_studio.services.labels.catalogue import colours_with, list_labels
 from har_studio.services.patients.patients import SIMULATED_CODE, list_patients
 from har_studio.services.recordings.recordings import (

@@ -14,12 +14,13 @@ from har_engine.recording import Recording
 from har_engine.segments import Segment, Track
 from har_engine.simulation import simulate
 from har_studio.core.studio import open_studio
-from har_studio.services.annotation import relabel
-from har_studio.services.jobs import ensure_workers
+from har_studio.services.annotation.labelling import relabel
+from har_studio.services.jobs.runner import ensure_workers
 from har_studio.services.jobs.worker import run_job
 from har_studio.services.samples.movement import ensure_movement, queue_outdated
 from har_studio.services.samples.signals import StoredSource
-from har_studio.services.summaries import patient_overviews, patient_summary
+from har_studio.services.summaries.overviews import patient_overviews
+from har_studio.services.summaries.patient import patient_summary
 from tests.support.full_database import FORMATS, unpack_full_database
 
 MEASURE = measuring.measure_movement

@@ -13,9 +13,9 @@ from har_engine.errors import InputError
 from har_engine.recording import Recording, Stream
 from har_engine.simulation import simulate
 from har_studio.reports.wording import period_text
-from har_studio.services.annotation import get_annotation, relabel
 from har_studio.services.annotation.flags import add_flag, list_flags, resolve_flag
 from har_studio.services.annotation.history import restore
+from har_studio.services.annotation.labelling import get_annotation, relabel
 from har_studio.services.annotation.syncing import read_update
 from har_studio.services.jobs.worker import run_job
 from har_studio.services.labels.catalogue import add_label, set_counts_as
@@ -28,12 +28,9 @@ from har_studio.services.recordings.recordings import (
 )
 from har_studio.services.samples.intensity import get_enmo
 from har_studio.services.samples.signals import StoredSource
-from har_studio.services.summaries import (
-    count_patients,
-    overviews,
-    patient_overviews,
-    patient_summary,
-)
+from har_studio.services.summaries import overviews
+from har_studio.services.summaries.overviews import count_patients, patient_overviews
+from har_studio.services.summaries.patient import patient_summary
 
 HOUR_MS = 3_600_000
 MONDAY = datetime(2026, 5, 4, 8, tzinfo=UTC)

@@ -10,22 +10,23 @@ from har_engine.errors import InputError
 from har_engine.segments import Segment, Track
 from har_studio.cli import main
 from har_studio.core.access import Forbidden
-from har_studio.services.annotation import (
-    EFFECTIVE,
+from har_studio.services.annotation.annotation_log import AnnotationLog
+from har_studio.services.annotation.edits import Edit, Note
+from har_studio.services.annotation.history import list_history, restore
+from har_studio.services.annotation.labelling import (
     confirm,
     get_annotation,
     reference_labels,
     relabel,
 )
-from har_studio.services.annotation.annotation_log import AnnotationLog
-from har_studio.services.annotation.edits import Edit, Note
-from har_studio.services.annotation.history import list_history, restore
+from har_studio.services.annotation.read_only import EFFECTIVE
 from har_studio.services.annotation.syncing import apply_edits, read_update
 from har_studio.services.models.method_comparison import compare_methods
 from har_studio.services.models.training_requests import training_candidates
 from har_studio.services.recordings.exporting import export_labels
 from har_studio.services.recordings.recordings import delete_recording, get_recording
-from har_studio.services.summaries import patient_overviews, patient_summary
+from har_studio.services.summaries.overviews import patient_overviews
+from har_studio.services.summaries.patient import patient_summary
 from har_studio.services.team.adjudication import combine, compare_annotators
 from har_studio.services.team.assignments import assign, unassign
 from har_studio.services.team.handover import count_local_work, hand_over
