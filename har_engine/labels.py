@@ -214,10 +214,6 @@ BUILTIN_LABELS = LabelSet()
 #: The posture that each typed transition leaves, and the one that it reaches.
 TRANSITION_ENDS = {label.name: label.ends for label in _TABLE if label.ends}
 
-kind_of = BUILTIN_LABELS.kind_of
-posture_of = BUILTIN_LABELS.posture_of
-transition_between = BUILTIN_LABELS.transition_between
-
 
 def ordered_labels(names: Iterable[str]) -> tuple[str, ...]:
     """Return the distinct names: built-in labels in their usual order, then the others by name."""

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from har_engine.datasets.hapt import LABELS
 from har_engine.datasets.labelled import LabelledRecording
-from har_engine.labels import TRANSITION_ENDS, kind_of, posture_of
+from har_engine.labels import BUILTIN_LABELS, TRANSITION_ENDS
 from har_engine.recording import Recording, Stream
 from har_engine.segments import Segment, Track
 from har_engine.signal.resample import RATE_HZ, STEP_MS
@@ -81,10 +81,16 @@ def at_rate(rate_hz: int, sample: Sample, random: Generator) -> Sample:
 def reordered(sample: Sample, random: Generator) -> Sample:
     """Cut in postures and upright pauses, and shuffle, joining only equal postures."""
     segments = sample.segments()
-    cuts = {(a + b) // 2: name for a, b, name in segments if kind_of(name) == "static"}
+    cuts = {
+        (a + b) // 2: name for a, b, name in segments if BUILTIN_LABELS.kind_of(name) == "static"
+    }
     for (_, stop, before), (start, _, after) in pairwise(segments):
-        reached = TRANSITION_ENDS[before][1] if before in TRANSITION_ENDS else posture_of(before)
-        if reached == "standing" and kind_of(after) == "dynamic" and start - stop > 2 * _FADE:
+        reached = BUILTIN_LABELS.ends_of(before)[1]
+        if (
+            reached == "standing"
+            and BUILTIN_LABELS.kind_of(after) == "dynamic"
+            and start - stop > 2 * _FADE
+        ):
             cuts[(stop + start - _FADE) // 2] = "standing"
     at = sorted(cuts)
     while True:
@@ -106,7 +112,7 @@ def _joined(sample: Sample, blocks: list[tuple[int, int]]) -> Sample:
 
 def with_an_hour(sample: Sample, random: Generator, *, score_added: bool) -> Sample:
     """Lengthen one posture by an hour, by mirroring its middle half to and fro."""
-    still = [(a, b) for a, b, name in sample.segments() if kind_of(name) == "static"]
+    still = [(a, b) for a, b, name in sample.segments() if BUILTIN_LABELS.kind_of(name) == "static"]
     first, stop = still[random.integers(len(still))]
     first, stop = first + (stop - first) // 4, stop - (stop - first) // 4
     rows = sample.values[first:stop]

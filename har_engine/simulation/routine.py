@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from har_engine.labels import transition_between
+from har_engine.labels import BUILTIN_LABELS
 from har_engine.simulation.wearable import Script
 
 #: Five minutes with each posture, each gait and each transition.
@@ -32,7 +32,7 @@ class _Day:
         return sum(seconds for _, seconds in self.script) / 3600
 
     def do(self, label: str, least_s: float, most_s: float) -> None:
-        if change := transition_between(self.script[-1][0], label):
+        if change := BUILTIN_LABELS.transition_between(self.script[-1][0], label):
             usual_s = _TRANSITION_S.get(change, _BED_TRANSITION_S)
             self.script.append((change, usual_s * self.rng.uniform(0.85, 1.2)))
         self.script.append((label, self.rng.uniform(least_s, most_s)))

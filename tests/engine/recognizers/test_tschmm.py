@@ -12,7 +12,7 @@ from sklearn.linear_model import Lasso
 from har_engine.classifiers.projections import PROJECTIONS, lasso_weights, whitening
 from har_engine.classifiers.random_forest import important_features
 from har_engine.features.uci import UCI, uci_feature_names
-from har_engine.labels import BUILTIN_LABELS, kind_of
+from har_engine.labels import BUILTIN_LABELS
 from har_engine.models.training import Corpus
 from har_engine.recognizers.forest import Forest
 from har_engine.recognizers.tschmm import Tschmm, hierarchy
@@ -111,7 +111,10 @@ def test_importance_keeps_the_informative_features(random):
 
 def test_the_six_activities_get_the_papers_hierarchies():
     def decisions(stages):
-        return [each.tolist() for each in hierarchy(SIX, [kind_of(n) for n in SIX], stages)]
+        return [
+            each.tolist()
+            for each in hierarchy(SIX, [BUILTIN_LABELS.kind_of(n) for n in SIX], stages)
+        ]
 
     assert decisions(3) == [
         [0, 0, 0, 1, 1, 1],
@@ -129,7 +132,9 @@ def test_the_six_activities_get_the_papers_hierarchies():
     st.integers(1, 3),
 )
 def test_every_label_has_a_leaf_of_its_own(labels, stages):
-    decisions = np.array(list(hierarchy(labels, [kind_of(name) for name in labels], stages)))
+    decisions = np.array(
+        list(hierarchy(labels, [BUILTIN_LABELS.kind_of(name) for name in labels], stages))
+    )
     shares = np.where(decisions >= 0, 1 / (decisions.max(axis=1, keepdims=True) + 1), 1)
 
     assert len(np.unique(decisions.T, axis=0)) == len(labels)

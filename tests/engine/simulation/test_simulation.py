@@ -6,7 +6,7 @@ from scipy.signal import periodogram
 from scipy.spatial.transform import Rotation
 
 from har_engine.datasets.hapt import LABELS
-from har_engine.labels import TRANSITION_ENDS, kind_of, posture_of
+from har_engine.labels import BUILTIN_LABELS, TRANSITION_ENDS
 from har_engine.methods import default_method
 from har_engine.methods.events import Predicted
 from har_engine.metrics import score
@@ -86,7 +86,7 @@ def test_a_day_changes_posture_only_through_the_right_transition(seed, streets):
     script = day_at_home(seed, streets)
     posture = "standing"
     for label, _ in script:
-        before, after = TRANSITION_ENDS.get(label, (posture_of(label),) * 2)
+        before, after = BUILTIN_LABELS.ends_of(label)
         assert before == posture
         posture = after
     assert 11 <= sum(seconds for _, seconds in script) / 3600 < 12
@@ -122,7 +122,9 @@ def test_the_starter_model_reads_the_demo_sensibly(gyro):
     predicted = next(event.track for event in events if isinstance(event, Predicted))
     scores = score([(recording.labels, predicted)])
     recall = dict(zip(scores.confusion.labels, scores.confusion.recall, strict=True))
-    activities = [name for name in recording.labels.labels if kind_of(name) != "transition"]
+    activities = [
+        name for name in recording.labels.labels if BUILTIN_LABELS.kind_of(name) != "transition"
+    ]
     assert {name: recall[name] for name in activities if recall[name] < 0.85} == {}
     assert scores.accuracy > 0.9
     assert scores.transition_f1 > 0.7

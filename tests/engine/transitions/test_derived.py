@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from har_engine.labels import kind_of, transition_between
+from har_engine.labels import BUILTIN_LABELS
 from har_engine.segments import Segment, Track
 from har_engine.transitions.derived import DERIVED_CONFIDENCE, with_derived_transitions
 
@@ -40,10 +40,12 @@ def test_derived_transitions_join_all_postures_and_lose_no_span(script):
     result = with_derived_transitions(track)
 
     spans = list(result)
-    assert [span.label for span in spans if kind_of(span.label) != "transition"] == names
+    assert [
+        span.label for span in spans if BUILTIN_LABELS.kind_of(span.label) != "transition"
+    ] == names
     assert result.duration_ms.sum() == edges[-1]
-    assert not any(transition_between(a.label, b.label) for a, b in pairwise(spans))
+    assert not any(BUILTIN_LABELS.transition_between(a.label, b.label) for a, b in pairwise(spans))
     for before, span, after in zip(spans, spans[1:], spans[2:], strict=False):
-        if kind_of(span.label) == "transition":
-            assert span.label == transition_between(before.label, after.label)
+        if BUILTIN_LABELS.kind_of(span.label) == "transition":
+            assert span.label == BUILTIN_LABELS.transition_between(before.label, after.label)
             assert span.confidence <= DERIVED_CONFIDENCE
