@@ -18,7 +18,7 @@ from har_engine.recording import Recording, Stream
 from har_engine.segments import Segment, Track
 from har_engine.signal.blocks import Signal
 from har_engine.simulation import simulate
-from har_studio.services.models.validation import validated
+from har_studio.services.models.validation import load_and_validate
 
 CARD = ModelCard("Test", "wrist", (), "Simulated.", "", (), ())
 SCRIPT = [("walking", 20), ("sitting", 20)]
@@ -84,7 +84,7 @@ def test_every_recognizer_learns_own_labels_from_one_person():
     assert not model.card.scores
     assert "one person" in model.card.caveats[0]
     assert np.diag(model.fitted("svm", Inputs(("acc",))).confusion).min() > 0.8
-    assert validated(model.to_bytes()).digest == model.digest
+    assert load_and_validate(model.to_bytes()).digest == model.digest
 
 
 def test_a_models_scores_count_own_transitions():

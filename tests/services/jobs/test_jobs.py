@@ -28,7 +28,7 @@ from har_studio.services.recordings.recordings import get_recording
 SERVER_SCRIPT = """
 import sys, time
 from har_studio.core.studio import open_studio
-from har_studio.services.jobs import ensure_workers
+from har_studio.services.jobs.runner import ensure_workers
 print("started", flush=True)
 ensure_workers(open_studio(sys.argv[1]))
 time.sleep(120)
