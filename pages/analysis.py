@@ -10,13 +10,7 @@ from har_engine.segments import Track
 from har_studio.charts.recording.detector_traces import CUSUM, STD_TA, detector_panels
 from har_studio.charts.recording.intensity import intensity_panel
 from har_studio.core.access import Action
-from har_studio.services.analysis.predictions import (
-    get_model_use,
-    get_prediction,
-    get_trace,
-    list_methods,
-    list_traced,
-)
+from har_studio.services.analysis import predictions
 from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.samples.intensity import get_enmo
 from har_studio.services.samples.signals import Channel
@@ -42,11 +36,13 @@ def timelines() -> None:
         choices, switch = st.columns([6, 1], vertical_alignment="bottom")
         with choices:
             for method in choose_methods(stored, moment.method):
-                if (track := get_prediction(studio, info.id, method.name)) is not None:
+                if (track := predictions.get_prediction(studio, info.id, method.name)) is not None:
                     tracks[method.name] = track
         if detectors and not switch.toggle("STD-TA at work", value=True):
             detectors = []
-    traces = {name: trace for name in detectors if (trace := get_trace(studio, info.id, name))}
+    traces = {
+        name: trace for name in detectors if (trace := predictions.get_trace(studio, info.id, name))
+    }
     # STD-TA's panel shows its own STD trend, which replaces the general one.
     channels = [name for name in get_args(Channel) if name != "std" or STD_TA not in traces]
     view_buttons(info, "Drag across the chart to zoom in.")
@@ -68,10 +64,10 @@ def matrices() -> None:
 studio = studio_for(Action.SEE_METHODS, "Analysis")
 info = open_recording(studio, "Analysis")
 moment = apply_deep_link(info)
-stored = list_methods(studio, info.id)
-traced = list_traced(studio, info.id)
+stored = predictions.list_methods(studio, info.id)
+traced = predictions.list_traced(studio, info.id)
 reference = reference_labels(studio, info.id)
-use = get_model_use(studio, info.id)
+use = predictions.get_model_use(studio, info.id)
 with st.spinner("Measuring intensity", show_time=True):
     enmo = get_enmo(studio, info.id)
 

@@ -6,13 +6,7 @@ import streamlit as st
 
 from har_engine.labels import BUILTIN_LABELS, CountsAs, label_text
 from har_studio.core.access import Action, may
-from har_studio.services.labels.catalogue import (
-    add_label,
-    get_label_set,
-    list_added,
-    next_colour,
-    reset_colours,
-)
+from har_studio.services.labels import catalogue
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.permissions import studio_for
 from har_studio.ui.settings.own_labels import (
@@ -24,8 +18,8 @@ from har_studio.ui.settings.own_labels import (
 )
 
 studio = studio_for(Action.LABEL, "Settings")
-labels = get_label_set(studio)
-added = [name for name in list_added(studio) if name in labels]
+labels = catalogue.get_label_set(studio)
+added = [name for name in catalogue.list_added(studio) if name in labels]
 locked = not may(studio, Action.CONFIGURE)
 st.title("Settings", anchor=False)
 how = "Reviewers can change them." if locked else "A change reaches every summary at once."
@@ -50,12 +44,12 @@ with st.form(f"new-label-{len(labels)}"):
             help=COUNTS_AS_HELP,
             width=170,
         )
-        colour = st.color_picker("Colour", next_colour(labels))
+        colour = st.color_picker("Colour", catalogue.next_colour(labels))
         submitted = st.form_submit_button("Add label", type="primary")
     st.caption("Give a new label on the Review page. A model that you train then learns it.")
 if submitted:
     with refusals():
-        add_label(studio, name, kind, colour, counts_as)
+        catalogue.add_label(studio, name, kind, colour, counts_as)
         st.rerun()
 
 st.header("Built-in labels", anchor=False)
@@ -70,7 +64,7 @@ for column, kind in zip(st.columns(len(KINDS), border=True), KINDS, strict=True)
 if not locked:
     st.button(
         "Reset built-in colours",
-        on_click=reset_colours,
+        on_click=catalogue.reset_colours,
         args=(studio,),
         disabled=all(label.colour == BUILTIN_LABELS[label.name].colour for label in built_in),
     )

@@ -44,10 +44,10 @@ def with_one_transition(examples: Examples) -> Examples:
 def compared_methods(training: Examples) -> Iterator[tuple[str, Recognizer]]:
     """Yield the fitted methods. The detectors share one SVM and its held-out probabilities."""
     printed = StdTa(fitted=False).fit(training)
-    lesson = printed.lesson(training)
+    data = printed.tuning_data(training)
     yield "STD-TA as printed", printed
     fitted = copy(printed)
-    fitted.tune(lesson)
+    fitted.tune(data)
     yield "STD-TA as fitted", fitted
     static_only = copy(fitted)
     static_only.rule = replace(fitted.rule, r_threshold=np.inf)
@@ -56,7 +56,7 @@ def compared_methods(training: Examples) -> Iterator[tuple[str, Recognizer]]:
     unfiltered.types = np.full((len(fitted.static),) * 2, fitted.labels.index(TRANSITION))
     yield "… without the graph", unfiltered
     cusum = Cusum().fit_basic(training)
-    cusum.tune(lesson)
+    cusum.tune(data)
     yield "CUSUM", cusum
     yield "SVM, one transition class", Svm().fit(training)
     yield "kNN, one transition class", Knn().fit(training)

@@ -18,11 +18,19 @@ def learned() -> Any:
 
 @dataclass(eq=False, kw_only=True)
 class Recognizer(ABC):
-    """Gives every frame a score for each of `labels`.
+    """The base class of all recognizers, which give every frame a score for each label.
 
-    A recognizer is a dataclass: its settings are arguments and what it learns are `learned()`
-    fields. Both are stored as they are, so they hold only arrays, numbers, text, and lists and
-    dataclasses of these.
+    A frame is one hop of the class's `features`, which are computed at 50 Hz in the body frame.
+    Labelling calls `evidence` on blocks of frames, then `decide` on each run (the signal between
+    two gaps). A subclass sets `features`, implements `fit` and `evidence`, and gets a line in
+    `RECOGNIZERS`. It uses a gyroscope and a barometer if its training data has them.
+
+    A recognizer is a dataclass. Its parameters are init fields, and what it learns goes in
+    `learned()` fields. Model files store both by field name, so they may hold only arrays, numbers,
+    text, and lists and dataclasses of these.
+
+    Args:
+        seed: Seeds every random choice in `fit`.
     """
 
     features: ClassVar[FeatureSet]
@@ -36,23 +44,23 @@ class Recognizer(ABC):
 
     @abstractmethod
     def evidence(self, x: Floats) -> Floats:
-        """A row for each frame that depends on that frame alone, so frames can come in blocks."""
+        """Return one row per frame. A row may depend only on its own frame's features."""
 
     def decide(self, evidence: SameArray) -> SameArray:
-        """Scores (frames, labels) from the evidence of one whole gap-free run.
+        """Turn the evidence of one whole run into scores shaped (frames, labels).
 
         A long run is not in memory: see `har_engine.utils.chunked`.
         """
         return evidence
 
     def edge_shifts_ms(self, evidence: AnyArray, scores: AnyArray) -> Ints | None:
-        """For one run, how far each frame's start moves if a segment starts there."""
+        """Return how far to move each frame's start in one run, if a segment starts there."""
         return None
 
     def trace(self, evidence: AnyArray) -> Mapping[str, AnyArray]:
-        """Named columns, a value a frame, that show how one run was decided."""
+        """Return named values per frame that show how one run was decided, for plotting."""
         return {}
 
     def trace_settings(self) -> Mapping[str, float]:
-        """The thresholds and weights that the trace is read against."""
+        """Return the thresholds and weights that belong to the trace."""
         return {}

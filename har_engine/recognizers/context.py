@@ -1,4 +1,4 @@
-"""Our own recognizer: each moment in its surroundings, decoded by what a body can do."""
+"""The default recognizer, which scores each moment from the seconds around it."""
 
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -13,12 +13,7 @@ from har_engine.features.context import (
     UPRIGHTNESS,
     classifier_inputs,
 )
-from har_engine.labels import (
-    BUILTIN_LABELS,
-    Label,
-    LabelKind,
-    LabelSet,
-)
+from har_engine.labels import BUILTIN_LABELS, Label, LabelKind, LabelSet
 from har_engine.recognizers.base import Recognizer, learned
 from har_engine.recognizers.common.edges import SHIFT_REACH, EdgeFinder
 from har_engine.recognizers.common.examples import Examples
@@ -38,15 +33,27 @@ _MIXED_SHARE = 0.4
 
 @dataclass(eq=False, kw_only=True)
 class Context(Recognizer):
-    """Boosted trees and a small network score each frame, and a body model joins the frames.
+    """Boosted trees and a small network score each frame, and posture constraints decode them.
 
-    - Neighbouring frames share most of their signal, so each counts with `frame_weight`, and
-      a whole stretch with `posture_weight` or `transition_weight` for which one it is.
-    - Short unlabelled pauses between upright activities, such as turning on a landing, teach
-      one more class, "upright". Without it every start and stop looks like a transition.
-    - The scores are posteriors, with the best path on top. `doubt` of them is spread over all
-      labels where the body frame is a guess.
-    - `personal` adds to the logits, from the network's hidden layer, once adapted to a person.
+    It is this project's own method, has no paper, and needs no post-processor. If it was trained on
+    transitions, a posture changes only through its transition, whose edges `EdgeFinder` refines.
+    The scores are posteriors, adjusted so that the best path ranks first.
+
+    Training adds a hidden class for short unlabelled pauses between upright activities, such as
+    turning on a landing. Without it, every start and stop looks like a transition. Adapting to a
+    patient sets `personal`, a linear map from the network's hidden layer to the logits.
+
+    Data: an accelerometer with gravity. The body frame was designed for the trunk.
+
+    Args:
+        rounds: The boosting rounds.
+        most_per_label: The most training frames per label, before augmentation.
+        frame_weight: The weight of one frame's log score. It is under 1 because neighbouring frames
+            share most of their signal.
+        posture_weight: The weight of a whole still segment's evidence for which posture it is.
+        transition_weight: The weight of a whole transition's evidence for which type it is.
+        doubt: The share of a frame's scores that goes to its second choice where the body frame is
+            a guess.
     """
 
     features = CONTEXT_FEATURES
@@ -76,7 +83,7 @@ class Context(Recognizer):
     def fit(self, examples: Examples) -> Self:
         self.labels, self.kinds = examples.labels, examples.kinds
         self.postures = tuple(map(examples.label_set.posture_of, self.labels))
-        x, y = _varied(_with_pauses(examples), self.most_per_label, self.seed)
+        x, y = _augmented(_with_pauses(examples), self.most_per_label, self.seed)
         counts = np.bincount(y)
         weights = np.sqrt(counts.mean() / counts)[y]
         settings = {"objective": "multiclass", "num_class": len(counts), "seed": self.seed}
@@ -87,7 +94,7 @@ class Context(Recognizer):
         return self
 
     def general_logits(self, inputs: Floats) -> tuple[Floats, Floats]:
-        """The logits for anyone, a column a label, and the hidden layer behind them."""
+        """Return the logits before any adaptation, and the network's hidden layer."""
         hidden = self.network.hidden(inputs)
         both = softmax((self.trees(inputs) + self.network.output(hidden)) / 2)
         own, pause = np.hsplit(both + np.float32(1e-12), [len(self.labels)])
@@ -99,7 +106,7 @@ class Context(Recognizer):
         return np.log(own), hidden
 
     def evidence(self, x: Floats) -> Floats:
-        """Probabilities; then whether the body frame is known; then the two edge offsets."""
+        """Return the probabilities, whether the body frame is known, and two edge offsets."""
         inputs = classifier_inputs(x)
         logits, hidden = self.general_logits(inputs)
         if self.personal is not None:
@@ -127,7 +134,7 @@ class Context(Recognizer):
 
     def _scores(self, evidence: Floats, posteriors: Floats, path: Ints) -> Floats:
         doubt = self.doubt * (1 - evidence[:, [-3]])
-        doubted = (1 - doubt) * posteriors + doubt * _rivals(evidence[:, :-3])
+        doubted = (1 - doubt) * posteriors + doubt * _second_choices(evidence[:, :-3])
         return led_by(path, doubted).astype(np.float32)
 
     def edge_shifts_ms(self, evidence: AnyArray, scores: AnyArray) -> Ints | None:
@@ -137,14 +144,14 @@ class Context(Recognizer):
         return np.array(mapped(self.edges.shifts_ms, offsets_ms, scores, reach=SHIFT_REACH))
 
 
-def _rivals(probabilities: Floats) -> Floats:
-    """The second choice of each frame. Doubt spread evenly would be lost in normalising."""
+def _second_choices(probabilities: Floats) -> Floats:
+    """Return each frame's second choice, one-hot. Normalising would cancel evenly spread doubt."""
     second = np.argsort(probabilities, axis=1)[:, -2]
     return np.eye(probabilities.shape[1])[second]
 
 
-def _varied(examples: Examples, most_per_label: int, seed: int) -> tuple[Floats, Ints]:
-    """Inputs as if from more people: belts slip, and not everyone lies on their back."""
+def _augmented(examples: Examples, most_per_label: int, seed: int) -> tuple[Floats, Ints]:
+    """Sample and augment the inputs: belts slip, and not everyone lies on their back."""
     from scipy.spatial.transform import Rotation  # labelling does not need it
 
     x, y = examples.sample(most_per_label, seed)
@@ -160,7 +167,7 @@ def _varied(examples: Examples, most_per_label: int, seed: int) -> tuple[Floats,
 
 
 def _mixed(inputs: Floats, y: Ints, seed: int) -> Floats:
-    """Each row moved by part of the difference between two others of its label.
+    """Move each row by a share of the difference between two other rows of its label.
 
     People differ in many features at once, which noise on each feature alone does not imitate.
     """
@@ -173,7 +180,7 @@ def _mixed(inputs: Floats, y: Ints, seed: int) -> Floats:
 
 
 def _with_pauses(examples: Examples) -> Examples:
-    """Adds a last label for unlabelled frames in which the wearer cannot have changed posture."""
+    """Add a last label for unlabelled frames in which the wearer cannot have changed posture."""
     leaves, reaches = (
         np.array(list(map(examples.label_set.ends_of, examples.labels))).T == "standing"
     )

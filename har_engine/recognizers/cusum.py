@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from har_engine.recognizers.transition_finder import Lesson, TransitionFinder, std_of
+from har_engine.recognizers.transition_finder import TransitionFinder, TuningData, std_of
 from har_engine.transitions.cusum import CusumChart
 from har_engine.transitions.naming import NONE
 from har_engine.transitions.tuning import coordinate_search
@@ -20,10 +20,18 @@ _CHOICES = {
 
 @dataclass(eq=False, kw_only=True)
 class Cusum(TransitionFinder):
-    """The SVM of `std-ta`, with a CUSUM chart finding the transitions.
+    """An SVM for the basic activities, and a CUSUM chart that finds the transitions.
 
-    The paper names the chart and no more. Ours watches the same standard deviation as `std-ta`,
-    and is fitted and filtered in the same way, so that the two differ only in the detector.
+    Paper: a baseline in Shi et al. (2020), cited in full at `StdTa`.
+
+    Data: an accelerometer with gravity. It marks transitions only if it was trained on some.
+
+    Args:
+        chart: The chart's slack, pace and threshold. `fit` replaces them with those of the best F1.
+        most_per_label: The most training frames per label for the SVM.
+
+    The paper only names the chart. Ours watches the same standard deviation as `StdTa`, and is
+    fitted and filtered in the same way, so that the two differ only in the detector.
     """
 
     chart: CusumChart = _UNFITTED
@@ -31,10 +39,10 @@ class Cusum(TransitionFinder):
     def detect(self, evidence: AnyArray) -> Bools:
         return self.chart.run(std_of(evidence))[1]
 
-    def tune(self, lesson: Lesson) -> None:
-        std_ms2 = lesson.evidence[:, -1]
+    def tune(self, data: TuningData) -> None:
+        std_ms2 = data.evidence[:, -1]
         self.chart = coordinate_search(
-            _UNFITTED, _CHOICES, lambda chart: lesson.merit(chart.run(std_ms2)[1])
+            _UNFITTED, _CHOICES, lambda chart: data.f1(chart.run(std_ms2)[1])
         )
 
     def trace(self, evidence: AnyArray) -> Mapping[str, AnyArray]:

@@ -15,11 +15,22 @@ from har_engine.utils.arrays import Floats, Ints
 
 @dataclass(eq=False, kw_only=True)
 class Elm(Recognizer):
-    """One random hidden layer that is never trained, and output weights by least squares.
+    """An extreme learning machine: a fixed random hidden layer, and a least-squares output.
 
-    The paper gives no settings. Departures: a ridge keeps the solution stable, and outputs
-    below 0, the target for "not this label", count as 0. Otherwise Equation 1 would lift every
-    label's score by the most negative one. `top_features` keeps only ReliefF's best.
+    Paper: Wang et al. (2020), cited in full at `Svm`, whose features it shares.
+
+    Data: an accelerometer, with or without gravity.
+
+    Args:
+        hidden: The number of tanh units.
+        ridge: The L2 penalty on the output weights.
+        most_per_label: The most training frames per label.
+        top_features: How many of ReliefF's best features to keep (the paper: 30). None keeps all.
+
+    Departures from the paper, which gives no settings:
+        - The ridge keeps the solution stable.
+        - Negative outputs count as 0, the target for "not this label". Otherwise its Equation 1
+          would raise every label's score by the most negative one.
     """
 
     features = BASIC

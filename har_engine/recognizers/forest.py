@@ -16,7 +16,7 @@ _RANKING_PER_LABEL = 300
 
 @dataclass(eq=False, kw_only=True)
 class OnImportantFeatures(Recognizer):
-    """A recognizer on those UCI features that a forest finds more important than the mean."""
+    """A recognizer on the UCI features whose random-forest importance is at least the mean."""
 
     features = UCI
 
@@ -27,9 +27,18 @@ class OnImportantFeatures(Recognizer):
 
 @dataclass(eq=False, kw_only=True)
 class Forest(OnImportantFeatures):
-    """Departure: 100 trees where the paper has 500, on at most `most_per_label` frames of a label.
+    """A random forest on the important UCI features of each 2.56 s window.
 
-    That bounds the time to fit and the size of the model.
+    Paper: a baseline in Zhu and Qiu (2016), cited in full at `Tschmm`.
+
+    Data: an accelerometer with gravity.
+
+    Args:
+        size: The number of trees.
+        most_per_label: The most training frames per label.
+
+    Departure from the paper: its forests have 500 trees. Here 50 rank the features and `size`
+    classify, which bounds fit time and model size.
     """
 
     size: int = 100

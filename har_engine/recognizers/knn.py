@@ -13,10 +13,16 @@ from har_engine.utils.arrays import Floats
 
 @dataclass(eq=False, kw_only=True)
 class Knn(Recognizer):
-    """A vote of the `k` nearest training frames, by Euclidean distance of standardised features.
+    """A vote of the nearest training frames, by Euclidean distance of standardised features.
 
-    The paper gives no settings. At most `most_per_label` frames of a label are kept, which
-    bounds the size of the model and the time to label.
+    Paper: a baseline in Shi et al. (2020), cited in full at `StdTa`. The paper gives no settings.
+    Departures in the features are listed in `har_engine.features.statistical`.
+
+    Data: an accelerometer, with or without gravity.
+
+    Args:
+        k: The number of neighbours that vote.
+        most_per_label: The most stored frames per label. It bounds model size and labelling time.
     """
 
     features = STATISTICAL

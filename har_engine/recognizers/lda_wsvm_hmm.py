@@ -27,26 +27,34 @@ _VARIANCE_FLOOR = 0.01
 
 
 def class_weights(y: Ints) -> Floats:
-    """Equation 11: the size of the largest class over that of each, rounded."""
+    """Return the size of the largest class over that of each class, rounded (Equation 11)."""
     counts = np.bincount(y)
     return np.asarray(np.floor(counts.max() / counts + 0.5))
 
 
 @dataclass(eq=False, kw_only=True)
 class LdaWsvmHmm(Recognizer):
-    """LDA to K-1 dimensions in [-1, 1], a weighted RBF machine, and Viterbi over its labels.
+    """LDA to K-1 dimensions, a class-weighted RBF SVM, and Viterbi over the SVM's labels.
 
-    Turning off `lda`, `wsvm` or `markov` gives the paper's ablations. Without the machine, a
-    state emits a Gaussian, which the paper leaves open. A `sigma` of None takes the kernel's
-    width from the spread of the features.
+    Paper: Abidine and Fergani, "Activity Recognition From Smartphone Data Using WSVM-HMM
+    Classification", International Journal of E-Health and Medical Communications, 2021.
+
+    Data: an accelerometer with gravity. It reads the UCI features of 2.56 s windows.
+
+    Args:
+        lda: Whether to project the features by linear discriminant analysis.
+        wsvm: Whether to use the SVM. Without it, each state emits a Gaussian.
+        markov: Whether to decode with the HMM. These three switches give the paper's ablations.
+        c: The SVM's penalty, which `class_weights` multiplies for each label.
+        sigma: The kernel's width. None takes it from the spread of the features.
+        most_per_label: The most frames per label that the SVM is trained and weighted on.
 
     Departures from the paper:
-    - The emission matrix counts predictions on people, or else stretches of time, that both
-      LDA and the machine were fitted without. On its own training frames a machine hardly errs.
-    - Zeros in the emission and transition matrices are smoothed, and LDA has a small ridge.
-    - The machine sees at most `most_per_label` frames of a label, and is weighted by those.
-    - The paper gives labels alone. Our scores are the mean of the machine's probabilities and
-      the HMM's posteriors, with the Viterbi path on top.
+        - The emission matrix counts out-of-fold predictions, because an SVM hardly errs on its own
+          training frames. Folds are people, or thirds of the time with fewer than three people.
+        - Zeros in the emission and transition matrices are smoothed, and LDA has a small ridge.
+        - The paper gives only labels. Our scores are the mean of the SVM's probabilities and the
+          HMM's posteriors, adjusted so that the Viterbi path ranks first.
     """
 
     features = UCI
@@ -133,7 +141,7 @@ def _mean_led_by(evidence: Floats, smoothed: Floats, path: Ints) -> Floats:
 
 
 def _inner_folds(examples: Examples) -> Ints:
-    """By subject, or with too few of them by thirds of each label's frames in time order."""
+    """Assign folds by subject or, with too few subjects, by thirds of each label's frames."""
     people, numbers = np.unique(examples.subjects, return_inverse=True)
     if len(people) >= _INNER_FOLDS:
         return np.asarray(numbers % _INNER_FOLDS)

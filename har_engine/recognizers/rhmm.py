@@ -23,18 +23,28 @@ _ITERATIONS = 6
 
 @dataclass(eq=False, kw_only=True)
 class Rhmm(Recognizer):
-    """With `states` = 1 a state is an activity; with more, each activity is an HMM of its own.
+    """A Gaussian HMM that labels each 1 s window from the past alone, then learns from it.
 
-    The trained model counts for `anchor` frames a state, the paper's size of a first sample.
-    The wearer's frames count for at most `memory`, and 0 freezes the model. Every gap-free run
-    starts again from the trained model.
+    Every run starts again from the trained model, and nothing that it learns is stored.
+
+    Paper: Sakalauskas and Vaiciulyte, "Adaptive Learning Approach for Human Activity Recognition
+    Using Data from Smartphone Sensors", Applied Sciences, 2025.
+
+    Data: an accelerometer with gravity.
+
+    Args:
+        states: The states per activity. With 1, a state is an activity: the paper's other form.
+        anchor: How many frames per state the trained model counts for. The paper starts from a
+            sample of 100 to 200.
+        memory: The most frames per state that the wearer's data counts for. 0 turns adapting off.
 
     Departures from the paper:
-    - It starts from labelled windows, not at random, so that a state has a known label.
-    - The activities' HMMs are joined into one by the changes of label in training. The paper
-      does not say how separate HMMs would share a stream that is not cut into activities.
-    - The drift is bounded (see `sequence.recursive`), or a night of lying would rewrite it.
-    - A label with few frames gets fewer states.
+        - It starts from labelled windows, not at random, so that each state has a known label.
+        - The activities' HMMs are joined into one by the label changes seen in training. The paper
+          does not say how separate HMMs would share a stream that is not cut into activities.
+        - The drift is bounded (see `RecursiveHmm`), or a night of lying would rewrite the model.
+        - A label with fewer than 60 frames per state gets fewer states.
+        - The window and features differ: see `har_engine.features.compact`.
     """
 
     features = COMPACT
@@ -53,15 +63,15 @@ class Rhmm(Recognizer):
         self.labels = examples.labels
         self.scaler = Scaler.standard(examples.x[examples.y >= 0])
         x = self.scaler(examples.x).astype(np.float64)
-        parts = []
+        activities = []
         for code in range(len(self.labels)):
             rows = np.flatnonzero(examples.y == code)
             breaks = np.flatnonzero((np.diff(rows) > 1) | (np.diff(examples.runs[rows]) != 0)) + 1
-            parts.append(self._activity(x[rows], np.concatenate([[0], breaks, [len(rows)]])))
-        gaussians, inner, occupancies = zip(*parts, strict=True)
+            activities.append(self._activity(x[rows], np.concatenate([[0], breaks, [len(rows)]])))
+        gaussians, inner, occupancies = zip(*activities, strict=True)
 
-        owners = np.repeat(np.arange(len(parts)), [len(each) for each in inner])
-        between = transition_matrix(transition_counts(examples.y, examples.runs, len(parts)))
+        owners = np.repeat(np.arange(len(activities)), [len(each) for each in inner])
+        between = transition_matrix(transition_counts(examples.y, examples.runs, len(activities)))
         transitions = between[np.ix_(owners, owners)] * np.concatenate(occupancies)
         for code, matrix in enumerate(inner):
             transitions[np.ix_(owners == code, owners == code)] = between[code, code] * matrix
@@ -71,7 +81,7 @@ class Rhmm(Recognizer):
         return self
 
     def _activity(self, x: Floats, edges: Ints) -> tuple[Gaussians, Floats, Floats]:
-        """One activity's HMM by Baum-Welch: emissions, transitions and each state's share."""
+        """Fit one activity's HMM by Baum-Welch. Return emissions, transitions and occupancies."""
         from sklearn.cluster import kmeans_plusplus  # slow to import; labelling does not need it
 
         states = int(np.clip(len(x) // _FRAMES_PER_STATE, 1, self.states))
@@ -86,7 +96,7 @@ class Rhmm(Recognizer):
         return gaussians, transitions, (shares.sum(axis=0) + 1) / (len(x) + states)
 
     def evidence(self, x: Floats) -> Floats:
-        """The features themselves, since the densities change as the run goes on."""
+        """Return the scaled features, because the densities change during the run."""
         return self.scaler(x)
 
     def decide(self, evidence: SameArray) -> SameArray:

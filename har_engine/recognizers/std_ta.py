@@ -8,14 +8,14 @@ from typing import Self
 import numpy as np
 
 from har_engine.recognizers.common.examples import Examples
-from har_engine.recognizers.transition_finder import Lesson, TransitionFinder, std_of
+from har_engine.recognizers.transition_finder import TransitionFinder, TuningData, std_of
 from har_engine.transitions.naming import NONE
 from har_engine.transitions.std_ta import PRINTED, TrendRule, regress_weights
 from har_engine.transitions.tuning import coordinate_search
 from har_engine.utils.arrays import Bools, Floats
 from har_engine.utils.chunked import AnyArray, mapped, materialize
 
-_WORKING = ("std_ms2", "theta1", "theta2", "theta3", "theta4", "r")
+_TRACE_COLUMNS = ("std_ms2", "theta1", "theta2", "theta3", "theta4", "r")
 _REACH = 2  # frames: theta 1 compares the last two differences
 _DIFF_THRESHOLDS_MS2 = (0.05, 0.1, 0.2)
 _CHOICES = {
@@ -28,13 +28,27 @@ _CHOICES = {
 
 @dataclass(eq=False, kw_only=True)
 class StdTa(TransitionFinder):
-    """An SVM for the basic activities, and Algorithm 1 for the transitions.
+    """Standard deviation trend analysis: an SVM for activities, and a rule for transitions.
 
-    Departures: the printed constants cannot start a transition out of a dynamic activity, because
-    R reaches 1.22 only at a confidence that ends it again. So the weights come from the paper's
-    regression and the thresholds from the best F1, both on the training people. The count of
-    line 15, printed without a bound, is a longest duration. The paper leaves transitions untyped.
-    `StdTa(fitted=False)` keeps `rule` as given, by default the preset `PRINTED`.
+    A transition starts where the standard deviation of the acceleration's norm is high and the SVM
+    is unsure, either after a posture or when the trend score R passes its threshold.
+
+    Paper: Shi, Zuo and Zhang, "Transition Activity Recognition System Based on Standard Deviation
+    Trend Analysis", Sensors, 2020, Algorithm 1.
+
+    Data: an accelerometer with gravity. It marks transitions only if it was trained on some.
+
+    Args:
+        fitted: Whether `fit` replaces `rule` with one fitted to the training data.
+        rule: The thresholds and weights. The default is the paper's, the preset `PRINTED`.
+        most_per_label: The most training frames per label for the SVM.
+
+    Departures from the paper:
+        - Its constants cannot start a transition from a dynamic activity, because R reaches 1.22
+          only at a confidence that ends the transition again. So the weights come from its
+          regression (section 4.3) and the thresholds from the best F1 on the training people.
+        - The count in line 15, printed without a bound, is a maximum duration.
+        - The paper leaves transitions untyped. Here the neighbouring activities give the type.
     """
 
     fitted: bool = True
@@ -44,33 +58,31 @@ class StdTa(TransitionFinder):
         return super().fit(examples) if self.fitted else self.fit_basic(examples)
 
     def detect(self, evidence: AnyArray) -> Bools:
-        r = mapped(lambda rows: self._working(rows)[:, -1], evidence, reach=_REACH)
+        r = mapped(lambda rows: self._trace_values(rows)[:, -1], evidence, reach=_REACH)
         return self.rule.marks(*self._inputs(evidence), np.array(r))
 
-    def tune(self, lesson: Lesson) -> None:
-        std_ms2, confidence, static = self._inputs(lesson.evidence)
+    def tune(self, data: TuningData) -> None:
+        std_ms2, confidence, static = self._inputs(data.evidence)
 
         def best_with(diff_threshold_ms2: float) -> tuple[float, TrendRule]:
             rule = replace(PRINTED, diff_threshold_ms2=diff_threshold_ms2, r_threshold=0.5)
             thetas = rule.thetas(std_ms2, confidence)
-            known = lesson.labelled
-            rule = replace(
-                rule, weights=regress_weights(thetas[:, known], lesson.transition[known])
-            )
+            known = data.labelled
+            rule = replace(rule, weights=regress_weights(thetas[:, known], data.transition[known]))
             r = rule.r(thetas)
 
-            def merit(candidate: TrendRule) -> float:
-                return lesson.merit(candidate.marks(std_ms2, confidence, static, r))
+            def f1(candidate: TrendRule) -> float:
+                return data.f1(candidate.marks(std_ms2, confidence, static, r))
 
-            rule = coordinate_search(rule, _CHOICES, merit)
-            return merit(rule), rule
+            rule = coordinate_search(rule, _CHOICES, f1)
+            return f1(rule), rule
 
         self.rule = max(map(best_with, _DIFF_THRESHOLDS_MS2), key=lambda found: found[0])[1]
 
     def trace(self, evidence: AnyArray) -> Mapping[str, AnyArray]:
-        working = materialize(mapped(self._working, evidence, reach=_REACH))
+        values = materialize(mapped(self._trace_values, evidence, reach=_REACH))
         columns = {
-            name: mapped(itemgetter(np.s_[:, n]), working) for n, name in enumerate(_WORKING)
+            name: mapped(itemgetter(np.s_[:, n]), values) for n, name in enumerate(_TRACE_COLUMNS)
         }
         return {**columns, "marked": self.transitions(evidence) != NONE}
 
@@ -79,8 +91,8 @@ class StdTa(TransitionFinder):
         weights = enumerate(settings.pop("weights"), 1)
         return settings | {f"weight{number}": weight for number, weight in weights}
 
-    def _working(self, evidence: Floats) -> Floats:
-        """The columns of `_WORKING`."""
+    def _trace_values(self, evidence: Floats) -> Floats:
+        """Return the columns named in `_TRACE_COLUMNS`."""
         std_ms2 = evidence[:, -1]
         thetas = self.rule.thetas(std_ms2, evidence[:, :-1].max(axis=1))
         return np.column_stack([std_ms2, *thetas, self.rule.r(thetas)])

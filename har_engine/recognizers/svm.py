@@ -14,11 +14,21 @@ from har_engine.utils.arrays import Floats, Ints
 
 @dataclass(eq=False, kw_only=True)
 class Svm(Recognizer):
-    """An RBF machine on standardised features, with gamma = 1 / their number.
+    """An RBF support vector machine that classifies each 1 s window on its own.
 
-    The paper gives no kernel or settings. At most `most_per_label` frames of a label are used,
-    which bounds the time to fit and the size of the model. `top_features` keeps only ReliefF's
-    best, as the paper does with 30.
+    Paper: Wang et al., "W-Trans: A Weighted Transition Matrix Learning Algorithm for the
+    Sensor-Based Human Activity Recognition", IEEE Access, 2020.
+
+    Data: an accelerometer, with or without gravity.
+
+    Args:
+        c: The penalty on margin errors.
+        most_per_label: The most training frames per label. It bounds fit time and model size.
+        top_features: How many of ReliefF's best features to keep (the paper: 30). None keeps all.
+
+    Departures from the paper:
+        - It gives no kernel or settings. Features are standardised, and gamma is 1 / their number.
+        - Some features are logarithms: see `har_engine.features.basic`.
     """
 
     features = BASIC

@@ -17,8 +17,8 @@ from har_engine.utils.arrays import Bools, Floats, Ints
 from har_engine.utils.chunked import AnyArray, SameArray, mapped
 
 _INNER_FOLDS = 3
-_STRETCH_FRAMES = 20
-_MARKED_SCORE = 0.8  # a detector says yes or no; the rest stays with the SVM for post-processors
+_FOLD_BLOCK_FRAMES = 20
+_MARKED_SCORE = 0.8  # a detector is binary; the SVM keeps the rest, for post-processors
 
 
 def std_of(evidence: AnyArray) -> Floats:
@@ -26,22 +26,23 @@ def std_of(evidence: AnyArray) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Lesson:
-    """What a detector is fitted to. `merit` is the F1 of some marks, once they are filtered."""
+class TuningData:
+    """The data that a detector is tuned on. `f1` scores a detector's marks after filtering."""
 
     evidence: Floats
     labelled: Bools
     transition: Bools
-    merit: Callable[[Bools], float]
+    f1: Callable[[Bools], float]
 
 
 @dataclass(eq=False, kw_only=True)
 class TransitionFinder(Recognizer):
-    """Evidence is the SVM's probability of each basic activity, then the STD in m/s².
+    """The base class of recognizers that pair an SVM with a transition detector.
 
-    A marked span stays only if the transition graph joins the activities on its two sides, and
-    these give its type. With no transitions to learn from, or fewer than two other labels, the
-    SVM takes all labels and nothing is marked.
+    A row of evidence is the SVM's probability of each basic activity, then the standard deviation
+    in m/s². A marked segment is kept only if the transition graph joins the activities on its two
+    sides, which also give its type. With no transitions to learn from, or fewer than two other
+    labels, the SVM takes all labels and nothing is marked.
     """
 
     features = STATISTICAL
@@ -53,19 +54,19 @@ class TransitionFinder(Recognizer):
 
     @abstractmethod
     def detect(self, evidence: AnyArray) -> Bools:
-        """The frames of one run that look like a transition."""
+        """Return which frames of one run look like a transition."""
 
     @abstractmethod
-    def tune(self, lesson: Lesson) -> None:
+    def tune(self, data: TuningData) -> None:
         """Fit the detector."""
 
     def fit(self, examples: Examples) -> Self:
         if self.fit_basic(examples).types is not None:
-            self.tune(self.lesson(examples))
+            self.tune(self.tuning_data(examples))
         return self
 
     def fit_basic(self, examples: Examples) -> Self:
-        """Learn all but the detector."""
+        """Fit everything except the detector."""
         is_basic = np.array(examples.kinds) != "transition"
         finds = 2 <= is_basic.sum() < len(is_basic)
         basic = examples.keep_labels(is_basic) if finds else examples
@@ -79,26 +80,26 @@ class TransitionFinder(Recognizer):
             )
         return self
 
-    def lesson(self, examples: Examples) -> Lesson:
-        """The training runs end to end, with probabilities from SVMs that did not see them."""
+    def tuning_data(self, examples: Examples) -> TuningData:
+        """Return the training runs end to end, with out-of-fold probabilities from the SVM."""
         is_basic = np.isin(examples.labels, self.svm.labels)
         probabilities = self._held_out(examples.keep_labels(is_basic))
         neighbours = NeighbouringActivities(probabilities)
         labelled = examples.y >= 0
         transition = labelled & ~is_basic[examples.y]
 
-        def merit(marked: Bools) -> float:
+        def f1(marked: Bools) -> float:
             found = (self._name(marked, neighbours) != NONE) & labelled
             return float(2 * (found & transition).sum() / (found.sum() + transition.sum()))
 
         evidence = np.column_stack([probabilities, examples.x[:, STD_COLUMN]])
-        return Lesson(evidence, labelled, transition, merit)
+        return TuningData(evidence, labelled, transition, f1)
 
     def evidence(self, x: Floats) -> Floats:
         return np.column_stack([self.svm.evidence(x), x[:, STD_COLUMN]])
 
     def transitions(self, evidence: AnyArray) -> Ints:
-        """Each frame's transition as a code of `labels`, or NONE."""
+        """Return each frame's transition as an index into `labels`, or NONE."""
         probabilities = mapped(lambda rows: rows[:, :-1], evidence)
         return self._name(self.detect(evidence), NeighbouringActivities(probabilities))
 
@@ -122,10 +123,10 @@ class TransitionFinder(Recognizer):
         return Svm(seed=self.seed, most_per_label=self.most_per_label).fit(examples)
 
     def _held_out(self, basic: Examples) -> Floats:
-        """Folds are people, or stretches of 10 s where there is one person."""
+        """Return out-of-fold probabilities. Folds are people, or 10 s blocks of a single person."""
         people, groups = np.unique(basic.subjects, return_inverse=True)
         if len(people) == 1:
-            groups = np.arange(len(groups)) // _STRETCH_FRAMES
+            groups = np.arange(len(groups)) // _FOLD_BLOCK_FRAMES
         folds = groups % _INNER_FOLDS
         probabilities = np.zeros((len(folds), len(basic.labels)), np.float32)
         for fold in np.unique(folds):

@@ -12,10 +12,17 @@ from har_engine.utils.arrays import Floats
 
 @dataclass(eq=False, kw_only=True)
 class Tree(Recognizer):
-    """One tree, split by information gain.
+    """One decision tree, split by information gain, that classifies each 1 s window.
 
-    The paper gives no settings. A leaf holds at least `smallest_leaf` frames, so that it gives
-    shares and not bare votes, unless a label has fewer frames than that.
+    Paper: a baseline in Shi et al. (2020), cited in full at `StdTa`. The paper gives no settings.
+    Departures in the features are listed in `har_engine.features.statistical`.
+
+    Data: an accelerometer, with or without gravity.
+
+    Args:
+        smallest_leaf: The fewest frames in a leaf, so that leaves give probabilities and not bare
+            votes. It is lowered to the size of the rarest label.
+        most_per_label: The most training frames per label.
     """
 
     features = STATISTICAL
@@ -29,13 +36,13 @@ class Tree(Recognizer):
 
         x, y = examples.sample(self.most_per_label, self.seed)
         rarest = min(int((y == code).sum()) for code in range(len(examples.labels)))
-        grower = DecisionTreeClassifier(
+        classifier = DecisionTreeClassifier(
             criterion="entropy",
             min_samples_leaf=min(self.smallest_leaf, rarest),
             random_state=self.seed,
         )
         self.labels = examples.labels
-        self.tree = Trees.of(grower.fit(x, y))
+        self.tree = Trees.of(classifier.fit(x, y))
         return self
 
     def evidence(self, x: Floats) -> Floats:

@@ -25,10 +25,11 @@ _WORST_LOG_RATIO = -10.0
 
 
 def hierarchy(labels: Sequence[str], kinds: Sequence[LabelKind], stages: int) -> Iterator[Ints]:
-    """Each decision, as the branch that every label takes; -1 for labels that never get there.
+    """Yield each decision as the branch that every label takes, or -1 if it never gets there.
 
-    The first stage parts the kinds, the second all but sitting from standing and upstairs from
-    downstairs, the third those. With fewer stages the last one parts all that is left.
+    The first stage separates the kinds. The second separates all labels except sitting from
+    standing and upstairs from downstairs, which the third does. With fewer stages, the last one
+    separates all that is left.
     """
     paths = []
     for name, kind in zip(labels, kinds, strict=True):
@@ -55,33 +56,43 @@ class Decision:
     models: tuple[MixtureHmm, ...]
 
     def log_emissions(self, x: Floats) -> Floats:
-        """A column for each state of each model, relative to the best of them."""
+        """Return a column for each state of each model, relative to the best in the row."""
         compressed = np.arcsinh(self.scaler(x[:, self.columns]), dtype=np.float64)
         projected = (compressed - self.centre) @ self.projection
         densities = np.hstack([model.log_emission(projected) for model in self.models])
-        # Without a floor, one odd window would outvote the rest of its stretch.
+        # Without a floor, one odd window would outvote its neighbours.
         ratios = densities - densities.max(axis=1, keepdims=True)
         return np.asarray(np.maximum(ratios, _WORST_LOG_RATIO))
 
 
 @dataclass(eq=False, kw_only=True)
 class Tschmm(OnImportantFeatures):
-    """At each stage, the branch whose HMM gives the signal the highest likelihood.
+    """A three-stage hierarchy of Gaussian-mixture HMMs, in which the likeliest branch wins.
 
-    `stages` of 2 and 1 give the paper's two-stage and flat CHMM. `reduction` names one of
-    `PROJECTIONS`, which takes sitting against standing down to `dimensions`.
+    Paper: Zhu and Qiu, "High Accuracy Human Activity Recognition Based on Sparse Locality
+    Preserving Projections", PLoS ONE, 2016.
 
-    Departures, and choices where the paper is silent:
+    Data: an accelerometer with gravity. It reads the UCI features of 2.56 s windows.
 
-    - The hierarchy follows the prose, since Algorithms 1 and 2 garble it, and is extended to
-      any labels. The stairs use the gyroscope's features, as in Algorithm 4, with the
-      barometer's; without a gyroscope they use the forest's.
-    - A likelihood is taken over `stretch` windows around each window. The paper does not say
-      what its sequences are, and ours never rest on known boundaries.
-    - A label's score is the product of its branches' shares, so post-processors can see doubt.
-    - Features have long tails, so they are compressed by arcsinh. Many are near copies of each
-      other, so each decision whitens them before its diagonal Gaussians see them.
-    - SpLPP's lasso runs over near neighbours, not all samples, which keeps fitting quick.
+    Args:
+        stages: The depth of `hierarchy`. 2 and 1 give the paper's two-stage and flat CHMM.
+        reduction: The name in `PROJECTIONS` of the reduction for sitting against standing.
+        dimensions: How many dimensions that reduction keeps.
+        states: The states of each branch's HMM.
+        mixtures: The Gaussians of each state.
+        stretch: How many windows, centred on the one being labelled, a likelihood covers.
+        shrinkage: The least shrinkage of the whitening's covariance towards its diagonal.
+        prior_frames: How many frames' weight draws each Gaussian's variances towards 1.
+
+    Departures from the paper, and choices where it is silent:
+        - The hierarchy follows the prose, since Algorithms 1 and 2 garble it, and extends to any
+          labels. The stairs use the gyroscope's features (Algorithm 4) or, without a gyroscope, the
+          important ones, together with the barometer's.
+        - The paper does not say what its sequences are. Ours never rely on known boundaries.
+        - A label's score is the product of its branches' shares, so post-processors can see doubt.
+        - Features have long tails, so they are compressed by arcsinh. Many are near copies of each
+          other, so each decision whitens them for its diagonal Gaussians.
+        - SpLPP's lasso runs over near neighbours, not all samples, which keeps fitting quick.
     """
 
     stages: int = 3
@@ -120,7 +131,7 @@ class Tschmm(OnImportantFeatures):
                     model.window_log_likelihood(evidence[:, first:stop], self.stretch)
                 )
                 first = stop
-            # Windows overlap and are far from independent, so a stretch counts as one window.
+            # Overlapping windows are far from independent, so together they count as one.
             shares = softmax(np.column_stack(likelihoods) / self.stretch, axis=1)
             below = decision.branches >= 0
             scores[:, below] *= shares[:, decision.branches[below]]
@@ -165,17 +176,17 @@ def _stair_columns(examples: Examples, important: Ints) -> Ints:
 
 
 def _training_rows(y: Ints, codes: Ints, seed: int) -> Ints:
-    """The frames of these labels. Of too many, pieces are drawn, so that sequences survive."""
-    random, piece = np.random.default_rng(seed), 10
+    """Return the frames of these labels, subsampled in blocks so that sequences survive."""
+    random, block = np.random.default_rng(seed), 10
     drawn = []
     for code in codes:
         rows = np.flatnonzero(y == code)
-        turns = random.permutation(len(rows) // piece + 1)[np.arange(len(rows)) // piece]
-        drawn.append(rows[turns < _MOST_PER_LABEL // piece])
+        ranks = random.permutation(len(rows) // block + 1)[np.arange(len(rows)) // block]
+        drawn.append(rows[ranks < _MOST_PER_LABEL // block])
     return np.sort(np.concatenate(drawn))
 
 
 def _sequence_edges(rows: Ints, runs: Ints) -> Ints:
-    """A sequence ends where a frame is skipped or a run ends."""
+    """Return the edges of the sequences, which end where a frame is skipped or a run ends."""
     breaks = (np.diff(rows) != 1) | (np.diff(runs[rows]) != 0)
     return np.concatenate([[0], np.flatnonzero(breaks) + 1, [len(rows)]])

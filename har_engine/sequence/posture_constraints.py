@@ -9,12 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from har_engine.labels import (
-    BUILTIN_LABELS,
-    TRANSITION_ENDS,
-    LabelKind,
-    LabelSet,
-)
+from har_engine.labels import BUILTIN_LABELS, TRANSITION_ENDS, LabelKind, LabelSet
 from har_engine.sequence.blockwise import best_path, posteriors
 from har_engine.utils.arrays import Bools, Floats, Ints
 from har_engine.utils.chunked import AnyArray, SameArray, collected, mapped

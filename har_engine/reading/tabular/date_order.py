@@ -4,13 +4,7 @@ from datetime import UTC, datetime
 
 from har_engine.errors import Ambiguous, InputError
 from har_engine.notices import Advice
-from har_engine.reading.common.dates import (
-    DATE_ORDERS,
-    declared_order,
-    fitting_orders,
-    unpack_dates,
-    usual_orders,
-)
+from har_engine.reading.common import dates
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.structure.time_format import TimeFormat
@@ -25,7 +19,7 @@ def in_date_order(
     """Convert packed dates to seconds since 1970, and report the order that was used."""
     given = None if given == "ymd" and _ends_in_year(time_format) else given
     order = given or _date_order(sheet, time_format, packed)
-    seconds = materialize(mapped(lambda cells: unpack_dates(cells, order), packed))
+    seconds = materialize(mapped(lambda cells: dates.unpack_dates(cells, order), packed))
     sentence = _order_sentence(time_format, seconds)
     if given or _ends_in_year(time_format):
         notes.say(sentence)
@@ -36,11 +30,11 @@ def in_date_order(
 
 
 def possible_orders(sheet: Sheet, time_format: TimeFormat) -> tuple[str, ...]:
-    declared = declared_order([*sheet.preamble, *sheet.header, *sheet.units])
+    declared = dates.declared_order([*sheet.preamble, *sheet.header, *sheet.units])
     # A preamble that declares yyyy-MM-dd says nothing of dates that end in their year.
     if declared == "ymd" and _ends_in_year(time_format):
         declared = None
-    return (declared,) if declared else usual_orders(time_format.example)
+    return (declared,) if declared else dates.usual_orders(time_format.example)
 
 
 def _ends_in_year(time_format: TimeFormat) -> bool:
@@ -48,7 +42,7 @@ def _ends_in_year(time_format: TimeFormat) -> bool:
 
 
 def given_date_order(text: str | None) -> str | None:
-    if text and text.strip().lower() not in DATE_ORDERS:
+    if text and text.strip().lower() not in dates.DATE_ORDERS:
         raise InputError(
             f"{quoted(text)} is not an order.", Advice("{Set date_order to} dmy, mdy or ymd.")
         )
@@ -56,7 +50,7 @@ def given_date_order(text: str | None) -> str | None:
 
 
 def _date_order(sheet: Sheet, time_format: TimeFormat, packed: AnyArray) -> str:
-    orders = fitting_orders(packed, possible_orders(sheet, time_format))
+    orders = dates.fitting_orders(packed, possible_orders(sheet, time_format))
     if len(orders) == 1:
         return orders[0]
     if time_format.stamp and "s" not in time_format.stamp.form.positions:
@@ -68,7 +62,7 @@ def _date_order(sheet: Sheet, time_format: TimeFormat, packed: AnyArray) -> str:
         )
     raise Ambiguous(
         f"Dates in {sheet.name} such as {quoted(time_format.example)} can be read "
-        f"{' or '.join(DATE_ORDERS[order] for order in orders)}.",
+        f"{' or '.join(dates.DATE_ORDERS[order] for order in orders)}.",
         Advice("{Set date_order to} {value}.", " or ".join(orders)),
         option="date_order",
         choices=tuple(orders),

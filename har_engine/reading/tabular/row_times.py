@@ -18,12 +18,7 @@ from har_engine.reading.tabular.structure.time_format import time_format_of
 from har_engine.reading.tabular.table import Kind, Table
 from har_engine.reading.tabular.time_column import read_times, time_kind, unknown_time_error
 from har_engine.reading.tabular.vendors.profile import in_preamble, numbers
-from har_engine.reading.timestamps.sample_intervals import (
-    find_steps,
-    first_known,
-    runs_backwards,
-    without_jumps,
-)
+from har_engine.reading.timestamps import sample_intervals
 from har_engine.reading.timestamps.times import Times
 from har_engine.utils.chunked import AnyArray, mapped, row_numbers, selected
 
@@ -139,7 +134,7 @@ def _anchor_even_times(seconds: AnyArray, stamps: Times, notes: Notes) -> Times:
     known = selected(stamps.seconds, mapped(np.isfinite, stamps.seconds))
     if len(known) == 0:
         return Times(seconds)
-    if runs_backwards(known):
+    if sample_intervals.runs_backwards(known):
         end_s = known[-1] + seconds[-1]
         return replace(stamps, seconds=mapped(lambda time: end_s - time, seconds))
     if abs(known[-1] - known[0] - seconds[-1]) > 0.02 * seconds[-1]:
@@ -155,10 +150,10 @@ def _anchor_even_times(seconds: AnyArray, stamps: Times, notes: Notes) -> Times:
 
 def _unwrap_counter(ticks: AnyArray, bits: int) -> AnyArray:
     """Keep counting where a counter overflows to 0."""
-    rows, _ = find_steps(ticks, lambda step: step < -(2 ** (bits - 1)))
-    return without_jumps(ticks, rows, np.full(len(rows), -(2.0**bits)))
+    rows, _ = sample_intervals.find_steps(ticks, lambda step: step < -(2 ** (bits - 1)))
+    return sample_intervals.without_jumps(ticks, rows, np.full(len(rows), -(2.0**bits)))
 
 
 def _starting_at(start: datetime, times: Times) -> Times:
-    shift_s = epoch_s(start) - (first_known(times.seconds) or 0)
+    shift_s = epoch_s(start) - (sample_intervals.first_known(times.seconds) or 0)
     return Times(mapped(lambda time: time + shift_s, times.seconds), True, start.tzinfo)

@@ -16,18 +16,12 @@ from har_engine.reading.tabular.structure.columns import Column
 from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.structure.time_format import time_format_of
 from har_engine.reading.tabular.table import Kind
+from har_engine.reading.timestamps import sample_intervals
 from har_engine.reading.timestamps.numeric_times import (
     Epoch,
     find_scale,
     given_time_unit,
     refuse_rounded,
-)
-from har_engine.reading.timestamps.sample_intervals import (
-    find_steps,
-    jumps_of,
-    runs_backwards,
-    typical_step,
-    without_jumps,
 )
 from har_engine.reading.timestamps.times import Times
 from har_engine.reading.timestamps.zones import local_to_utc
@@ -122,27 +116,29 @@ def _unwrapped(
     cells: AnyArray, periods: tuple[float, ...], lines: AnyArray, clock: str, notes: Notes
 ) -> AnyArray:
     """Keep counting where a clock falls back by exactly one of its periods."""
-    sign = 1 if runs_backwards(cells) else -1
-    slack = 25 * typical_step(cells)
+    sign = 1 if sample_intervals.runs_backwards(cells) else -1
+    slack = 25 * sample_intervals.typical_step(cells)
     sizes = [sign * period for period in periods if period > 20 * slack]
     if not sizes:
         return cells
-    rows, jumps = jumps_of(cells, sizes, slack)
+    rows, jumps = sample_intervals.jumps_of(cells, sizes, slack)
     if periods is _COUNTER_SIZES:
         in_range = np.abs(cells[rows]) <= np.abs(jumps)
         rows, jumps = rows[in_range], jumps[in_range]
     notes.warn_rows("clock_wrapped", "Counted on at", lines[rows], f"where {clock} started again")
-    return without_jumps(cells, rows, jumps)
+    return sample_intervals.without_jumps(cells, rows, jumps)
 
 
 def _over_midnight(clock_s: AnyArray) -> AnyArray:
     """Add a day wherever a time of day falls back by hours."""
     if count(mapped(lambda time: np.isfinite(time) & (time > DAY_S), clock_s)):
         return clock_s
-    backwards = runs_backwards(clock_s)
+    backwards = sample_intervals.runs_backwards(clock_s)
     clock_s = reversed_rows(clock_s) if backwards else clock_s
-    rows, steps = find_steps(clock_s, lambda s: (s < -2 * _HOUR_S) | (s > DAY_S - 2 * _HOUR_S))
-    clock_s = without_jumps(clock_s, rows, np.sign(steps) * DAY_S)
+    rows, steps = sample_intervals.find_steps(
+        clock_s, lambda s: (s < -2 * _HOUR_S) | (s > DAY_S - 2 * _HOUR_S)
+    )
+    clock_s = sample_intervals.without_jumps(clock_s, rows, np.sign(steps) * DAY_S)
     return reversed_rows(clock_s) if backwards else clock_s
 
 
@@ -152,8 +148,8 @@ def _local_times(
     if zone is not None:
         notes.say(f"Time is a local date and time in {zone}.")
         return Times(local_to_utc(cells, zone, notes), True, zone)
-    slack_s = min(2 + 5 * typical_step(cells), 120)
-    for row in jumps_of(cells, (_HOUR_S, -_HOUR_S), slack_s)[0][:100].tolist():
+    slack_s = min(2 + 5 * sample_intervals.typical_step(cells), 120)
+    for row in sample_intervals.jumps_of(cells, (_HOUR_S, -_HOUR_S), slack_s)[0][:100].tolist():
         # Clocks change at night, on the hour.
         of_day_s = (cells[row] + slack_s) % DAY_S
         if of_day_s % _HOUR_S <= 2 * slack_s and not 5 * _HOUR_S < of_day_s < 23 * _HOUR_S:

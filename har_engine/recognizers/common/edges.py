@@ -1,4 +1,4 @@
-"""Where a transition starts and ends, more finely than the frames."""
+"""Locating the start and end of a transition more precisely than one frame."""
 
 from dataclasses import dataclass
 
@@ -11,16 +11,16 @@ from har_engine.signal.resample import STEP_MS
 from har_engine.utils.arrays import Bools, Floats, Ints
 
 _HOP_MS = CONTEXT_FEATURES.hop * STEP_MS
-_TAUGHT = np.arange(-3, 3)  # frames around an edge that learn where it is
-SHIFT_REACH = 2  # frames to each side that are asked where an edge is
-_ASKED = np.arange(-SHIFT_REACH, SHIFT_REACH)
-_FEWEST_EDGES = 20
+_TRAINING_OFFSETS = np.arange(-3, 3)  # the frames around an edge that are trained on
+SHIFT_REACH = 2  # the frames on each side that vote on an edge's position
+_VOTING_OFFSETS = np.arange(-SHIFT_REACH, SHIFT_REACH)
+_MIN_EDGES = 20
 _SETTINGS = {"objective": "huber", "alpha": 0.3, "extra_trees": True, "min_data_in_leaf": 10}
 
 
 @dataclass(frozen=True, eq=False)
 class EdgeFinder:
-    """Two regressions for the time from a frame's middle to a nearby start, and to a nearby end."""
+    """Two regressions: the time from a frame's middle to a nearby start, and to a nearby end."""
 
     start: BoostedTrees
     end: BoostedTrees
@@ -30,19 +30,21 @@ class EdgeFinder:
 
     @classmethod
     def fit(cls, examples: Examples, seed: int) -> "EdgeFinder | None":
-        """None when there are too few edges to learn from."""
+        """Fit both regressions, or return None if there are too few edges."""
         transition = np.array([kind == "transition" for kind in examples.kinds])
         inside = np.append(transition, False)[examples.y]
         joined = np.diff(examples.runs) == 0
         fitted = []
         for step in (1, -1):
             edges = 1 + np.flatnonzero((np.diff(inside.astype(int)) == step) & joined)
-            edges = edges[(edges >= -_TAUGHT[0]) & (edges + _TAUGHT[-1] < len(inside))]
-            if len(edges) < _FEWEST_EDGES:
+            edges = edges[
+                (edges >= -_TRAINING_OFFSETS[0]) & (edges + _TRAINING_OFFSETS[-1] < len(inside))
+            ]
+            if len(edges) < _MIN_EDGES:
                 return None
             exact_ms = examples.edges_ms[edges] if examples.edges_ms is not None else 0 * edges
-            offsets_s = (exact_ms[:, None] - (_TAUGHT + 0.5) * _HOP_MS) / 1000
-            x = classifier_inputs(examples.x[(edges[:, None] + _TAUGHT).ravel()])
+            offsets_s = (exact_ms[:, None] - (_TRAINING_OFFSETS + 0.5) * _HOP_MS) / 1000
+            x = classifier_inputs(examples.x[(edges[:, None] + _TRAINING_OFFSETS).ravel()])
             fitted.append(BoostedTrees.fit(x, offsets_s.ravel(), None, 400, seed=seed, **_SETTINGS))
         return cls(fitted[0], fitted[1], transition)
 
@@ -51,10 +53,10 @@ class EdgeFinder:
         return usual_ms if self.delays_ms is None else usual_ms + self.delays_ms
 
     def shifts_ms(self, offsets_ms: Floats, scores: Floats) -> Ints:
-        """How far to move each frame's start if a transition starts or ends there."""
+        """Return how far to move each frame's start if a transition starts or ends there."""
         inside = self.transition[scores.argmax(axis=1)].astype(int)
         edges = 1 + np.flatnonzero(np.diff(inside))
-        rows = np.clip(edges[:, None] + _ASKED, 0, len(scores) - 1)
+        rows = np.clip(edges[:, None] + _VOTING_OFFSETS, 0, len(scores) - 1)
         votes = offsets_ms[rows, inside[edges - 1, None]] + (rows - edges[:, None] + 0.5) * _HOP_MS
         shifts = np.zeros(len(scores), np.int16)
         shifts[edges] = STEP_MS * np.rint(votes.mean(axis=1) / STEP_MS)

@@ -1,4 +1,4 @@
-"""What a recognizer learns from."""
+"""The training data of a recognizer."""
 
 from dataclasses import dataclass, replace
 
@@ -15,7 +15,7 @@ class Examples:
 
     `y` indexes `labels`, and is -1 where a frame has no reference label. Every
     label occurs. `subjects` numbers the people and `runs` the gap-free sequences. `edges_ms` is
-    how far from each frame's start the nearest edge of a reference span lies.
+    how far from each frame's start the nearest edge of a reference segment lies.
     """
 
     x: Floats
@@ -32,27 +32,25 @@ class Examples:
         return tuple(map(self.label_set.kind_of, self.labels))
 
     def take(self, rows: Bools) -> "Examples":
-        """The chosen frames, with only the labels that occur among them."""
-        part = replace(
+        """Return the chosen frames, with only the labels that occur among them."""
+        subset = replace(
             self, x=self.x[rows], y=self.y[rows], subjects=self.subjects[rows], runs=self.runs[rows]
         )
         if self.edges_ms is not None:
-            part = replace(part, edges_ms=self.edges_ms[rows])
-        return part.keep_labels(np.isin(np.arange(len(self.labels)), part.y))
+            subset = replace(subset, edges_ms=self.edges_ms[rows])
+        return subset.keep_labels(np.isin(np.arange(len(self.labels)), subset.y))
 
     def keep_labels(self, kept: Bools) -> "Examples":
-        """The same frames, with those of all other labels made unlabelled."""
+        """Return the same frames, with those of all other labels marked as unlabelled."""
         codes = np.flatnonzero(kept)
         renumbered = np.full(len(self.labels) + 1, -1)
         renumbered[codes] = np.arange(len(codes))
         return replace(
-            self,
-            y=renumbered[self.y],
-            labels=tuple(self.labels[code] for code in codes),
+            self, y=renumbered[self.y], labels=tuple(self.labels[code] for code in codes)
         )
 
     def sample(self, most_per_label: int, seed: int) -> tuple[Floats, Ints]:
-        """Features and codes of labelled frames, drawn at random where a label has too many."""
+        """Return labelled frames' features and codes, subsampled where a label has too many."""
         random = np.random.default_rng(seed)
         drawn = [
             random.permutation(np.flatnonzero(self.y == code))[:most_per_label]

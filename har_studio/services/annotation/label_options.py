@@ -10,13 +10,7 @@ from har_engine.exchange import read_labels
 from har_engine.notices import Notice
 from har_engine.reading.label_column import label_name
 from har_engine.segments import Track
-from har_studio.services.annotation.label_import import (
-    NO_ORIGINS,
-    NameMap,
-    model_spans_text,
-    persons_spans,
-    used_names,
-)
+from har_studio.services.annotation import label_import
 
 
 @dataclass(frozen=True)
@@ -43,21 +37,21 @@ def read_spans(
     )
     labels = found.labels(choice.layer, shorter_wins=choice.shorter_wins)
     warnings = list(labels.warnings)
-    if not choice.vouch and (marked := model_spans_text(labels)):
+    if not choice.vouch and (marked := label_import.model_spans_text(labels)):
         advice = "; {vouch} counts them as checked by a person."
         warnings.append(
             Notice("model_spans", f"{marked} They are left out.", "vouch", None, advice)
         )
     if not choice.vouch and not labels.has_origins:
-        warnings.append(Notice("no_origins", NO_ORIGINS))
+        warnings.append(Notice("no_origins", label_import.NO_ORIGINS))
     for warning in warnings:
         warn(warning)
-    return persons_spans(labels, vouch=choice.vouch)
+    return label_import.persons_spans(labels, vouch=choice.vouch)
 
 
-def name_map(pairs: Sequence[str], *tracks: Track, strict: bool = True) -> NameMap:
+def name_map(pairs: Sequence[str], *tracks: Track, strict: bool = True) -> label_import.NameMap:
     """Parse OLD=NEW pairs. `strict` refuses an OLD that the tracks lack, as a likely typo."""
-    names = {name: None for track in tracks for name in used_names(track)}
+    names = {name: None for track in tracks for name in label_import.used_names(track)}
     mapped: dict[str, str | None] = {}
     for pair in pairs:
         # Names can hold the sign too.

@@ -14,11 +14,7 @@ from har_studio.core.access import Action, require
 from har_studio.core.caches import patient_cache
 from har_studio.core.codec import unpack
 from har_studio.core.studio import Studio, visible_recording
-from har_studio.services.analysis.predictions import (
-    find_prediction,
-    prediction_ids,
-    read_prediction,
-)
+from har_studio.services.analysis import predictions
 from har_studio.services.annotation.labelling import get_annotation
 from har_studio.services.labels.catalogue import get_label_set
 from har_studio.services.samples.signals import StoredSource
@@ -29,7 +25,7 @@ def review_queue(studio: Studio, recording_id: int) -> list[QueueItem]:
     base = _edited_prediction(studio, recording_id)
     if base is None:
         return []
-    stored = prediction_ids(studio, recording_id)
+    stored = predictions.prediction_ids(studio, recording_id)
     others = tuple(stored[name] for name in second_opinions(base.method) if name in stored)
     return _queue(studio, base.id, _scores_id(studio, base), others, get_label_set(studio))
 
@@ -58,7 +54,7 @@ def _edited_prediction(studio: Studio, recording_id: int) -> PredictionRow | Non
         own = {"recording_id": recording_id, "annotator_id": studio.user_id}
         pinned = session.scalar(select(AnnotationRow.base_id).filter_by(**own))
         if pinned is None:
-            return find_prediction(session, recording_id)
+            return predictions.find_prediction(session, recording_id)
         return session.get_one(PredictionRow, pinned)
 
 
@@ -87,5 +83,5 @@ def _queue(
     label_set: LabelSet,
 ) -> list[QueueItem]:
     scores = None if scores_id is None else _scores(studio, scores_id).renamed(label_set.aliases)
-    others = (read_prediction(studio, other_id) for other_id in other_ids)
-    return build_queue(read_prediction(studio, base_id), scores, others, label_set)
+    others = (predictions.read_prediction(studio, other_id) for other_id in other_ids)
+    return build_queue(predictions.read_prediction(studio, base_id), scores, others, label_set)

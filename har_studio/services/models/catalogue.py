@@ -22,12 +22,7 @@ from har_engine.placements import PLACEMENTS, Placement
 from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
-from har_studio.services.analysis.model_choice import (
-    chosen_model_id,
-    register_model,
-    starter_for,
-    unknown_model_error,
-)
+from har_studio.services.analysis import model_choice
 from har_studio.services.analysis.predictions import ANALYSIS, queue_analysis
 from har_studio.services.labels.aliases import read_card
 
@@ -66,7 +61,7 @@ def list_models(studio: Studio) -> list[ModelInfo]:
         )
         found = [_own_info(row, read_card(session, card), code) for row, card, code in own]
         for model_id, card in starters.items():
-            in_use = chosen_model_id(session, card.placement) is None
+            in_use = model_choice.chosen_model_id(session, card.placement) is None
             found.append(
                 ModelInfo(model_id, card.name, 0, card.placement, True, in_use, None, None, card)
             )
@@ -77,7 +72,7 @@ def get_model(studio: Studio, model_id: int) -> ModelInfo:
     for info in list_models(studio):
         if info.id == model_id:
             return info
-    raise unknown_model_error(model_id)
+    raise model_choice.unknown_model_error(model_id)
 
 
 def use_model(studio: Studio, model_id: int, *, reanalyse: bool) -> int:
@@ -105,7 +100,7 @@ def use_model(studio: Studio, model_id: int, *, reanalyse: bool) -> int:
             row
             for row, analysed in recordings
             if (not analysed or (reanalyse and row.model_id != model_id))
-            and chosen_model_id(session, row.placement, row.patient_id) == wanted
+            and model_choice.chosen_model_id(session, row.placement, row.patient_id) == wanted
         ]
         for row in due:
             queue_analysis(session, row)
@@ -150,8 +145,8 @@ def store_model(
     comparison: dict[str, Any] | None = None,
 ) -> int:
     """Store a model as the next version, not yet in use. A known model keeps its id."""
-    model_id = register_model(session, model)
-    starter = starter_for(model.card.placement)
+    model_id = model_choice.register_model(session, model)
+    starter = model_choice.starter_for(model.card.placement)
     if session.get(OwnModelRow, model_id) or (starter and starter.digest == model.digest):
         return model_id
     series = {"placement": model.card.placement, "patient_id": patient_id}
@@ -165,7 +160,7 @@ def store_model(
 def _own_row(session: Session, model_id: int) -> OwnModelRow:
     row = session.get(OwnModelRow, model_id)
     if row is None:
-        raise unknown_model_error(model_id)
+        raise model_choice.unknown_model_error(model_id)
     return row
 
 
@@ -179,11 +174,11 @@ def _own_info(row: OwnModelRow, card: ModelCard, code: str | None) -> ModelInfo:
 def _starters(studio: Studio) -> dict[int, ModelCard]:
     """Return each starter's card by id. Only the first call takes the write lock."""
     cards = {}
-    for model in filter(None, map(starter_for, PLACEMENTS)):
+    for model in filter(None, map(model_choice.starter_for, PLACEMENTS)):
         with studio.reading() as session:
             model_id = session.scalar(select(ModelRow.id).filter_by(digest=model.digest))
         if model_id is None:
             with studio.writing() as session:
-                model_id = register_model(session, model)
+                model_id = model_choice.register_model(session, model)
         cards[model_id] = model.card
     return cards

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 from sqlalchemy import Select, delete, select
 from sqlalchemy.orm import Session
 
-from db.models import (
-    JobRow,
-    OwnModelRow,
-)
+from db.models import JobRow, OwnModelRow
 from db.queue import UNFINISHED, settle
 from har_engine.errors import InputError
 from har_studio.core import audit

@@ -24,12 +24,7 @@ from har_studio.core.text import clean_name, clean_placement
 from har_studio.services.analysis.model_choice import no_model_error
 from har_studio.services.analysis.predictions import ANALYSIS, queue_analysis
 from har_studio.services.annotation.effective_labels import effective_approval, effective_checked_ms
-from har_studio.services.patients.patients import (
-    check_nothing_is_lost,
-    clean_code,
-    drop_patient_if_empty,
-    ensure_patient,
-)
+from har_studio.services.patients import patients
 from har_studio.services.samples.staging import purge
 
 Status = Literal["queued", "analysing", "ready", "failed", "cancelled", "no_model"]
@@ -112,16 +107,16 @@ def update_recording(
     with studio.writing() as session:
         require(session, Action.EDIT_RECORDINGS)
         row = visible_recording(session, recording_id)
-        code = clean_code(patient_code, simulated=row.simulated)
+        code = patients.clean_code(patient_code, simulated=row.simulated)
         before = session.get_one(PatientRow, row.patient_id)
-        after = ensure_patient(session, code, before.timezone)
+        after = patients.ensure_patient(session, code, before.timezone)
         row.patient_id = after.id
-        check_nothing_is_lost(session, before, after)
+        patients.check_nothing_is_lost(session, before, after)
         audit.record(session, "changed recording", row.patient_id, row.id)
         if row.patient_id != before.id:
             detail = f"to patient {row.patient_id}"
             audit.record(session, "moved recording", before.id, row.id, detail)
-        drop_patient_if_empty(session, before.id)
+        patients.drop_patient_if_empty(session, before.id)
         row.name = name
         set_start(row, start_time)
         if placement != row.placement:
@@ -137,7 +132,7 @@ def delete_recording(studio: Studio, recording_id: int) -> None:
         patient_id = row.patient_id
         audit.record(session, "deleted recording", patient_id, row.id)
         row.state, row.patient_id, row.fingerprint = "discarded", None, None
-        drop_patient_if_empty(session, patient_id)
+        patients.drop_patient_if_empty(session, patient_id)
     purge(studio, recording_id)
 
 

@@ -12,14 +12,7 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import ColumnElement, and_, func, or_, select
 from sqlalchemy.orm import Session
 
-from db.models import (
-    DigestRow,
-    FlagRow,
-    MovementRow,
-    PatientRow,
-    RecordingRow,
-    StreamRow,
-)
+from db.models import DigestRow, FlagRow, MovementRow, PatientRow, RecordingRow, StreamRow
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES
 from har_engine.errors import InputError

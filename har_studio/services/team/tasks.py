@@ -7,14 +7,7 @@ from typing import Any
 from sqlalchemy import Select, func, null, select
 from sqlalchemy.orm import Session, aliased
 
-from db.models import (
-    AnnotationRow,
-    AssignmentRow,
-    PatientRow,
-    RecordingRow,
-    SubmissionRow,
-    UserRow,
-)
+from db.models import AnnotationRow, AssignmentRow, PatientRow, RecordingRow, SubmissionRow, UserRow
 from har_studio.core.access import Action, may, require
 from har_studio.core.studio import Studio
 from har_studio.services.team.people import worked_on_by_several

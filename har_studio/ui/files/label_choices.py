@@ -11,14 +11,7 @@ from har_engine.labels import NO_DATA, label_text
 from har_engine.segments import Track
 from har_engine.utils.formatting import counted
 from har_studio.core.studio import Studio
-from har_studio.services.annotation.label_import import (
-    NO_ORIGINS,
-    NameMap,
-    matched_names_text,
-    model_spans_text,
-    persons_spans,
-    preview_names,
-)
+from har_studio.services.annotation import label_import
 from har_studio.services.labels.catalogue import get_label_set
 from har_studio.ui.common.messages import show_warnings
 from har_studio.ui.common.option_wording import CONTROLS
@@ -58,18 +51,18 @@ def choose_spans(
             return None
     show_warnings(tuple(map(CONTROLS.notice, labels.warnings)))
     vouch = False
-    if marked := model_spans_text(labels):
+    if marked := label_import.model_spans_text(labels):
         st.info(f"{marked} They are left out unless you vouch for them.")
         vouch = st.checkbox("Count them as checked by a person", key=f"vouch-{file.file_id}")
     if not labels.has_origins:
-        st.info(NO_ORIGINS)
-    return persons_spans(labels, vouch=vouch)
+        st.info(label_import.NO_ORIGINS)
+    return label_import.persons_spans(labels, vouch=vouch)
 
 
-def choose_names(studio: Studio, key: str, *tracks: Track) -> NameMap:
+def choose_names(studio: Studio, key: str, *tracks: Track) -> label_import.NameMap:
     """Return the label for each name in the tracks, and ask about those that are new."""
-    labels, matched = get_label_set(studio), preview_names(studio, *tracks)
-    for sentence in matched_names_text(matched):
+    labels, matched = get_label_set(studio), label_import.preview_names(studio, *tracks)
+    for sentence in label_import.matched_names_text(matched):
         st.caption(plain(sentence))
     unknown = [name for name in dict.fromkeys(matched.values()) if name not in labels]
     if not unknown:

@@ -6,14 +6,8 @@ from har_engine.utils.formatting import share_text
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.recordings.recordings import RecordingInfo
+from har_studio.services.team import submissions
 from har_studio.services.team.people import Work, WorkStatus, work_status
-from har_studio.services.team.submissions import (
-    MAX_NOTE_CHARACTERS,
-    approve,
-    approve_own,
-    return_submission,
-    submit,
-)
 from har_studio.ui.common import frame
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.text import plain
@@ -56,7 +50,7 @@ def _submit_dialog(studio: Studio, info: RecordingInfo, _: Choice) -> None:
     st.caption("A reviewer gets them as they are now, without your later edits.")
     if st.button("Submit for approval", type="primary"):
         with refusals():
-            submit(studio, info.id)
+            submissions.submit(studio, info.id)
             st.switch_page(frame.WORK)
 
 
@@ -66,7 +60,7 @@ def _approve_own_dialog(studio: Studio, info: RecordingInfo, choice: Choice) -> 
     st.caption("These labels are frozen, and count in summaries, training and export.")
     if st.button("Approve these labels", type="primary"):
         with refusals():
-            approve_own(studio, info.id, choice.pair or ())
+            submissions.approve_own(studio, info.id, choice.pair or ())
             st.switch_page(frame.WORK)
 
 
@@ -78,16 +72,16 @@ def _approve_dialog(studio: Studio, info: RecordingInfo, work: Work) -> None:
     )
     if st.button("Approve these labels", type="primary"):
         with refusals():
-            approve(studio, work.submission_id or 0)
+            submissions.approve(studio, work.submission_id or 0)
             st.switch_page(frame.WORK)
 
 
 @st.dialog("Return these labels")
 def _return_dialog(studio: Studio, work: Work) -> None:
     with st.form("return", border=False):
-        note = st.text_area("What should change?", max_chars=MAX_NOTE_CHARACTERS)
+        note = st.text_area("What should change?", max_chars=submissions.MAX_NOTE_CHARACTERS)
         sent = st.form_submit_button("Return with this note", type="primary")
     if sent:
         with refusals():
-            return_submission(studio, work.submission_id or 0, note)
+            submissions.return_submission(studio, work.submission_id or 0, note)
             st.switch_page(frame.WORK)

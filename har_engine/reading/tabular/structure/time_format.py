@@ -5,14 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Literal
 
+from har_engine.reading.common import datetime_text
 from har_engine.reading.common.cells import parse_number
 from har_engine.reading.common.dates import DAY_S
-from har_engine.reading.common.datetime_text import (
-    FieldLayout,
-    Timestamp,
-    TimestampKind,
-    parse_timestamp,
-)
 from har_engine.reading.tabular.structure.dialect import Sheet
 
 _EXAMPLES = 25
@@ -24,10 +19,10 @@ _DATE_TITLE = re.compile(r"(?!.*(birth|geburt)).*(dat[eua]|day|tag|fecha|jour|yy
 class TimeFormat:
     """How times are written. `columns` is a time column, or a date column and a time column."""
 
-    kind: TimestampKind | Literal["number"]
+    kind: datetime_text.TimestampKind | Literal["number"]
     columns: tuple[int, ...]
     example: str = ""
-    stamp: Timestamp | None = None
+    stamp: datetime_text.Timestamp | None = None
 
     @property
     def order_unknown(self) -> bool:
@@ -38,7 +33,7 @@ class TimeFormat:
         """Whether the times are in ISO 8601, which Arrow parses by itself."""
         return len(self.columns) == 1 and _ISO.fullmatch(self.example) is not None
 
-    def accepts(self, form: FieldLayout) -> bool:
+    def accepts(self, form: datetime_text.FieldLayout) -> bool:
         return (form.kind, form.order_unknown) == (self.kind, self.order_unknown)
 
 
@@ -69,7 +64,7 @@ def _date_or_clock(time_format: TimeFormat | None) -> str:
 def _detect(sheet: Sheet, columns: tuple[int, ...]) -> TimeFormat | None:
     cells = zip(*(sheet.examples(column)[:_EXAMPLES] for column in columns), strict=False)
     texts = [" ".join(row) for row in cells]
-    stamps = [parse_timestamp(text) for text in texts]
+    stamps = [datetime_text.parse_timestamp(text) for text in texts]
     seconds = [stamp.seconds for stamp in stamps if stamp]
     # Digits alone, as in 20250304093000, are a date only if all the cells say so.
     all_stamps = len(seconds) == len(texts) > 1 and max(seconds) - min(seconds) < 2 * DAY_S
