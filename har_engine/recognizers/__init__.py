@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:
     from har_engine.recognizers.base import Recognizer
 
+__all__ = ["RECOGNIZERS", "Entry", "recognizer_class"]
+
 
 class Entry(NamedTuple):
     location: str

@@ -2,6 +2,8 @@
 
 import inspect
 import re
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 from typer.main import get_command
@@ -25,20 +27,26 @@ NAMES = {
     "measure": MEASURES,
     "format": FORMATS,
 }
+EXPORTING = ("exchange", "metrics", "reading", "reading.vendors", "recognizers", "simulation")
 
 
-def python_names():
-    for name in api.__all__:
-        value = getattr(api, name)
-        yield f"api.{name}"
+def python_names(module, prefix):
+    for name in module.__all__:
+        value, path = getattr(module, name), f"{prefix}.{name}"
+        yield path
         if inspect.isclass(value):
             members = {*vars(value), *inspect.get_annotations(value)}
-            yield from (f"api.{name}.{each}" for each in members if not each.startswith("_"))
-            continue
-        for place, each in enumerate(inspect.signature(value).parameters.values()):
-            how = "keyword" if each.kind is each.KEYWORD_ONLY else f"argument {place}"
-            default = "" if each.default is each.empty else f"={each.default!r}"
-            yield f"api.{name} {how} {each.name}{default}"
+            yield from (f"{path}.{each}" for each in members if not each.startswith("_"))
+        elif callable(value):
+            for place, each in enumerate(inspect.signature(value).parameters.values()):
+                how = "keyword" if each.kind is each.KEYWORD_ONLY else f"argument {place}"
+                default = "" if each.default is each.empty else f"={each.default!r}"
+                yield f"{path} {how} {each.name}{default}"
+
+
+def engine_names():
+    for name in (f"har_engine.{package}" for package in EXPORTING):
+        yield from python_names(import_module(name), name)
 
 
 def command_lines(command, name):
@@ -58,7 +66,13 @@ def command_lines(command, name):
 def offered():
     sources = "".join(path.read_text("utf-8") for path in (ROOT / "har_studio").rglob("*.py"))
     return {
-        *python_names(),
+        *python_names(api, "api"),
+        *engine_names(),
+        *(
+            line
+            for line in PROMISED
+            if line.startswith("python -m ") and find_spec(line.split()[2])
+        ),
         *command_lines(get_command(app), "har-studio"),
         *(f"{kind} {name}" for kind, names in NAMES.items() for name in names),
         *(f"environment {name}" for name in re.findall(r'"(HAR_STUDIO_[A-Z_]+)"', sources)),
