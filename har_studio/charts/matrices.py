@@ -1,4 +1,4 @@
-"""Label-by-label matrices as heat maps."""
+"""Transition and confusion matrices as heat maps, and how a transition matrix converges."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from har_engine.labels import label_text
 from har_engine.metrics import Confusion
 from har_engine.utils.arrays import Floats
-from har_studio.charts.style import blank_figure, literal
+from har_studio.charts.style import ACCENT, blank_figure, literal
 
 # One translucent hue, so that the theme's text colour can be read on every cell.
 _SCALE = [
@@ -25,6 +25,29 @@ def transition_figure(labels: Sequence[str], probabilities: Floats) -> go.Figure
     cells = np.where(probabilities >= 0.005, np.char.mod("%.2f", probabilities), "")
     details = np.char.mod("probability %.4f", probabilities)
     return _heat_map(labels, probabilities, cells, details, rows="From", columns="To")
+
+
+def step_sizes(history: Floats) -> Floats:
+    """Return the Euclidean distance by which each iteration moved the matrix."""
+    return np.asarray(np.linalg.norm(np.diff(history, axis=0), axis=(1, 2)))
+
+
+def convergence_figure(history: Floats, largest_step: float) -> go.Figure:
+    """Draw the step sizes on a scale up to `largest_step`, which several figures can share."""
+    steps = step_sizes(history)
+    figure = blank_figure(180)
+    figure.add_scatter(
+        x=np.arange(1, len(steps) + 1),
+        y=steps,
+        mode="lines+markers",
+        line_color=ACCENT,
+        cliponaxis=False,
+        hovertemplate="Iteration %{x}: %{y:.2g}<extra></extra>",
+    )
+    return figure.update_layout(
+        xaxis={"title": "Iteration", "dtick": 1},
+        yaxis={"title": "Change in the matrix<br>(Euclidean)", "range": [0, 1.1 * largest_step]},
+    )
 
 
 def confusion_figure(

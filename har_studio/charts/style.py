@@ -1,11 +1,10 @@
 """What all figures share. Text and grid colours come from the page's theme."""
 
 import html
-from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
-from har_engine.labels import BUILTIN_LABELS, UNKNOWN
+from har_engine.labels import UNKNOWN, LabelSet
 
 ACCENT = "#2F8FD0"
 #: Lines that can be told apart by colour-blind readers, on a light and on a dark page.
@@ -20,8 +19,8 @@ def literal(text: str) -> str:
     return html.escape(text, quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
-def colour_of(label: str, colours: Mapping[str, str]) -> str:
-    return colours.get(label, BUILTIN_LABELS[UNKNOWN].colour)
+def colour_of(name: str, labels: LabelSet) -> str:
+    return labels.get(name, labels[UNKNOWN]).colour
 
 
 def blank_figure(height_px: int) -> go.Figure:

@@ -28,7 +28,7 @@ class TimeAxis:
         if self.clock is None:
             minutes, seconds = divmod(time_ms // 1000, 60)
             return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
-        return f"{_later(self.clock, time_ms / 1000):%a %d %b %H:%M:%S}"
+        return f"{clock_after(self.clock, time_ms / 1000):%a %d %b %H:%M:%S}"
 
     def layout(self) -> dict[str, Any]:
         axis: dict[str, Any] = {"range": [self.start_ms / 1000, self.end_ms / 1000]}
@@ -42,7 +42,7 @@ class TimeAxis:
         else:
             title = f"Clock time ({self.clock.tzinfo or 'zone unknown'})"
             pattern = "%H:%M<br>%a %d %b" if step_s >= 60 else "%H:%M:%S<br>%a %d %b"
-            texts = [_later(self.clock, tick).strftime(pattern) for tick in ticks_s]
+            texts = [clock_after(self.clock, tick).strftime(pattern) for tick in ticks_s]
         return axis | {"title": title, "tickvals": ticks_s, "ticktext": texts}
 
     def _tick_step_s(self) -> int:
@@ -61,7 +61,7 @@ class TimeAxis:
         return [count * step_s - phase_s for count in range(first, last + 1)]
 
 
-def _later(clock: datetime, elapsed_s: float) -> datetime:
+def clock_after(clock: datetime, elapsed_s: float) -> datetime:
     """Add elapsed time in UTC, so that the result is right after the clocks change."""
     elapsed = timedelta(seconds=elapsed_s)
     if clock.tzinfo is None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from har_engine.labels import label_text, ordered_labels
+from har_engine.labels import LabelSet, label_text, ordered_labels
 from har_engine.segments import Segment, Track
 from har_engine.utils.arrays import Bools, Floats, Ints, equal_runs
 from har_studio.charts.style import colour_of, literal
@@ -52,7 +52,7 @@ def commonest_labels(track: Track, start_ms: int, end_ms: int, bins: int) -> Tra
 
 
 def timeline_traces(
-    tracks: Mapping[str, Track], axis: TimeAxis, colours: Mapping[str, str]
+    tracks: Mapping[str, Track], axis: TimeAxis, labels: LabelSet
 ) -> Iterator[go.Bar]:
     """Yield a trace for each label in view. The first track is at y = 0, the next at y = 1."""
     bars: dict[str, list[tuple[int, Segment, str]]] = {}
@@ -69,7 +69,7 @@ def timeline_traces(
             base=[segment.start_ms / 1000 for segment in segments],
             x=[(segment.end_ms - segment.start_ms) / 1000 for segment in segments],
             width=0.78,
-            marker={"color": colour_of(label, colours), "line": {"width": 0}},
+            marker={"color": colour_of(label, labels), "line": {"width": 0}},
             unselected={"marker": {"opacity": 1}},
             customdata=details,
             hovertemplate=f"<b>{title}</b><br>%{{customdata}}<extra></extra>",

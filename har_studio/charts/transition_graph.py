@@ -1,15 +1,15 @@
 """The transition graph: the activities that a transition can join."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
-from har_engine.labels import label_text
+from har_engine.labels import LabelSet, label_text
 from har_studio.charts.style import NEUTRAL, blank_figure, colour_of, literal
 
 
-def graph_figure(edges: Sequence[tuple[str, str]], colours: Mapping[str, str]) -> go.Figure:
+def graph_figure(edges: Sequence[tuple[str, str]], labels: LabelSet) -> go.Figure:
     """Draw the activities on a ring, so that no line passes through a third one."""
     names = list(dict.fromkeys(name for edge in edges for name in edge))
     angles = np.pi - np.linspace(0, 2 * np.pi, len(names), endpoint=False)
@@ -29,7 +29,7 @@ def graph_figure(edges: Sequence[tuple[str, str]], colours: Mapping[str, str]) -
         text=[literal(label_text(name)) for name in names],
         textposition=["middle left" if across < 0 else "middle right" for across in x],
         textfont={"size": 13},
-        marker={"size": 20, "opacity": 1, "color": [colour_of(name, colours) for name in names]},
+        marker={"size": 20, "opacity": 1, "color": [colour_of(name, labels) for name in names]},
         cliponaxis=False,
     )
     hidden = {"visible": False, "fixedrange": True}

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
-from har_engine.clinical.measures import Group
-from har_engine.clinical.results import Session
+from har_engine.clinical.measures import Group, Measure
+from har_engine.clinical.results import Session, Summary
+from har_engine.clinical.trends import trend
 from har_engine.datasets import hapt, motionsense
 from har_engine.models.card import ModelCard
 from har_engine.placements import placement_text
@@ -57,6 +58,15 @@ def cautions(report: PatientSummary) -> list[str]:
     caveats = (caveat for model in report.models for caveat in model.card.caveats)
     sentences = [*report.warnings, *report.summary.notes, *caveats]
     return list(dict.fromkeys((flags if report.flags else []) + sentences))
+
+
+def trend_text(summary: Summary, measure: Measure) -> str:
+    slope = trend(summary, measure.key)
+    if slope is None:
+        return "too few valid days for a trend"
+    if slope.direction == "no clear change":
+        return slope.direction
+    return f"{slope.direction}, {measure.change_text(slope.per_week)} a week"
 
 
 def date_text(day: date) -> str:

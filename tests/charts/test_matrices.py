@@ -3,8 +3,7 @@ import pytest
 
 from har_engine.metrics import confusion
 from har_engine.segments import Segment, Track
-from har_studio.charts.convergence import convergence_figure
-from har_studio.charts.matrices import confusion_figure, transition_figure
+from har_studio.charts.matrices import confusion_figure, convergence_figure, transition_figure
 
 
 def cells(figure):

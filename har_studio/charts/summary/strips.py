@@ -1,23 +1,41 @@
 """Days and sessions as rows coloured by activity, in a bounded number of bars."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
-from har_engine.clinical.summary import Day, Session
+from har_engine.clinical.label_groups import broad_label
+from har_engine.clinical.summary import Day, Session, Strip
 from har_engine.labels import LabelSet
-from har_engine.utils.arrays import Floats
+from har_engine.utils.arrays import Floats, Ints
 from har_engine.utils.formatting import duration_text
 from har_studio.charts.style import blank_figure, literal
 from har_studio.charts.summary.activities import activity_style, activity_title, in_order
-from har_studio.charts.summary.strip_cells import Place, Row, cell_places, cell_shares
-from har_studio.charts.timelines import MOST_BARS, bin_edges_ms
+from har_studio.charts.timelines import MOST_BARS, bin_edges_ms, filled_ms
 
 _DAY_CELL_MS = 600_000
 _HOUR_MS = 3_600_000
 _SESSION_CELLS = 144
 _ROW_HEIGHT = 0.8
+
+
+class Place(NamedTuple):
+    """A span of a recording, in ms from its start."""
+
+    recording_id: int
+    start_ms: int
+    end_ms: int
+
+
+class _Row(NamedTuple):
+    """A strip cut into cells. A time in it lies at `(ms + shift_ms) / unit_ms` on the axis."""
+
+    strip: Strip
+    edges_ms: Ints
+    time_text: Callable[[int], str]
+    shift_ms: float = 0
 
 
 def day_rows(days: Sequence[Day], labels: LabelSet) -> go.Figure:
@@ -45,17 +63,46 @@ def session_row(session: Session, labels: LabelSet) -> go.Figure:
     unit, unit_ms = ("h", _HOUR_MS) if length_ms > 3 * _HOUR_MS else ("min", 60_000)
     if length_ms <= 3 * 60_000:
         unit, unit_ms = "s", 1000
-    row = Row(strip, edges_ms, lambda ms: duration_text(ms / 1000))
+    row = _Row(strip, edges_ms, lambda ms: duration_text(ms / 1000))
     figure = _figure([row], unit_ms, labels, broad=not exact, height_px=170)
     figure.update_xaxes(title=f"Time from the start ({unit})", range=[0, length_ms / unit_ms])
     return figure.update_yaxes(visible=False)
 
 
-def _day_row(day: Day) -> Row:
+def _cell_shares(row: _Row, labels: LabelSet, broad: bool) -> dict[str, Floats]:
+    """Return the share of each cell that each label fills."""
+    strip = row.strip
+    shares: dict[str, Floats] = {}
+    for code in np.unique(strip.codes).tolist():
+        label = broad_label(strip.labels[code], labels) if broad else strip.labels[code]
+        own_ms = filled_ms(strip.start_ms, strip.end_ms, strip.codes == code, row.edges_ms)
+        shares[label] = shares.get(label, 0) + own_ms / np.diff(row.edges_ms)
+    return {label: shares[label] for label in in_order(shares, labels)}
+
+
+def _cell_places(row: _Row) -> dict[int, Place]:
+    """Return for each cell that has data its span in the first recording that it touches."""
+    strip = row.strip
+    recorded = np.flatnonzero(strip.at_ms >= 0)
+    following = np.searchsorted(strip.end_ms[recorded], row.edges_ms[:-1], side="right")
+    places = {}
+    for cell, position in enumerate(following.tolist()):
+        if position == len(recorded):
+            break
+        span = recorded[position]
+        start_ms = max(row.edges_ms[cell], strip.start_ms[span])
+        length_ms = int(row.edges_ms[cell + 1] - start_ms)
+        if length_ms > 0:
+            at_ms = int(strip.at_ms[span] + start_ms - strip.start_ms[span])
+            places[cell] = Place(int(strip.keys[span]), at_ms, at_ms + length_ms)
+    return places
+
+
+def _day_row(day: Day) -> _Row:
     length_ms = round(day.length_s * 1000)
     edges_ms = np.append(np.arange(0, length_ms, _DAY_CELL_MS), length_ms)
     # Clocks change at night, so a row that ends at 24:00 is under the right hours by day.
-    return Row(day.strip, edges_ms, lambda ms: f"{day.clock(ms):%H:%M}", 24 * _HOUR_MS - length_ms)
+    return _Row(day.strip, edges_ms, lambda ms: f"{day.clock(ms):%H:%M}", 24 * _HOUR_MS - length_ms)
 
 
 def _day_title(day: Day) -> str:
@@ -66,19 +113,19 @@ def _day_title(day: Day) -> str:
 
 
 def _figure(
-    rows: Sequence[Row], unit_ms: int, labels: LabelSet, *, broad: bool, height_px: int
+    rows: Sequence[_Row], unit_ms: int, labels: LabelSet, *, broad: bool, height_px: int
 ) -> go.Figure:
     bars: dict[str, list[Floats]] = {}
     targets: list[tuple[float, float, int, str, Place]] = []
     for number, row in enumerate(rows):
         edges = (row.edges_ms + row.shift_ms) / unit_ms
-        shares = cell_shares(row, labels, broad)
+        shares = _cell_shares(row, labels, broad)
         below = np.zeros(len(edges) - 1)
         for label, share in reversed(shares.items()):  # Movement rises from the row's floor.
             base = -number + _ROW_HEIGHT * (below - 0.5)
             bars.setdefault(label, []).append(_joined(edges, base, _ROW_HEIGHT * share))
             below = below + share
-        for cell, place in cell_places(row).items():
+        for cell, place in _cell_places(row).items():
             width = edges[cell + 1] - edges[cell]
             targets.append((edges[cell], width, -number, _hover(row, cell, shares), place))
     figure = blank_figure(height_px)
@@ -124,7 +171,7 @@ def _joined(edges: Floats, base: Floats, height: Floats) -> Floats:
     return np.array([edges[first], width, base[first], height[first]])[:, height[first] > 0]
 
 
-def _hover(row: Row, cell: int, shares: Mapping[str, Floats]) -> str:
+def _hover(row: _Row, cell: int, shares: Mapping[str, Floats]) -> str:
     start_ms, end_ms = row.edges_ms[cell : cell + 2].tolist()
     seconds = {label: share[cell] * (end_ms - start_ms) / 1000 for label, share in shares.items()}
     lines = [

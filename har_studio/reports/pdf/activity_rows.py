@@ -8,6 +8,7 @@ import numpy as np
 from har_engine.clinical.measures import Measure, MeasureValues
 from har_engine.clinical.summary import Session, Strip, Summary
 from har_engine.labels import NO_DATA, NON_WEAR, UNKNOWN, LabelSet, label_text, ordered_labels
+from har_engine.utils.arrays import equal_runs
 from har_engine.utils.formatting import duration_text
 from har_studio.reports.pdf.sheet import INK, LEFT, LINE_MM, MUTED, WIDTH, Sheet
 from har_studio.reports.wording import date_text, session_name
@@ -52,18 +53,12 @@ def draw_days(sheet: Sheet, summary: Summary) -> None:
 
 
 def draw_sessions(
-    sheet: Sheet,
-    report: PatientSummary,
-    title: str,
-    sessions: Sequence[Session],
-    limit: int,
+    sheet: Sheet, report: PatientSummary, title: str, sessions: Sequence[Session], limit: int
 ) -> None:
     shown = sessions[-limit:]
     rows = [
-        _Row(
-            _session_title(report, session), session.strip, session.length_s, session.figures, True
-        )
-        for session in shown
+        _Row(_session_title(report, each), each.strip, each.length_s, each.figures, counts=True)
+        for each in shown
     ]
     note = f"The last {len(shown)} of {len(sessions)}." * (len(shown) < len(sessions))
     columns = shown[-1].figures.headlines if limit > 1 else ()
@@ -78,11 +73,7 @@ def _session_title(report: PatientSummary, session: Session) -> str:
 
 
 def _draw(
-    sheet: Sheet,
-    rows: Sequence[_Row],
-    headlines: Sequence[Measure],
-    axis: str,
-    labels: LabelSet,
+    sheet: Sheet, rows: Sequence[_Row], headlines: Sequence[Measure], axis: str, labels: LabelSet
 ) -> None:
     step_mm = min(7.0, _ROWS_MM / len(rows))
     roomy = step_mm >= 2.8
@@ -131,10 +122,9 @@ def _sampled_spans(strip: Strip, slices: int) -> list[tuple[float, float, str]]:
         return []
     middles_ms = (np.arange(slices) + 0.5) * strip.end_ms[-1] / slices
     codes = strip.codes[np.searchsorted(strip.end_ms, middles_ms)]
-    starts = np.flatnonzero(np.diff(codes, prepend=-1)).tolist()
     return [
         (start / slices, end / slices, strip.labels[codes[start]])
-        for start, end in zip(starts, [*starts[1:], slices], strict=True)
+        for start, end in equal_runs(codes).tolist()
     ]
 
 

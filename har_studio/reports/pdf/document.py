@@ -56,10 +56,8 @@ def _header(sheet: Sheet, report: PatientSummary) -> None:
 def _days(sheet: Sheet, report: PatientSummary) -> None:
     summary, previous = report.summary, report.previous
     basis = f"Average of {counted(summary.valid_days, 'valid day')}"
-    changes = {}
-    for measure in summary.average.headlines:
-        if since := change_text(summary, previous, measure.key):
-            changes[measure.key] = since
+    keys = [measure.key for measure in summary.average.headlines]
+    changes = {key: since for key in keys if (since := change_text(summary, previous, key))}
     against = "No earlier period to compare with."
     if changes and previous and previous.first and previous.last:
         dates = f"{wording.date_text(previous.first)} to {wording.date_text(previous.last)}"
@@ -90,9 +88,8 @@ def _days(sheet: Sheet, report: PatientSummary) -> None:
     if summary.sessions:
         title = "Tests and single recordings"
         draw_sessions(sheet, report, title, summary.sessions, _SESSIONS_BESIDE_DAYS)
-    draw_trust(
-        sheet, report, summary.total, f"In this period ({recorded}, {summary.valid_days} valid)"
-    )
+    period = f"In this period ({recorded}, {summary.valid_days} valid)"
+    draw_trust(sheet, report, summary.total, period)
 
 
 def _sessions(sheet: Sheet, report: PatientSummary) -> None:
@@ -123,9 +120,8 @@ def _footers(sheet: Sheet, report: PatientSummary) -> None:
         sheet.text(LEFT, BOTTOM + 2, WIDTH, wording.NOT_A_MEDICAL_DEVICE, 7.5)
         code = f"Patient {report.patient.code}{', simulated' * wording.is_simulated(report)}"
         sheet.text(LEFT, BOTTOM + 5.5, 125, code, 7, MUTED)
-        sheet.text(
-            LEFT, BOTTOM + 5.5, WIDTH, f"{made}, page {page} of {pages}", 7, MUTED, align="R"
-        )
+        numbered = f"{made}, page {page} of {pages}"
+        sheet.text(LEFT, BOTTOM + 5.5, WIDTH, numbered, 7, MUTED, align="R")
         if sheet.missing:
             said = f"No font here has {counted(len(sheet.missing), 'character')} of this report."
             spelt = "Each is written as its Unicode number, in the form [U+…]."

@@ -8,12 +8,11 @@ from har_engine.clinical.events.detection import Bout, BoutKind
 from har_engine.clinical.label_groups import broad_seconds
 from har_engine.clinical.measures import Measure, MeasureValues
 from har_engine.clinical.results import Summary
-from har_engine.clinical.trends import trend
 from har_engine.labels import NON_WEAR, UNKNOWN, LabelSet
 from har_engine.utils.formatting import counted, listed_text, share_text
 from har_studio.reports.pdf.activity_rows import label_title
 from har_studio.reports.pdf.sheet import INK, LEFT, LINE_MM, MUTED, PANEL, RULE, WIDTH, Sheet
-from har_studio.reports.wording import TRUST_GROUPS, date_text
+from har_studio.reports.wording import TRUST_GROUPS, date_text, trend_text
 
 _BAR = "#2F7FB8"
 _GAP_MM = 6.0
@@ -29,14 +28,13 @@ def draw_headlines(sheet: Sheet, figures: MeasureValues, changes: Mapping[str, s
     width = (WIDTH + 2) / len(measures) - 2
     height = 18 if changes else 14.5
     for index, measure in enumerate(measures):
-        x, known = LEFT + index * (width + 2), figures[measure.key] is not None
+        x, key = LEFT + index * (width + 2), measure.key
+        known = figures[key] is not None
         size_pt, ink = (14, INK) if known else (11, MUTED)
         sheet.box(x, sheet.y, width, height, PANEL)
         sheet.text(x + 2, sheet.y + 1.8, width - 3, measure.title, 7.5, MUTED)
-        sheet.text(
-            x + 2, sheet.y + 6.3, width - 3, figures.text(measure.key), size_pt, ink, bold=known
-        )
-        sheet.text(x + 2, sheet.y + 13, width - 3, changes.get(measure.key, ""), 8)
+        sheet.text(x + 2, sheet.y + 6.3, width - 3, figures.text(key), size_pt, ink, bold=known)
+        sheet.text(x + 2, sheet.y + 13, width - 3, changes.get(key, ""), 8)
     sheet.y += height + 1.5
 
 
@@ -53,11 +51,7 @@ def draw_trends(sheet: Sheet, summary: Summary) -> None:
 
 def _chart(sheet: Sheet, left: float, top: float, summary: Summary, measure: Measure) -> None:
     sheet.text(left, top, _THIRD_MM, measure.title, 8, bold=True)
-    slope = trend(summary, measure.key)
-    verdict: str = "too few valid days for a trend" if slope is None else slope.direction
-    if slope and slope.direction != "no clear change":
-        verdict += f", {measure.change_text(slope.per_week)} a week"
-    sheet.text(left, top + 3.4, _THIRD_MM, verdict, 7, MUTED)
+    sheet.text(left, top + 3.4, _THIRD_MM, trend_text(summary, measure), 7, MUTED)
     known = [
         (day, value) for day in summary.days if (value := day.figures[measure.key]) is not None
     ]
@@ -99,7 +93,10 @@ def draw_table(sheet: Sheet, figures: MeasureValues, basis: str) -> None:
     times = [f"{each.title}: {figures.text(each.key)}." for each in by_label]
     if more := times[_MAX_LABELS:]:
         times[_MAX_LABELS:] = [f"{counted(len(more), 'more label')}: see the patient's page."]
-    reasons = _reasons(figures, [*figures.headlines, *shown])
+    reasons = " ".join(
+        f"{listed_text([each.title for each in missing], 1)}: {reason}"
+        for reason, missing in figures.by_reason([*figures.headlines, *shown]).items()
+    )
     notes = [
         *sheet.wrap(" ".join(times), WIDTH, 7.5),
         *sheet.wrap(reasons, WIDTH, 7.5)[:_MAX_REASON_LINES],
@@ -117,19 +114,8 @@ def draw_table(sheet: Sheet, figures: MeasureValues, basis: str) -> None:
         sheet.y += LINE_MM
 
 
-def _reasons(figures: MeasureValues, measures: Sequence[Measure]) -> str:
-    return " ".join(
-        f"{listed_text([each.title for each in missing], 1)}: {reason}"
-        for reason, missing in figures.by_reason(measures).items()
-    )
-
-
 def draw_spread(
-    sheet: Sheet,
-    figures: MeasureValues,
-    bouts: Sequence[Bout],
-    summary: Summary,
-    basis: str,
+    sheet: Sheet, figures: MeasureValues, bouts: Sequence[Bout], summary: Summary, basis: str
 ) -> None:
     """Draw the share of each activity, and bouts by length."""
     shares = _shares(figures.seconds, summary.labels)

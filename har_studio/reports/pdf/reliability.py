@@ -14,13 +14,8 @@ _MAX_LINES_EACH = 4
 def draw_trust(sheet: Sheet, report: PatientSummary, figures: MeasureValues, basis: str) -> None:
     """Draw the warnings and definitions. Warnings that do not fit are only counted."""
     meanings = " ".join(f"{each.title}: {each.definition}" for each in figures.headlines)
-    definitions = [
-        (name, sheet.wrap(sentence, WIDTH - _NAME_MM, 7))
-        for name, sentence in [
-            ("Headline figures", meanings),
-            *report.summary.definitions.sentences(),
-        ]
-    ]
+    terms = [("Headline figures", meanings), *report.summary.definitions.sentences()]
+    definitions = [(name, sheet.wrap(sentence, WIDTH - _NAME_MM, 7)) for name, sentence in terms]
     definitions_mm = sum(len(lines) for _, lines in definitions) * _SMALL_LINE_MM
     known = [each for each in figures.shown(*TRUST_GROUPS) if figures[each.key] is not None]
     facts = "; ".join(f"{each.title.lower()} {figures.text(each.key)}" for each in known)

@@ -140,12 +140,11 @@ def next_colour(labels: LabelSet, ahead: int = 0) -> str:
     return sorted(_COLOURS, key=used.count)[ahead % len(_COLOURS)]
 
 
-def colours_with(known: Iterable[Label], names: Iterable[str]) -> dict[str, str]:
-    """Return each label's colour, and for the new ones among `names` the colour they would get."""
-    labels = LabelSet(known)
+def with_new_labels(labels: LabelSet, names: Iterable[str]) -> LabelSet:
+    """Return the labels, and the new ones among `names` in the colours that they would get."""
     new = (name for name in dict.fromkeys(names) if name not in labels)
-    colours = {name: label.colour for name, label in labels.items()}
-    return colours | {name: next_colour(labels, ahead) for ahead, name in enumerate(new)}
+    added = (Label(name, "other", next_colour(labels, ahead)) for ahead, name in enumerate(new))
+    return LabelSet([*labels.values(), *added])
 
 
 def match_names(session: Session, names: Iterable[str]) -> dict[str, str]:

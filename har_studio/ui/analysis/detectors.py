@@ -7,7 +7,7 @@ import streamlit as st
 from har_engine.transitions.graph import edges
 from har_studio.charts.transition_graph import graph_figure
 from har_studio.core.studio import Studio
-from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.labels.catalogue import get_label_set
 from har_studio.ui.common import frame
 
 _RULES = """
@@ -27,5 +27,5 @@ def explain_std_ta(studio: Studio, settings: Mapping[str, float], labels: Sequen
     rules.markdown("**How STD-TA marks transitions**\n" + _RULES.format_map(settings))
     with graph:
         st.markdown("**Transition graph** :gray[A line is a possible transition.]")
-        colours = {label.name: label.colour for label in list_labels(studio)}
-        frame.draw(graph_figure(edges(labels), colours), "graph", "The transition graph")
+        figure = graph_figure(edges(labels), get_label_set(studio))
+        frame.draw(figure, "graph", "The transition graph")

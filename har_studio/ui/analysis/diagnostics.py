@@ -7,8 +7,12 @@ import streamlit as st
 from har_engine.methods import Method, default_method
 from har_engine.metrics import confusion
 from har_engine.segments import Track
-from har_studio.charts.convergence import convergence_figure, step_sizes
-from har_studio.charts.matrices import confusion_figure, transition_figure
+from har_studio.charts.matrices import (
+    confusion_figure,
+    convergence_figure,
+    step_sizes,
+    transition_figure,
+)
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import get_learned_matrices, get_prediction
 from har_studio.services.recordings.recordings import RecordingInfo

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from har_studio.charts.summary.strip_cells import Place
+from har_studio.charts.summary.strips import Place
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.ui.common import frame
 from har_studio.ui.common.signal_viewer import Span, zoom_around

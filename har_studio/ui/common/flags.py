@@ -1,13 +1,13 @@
 """Flagging a moment for an annotator, and listing the open flags."""
 
 from collections.abc import Sequence
-from datetime import UTC, timedelta
 from uuid import uuid4
 
 import streamlit as st
 
 from har_engine.utils.formatting import counted, duration_text
-from har_studio.charts.summary.strip_cells import Place
+from har_studio.charts.summary.strips import Place
+from har_studio.charts.time_axis import clock_after
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.annotation.flags import (
@@ -78,8 +78,7 @@ def _say_if_more(flags: Sequence[Flag]) -> None:
 def _span_text(info: RecordingInfo, start_ms: int, end_ms: int) -> str:
     start = f"{duration_text(start_ms / 1000)} into the recording"
     if info.start_time is not None:
-        instant = info.start_time.astimezone(UTC) + timedelta(milliseconds=start_ms)
-        start = f"{instant.astimezone(info.start_time.tzinfo):%a %d %b, %H:%M:%S}"
+        start = f"{clock_after(info.start_time, start_ms / 1000):%a %d %b, %H:%M:%S}"
     return plain(f"{duration_text((end_ms - start_ms) / 1000)} from {start}")
 
 

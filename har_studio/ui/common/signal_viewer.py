@@ -11,7 +11,7 @@ from har_studio.charts.recording.stack import Panel, highlight, stacked_figure
 from har_studio.charts.time_axis import TimeAxis
 from har_studio.charts.timelines import is_crowded
 from har_studio.core.studio import Studio
-from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.labels.catalogue import get_label_set
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.services.samples.signals import Channel, signal_view
 from har_studio.ui.common import frame
@@ -80,8 +80,8 @@ def show_stack(
         envelope = signal_view(studio, info.id, channel, view.start_ms, view.end_ms, SIGNAL_POINTS)
         if envelope is not None:
             signals[channel] = envelope
-    colours = {label.name: label.colour for label in list_labels(studio)}
-    figure = stacked_figure(view, signals, tracks, colours, extra).update_layout(dragmode="select")
+    figure = stacked_figure(view, signals, tracks, get_label_set(studio), extra)
+    figure.update_layout(dragmode="select")
     if selected is not None:
         highlight(figure, *selected)
     # A new key after each drag clears Plotly's own selection box.
@@ -97,9 +97,7 @@ def show_stack(
     alt = "Signals and label timelines on one time axis"
     frame.draw(figure, key, alt, on_select=dragged, selection_mode="box")
     if any(is_crowded(track, view) for track in tracks.values()):
-        st.caption(
-            "Crowded rows show the commonest label of each stretch. Zoom in to see them all."
-        )
+        st.caption("Crowded rows show the commonest label of each bar. Zoom in to see them all.")
 
 
 def _view_key(info: RecordingInfo) -> str:

@@ -18,7 +18,7 @@ from har_studio.charts.recording.stack import stacked_figure
 from har_studio.charts.time_axis import TimeAxis
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import get_model_use
-from har_studio.services.labels.catalogue import list_labels
+from har_studio.services.labels.catalogue import get_label_set
 from har_studio.services.models.method_comparison import (
     DISPUTED_SHARE,
     compare_methods,
@@ -132,9 +132,8 @@ def disputes(studio: Studio, info: RecordingInfo) -> None:
         f"{share_text(found.disputed_ms / info.duration_ms)} of the recording."
     )
     axis = TimeAxis(0, info.duration_ms, info.duration_ms, info.start_time)
-    colours = {label.name: label.colour for label in list_labels(studio)}
     strip = disagreement_panel(found.spans, axis)
-    figure = stacked_figure(axis, {}, {found.method: found.track}, colours, [strip])
+    figure = stacked_figure(axis, {}, {found.method: found.track}, get_label_set(studio), [strip])
     frame.draw(figure, "disagreement", "The share of methods that differ, over time")
     if found.longest:
         st.markdown("**The longest disputes** :gray[Each opens that moment in Analysis.]")

@@ -5,13 +5,11 @@ import math
 import plotly.graph_objects as go
 import streamlit as st
 
-from har_engine.clinical.measures import Measure
 from har_engine.clinical.summary import Summary
-from har_engine.clinical.trends import trend
 from har_studio.charts.summary.measures import daily_trend
-from har_studio.charts.summary.strip_cells import Place
-from har_studio.charts.summary.strips import day_rows
+from har_studio.charts.summary.strips import Place, day_rows
 from har_studio.core.studio import Studio
+from har_studio.reports.wording import trend_text
 from har_studio.services.samples.intensity import shown_by_level
 from har_studio.ui.common import frame
 from har_studio.ui.common.deep_links import open_in_timeline
@@ -74,17 +72,8 @@ def show_trends(summary: Summary) -> None:
     for first in range(0, len(keys), per_row):
         for column, key in zip(charts.columns(per_row), keys[first:], strict=False):
             measure = average.measures[key]
-            verdict = plain(_verdict(summary, measure))
+            verdict = plain(trend_text(summary, measure))
             with column.container(gap=None):
                 st.markdown(f"**{plain(measure.title)}** :gray[· {verdict}]")
                 figure = daily_trend(summary.days, measure, average[key])
                 frame.draw(figure, f"trend-{key}", f"{measure.title} on each day")
-
-
-def _verdict(summary: Summary, measure: Measure) -> str:
-    slope = trend(summary, measure.key)
-    if slope is None:
-        return "too few valid days for a trend"
-    if slope.direction == "no clear change":
-        return slope.direction
-    return f"{slope.direction}, {measure.change_text(slope.per_week)} a week"

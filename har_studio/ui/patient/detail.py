@@ -13,7 +13,7 @@ from har_engine.clinical.summary import Bout, SitToStand, Summary
 from har_engine.labels import NON_WEAR, UNKNOWN, LabelSet
 from har_engine.utils.formatting import duration_text
 from har_studio.charts.summary import measures as charts
-from har_studio.charts.summary.strip_cells import Place
+from har_studio.charts.summary.strips import Place
 from har_studio.ui.common import frame
 from har_studio.ui.common.deep_links import link_to_timeline
 from har_studio.ui.patient.measures import figure_list

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from har_engine.models.model import Inputs
 from har_engine.utils.formatting import counted, duration_text, share_text
-from har_studio.charts.recording.signals import CHANNELS
+from har_studio.charts.recording.stack import CHANNELS
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import get_model_use
 from har_studio.services.recordings.choices import Scorable

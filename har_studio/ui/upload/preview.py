@@ -14,12 +14,11 @@ from har_engine.recording import Recording, duration_ms, unloaded
 from har_engine.segments import Track
 from har_engine.signal.pyramid import Envelope, envelope
 from har_engine.utils.formatting import duration_text
-from har_studio.charts.recording.signals import CHANNELS
-from har_studio.charts.recording.stack import stacked_figure
+from har_studio.charts.recording.stack import CHANNELS, stacked_figure
 from har_studio.charts.time_axis import TimeAxis
 from har_studio.core.studio import Studio
 from har_studio.services.annotation.label_import import NO_ORIGINS, renamed, used_names
-from har_studio.services.labels.catalogue import colours_with, list_labels
+from har_studio.services.labels.catalogue import get_label_set, with_new_labels
 from har_studio.ui.common import frame
 from har_studio.ui.common.messages import show_warnings
 from har_studio.ui.common.option_wording import on_a_card
@@ -73,12 +72,9 @@ def show_preview(
         if recording.labels:
             st.caption(NO_ORIGINS)
     with chart:
-        figure = stacked_figure(
-            TimeAxis(0, length_ms, length_ms, recording.start_time),
-            {"acc": outline},
-            tracks,
-            colours_with(list_labels(studio), chain(*map(used_names, tracks.values()))),
-        )
+        axis = TimeAxis(0, length_ms, length_ms, recording.start_time)
+        labels = with_new_labels(get_label_set(studio), chain(*map(used_names, tracks.values())))
+        figure = stacked_figure(axis, {"acc": outline}, tracks, labels)
         frame.draw(figure, f"preview-{key}", "Preview of the acceleration")
     if names:
         recording = replace(recording, labels=tracks.get("Label column"))

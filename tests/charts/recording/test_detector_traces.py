@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from har_engine.labels import BUILTIN_LABELS
 from har_engine.metrics import Disagreement
 from har_engine.signal.frames import Frames, FrameTrace
 from har_studio.charts.recording.detector_traces import detector_panels
@@ -22,7 +23,7 @@ def trace_of(runs_ms):
 
 
 def drawn(trace, axis):
-    return stacked_figure(axis, {}, {}, {}, detector_panels({"std-ta": trace}, axis))
+    return stacked_figure(axis, {}, {}, BUILTIN_LABELS, detector_panels({"std-ta": trace}, axis))
 
 
 def test_a_week_stays_light_and_its_peak_keeps_its_own_terms():
@@ -57,7 +58,7 @@ def test_the_strip_keeps_the_amount_of_disagreement():
 
 def test_the_graph_joins_the_activities_of_each_edge():
     edges = [("sitting", "standing"), ("standing", "walking")]
-    lines, nodes = graph_figure(edges, {}).data
+    lines, nodes = graph_figure(edges, BUILTIN_LABELS).data
     name_at = dict(zip(zip(nodes.x, nodes.y, strict=True), nodes.text, strict=True))
     ends = [name_at.get(point) for point in zip(lines.x, lines.y, strict=True)]
     assert list(zip(ends[::3], ends[1::3], strict=True)) == edges

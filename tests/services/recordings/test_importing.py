@@ -11,7 +11,7 @@ from har_engine.reading.common.notes import OWN_LABELS
 from har_engine.segments import Segment, Track
 from har_engine.simulation import simulate
 from har_studio.services.annotation.labelling import reference_labels, relabel
-from har_studio.services.labels.catalogue import colours_with, list_labels
+from har_studio.services.labels.catalogue import get_label_set, list_labels, with_new_labels
 from har_studio.services.patients.patients import SIMULATED_CODE, list_patients
 from har_studio.services.recordings.recordings import (
     count_recordings,
@@ -134,7 +134,7 @@ def test_new_labels_get_their_previews_colours_and_leave_no_warning(studio, stor
     spans = (
         Segment(n * 1000, n * 1000 + 500, name, origin="imported") for n, name in enumerate(names)
     )
-    previewed = colours_with(list_labels(studio), names)
+    previewed = {n: e.colour for n, e in with_new_labels(get_label_set(studio), names).items()}
     warnings = (Notice("odd", "It is odd.", "start"), Notice(OWN_LABELS, "Rowing is not built in."))
     stored = store(replace(visit, labels=Track.of(spans), warnings=warnings))
     assert {label.name: label.colour for label in list_labels(studio)} == previewed
