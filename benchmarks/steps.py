@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.signal import periodogram, resample_poly
 
 from benchmarks.support.common import data_file, percent, publish, table
-from har_engine.clinical.movement.steps import detect_steps
+from har_engine.clinical.movement.measuring import measure_movement
 from har_engine.datasets.hapt import load_hapt
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.datasets.motionsense import load_motionsense
@@ -65,7 +65,10 @@ def rows(
     for each in recordings:
         if not (windows := list(_windows(each))):
             continue
-        full, slow = (detect_steps(one, placement) for one in (each.source, _at_20_hz(each.source)))
+        full, slow = (
+            measure_movement(one, placement).step_ms
+            for one in (each.source, _at_20_hz(each.source))
+        )
         assert full is not None
         assert slow is not None
         for gait, start_s in windows:
@@ -91,7 +94,8 @@ def reference_rows() -> Iterator[tuple[object, ...]]:
         for _, trial in samples.groupby("trial") if "trial" in samples else [(0, samples)]:
             time_ms = trial["time_ms"].to_numpy()
             acc = trial[["ax_mg", "ay_mg", "az_mg"]].to_numpy(np.float32) * GRAVITY_MS2 / 1000
-            found_ms = detect_steps(Recording({"acc": Stream(time_ms / 1000, acc)}), "lower_back")
+            recording = Recording({"acc": Stream(time_ms / 1000, acc)})
+            found_ms = measure_movement(recording, "lower_back").step_ms
             assert found_ms is not None
             step_ms = time_ms[trial["step"].to_numpy(bool)]
             for walk_ms in np.split(step_ms, np.flatnonzero(np.diff(step_ms) > _PAUSE_MS) + 1):

@@ -91,14 +91,14 @@ def analyse(
         if is_out_of_distribution(model, whole):
             yield Noted(out_of_distribution_warning(model))
         non_wear = detect_non_wear(source) if non_wear is None else non_wear
+        derives = model.card.derives_transitions
         for (features, sensors), tasks in passes.items():
-            events = _run_pass(whole.with_sensors(sensors), features, tasks, advance)
-            if model.card.derives_transitions:
-                events = _deriving_transitions(events)
-            for event in events:
-                if isinstance(event, Predicted) and len(non_wear):
-                    yield replace(event, track=event.track.overlay(non_wear))
-                else:
+            for event in _run_pass(whole.with_sensors(sensors), features, tasks, advance):
+                if isinstance(event, Predicted):
+                    track = with_derived_transitions(event.track) if derives else event.track
+                    yield replace(event, track=track.overlay(non_wear) if len(non_wear) else track)
+                # A model that derives its transitions has no fitted detector to trace.
+                elif not (derives and isinstance(event, Traced)):
                     yield event
 
 
@@ -164,15 +164,6 @@ def _results(task: _Task, evidence: AnyArray, frames: Frames) -> Iterator[Event]
     yield Scored(task.name, scores)
     if trace := trace_frames(task.fitted.recognizer, evidence, frames):
         yield Traced(task.name, trace)
-
-
-def _deriving_transitions(events: Iterator[Event]) -> Iterator[Event]:
-    """Add derived transitions, and drop the traces of detectors, which were never fitted."""
-    for event in events:
-        if isinstance(event, Predicted):
-            yield replace(event, track=with_derived_transitions(event.track))
-        elif not isinstance(event, Traced):
-            yield event
 
 
 def _background(source: SampleSource) -> Track:

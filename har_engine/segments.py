@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 
 from har_engine.labels import NO_DATA, UNKNOWN
-from har_engine.utils.arrays import Bools, Floats, Ints, merged_edges
+from har_engine.utils.arrays import Bools, Floats, Ints, codes_in, merged_edges
 
 Origin = Literal["model", "confirmed", "corrected", "imported"]
 ORIGINS: tuple[Origin, ...] = get_args(Origin)
@@ -70,14 +70,12 @@ class Track:
         return self.end_ms - self.start_ms
 
     def take(self, rows: Ints | Bools | slice) -> "Track":
-        return Track(
-            self.start_ms[rows],
-            self.end_ms[rows],
-            self.codes[rows],
-            self.labels,
-            self.confidence[rows],
-            self.origins[rows],
-        )
+        return self.placed_at(rows, self.start_ms[rows], self.end_ms[rows])
+
+    def placed_at(self, rows: Ints | Bools | slice, start_ms: Ints, end_ms: Ints) -> "Track":
+        """Return these segments with new times. A row may be repeated, to split its segment."""
+        confidence, origins = self.confidence[rows], self.origins[rows]
+        return Track(start_ms, end_ms, self.codes[rows], self.labels, confidence, origins)
 
     def has_label(self, names: Iterable[str]) -> Bools:
         wanted = set(names)
@@ -87,9 +85,9 @@ class Track:
         """Return the same segments with labels replaced. Several may get the same name."""
         if names.keys().isdisjoint(self.labels):
             return self
-        named = replace(self, labels=tuple(names.get(name, name) for name in self.labels))
-        labels = tuple(dict.fromkeys(named.labels))
-        return replace(self, codes=named._codes_in(labels), labels=labels)
+        new = [names.get(name, name) for name in self.labels]
+        labels = tuple(dict.fromkeys(new))
+        return replace(self, codes=codes_in(new, labels)[self.codes], labels=labels)
 
     def reference(self) -> "Track":
         """Return the segments with an activity that a person confirmed, corrected or imported."""
@@ -99,11 +97,9 @@ class Track:
     def clip(self, start_ms: int, end_ms: int) -> "Track":
         if end_ms <= start_ms:
             return self.take(slice(0))
-        part = self.take((self.end_ms > start_ms) & (self.start_ms < end_ms))
-        return replace(
-            part,
-            start_ms=np.maximum(part.start_ms, start_ms),
-            end_ms=np.minimum(part.end_ms, end_ms),
+        rows = (self.end_ms > start_ms) & (self.start_ms < end_ms)
+        return self.placed_at(
+            rows, np.maximum(self.start_ms[rows], start_ms), np.minimum(self.end_ms[rows], end_ms)
         )
 
     def rows_at(self, times_ms: Ints | Floats) -> Ints:
@@ -113,7 +109,7 @@ class Track:
 
     def codes_at(self, times_ms: Ints | Floats, labels: Sequence[str]) -> Ints:
         """Return each instant's label as an index into `labels`, or -1 if it has none of them."""
-        return np.append(self._codes_in(labels), -1)[self.rows_at(times_ms)]
+        return np.append(codes_in(self.labels, labels)[self.codes], -1)[self.rows_at(times_ms)]
 
     def overlay(self, top: "Track") -> "Track":
         """Return this track with `top` painted over it."""
@@ -128,7 +124,7 @@ class Track:
         return Track(
             starts[covered],
             ends[covered],
-            np.concatenate([self.codes, top._codes_in(labels)])[rows],
+            np.concatenate([self.codes, codes_in(top.labels, labels)[top.codes]])[rows],
             labels,
             np.concatenate([self.confidence, top.confidence])[rows],
             np.concatenate([self.origins, top.origins])[rows],
@@ -144,12 +140,5 @@ class Track:
         first = np.flatnonzero(np.append(True, ~joined))
         ends = self.end_ms[np.append(first[1:], len(self)) - 1]
         weighted = np.add.reduceat(self.confidence * self.duration_ms, first)
-        return replace(
-            self.take(first),
-            end_ms=ends,
-            confidence=(weighted / (ends - self.start_ms[first])).astype(np.float32),
-        )
-
-    def _codes_in(self, labels: Sequence[str]) -> Ints:
-        code_of = {name: code for code, name in enumerate(labels)}
-        return np.array([code_of.get(name, -1) for name in self.labels], np.int32)[self.codes]
+        confidence = (weighted / (ends - self.start_ms[first])).astype(np.float32)
+        return replace(self.take(first), end_ms=ends, confidence=confidence)

@@ -17,16 +17,7 @@ from har_engine.clinical.results import Day, Session, Summary
 from har_engine.errors import InputError
 from har_engine.labels import BUILTIN_LABELS, NO_DATA, NON_WEAR, Label, LabelSet
 
-__all__ = [
-    "Bout",
-    "Day",
-    "Session",
-    "SitToStand",
-    "Strip",
-    "Summary",
-    "SummaryInput",
-    "summarise",
-]
+__all__ = ["Bout", "Day", "Session", "SitToStand", "Strip", "Summary", "SummaryInput", "summarise"]
 
 _NOTHING = "Nothing with a clock time was recorded in this period."
 

@@ -45,8 +45,7 @@ def trend(summary: Summary, key: str) -> Trend | None:
     if np.ptp(values) == 0:
         return Trend("no clear change", 0.0, len(days))
     fit = stats.theilslopes(values, weeks, _CONFIDENCE)
+    slope = float(fit.slope)
     if fit.low_slope > 0:
-        return Trend("rising", float(fit.slope), len(days))
-    return Trend(
-        "falling" if fit.high_slope < 0 else "no clear change", float(fit.slope), len(days)
-    )
+        return Trend("rising", slope, len(days))
+    return Trend("falling" if fit.high_slope < 0 else "no clear change", slope, len(days))

@@ -8,7 +8,6 @@ from scipy import signal
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.labels import BUILTIN_LABELS, TRANSITION
 from har_engine.recording import Recording, Stream
-from har_engine.segments import Track
 
 #: Stands for every posture, since they all look alike without gravity.
 STILL = "still"
@@ -22,10 +21,7 @@ def without_gravity(recording: LabelledRecording) -> LabelledRecording:
     rate_hz = recording.source.coverage["acc"].rate_hz
     high_pass = signal.butter(2, _GRAVITY_HZ, "highpass", fs=rate_hz, output="sos")
     body = signal.sosfiltfilt(high_pass, acc.values, axis=0).astype(np.float32)
-    merged = {"static": STILL, "transition": TRANSITION}
-    reference = Track.of(
-        span._replace(label=merged.get(BUILTIN_LABELS.kind_of(span.label), span.label))
-        for span in recording.reference
-    )
+    names = dict.fromkeys(BUILTIN_LABELS.of_kind("static"), STILL)
+    names |= dict.fromkeys(BUILTIN_LABELS.of_kind("transition"), TRANSITION)
     source = Recording({"acc": Stream(acc.time_s, body)}, has_gravity=False)
-    return replace(recording, source=source, reference=reference)
+    return replace(recording, source=source, reference=recording.reference.renamed(names))

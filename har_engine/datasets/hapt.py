@@ -49,19 +49,14 @@ def _read_experiments(archive: zipfile.ZipFile) -> list[LabelledRecording]:
     recordings = []
     for experiment, user in np.unique(spans[:, :2], axis=0).tolist():
         name = f"exp{experiment:02d}_user{user:02d}"
-        acc_ms2, gyro = table(f"acc_{name}.txt") * GRAVITY_MS2, table(f"gyro_{name}.txt")
+        acc_ms2, gyro_rad_s = table(f"acc_{name}.txt") * GRAVITY_MS2, table(f"gyro_{name}.txt")
         time_s = np.arange(len(acc_ms2)) * _STEP_MS / 1000
         # The file counts samples from 1 and includes the last one.
         reference = Track.of(
             Segment((first - 1) * _STEP_MS, last * _STEP_MS, LABELS[activity - 1], 1.0, "imported")
             for activity, first, last in spans[spans[:, 0] == experiment, 2:].tolist()
         )
-        recording = Recording(
-            {
-                "acc": Stream(time_s, acc_ms2.astype(np.float32)),
-                "gyro": Stream(time_s, gyro.astype(np.float32)),
-            },
-            labels=reference,
-        )
+        acc, gyro = (Stream(time_s, each.astype(np.float32)) for each in (acc_ms2, gyro_rad_s))
+        recording = Recording({"acc": acc, "gyro": gyro}, labels=reference)
         recordings.append(LabelledRecording(name, f"hapt-{user:02d}", recording, reference))
     return recordings

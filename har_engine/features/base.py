@@ -22,9 +22,8 @@ class FeatureSet:
     def in_blocks(self, signal: Signal, block_frames: int = BLOCK_FRAMES) -> Iterator[Floats]:
         """Yield the features block by block. A second thread prefetches the next block."""
         _keep_freed_memory()
-        return prefetch_map(
-            self._rows, signal.blocks(self.hop, self.margin, block_frames), threads=1
-        )
+        blocks = signal.blocks(self.hop, self.margin, block_frames)
+        return prefetch_map(self._rows, blocks, threads=1)
 
     def of(self, signal: Signal) -> Floats:
         return np.concatenate(list(self.in_blocks(signal)))

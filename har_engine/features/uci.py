@@ -8,19 +8,14 @@ Without a gyroscope 348 features remain. A barometer adds three.
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import combinations
 
 import numpy as np
 from scipy import fft
 
+from har_engine.features import uci_statistics as statistics
 from har_engine.features.base import FeatureSet, as_columns
 from har_engine.features.pressure import PRESSURE_NAMES, climb_rates
-from har_engine.features.uci_statistics import (
-    SUMMARIES,
-    burg,
-    cosine,
-    skewness_and_kurtosis,
-    summarise,
-)
 from har_engine.recording import Sensor
 from har_engine.signal.blocks import Block
 from har_engine.signal.resample import RATE_HZ
@@ -65,7 +60,7 @@ def _groups(block: Block) -> _Named:
     for name, axis in zip("XYZ", np.eye(3, dtype=np.float32), strict=True):
         means[f"{name}AxisAcc"] = axis
     for name, mean in means.items():
-        yield f"t{name}-AngleWRTGravity", cosine(mean, gravity)
+        yield f"t{name}-AngleWRTGravity", statistics.cosine(mean, gravity)
 
 
 def _signals(block: Block) -> dict[str, Floats]:
@@ -107,8 +102,8 @@ def _butterworth_taps(corner_hz: float) -> Floats:
 
 def _summaries(windows: Floats) -> dict[str, Floats]:
     axes, frames, length = windows.shape
-    table = summarise(np.sort(windows).reshape(-1, length)).reshape(-1, axes, frames)
-    summaries = dict(zip(SUMMARIES, table, strict=True))
+    table = statistics.summarise(np.sort(windows).reshape(-1, length)).reshape(-1, axes, frames)
+    summaries = dict(zip(statistics.SUMMARIES, table, strict=True))
     return summaries | {"SMA": summaries["SMA"].sum(axis=0)}
 
 
@@ -116,11 +111,11 @@ def _time_features(name: str, windows: Floats) -> _Named:
     summaries = _summaries(windows)
     yield from ((f"{name}-{measure}", values) for measure, values in summaries.items())
     centred = np.subtract(windows, summaries["Mean"][..., None], order="C")
-    coefficients = burg(centred.reshape(-1, _WINDOW)).reshape(-1, *windows.shape[:2])
+    coefficients = statistics.burg(centred.reshape(-1, _WINDOW)).reshape(-1, *windows.shape[:2])
     yield f"{name}-ARCoeff", coefficients.swapaxes(0, 1)
     if len(windows) == 3:
-        x, y, z = centred
-        yield f"{name}-Correlation", np.array([cosine(x, y), cosine(x, z), cosine(y, z)])
+        pairs = combinations(centred, 2)
+        yield f"{name}-Correlation", np.array([statistics.cosine(*pair) for pair in pairs])
 
 
 def _frequency_features(name: str, windows: Floats) -> _Named:
@@ -130,9 +125,9 @@ def _frequency_features(name: str, windows: Floats) -> _Named:
     yield from ((f"{name}-{measure}", values) for measure, values in summaries.items())
     yield f"{name}-MaxInds", _BINS_HZ[spectrum.argmax(axis=-1)]
     yield f"{name}-MeanFreq", shares @ _BINS_HZ
-    yield from zip(
-        (f"{name}-Skewness", f"{name}-Kurtosis"), skewness_and_kurtosis(spectrum), strict=True
-    )
+    skewness, kurtosis = statistics.skewness_and_kurtosis(spectrum)
+    yield f"{name}-Skewness", skewness
+    yield f"{name}-Kurtosis", kurtosis
     if len(windows) == 3:
         yield f"{name}-BandsEnergy", (np.square(spectrum) @ _BAND_MEANS).swapaxes(1, 2)
 

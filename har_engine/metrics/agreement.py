@@ -11,7 +11,7 @@ import numpy as np
 
 from har_engine.metrics.confusion_matrix import Confusion, confusion
 from har_engine.segments import ORIGINS, Track
-from har_engine.utils.arrays import Ints
+from har_engine.utils.arrays import Bools, Ints, merged_edges
 
 BOUNDARY_REACH_MS = 2000
 _CONFIRMED, _IMPORTED = ORIGINS.index("confirmed"), ORIGINS.index("imported")
@@ -66,13 +66,11 @@ def cohen_kappa(table: Confusion) -> float | None:
 
 
 def agreement(first: Track, second: Track) -> Agreement:
-    one, other = _in_common(first.reference(), second.reference())
-    differ = one.codes_at(one.start_ms, one.labels) != other.codes_at(one.start_ms, one.labels)
+    one, other, differ = _in_common(first.reference(), second.reference())
     copied = (one.origins == _IMPORTED) & (other.origins == _IMPORTED) & ~differ
     confirmed = (one.origins == _CONFIRMED) & (other.origins == _CONFIRMED) & ~differ
-    table = confusion(one.take(~copied), other.take(~copied))
-    own = ~copied & ~confirmed
-    compared = one.take(~copied)
+    compared, own = one.take(~copied), ~copied & ~confirmed
+    table = confusion(compared, other.take(~copied))
     edges = [_boundaries(track, compared) for track in (first, second)]
     matched = _matched(*edges)
     return Agreement(
@@ -90,26 +88,18 @@ def agreement(first: Track, second: Track) -> Agreement:
 def undisputed(first: Track, second: Track) -> Track:
     """Return what either person checked and the other does not contradict."""
     first, second = first.reference(), second.reference()
-    one, other = _in_common(first, second)
-    differ = one.codes_at(one.start_ms, one.labels) != other.codes_at(one.start_ms, one.labels)
+    one, _, differ = _in_common(first, second)
     holes = replace(one, origins=np.zeros_like(one.origins)).take(differ)
     return second.overlay(first).overlay(holes).reference().merged()
 
 
-def _in_common(first: Track, second: Track) -> tuple[Track, Track]:
-    """Return both tracks cut at the same edges, over the time that both cover."""
-    edges = np.unique(
-        np.concatenate([first.start_ms, first.end_ms, second.start_ms, second.end_ms])
-    )
-    starts, ends = edges[:-1], edges[1:]
-    both = (first.rows_at(starts) >= 0) & (second.rows_at(starts) >= 0)
-
-    def cut(track: Track) -> Track:
-        rows = track.rows_at(starts[both])
-        columns = track.codes[rows], track.labels, track.confidence[rows], track.origins[rows]
-        return Track(starts[both], ends[both], *columns)
-
-    return cut(first), cut(second)
+def _in_common(first: Track, second: Track) -> tuple[Track, Track, Bools]:
+    """Cut both tracks at the same edges, over the time that both cover. Mark where they differ."""
+    edges = merged_edges(first.start_ms, first.end_ms, second.start_ms, second.end_ms)
+    both = (first.rows_at(edges[:-1]) >= 0) & (second.rows_at(edges[:-1]) >= 0)
+    starts, ends = edges[:-1][both], edges[1:][both]
+    one, other = (track.placed_at(track.rows_at(starts), starts, ends) for track in (first, second))
+    return one, other, one.codes_at(starts, one.labels) != other.codes_at(starts, one.labels)
 
 
 def _differences(one: Track, other: Track) -> tuple[Difference, ...]:

@@ -46,13 +46,8 @@ def align(reference: Track, predicted: Track) -> Alignment:
     filled = blank.overlay(predicted)
     within = _split_along(reference, filled).merged(across_origins=True)
     overlaps = _split_along(reference, within)
-    return Alignment(
-        reference,
-        within,
-        reference.rows_at(overlaps.start_ms),
-        within.rows_at(overlaps.start_ms),
-        overlaps.duration_ms,
-    )
+    rows = reference.rows_at(overlaps.start_ms), within.rows_at(overlaps.start_ms)
+    return Alignment(reference, within, *rows, overlaps.duration_ms)
 
 
 def _split_along(outline: Track, track: Track) -> Track:
@@ -61,6 +56,4 @@ def _split_along(outline: Track, track: Track) -> Track:
     starts = starts[outline.rows_at(starts) >= 0]
     rows = track.rows_at(starts)
     ends = np.minimum(track.end_ms[rows], outline.end_ms[outline.rows_at(starts)])
-    return Track(
-        starts, ends, track.codes[rows], track.labels, track.confidence[rows], track.origins[rows]
-    )
+    return track.placed_at(rows, starts, ends)

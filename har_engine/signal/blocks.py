@@ -1,5 +1,6 @@
 """A recording as blocks of regular signal, so that memory does not grow with its length."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -38,9 +39,9 @@ class Block:
         every_frame = np.broadcast_to(self.orientation_known, self.frames)
         object.__setattr__(self, "orientation_known", every_frame)
 
-    def windows(self, values: Floats, length: int, shift: int = 0) -> Floats:
-        """Return windows (..., frames, length), centred `shift` samples after each frame."""
-        first = self.starts(length, shift).start
+    def windows(self, values: Floats, length: int) -> Floats:
+        """Return windows (..., frames, length), each centred on its frame."""
+        first = self.starts(length).start
         if first < 0 or first + (self.frames - 1) * self.hop + length > values.shape[-1]:
             raise ValueError("the windows reach beyond the block's margin")
         *outer, step = values.strides
@@ -48,7 +49,7 @@ class Block:
         return as_strided(values[..., first:], shape, strides, writeable=False)
 
     def starts(self, length: int, shift: int = 0) -> slice:
-        """Return the first sample of each of those windows."""
+        """Return the first sample of each of those windows, moved later by `shift` samples."""
         first = self.margin + (self.hop - length) // 2 + shift
         return slice(first, first + self.frames * self.hop, self.hop)
 
@@ -74,14 +75,9 @@ class Signal:
     def with_sensors(self, sensors: tuple[Sensor, ...]) -> "Signal":
         return replace(self, sensors=sensors, runs=_usable_runs(self.source, sensors))
 
-    def frame_counts(self, hop: int) -> Ints:
-        """Count the frames in each run. A run's last frame may be short."""
-        return -((self.runs[:, 0] - self.runs[:, 1]) // hop)
-
     def blocks(self, hop: int, margin: int, block_frames: int = BLOCK_FRAMES) -> Iterator[Block]:
-        for (first, stop), count in zip(
-            self.runs.tolist(), self.frame_counts(hop).tolist(), strict=True
-        ):
+        for first, stop in self.runs.tolist():
+            count = math.ceil((stop - first) / hop)  # The last frame may be short.
             for frame in range(0, count, block_frames):
                 frames = min(block_frames, count - frame)
                 start = first + frame * hop

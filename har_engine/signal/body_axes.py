@@ -9,7 +9,7 @@ import numpy as np
 
 from har_engine.recording import SampleSource
 from har_engine.signal.orientation_windows import Windows, acc_blocks, unit, within
-from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.arrays import Floats
 
 _SAME_DIRECTION_DEG = 25.0
 _MOVING_SD_MS2 = 0.3
@@ -26,16 +26,9 @@ def has_walking(windows: Windows) -> bool:
 
 
 def body_axes(windows: Windows) -> Floats:
-    return (
-        _walking_axes(windows[windows.walking])
-        if has_walking(windows)
-        else _axes_from_postures(windows)
-    )
-
-
-def _postures(windows: Windows) -> Ints:
-    """Return the half-open ranges of windows in which the wearer holds still."""
-    return windows.steady_runs(windows.sd_ms2 < _MOVING_SD_MS2, _SHORTEST_POSTURE)
+    if has_walking(windows):
+        return _walking_axes(windows[windows.walking])
+    return _axes_from_postures(windows)
 
 
 def principal_axes(source: SampleSource) -> Floats:
@@ -73,7 +66,7 @@ def _axes_from_postures(windows: Windows) -> Floats:
     Standing, sitting and lying form an arc of leaning back. Standing is the end nearer to where
     the wearer moves, since sitting down and getting up both go through a forward lean.
     """
-    runs = _postures(windows)
+    runs = windows.steady_runs(windows.sd_ms2 < _MOVING_SD_MS2, _SHORTEST_POSTURE)
     if len(runs) < 2:
         return _walking_axes(windows[windows.sd_ms2 >= np.median(windows.sd_ms2)])
     held = np.array([unit(windows.ups[a:b].sum(axis=0, dtype=np.float64)) for a, b in runs])

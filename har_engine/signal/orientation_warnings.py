@@ -18,18 +18,12 @@ def orientation_warnings(orientation: Orientation) -> list[Notice]:
         return [_NO_WALKING]
     if len(orientation.doubts) == 0:
         return []
-    spans = listed_text(
-        [f"{_elapsed(first)} to {_elapsed(stop)}" for first, stop in orientation.doubts],
-        _MOST_LISTED,
-    )
+    doubts = [f"{_elapsed(first)} to {_elapsed(stop)}" for first, stop in orientation.doubts]
+    spans = listed_text(doubts, _MOST_LISTED)
     check = f"Check the postures from {spans}, where its direction on the body is in doubt."
     if len(orientation.switches) == 0:
-        return [
-            Notice(
-                "doubtful_orientation",
-                f"The device may have been upside down or off for a while. {check}",
-            )
-        ]
+        text = f"The device may have been upside down or off for a while. {check}"
+        return [Notice("doubtful_orientation", text)]
     times = listed_text([_elapsed(step) for step in orientation.switches], _MOST_LISTED)
     text = (
         f"The device seems to have been put on again another way round, at about {times} "

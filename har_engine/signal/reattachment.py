@@ -176,9 +176,8 @@ def _guessed_anchor(windows: Windows, first: int, stop: int) -> _Anchor:
 def _weights(windows: Windows) -> Floats:
     """Return 1 for the first windows of each posture, and 0 for the rest."""
     index = np.arange(len(windows))
-    changed = ~within(
-        np.einsum("wi,wi->w", windows.ups, windows.ups[np.maximum(index - 1, 0)]), _NEW_POSTURE_DEG
-    )
+    previous = windows.ups[np.maximum(index - 1, 0)]
+    changed = ~within(np.einsum("wi,wi->w", windows.ups, previous), _NEW_POSTURE_DEG)
     began = np.maximum.accumulate(index * (changed | windows.after_gap))
     return (index - began < _POSTURE_COUNTS).astype(np.float64)
 

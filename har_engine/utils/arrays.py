@@ -1,5 +1,6 @@
 """Short names for array types, and small array functions."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,12 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+
+
+def codes_in(names: Sequence[str], known: Sequence[str]) -> Ints:
+    """Return the index of each name in `known`, or -1 if it is not there."""
+    code_of = {name: code for code, name in enumerate(known)}
+    return np.array([code_of.get(name, -1) for name in names], np.int32)
 
 
 def merged_edges(*ordered: Ints) -> Ints:

@@ -100,10 +100,8 @@ def lay_out(
     names = ordered_labels([*NO_ACTIVITY, *(name for each in placed for name in each.track.labels)])
     missing, non_wear, unknown = map(names.index, NO_ACTIVITY)
 
-    places = sorted(
-        {each.recording.placement for each in placed},
-        key=lambda name: PLACEMENTS[name].priority,
-    )
+    in_use = {each.recording.placement for each in placed}
+    places = sorted(in_use, key=lambda name: PLACEMENTS[name].priority)
     shape = (len(places), len(edges_ms) - 1)
     ranks, origins = np.zeros(shape, np.int64), np.full(shape, _MODEL)
     codes, owners = np.full(shape, missing), np.full(shape, -1)

@@ -30,11 +30,8 @@ def minutes_of_wear(minutes: int) -> Need:
 
 
 def any_label(period: Period) -> str | None:
-    if period.labelled_ms:
-        return None
-    return (
-        wear(period) or "No activity is labelled yet, by a model for this placement or by a person."
-    )
+    reason = "No activity is labelled yet, by a model for this placement or by a person."
+    return None if period.labelled_ms else wear(period) or reason
 
 
 def labels_that_tell(topic: Topic) -> Need:

@@ -71,9 +71,8 @@ def _starts_still_window(moments: Floats) -> Bools:
     sums = np.pad(np.cumsum(moments[:2], axis=2), ((0, 0), (0, 0), (1, 0)))
     mean, mean_square = (sums[..., _WINDOW_EPOCHS:] - sums[..., :-_WINDOW_EPOCHS]) / _WINDOW_EPOCHS
     range_ms2 = _window_maxima(moments[3]) + _window_maxima(-moments[2])
-    still = (mean_square - mean**2 < (MAX_SD_MG * _MG_MS2) ** 2) & (
-        range_ms2 < MAX_RANGE_MG * _MG_MS2
-    )
+    low_sd = mean_square - mean**2 < (MAX_SD_MG * _MG_MS2) ** 2
+    still = low_sd & (range_ms2 < MAX_RANGE_MG * _MG_MS2)
     return np.asarray(still.sum(axis=0) >= STILL_AXES)
 
 

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from har_engine.clinical.movement.hourly_blocks import HOUR_S, MARGIN_S, Hour, feed
+from har_engine.clinical.movement.hourly_blocks import HOUR_S, MARGIN_S, Hour
 from har_engine.placements import PLACEMENTS, Placement
 from har_engine.recording import SampleSource
 from har_engine.utils.arrays import Floats, Ints
@@ -50,12 +50,6 @@ class StepMeter:
         step_s = np.concatenate(self._step_s)
         recorded = np.searchsorted(self._coverage.runs_s.ravel(), step_s, side="right") % 2 == 1
         return np.floor(step_s[recorded] * 1000).astype(np.int64) if self._applies else None
-
-
-def detect_steps(source: SampleSource, placement: Placement) -> Ints | None:
-    meter = StepMeter(source, placement)
-    feed(source, meter.add)
-    return meter.result()
 
 
 def _resample(hour: Hour, rate_hz: float, grid_s: Floats) -> Floats:

@@ -6,7 +6,6 @@ from scipy.spatial.transform import Rotation
 
 from har_engine.clinical.movement.measuring import Movement, measure_movement
 from har_engine.clinical.movement.non_wear import detect_non_wear
-from har_engine.clinical.movement.steps import detect_steps
 from har_engine.methods.events import Predicted
 from har_engine.models.starter import starter_model
 from har_engine.pipeline import analyse
@@ -28,6 +27,10 @@ def on_a_table(length_s, still_s, gap_s=(0, 0), restless_axes=0, rate_hz=2):
     values = [0, 0, GRAVITY_MS2] + sd * np.random.default_rng(0).normal(size=sd.shape)
     kept = (time_s < gap_s[0]) | (time_s >= gap_s[1])
     return recorded(time_s[kept], values[kept])
+
+
+def detect_steps(recording, placement):
+    return measure_movement(recording, placement).step_ms
 
 
 def non_wear_s(recording):
