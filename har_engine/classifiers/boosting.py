@@ -47,9 +47,8 @@ class BoostedTrees:
             **{"bagging_fraction": 0.5, "bagging_freq": int(len(x) > 1000)},
             **{"deterministic": True, "force_col_wise": True, "num_threads": 1, "verbose": -1},
         }
-        return cls.of(
-            lightgbm.train(defaults | settings, lightgbm.Dataset(x, y, weight=weights), rounds)
-        )
+        data = lightgbm.Dataset(x, y, weight=weights)
+        return cls.of(lightgbm.train(defaults | settings, data, rounds))
 
     @classmethod
     def of(cls, booster: Any) -> "BoostedTrees":

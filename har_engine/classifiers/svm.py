@@ -30,10 +30,9 @@ class RbfSvm:
         from sklearn.svm import SVC  # slow to import, and labelling does not need it
 
         weights = None if class_weights is None else dict(enumerate(class_weights))
+        machine = SVC(C=c, gamma=gamma, class_weight=weights, cache_size=500)
         # Rounding first makes the stored vectors exactly those that were fitted.
-        fitted = SVC(C=c, gamma=gamma, class_weight=weights, cache_size=500).fit(
-            x.astype(np.float16), y
-        )
+        fitted = machine.fit(x.astype(np.float16), y)
         sign = -1 if len(fitted.classes_) == 2 else 1  # scikit-learn negates the binary case
         return cls(
             fitted.support_vectors_.astype(np.float16),

@@ -36,7 +36,7 @@ _LARGEST_EDGE_ERROR_MS = 600
 
 def adapt(model: Model, recordings: Sequence[LabelledRecording], *, name: str) -> Model:
     """Return the model with `context` adapted. Its card keeps the general model's scores."""
-    adapted, used = model, False
+    adapted = model
     for inputs in model.inputs(RECOGNIZER):
         fitted = model.fitted(RECOGNIZER, inputs)
         usable = [
@@ -47,11 +47,9 @@ def adapt(model: Model, recordings: Sequence[LabelledRecording], *, name: str) -
         ]
         assert isinstance(fitted.recognizer, Context)
         if personal := personalised(fitted.recognizer, usable, inputs.sensors):
-            used = True
-            adapted = adapted.with_fitted(
-                RECOGNIZER, inputs, Fitted(personal, fitted.confusion), {}
-            )
-    if not used:
+            fitted = Fitted(personal, fitted.confusion)
+            adapted = adapted.with_fitted(RECOGNIZER, inputs, fitted, {})
+    if adapted is model:
         raise InputError(
             "There is nothing to adapt to: no recording that the model's context recognizer can "
             f"read has a checked span with one of its labels ({labels_text(model.card.labels)}).",
@@ -98,9 +96,8 @@ def _training_sample(
             y[first:stop] = true[first:stop]
     random = np.random.default_rng(general.seed)
     drawn = [random.permutation(np.flatnonzero(y == c))[:_MOST_PER_LABEL] for c in np.unique(y)]
-    transitions = reference.take(
-        reference.has_label(set(general.labels) & set(general.label_set.of_kind("transition")))
-    )
+    known = set(general.labels) & set(general.label_set.of_kind("transition"))
+    transitions = reference.take(reference.has_label(known))
     edges_ms = np.column_stack([transitions.start_ms, transitions.end_ms])
     at_edges = np.minimum(np.searchsorted(frames.end_ms, edges_ms), len(frames) - 1)
     rows = np.union1d(np.concatenate(drawn), at_edges)

@@ -8,12 +8,12 @@ from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
 from har_engine.labels import BUILTIN_LABELS, LabelSet, ordered_labels
 from har_engine.methods import Method, default_method
+from har_engine.models import training
 from har_engine.models.card import ModelCard, ScoreValues
 from har_engine.models.excerpts import MOST_MINUTES, around_labels, thinned
-from har_engine.models.holdout_confusion import TIME_FOLDS, confusion_in_time, in_one_fold
 from har_engine.models.model import Fitted, Inputs, Model, Sensors
 from har_engine.models.readiness import assess
-from har_engine.models.training import FOLDS, Corpus, cross_validate, scores_by_person
+from har_engine.models.training import FOLDS, TIME_FOLDS, Corpus
 from har_engine.recognizers import RECOGNIZERS, recognizer_class
 from har_engine.recognizers.base import Recognizer
 from har_engine.signal.blocks import Signal
@@ -133,9 +133,9 @@ class ModelBuilder:
     def _plan(self, group: list[LabelledRecording], gravity: bool, names: list[str]) -> list[str]:
         """Add the steps for recordings of one kind, and return what the user should know."""
         ready = assess((each.subject, each.reference) for each in group)
-        if not ready.can_train:
-            return list(ready.notes)
         notes = list(ready.notes)
+        if not ready.can_train:
+            return notes
         enough = [
             replace(each, reference=each.reference.take(each.reference.has_label(ready.labels)))
             for each in group
@@ -156,11 +156,10 @@ class ModelBuilder:
         if gravity not in self.groups:
             return ["The labels lie where there is no unbroken second of signal."]
         self._scorable[gravity] = ready.can_score
+        sensor_sets = dict.fromkeys([shared, tuple(s for s in shared if s != "pressure"), _ACC])
         self.steps += [
             Step(name, Inputs(sensors, gravity))
-            for sensors in dict.fromkeys(
-                [shared, tuple(s for s in shared if s != "pressure"), _ACC]
-            )
+            for sensors in sensor_sets
             for name in names
             if gravity or name in WITHOUT_GRAVITY
         ]
@@ -197,22 +196,22 @@ class ModelBuilder:
         held_out, caveats = None, []
         if self._scorable[step.inputs.gravity]:
             try:
-                held_out = cross_validate(make, corpus)
+                held_out = training.cross_validate(make, corpus)
             except (ValueError, ArithmeticError, LookupError):
                 _log.info("%s cannot be scored", step.name, exc_info=True)
                 caveats.append(f"The recognizer {step.name} has too few labels to be scored.")
         empty = Model(replace(self._card, caveats=tuple(caveats)), {})
         if held_out is None:
-            fitted = Fitted(recognizer, confusion_in_time(make, corpus, labels))
+            fitted = Fitted(recognizer, training.confusion_in_time(make, corpus, labels))
             return StepResult(empty.with_fitted(step.recognizer, step.inputs, fitted, {}), {})
         confusion = held_out.confusion(labels)
-        if (lone := in_one_fold(held_out, labels)).any():
-            confusion[lone] = confusion_in_time(make, corpus, labels)[lone]
+        if (lone := held_out.in_one_fold(labels)).any():
+            confusion[lone] = training.confusion_in_time(make, corpus, labels)[lone]
         fitted, scores = Fitted(recognizer, confusion), held_out.card_scores(step.recognizer)
         tracks = held_out.tracks([step.method])[step.method.name]
         return StepResult(
             empty.with_fitted(step.recognizer, step.inputs, fitted, scores),
-            scores_by_person(corpus.recordings, tracks, self._label_set),
+            training.scores_by_person(corpus.recordings, tracks, self._label_set),
         )
 
 

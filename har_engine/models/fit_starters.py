@@ -13,12 +13,12 @@ from har_engine.features.base import FeatureSet
 from har_engine.labels import UNKNOWN, ordered_labels
 from har_engine.methods import methods_of
 from har_engine.metrics import score
-from har_engine.models import training
 from har_engine.models.building import WITHOUT_GRAVITY
 from har_engine.models.card import ModelCard, ScoreValues
-from har_engine.models.model import Inputs, Model
+from har_engine.models.model import Fitted, Inputs, Model
 from har_engine.models.out_of_distribution import with_gait_distribution
 from har_engine.models.starter import STARTER_FOLDER
+from har_engine.models.training import FOLDS, Corpus, HeldOut, cross_validate, score_values
 from har_engine.recognizers import RECOGNIZERS, recognizer_class
 from har_engine.recording import Recording
 from har_engine.signal.fingerprint import fingerprint
@@ -54,9 +54,9 @@ def waist_recipe(data: Path) -> Recipe:
         terms=hapt.TERMS,
         subjects=_subjects(recordings),
         recordings=_fingerprints(recordings),
-        protocol=f"{training.FOLDS}-fold cross-validation by subject",
+        protocol=f"{FOLDS}-fold cross-validation by subject",
     )
-    return Recipe(card, recordings, training.FOLDS, WITHOUT_GRAVITY)
+    return Recipe(card, recordings, FOLDS, WITHOUT_GRAVITY)
 
 
 def pocket_recipe(data: Path) -> Recipe:
@@ -89,9 +89,7 @@ def _fingerprints(recordings: Sequence[LabelledRecording]) -> tuple[str, ...]:
     return tuple(fingerprint(source) for source in sources if isinstance(source, Recording))
 
 
-def _card_scores(
-    card: ModelCard, held_out: training.HeldOut, name: str
-) -> Mapping[str, ScoreValues]:
+def _card_scores(card: ModelCard, held_out: HeldOut, name: str) -> Mapping[str, ScoreValues]:
     """Return the scores for the card. Derived transitions are scored apart, and count as wrong."""
     if not card.derives_transitions:
         return held_out.card_scores(name)
@@ -100,19 +98,19 @@ def _card_scores(
     for method, tracks in held_out.tracks(methods_of(name)).items():
         derived = score(zip(references, map(with_derived_transitions, tracks), strict=True))
         values[method] = {
-            **training.score_values(score(zip(references, tracks, strict=True))),
-            "accuracy_with_derived_transitions": training.score_values(derived)["accuracy"],
+            **score_values(score(zip(references, tracks, strict=True))),
+            "accuracy_with_derived_transitions": score_values(derived)["accuracy"],
         }
     return values
 
 
-def _refit(recipe: Recipe, corpus: training.Corpus, name: str, inputs: Inputs) -> None:
+def _refit(recipe: Recipe, corpus: Corpus, name: str, inputs: Inputs) -> None:
     make = recognizer_class(name)
-    held_out = training.cross_validate(make, corpus, recipe.folds)
+    held_out = cross_validate(make, corpus, recipe.folds)
     scores = _card_scores(recipe.card, held_out, name)
-    fitted = training.fit_on_all(make, held_out)
-    labels = fitted.recognizer.labels
-    fitted.recognizer.labels = tuple(UNKNOWN if label == STILL else label for label in labels)
+    recognizer = make().fit(corpus.examples)
+    fitted = Fitted(recognizer, held_out.confusion(recognizer.labels))
+    recognizer.labels = tuple(UNKNOWN if label == STILL else label for label in recognizer.labels)
     _write(_without_parts(recipe.card).with_fitted(name, inputs, fitted, scores))
     for method, values in scores.items():
         where = f"{recipe.card.placement} {inputs.name}"
@@ -142,7 +140,7 @@ def _fit(recipe: Recipe, names: Sequence[str], inputs: Inputs) -> None:
     if readers and not inputs.gravity:
         recordings = [without_gravity(each) for each in recordings]
     for features, sharing in readers.items():
-        corpus = training.Corpus.of(recordings, features, inputs.sensors)
+        corpus = Corpus.of(recordings, features, inputs.sensors)
         for name in sharing:
             _refit(recipe, corpus, name, inputs)
 

@@ -13,7 +13,6 @@ from types import UnionType
 from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
-from numpy.typing import NDArray
 
 _T = TypeVar("_T")
 _STATE = "state.json"
@@ -69,7 +68,9 @@ def _rebuild(kind: Any, state: Any, files: Mapping[str, bytes]) -> Any:
         return _rebuild_dataclass(kind, state, files)
     if get_origin(kind) in (list, tuple):
         return get_origin(kind)(_rebuild(get_args(kind)[0], item, files) for item in state)
-    return _read_array(files[state["array"]]) if isinstance(state, dict) else state
+    if isinstance(state, dict):
+        return np.lib.format.read_array(io.BytesIO(files[state["array"]]), allow_pickle=False)
+    return state
 
 
 def _rebuild_dataclass(kind: type[Any], state: Any, files: Mapping[str, bytes]) -> Any:
@@ -82,7 +83,3 @@ def _rebuild_dataclass(kind: type[Any], state: Any, files: Mapping[str, bytes]) 
         if not field.init:
             setattr(result, field.name, value)
     return result
-
-
-def _read_array(data: bytes) -> NDArray[Any]:
-    return np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)

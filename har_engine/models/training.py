@@ -13,7 +13,7 @@ from har_engine.methods.events import Predicted
 from har_engine.methods.postprocessing import apply_methods
 from har_engine.metrics import Scores, score
 from har_engine.models.card import ScoreValues
-from har_engine.models.model import Fitted, Sensors
+from har_engine.models.model import Sensors
 from har_engine.recognizers.base import Recognizer
 from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.common.scoring import frames_of, score_frames
@@ -21,9 +21,10 @@ from har_engine.segments import Track
 from har_engine.sequence.observations import observation_matrix
 from har_engine.signal.blocks import Signal
 from har_engine.signal.frames import Frames, FrameScores
-from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.arrays import Bools, Floats, Ints, codes_in
 
 FOLDS = 7
+TIME_FOLDS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +44,9 @@ class Corpus:
         sensors: Sensors,
         *,
         body_frame: bool = True,
-        label_set: LabelSet = BUILTIN_LABELS,
     ) -> "Corpus":
         signals = [Signal.of(each.source, sensors, body_frame=body_frame) for each in recordings]
-        return cls.of_signals(recordings, signals, features, label_set)
+        return cls.of_signals(recordings, signals, features, BUILTIN_LABELS)
 
     @classmethod
     def of_signals(
@@ -74,7 +74,12 @@ class Corpus:
             sensors,
             np.concatenate(list(map(_nearest_edges_ms, references, frames))),
         )
-        return cls(recordings, frames, owners, examples.take(np.ones(len(owners), bool)))
+        return cls(recordings, frames, owners, examples.with_codes(examples.y))
+
+    def scores_of(self, index: int, recognizer: Recognizer) -> FrameScores:
+        """Return a fitted recognizer's scores for one of the recordings."""
+        evidence = recognizer.evidence(self.examples.x[self.owners == index])
+        return score_frames(recognizer, evidence, self.frames[index])
 
 
 def _nearest_edges_ms(reference: Track, frames: Frames) -> Ints:
@@ -97,12 +102,16 @@ class HeldOut:
         for recording, fold, scores in zip(
             self.corpus.recordings, self.folds, self.scores, strict=True
         ):
-            true = recording.reference.reference().codes_at(scores.frames.middle_ms, labels)
-            codes = np.array([labels.index(n) if n in labels else -1 for n in scores.labels])
-            seen = codes[scores.values.argmax(axis=1)]
-            counted = (true >= 0) & (seen >= 0) & (fold != without_fold)
-            np.add.at(counts, (true[counted], seen[counted]), 1)
+            if fold != without_fold:
+                true = recording.reference.reference().codes_at(scores.frames.middle_ms, labels)
+                _count_pairs(counts, true, scores, labels)
         return observation_matrix(counts)
+
+    def in_one_fold(self, labels: tuple[str, ...]) -> Bools:
+        """Mark the labels that occur in one fold only, whose fit therefore lacked them."""
+        examples, folds = self.corpus.examples, self.folds[self.corpus.owners]
+        codes = codes_in(labels, examples.labels)
+        return np.array([code >= 0 and np.ptp(folds[examples.y == code]) == 0 for code in codes])
 
     def tracks(self, methods: Sequence[Method]) -> Mapping[str, list[Track]]:
         """Return each method's track of each recording, post-processed with other folds' errors."""
@@ -154,11 +163,31 @@ def cross_validate(make: Callable[[], Recognizer], corpus: Corpus, folds: int = 
     for fold in np.unique(row_folds):
         recognizer = make().fit(examples.take(row_folds != fold))
         for index in np.flatnonzero(recording_folds == fold).tolist():
-            evidence = recognizer.evidence(examples.x[corpus.owners == index])
-            scores[index] = score_frames(recognizer, evidence, corpus.frames[index])
+            scores[index] = corpus.scores_of(index, recognizer)
     return HeldOut(corpus, recording_folds, [scores[index] for index in sorted(scores)])
 
 
-def fit_on_all(make: Callable[[], Recognizer], held_out: HeldOut) -> Fitted:
-    recognizer = make().fit(held_out.corpus.examples)
-    return Fitted(recognizer, held_out.confusion(recognizer.labels))
+def confusion_in_time(
+    make: Callable[[], Recognizer], corpus: Corpus, labels: tuple[str, ...]
+) -> Floats:
+    """Return the observation matrix, holding out each third of every label's time in turn.
+
+    It serves for labels that cannot be tried on another person.
+    """
+    examples, thirds = corpus.examples, corpus.examples.folds_in_time(TIME_FOLDS)
+    true = np.append(codes_in(examples.labels, labels), -1)[examples.y]
+    counts = np.zeros((len(labels), len(labels)))
+    for third in range(TIME_FOLDS):
+        recognizer = make().fit(examples.with_codes(np.where(thirds == third, -1, examples.y)))
+        held = np.where(thirds == third, true, -1)
+        for index in range(len(corpus.frames)):
+            scores = corpus.scores_of(index, recognizer)
+            _count_pairs(counts, held[corpus.owners == index], scores, labels)
+    return observation_matrix(counts)
+
+
+def _count_pairs(counts: Floats, true: Ints, scores: FrameScores, labels: tuple[str, ...]) -> None:
+    """Count each frame under its true label and its top-scoring one, if both are in `labels`."""
+    seen = codes_in(scores.labels, labels)[scores.values.argmax(axis=1)]
+    counted = (true >= 0) & (seen >= 0)
+    np.add.at(counts, (true[counted], seen[counted]), 1)

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from har_engine.classifiers.random_forest import fit_forest, important_features
-from har_engine.classifiers.trees import Trees
+from har_engine.classifiers.trees import Trees, fit_forest, important_features
 from har_engine.features.uci import UCI
 from har_engine.recognizers.base import Recognizer, learned
 from har_engine.recognizers.common.examples import Examples

@@ -15,7 +15,7 @@ from har_engine.recognizers.common.examples import Examples
 from har_engine.sequence.blockwise import best_path, posteriors
 from har_engine.sequence.observations import led_by, observation_matrix
 from har_engine.sequence.transition_counts import transition_counts, transition_matrix
-from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.arrays import Floats, Ints, codes_in
 from har_engine.utils.chunked import SameArray, collected, mapped
 
 PAPER_C = 0.1
@@ -101,10 +101,12 @@ class LdaWsvmHmm(Recognizer):
 
     def _emissions(self, examples: Examples) -> Floats:
         counts = np.zeros((len(self.labels), len(self.labels)))
-        folds = _inner_folds(examples)
+        people, numbers = np.unique(examples.subjects, return_inverse=True)
+        by_person = len(people) >= _INNER_FOLDS
+        folds = numbers % _INNER_FOLDS if by_person else examples.folds_in_time(_INNER_FOLDS)
         for fold in range(_INNER_FOLDS):
             rest = examples.take(folds != fold)
-            codes = np.array([self.labels.index(name) for name in rest.labels])
+            codes = codes_in(rest.labels, self.labels)
             held_out = (folds == fold) & np.isin(examples.y, codes)
             if len(codes) > 1 and held_out.any():
                 inner = replace(self, markov=False).fit(rest)
@@ -138,15 +140,3 @@ class LdaWsvmHmm(Recognizer):
 
 def _mean_led_by(evidence: Floats, smoothed: Floats, path: Ints) -> Floats:
     return led_by(path, (smoothed + evidence) / 2).astype(np.float32)
-
-
-def _inner_folds(examples: Examples) -> Ints:
-    """Assign folds by subject or, with too few subjects, by thirds of each label's frames."""
-    people, numbers = np.unique(examples.subjects, return_inverse=True)
-    if len(people) >= _INNER_FOLDS:
-        return np.asarray(numbers % _INNER_FOLDS)
-    folds = np.zeros(len(examples.y), np.int64)
-    for code in range(len(examples.labels)):
-        rows = np.flatnonzero(examples.y == code)
-        folds[rows] = np.arange(len(rows)) * _INNER_FOLDS // len(rows)
-    return folds

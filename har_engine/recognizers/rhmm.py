@@ -66,8 +66,7 @@ class Rhmm(Recognizer):
         activities = []
         for code in range(len(self.labels)):
             rows = np.flatnonzero(examples.y == code)
-            breaks = np.flatnonzero((np.diff(rows) > 1) | (np.diff(examples.runs[rows]) != 0)) + 1
-            activities.append(self._activity(x[rows], np.concatenate([[0], breaks, [len(rows)]])))
+            activities.append(self._activity(x[rows], examples.sequence_edges(rows)))
         gaussians, inner, occupancies = zip(*activities, strict=True)
 
         owners = np.repeat(np.arange(len(activities)), [len(each) for each in inner])

@@ -154,15 +154,9 @@ class Tschmm(OnImportantFeatures):
         models = []
         for branch in range(branches.max() + 1):
             own = branches[y] == branch
+            sequences = centred[own] @ projection, examples.sequence_edges(rows[own])
             models.append(
-                MixtureHmm.fit(
-                    centred[own] @ projection,
-                    _sequence_edges(rows[own], examples.runs),
-                    self.states,
-                    self.mixtures,
-                    self.prior_frames,
-                    self.seed,
-                )
+                MixtureHmm.fit(*sequences, self.states, self.mixtures, self.prior_frames, self.seed)
             )
         stored = projection.astype(np.float32)
         return Decision(branches, columns, scaler, centre, stored, tuple(models))
@@ -184,9 +178,3 @@ def _training_rows(y: Ints, codes: Ints, seed: int) -> Ints:
         ranks = random.permutation(len(rows) // block + 1)[np.arange(len(rows)) // block]
         drawn.append(rows[ranks < _MOST_PER_LABEL // block])
     return np.sort(np.concatenate(drawn))
-
-
-def _sequence_edges(rows: Ints, runs: Ints) -> Ints:
-    """Return the edges of the sequences, which end where a frame is skipped or a run ends."""
-    breaks = (np.diff(rows) != 1) | (np.diff(runs[rows]) != 0)
-    return np.concatenate([[0], np.flatnonzero(breaks) + 1, [len(rows)]])

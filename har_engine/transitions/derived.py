@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from har_engine.labels import BUILTIN_LABELS, TRANSITION_ENDS, LabelSet
+from har_engine.labels import BUILTIN_LABELS, TRANSITION_ENDS
 from har_engine.segments import Track
 
 DERIVED_MS = 2000
@@ -12,14 +12,14 @@ DERIVED_MS = 2000
 DERIVED_CONFIDENCE = 0.5
 
 
-def with_derived_transitions(track: Track, label_set: LabelSet = BUILTIN_LABELS) -> Track:
+def with_derived_transitions(track: Track) -> Track:
     """Add a typed transition around each instant at which one posture gives way to another.
 
     It takes at most a third of the span on either side, so no span disappears.
     """
     names = tuple(TRANSITION_ENDS)
     code_of: dict[str | None, int] = {name: code for code, name in enumerate(names)}
-    between = label_set.transition_between
+    between = BUILTIN_LABELS.transition_between
     pairs = [code_of.get(between(a, b), -1) for a in track.labels for b in track.labels]
     codes = np.array(pairs, np.int32)[track.codes[:-1] * len(track.labels) + track.codes[1:]]
     reach_ms = np.minimum(track.duration_ms // 3, DERIVED_MS // 2)

@@ -32,11 +32,8 @@ def type_table(
     def code(before: str, after: str) -> int:
         if not connected(before, after):
             return NONE
-        names = (
-            label_set.transition_between(before, after),
-            usual.get((before, after)),
-            TRANSITION,
-        )
+        built_in = label_set.transition_between(before, after)
+        names = built_in, usual.get((before, after)), TRANSITION
         return next(labels.index(name) for name in names if name in labels)
 
     return np.array([[code(before, after) for after in basic] for before in basic])

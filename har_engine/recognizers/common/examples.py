@@ -33,21 +33,34 @@ class Examples:
 
     def take(self, rows: Bools) -> "Examples":
         """Return the chosen frames, with only the labels that occur among them."""
-        subset = replace(
-            self, x=self.x[rows], y=self.y[rows], subjects=self.subjects[rows], runs=self.runs[rows]
-        )
-        if self.edges_ms is not None:
-            subset = replace(subset, edges_ms=self.edges_ms[rows])
-        return subset.keep_labels(np.isin(np.arange(len(self.labels)), subset.y))
+        x, y, subjects, runs = self.x[rows], self.y[rows], self.subjects[rows], self.runs[rows]
+        edges_ms = None if self.edges_ms is None else self.edges_ms[rows]
+        return replace(self, x=x, subjects=subjects, runs=runs, edges_ms=edges_ms).with_codes(y)
+
+    def with_codes(self, y: Ints) -> "Examples":
+        """Return the same frames with these codes, and only the labels that occur among them."""
+        return replace(self, y=y).keep_labels(np.isin(np.arange(len(self.labels)), y))
 
     def keep_labels(self, kept: Bools) -> "Examples":
         """Return the same frames, with those of all other labels marked as unlabelled."""
         codes = np.flatnonzero(kept)
         renumbered = np.full(len(self.labels) + 1, -1)
         renumbered[codes] = np.arange(len(codes))
-        return replace(
-            self, y=renumbered[self.y], labels=tuple(self.labels[code] for code in codes)
-        )
+        labels = tuple(self.labels[code] for code in codes)
+        return replace(self, y=renumbered[self.y], labels=labels)
+
+    def folds_in_time(self, folds: int) -> Ints:
+        """Return each frame's fold, where every label's frames are split equally in time order."""
+        found = np.zeros(len(self.y), np.int64)
+        for code in range(len(self.labels)):
+            rows = np.flatnonzero(self.y == code)
+            found[rows] = np.arange(len(rows)) * folds // len(rows)
+        return found
+
+    def sequence_edges(self, rows: Ints) -> Ints:
+        """Split these frames into sequences, which end where a frame is skipped or a run ends."""
+        breaks = (np.diff(rows) != 1) | (np.diff(self.runs[rows]) != 0)
+        return np.concatenate([[0], np.flatnonzero(breaks) + 1, [len(rows)]])
 
     def sample(self, most_per_label: int, seed: int) -> tuple[Floats, Ints]:
         """Return labelled frames' features and codes, subsampled where a label has too many."""

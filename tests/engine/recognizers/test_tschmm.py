@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from sklearn.linear_model import Lasso
 
 from har_engine.classifiers.projections import PROJECTIONS, lasso_weights, whitening
-from har_engine.classifiers.random_forest import important_features
+from har_engine.classifiers.trees import important_features
 from har_engine.features.uci import UCI, uci_feature_names
 from har_engine.labels import BUILTIN_LABELS
 from har_engine.models.training import Corpus
