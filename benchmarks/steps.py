@@ -87,7 +87,7 @@ def rows(
         yield placement, gait, len(error), *biases, *shares
 
 
-def reference_rows() -> Iterator[tuple[object, ...]]:
+def reference_rows() -> Iterator[tuple[int, int]]:
     """Yield each person's reference and counted steps, within the walks that have a reference."""
     for path in sorted(data_file("people/ipol_gait").glob("*.parquet")):
         samples, expected, counted = pd.read_parquet(path), 0, 0
@@ -104,11 +104,17 @@ def reference_rows() -> Iterator[tuple[object, ...]]:
                     edges_ms = walk_ms[0] - margin_ms, walk_ms[-1] + margin_ms
                     expected += len(walk_ms)
                     counted += int(np.ptp(np.searchsorted(found_ms, edges_ms)))
-        yield path.stem.split("_")[0], expected, counted, f"{counted / expected - 1:+.1%}"
+        yield expected, counted
 
 
 def main() -> None:
-    print(table(("Person", "Reference steps", "Counted", "Error"), reference_rows()), end="\n\n")
+    expected, counted = np.array(list(reference_rows())).T
+    errors = counted / expected - 1
+    text = (
+        f"Of {expected.sum():,} reference steps by {len(expected)} people, {counted.sum():,} are "
+        f"counted. Each person's error is between {errors.min():+.1%} and {errors.max():+.1%}."
+    )
+    publish("accuracy.md", "reference steps", text)
     waist = rows(load_hapt(data_file("hapt.zip")), "waist", _bounce_hz)
     pocket = rows(load_motionsense(data_file("motionsense.zip")), "pocket", _thigh_hz)
     publish("accuracy.md", "steps", table(_HEADER, [*waist, *pocket]))
