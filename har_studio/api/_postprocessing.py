@@ -8,9 +8,11 @@ import pandas as pd
 
 from har_engine.errors import InputError
 from har_engine.reading.common.limits import MAX_LABELS, MAX_SPAN_S
+from har_engine.sequence import POSTPROCESSORS, Learner, learners
 from har_engine.sequence.observations import Observations, normalise, observation_matrix
+from har_engine.sequence.postprocessors import DECODERS
 from har_engine.signal.frames import Frames
-from har_engine.utils.arrays import Floats
+from har_engine.utils.arrays import Floats, Ints, true_runs
 from har_studio.api._arguments import expect, numbers
 from har_studio.api._segments import as_table
 
@@ -55,9 +57,6 @@ def postprocess(
     InputError
         If the tables are incomplete or do not match, or an option is unknown or out of range.
     """
-    from har_engine.sequence import POSTPROCESSORS, learners
-    from har_engine.sequence.postprocessors import DECODERS
-
     _check_choice("postprocessor", postprocessor, tuple(POSTPROCESSORS))
     labels, rows, seen = _observations(scores, confusion)
     expect("hop_s", hop_s, Real, "a number of seconds")
@@ -98,8 +97,6 @@ def learn_transitions(
     InputError
         If the tables are incomplete or do not match, or the learner is unknown.
     """
-    from har_engine.sequence import Learner, learners
-
     known: tuple[Learner, ...] = get_args(Learner)
     _check_choice("learner", learner, known)
     labels, _, seen = _observations(scores, confusion)
@@ -114,7 +111,7 @@ def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
 
 def _observations(
     scores: pd.DataFrame, confusion: Matrix
-) -> tuple[tuple[str, ...], Any, Observations]:
+) -> tuple[tuple[str, ...], Ints, Observations]:
     """Return the labels, the first and stop row of each run, and the learners' input."""
     expect("scores", scores, pd.DataFrame, "a DataFrame with a column a label")
     labels = tuple(map(str, scores.columns))
@@ -124,13 +121,13 @@ def _observations(
             f"Give from 2 to {MAX_LABELS} columns, each with its own name.",
         )
     values = numbers("scores", scores)
-    present = ~np.isnan(values).all(axis=1)
+    present = np.any(~np.isnan(values), axis=1)
     if not present.any() or not np.isfinite(values[present]).all():
         raise InputError(
             "`scores` is empty, or has missing or infinite values.",
             "Give each row a finite score for every label, or NaN throughout for a gap.",
         )
-    rows = np.flatnonzero(np.diff(present, prepend=False, append=False)).reshape(-1, 2)
+    rows = true_runs(present)
     matrix = observation_matrix(_counts(confusion, labels))
     return labels, rows, Observations(normalise(values[present]), matrix, Frames(rows, 1).edges)
 

@@ -2,20 +2,18 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from har_engine.errors import InputError
+from har_engine.models.model import Model
+from har_engine.models.starter import starter_model
 from har_engine.placements import PLACEMENTS
 from har_studio.api._arguments import FilePath, expect, warn
 from har_studio.api._reading import Recording, samples_of
 from har_studio.api._segments import as_table
 from har_studio.core.text import clean_placement
 from har_studio.services.models.predicting import model_in_file, predicted_track
-
-if TYPE_CHECKING:
-    from har_engine.models.model import Model
 
 
 def predict(
@@ -62,9 +60,7 @@ def predict(
     return as_table(track)
 
 
-def find_model(placement: str, method: str | None, file: FilePath | None) -> "Model | None":
-    from har_engine.models.starter import starter_model
-
+def find_model(placement: str, method: str | None, file: FilePath | None) -> Model | None:
     expect("placement", placement, str, f"one of {', '.join(PLACEMENTS)}")
     expect("method", method, str | None, "a name such as 'svm+woody-w'")
     expect("model", file, str | os.PathLike | None, "the path of an exported model")

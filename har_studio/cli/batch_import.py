@@ -8,16 +8,7 @@ from pathlib import Path
 
 from har_engine.errors import InputError
 from har_engine.reading import ReadOptions
-from har_studio.cli.common.console import (
-    REFUSED,
-    emit,
-    emit_json,
-    progress_line,
-    say,
-    warn,
-    warner,
-    with_flags,
-)
+from har_studio.cli.common import console
 from har_studio.core.studio import database_url, existing_studio, open_studio
 from har_studio.services.annotation.label_options import LabelChoice
 from har_studio.services.batch_import.cluster import connected, import_on_cluster
@@ -29,7 +20,7 @@ from har_studio.services.recordings.presets import get_preset
 
 def manifest_rows(file: Path, reading: ReadOptions, labels: LabelChoice) -> list[ManifestRow]:
     preset = cache(lambda name: get_preset(existing_studio(), name))
-    return read_manifest(file, reading, labels, preset, warner(file))
+    return read_manifest(file, reading, labels, preset, console.warner(file))
 
 
 def path_rows(paths: Sequence[Path], details: FileDetails) -> list[ManifestRow]:
@@ -44,20 +35,20 @@ def import_rows(rows: Sequence[ManifestRow], scheduler: str | None, as_json: boo
     for position, outcome in _outcomes(rows, scheduler):
         row = rows[position]
         where = f"{row.path} (line {row.line})".strip() if row.line else row.path
-        warn(where, outcome.warnings)
+        console.warn(where, outcome.warnings)
         if outcome.error:
-            say(f"Error: {where}: {with_flags(outcome.error)}")
+            console.say(f"Error: {where}: {console.with_flags(outcome.error)}")
         elif not outcome.skipped:
             verb = "is already" if outcome.already_stored else "was"
-            say(f"{where} {verb} stored as recording {outcome.id}.")
+            console.say(f"{where} {verb} stored as recording {outcome.id}.")
         if outcome.id and not as_json:
-            emit([f"{outcome.id}\n"])
+            console.emit([f"{outcome.id}\n"])
         counts["failed" if outcome.error else "skipped" if outcome.skipped else "done"] += 1
         results[position] = _result(row, outcome)
     if as_json:
-        emit_json([results[position] for position in sorted(results)])
-    say(f"{counts['done']} done, {counts['skipped']} done before, {counts['failed']} failed.")
-    return REFUSED if counts["failed"] else 0
+        console.emit_json([results[position] for position in sorted(results)])
+    console.say("{done} done, {skipped} done before, {failed} failed.".format_map(counts))
+    return console.REFUSED if counts["failed"] else 0
 
 
 def _outcomes(rows: Sequence[ManifestRow], scheduler: str | None) -> Iterator[tuple[int, Outcome]]:
@@ -70,17 +61,18 @@ def _outcomes(rows: Sequence[ManifestRow], scheduler: str | None) -> Iterator[tu
             if isinstance(row.entry, InputError):
                 yield position, Outcome(error=row.entry)
         if client:
-            positions, warning = list(entries), warner(scheduler)
+            positions, warning = list(entries), console.warner(scheduler)
             for at, outcome in import_on_cluster(client, url, list(entries.values()), warning):
                 yield positions[at], outcome
             return
         for position, entry in entries.items():
-            with progress_line(f"Recording {position + 1} of {len(rows)}") as progress:
+            with console.progress_line(f"Recording {position + 1} of {len(rows)}") as progress:
                 outcome = import_entry(studio, entry, progress)
             yield position, outcome
 
 
 def _result(row: ManifestRow, outcome: Outcome) -> dict[str, object]:
     result = {"id": outcome.id, "path": row.path, "already_stored": outcome.already_stored}
-    extras = {"status": outcome.status, "line": row.line, "error": with_flags(outcome.error)}
+    error = console.with_flags(outcome.error)
+    extras = {"status": outcome.status, "line": row.line, "error": error}
     return {**result, **{name: value for name, value in extras.items() if value}}

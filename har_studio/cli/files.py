@@ -9,19 +9,10 @@ from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 from har_engine.errors import InputError
-from har_studio.cli.common import options
-from har_studio.cli.common.console import (
-    emit,
-    emit_json,
-    plain,
-    progress_line,
-    say,
-    warn,
-    with_flags,
-)
+from har_studio.cli.common import console, options
 from har_studio.cli.common.reading import Source, each_recording, with_reading_flags
 from har_studio.services.models.predicting import model_in_file, predicted_track
 
@@ -29,12 +20,11 @@ if TYPE_CHECKING:
     from har_engine.models.model import Model
     from har_engine.reading import ReadOptions
     from har_engine.recording import Recording
-    from har_engine.segments import Track
 
 
 @with_reading_flags
 def inspect(
-    path: Annotated[Path, Argument(metavar="PATH", help=options.PATH_HELP, readable=False)],
+    path: Annotated[Path, options.path_argument("PATH", options.PATH_HELP)],
     as_json: options.AsJson = False,
     *,
     reading: "ReadOptions",
@@ -43,18 +33,18 @@ def inspect(
     from har_engine.reading import describe, read_recording
 
     recording = read_recording(path, reading)
-    warn(path, recording.warnings)
+    console.warn(path, recording.warnings)
     facts = describe(recording)
     for name in ("understood", "warnings"):
-        facts[name] = list(map(with_flags, facts[name]))
+        facts[name] = list(map(console.with_flags, facts[name]))
     if as_json:
-        emit_json(facts)
+        console.emit_json(facts)
         return
     for name, value in facts.items():
         if name not in ("warnings", "understood"):
-            shown = ", ".join(map(plain, value)) if isinstance(value, list) else plain(value)
-            emit([f"{name:<15}{shown}\n"])
-    emit(f"{sentence}\n" for sentence in ("", *facts["understood"]))
+            shown = ", ".join(map(console.plain, value if isinstance(value, list) else [value]))
+            console.emit_lines(f"{name:<15}{shown}")
+    console.emit_lines("", *facts["understood"])
 
 
 @with_reading_flags
@@ -88,15 +78,18 @@ def predict(
     taken = set(targets.values())
 
     def label(source: Source, recording: "Recording") -> None:
-        lines = prediction_csv(_predicted(source, recording, model, chosen).renamed(aliases))
+        console.warn(source, recording.warnings)
+        with console.progress_line("Analysing") as progress:
+            track = predicted_track(recording, model, chosen, console.warner(source), progress)
+        lines = prediction_csv(track.renamed(aliases))
         if not targets:
-            emit(lines)
+            console.emit(lines)
             return
         target = targets[source.path]
         if source.part is not None:
             target = _free_file(target.parent, f"{target.stem}-{source.part}.csv", taken, paths)
         write_whole(target, map(str.encode, lines))
-        say(f"{source} -> {target}")
+        console.say(f"{source} -> {target}")
 
     raise Exit(each_recording(paths, reading, split, label))
 
@@ -105,7 +98,7 @@ def methods() -> None:
     """List the methods, one a line."""
     from har_engine.methods import method_names
 
-    emit(f"{name}\n" for name in method_names())
+    console.emit_lines(*method_names())
 
 
 def _model(placement: str, file: Path | None) -> "tuple[Model, dict[str, str]]":
@@ -122,14 +115,6 @@ def _model(placement: str, file: Path | None) -> "tuple[Model, dict[str, str]]":
     finally:
         if studio is not None:
             studio.database.engine.dispose()
-
-
-def _predicted(
-    source: Source, recording: "Recording", model: "Model", method: str | None
-) -> "Track":
-    warn(source, recording.warnings)
-    with progress_line("Analysing") as progress:
-        return predicted_track(recording, model, method, lambda w: warn(source, [w]), progress)
 
 
 def _output_files(paths: Sequence[Path], folder: Path) -> dict[Path, Path]:

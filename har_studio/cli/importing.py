@@ -4,12 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 from har_engine.errors import InputError
 from har_studio.cli.common import options
 from har_studio.cli.common.console import emit, emit_json, progress_line, say, warn, warner
-from har_studio.cli.common.options import PLACEMENT_HELP
 from har_studio.cli.common.reading import Source, each_recording, with_reading_flags
 
 if TYPE_CHECKING:
@@ -22,14 +21,12 @@ _PART = "{part}"
 
 @with_reading_flags
 def import_files(
-    paths: Annotated[
-        list[Path] | None, Argument(metavar="PATH...", help=options.PATH_HELP, readable=False)
-    ] = None,
+    paths: Annotated[list[Path] | None, options.path_argument("PATH...", options.PATH_HELP)] = None,
     patient: Annotated[
         str | None,
         Option(metavar="CODE", help="The patient, who is added if new. With --split: P-{part}."),
     ] = None,
-    placement: Annotated[str | None, Option(metavar="P", help=PLACEMENT_HELP)] = None,
+    placement: Annotated[str | None, Option(metavar="P", help=options.PLACEMENT_HELP)] = None,
     manifest: Annotated[
         Path | None,
         Option(metavar="FILE", help="A CSV of path, patient and placement.", readable=False),

@@ -1,57 +1,48 @@
 """Commands that look after the database."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Exit, Option
 
 from har_engine.errors import InputError
+from har_engine.utils.formatting import counted
 from har_studio.cli.common.console import emit_lines, progress_line, say
-
-if TYPE_CHECKING:
-    from har_studio.core.studio import Studio
+from har_studio.cli.common.lazy import required_studio
+from har_studio.cli.common.options import path_argument
 
 _DAMAGED = 1
 
 
 def backup(
-    target: Annotated[
-        Path | None, Argument(metavar="[PATH]", help="A new file, or a folder.", readable=False)
-    ] = None,
+    target: Annotated[Path | None, path_argument("[PATH]", "A new file, or a folder.")] = None,
 ) -> None:
     """Back up the database, also while the app runs."""
     from har_studio.services.maintenance.backups import back_up, database_file, require_sqlite
 
     require_sqlite(database_file())
-    emit_lines(str(back_up(_existing(), target)))
+    emit_lines(str(back_up(required_studio(), target)))
 
 
-def restore(
-    backup: Annotated[Path, Argument(metavar="FILE", help="A backup.", readable=False)],
-) -> None:
+def restore(backup: Annotated[Path, path_argument("FILE", "A backup.")]) -> None:
     """Replace the database by a backup. Stop the app first."""
-    from har_studio.services.maintenance.backups import (
-        database_file,
-        require_sqlite,
-        restore_backup,
-    )
+    from har_studio.services.maintenance import backups
 
-    if kept := restore_backup(require_sqlite(database_file()), backup):
+    file = backups.require_sqlite(backups.database_file())
+    if kept := backups.restore_backup(file, backup):
         say(f"The database that it replaces is kept as {kept}")
     say("Restored. Erasures and changes to accounts since the backup must be made again.")
 
 
 def check(
-    backup: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="A backup to check instead.", readable=False)
-    ] = None,
+    backup: Annotated[Path | None, path_argument("[FILE]", "A backup to check instead.")] = None,
 ) -> None:
     """Check the whole database for damage. Exit with 1 if there is any."""
     from har_studio.services.maintenance.backups import database_file
     from har_studio.services.maintenance.checking import check_file, check_studio
 
     file = backup or database_file()
-    faults = check_file(file) if file else check_studio(_existing())
+    faults = check_file(file) if file else check_studio(required_studio())
     emit_lines(*faults or ["No damage was found."])
     if faults:
         raise Exit(_DAMAGED)
@@ -66,10 +57,9 @@ def erase(
     """Erase a patient for good. Say where their data can remain."""
     from har_studio.services.maintenance.erasure import erase_patient, plan_erasure
 
-    erasure = (erase_patient if yes else plan_erasure)(_existing(), code)
+    erasure = (erase_patient if yes else plan_erasure)(required_studio(), code)
     verb = "Erased" if yes else "This would erase"
-    plural = "s" * (erasure.recordings != 1)
-    emit_lines(f"{verb} the patient and {erasure.recordings} recording{plural}.")
+    emit_lines(f"{verb} the patient and {counted(erasure.recordings, 'recording')}.")
     for sentence, items in erasure.remains():
         emit_lines(sentence, *(f"  {item}" for item in items))
     if not yes:
@@ -80,7 +70,7 @@ def compact() -> None:
     """Rewrite the database without what was deleted. This finishes an interrupted erasure."""
     from har_studio.services.maintenance import erasure
 
-    studio = _existing()
+    studio = required_studio()
     erasure.compact(studio)
     if not studio.database.is_sqlite:
         say(f"Warning: nothing was rewritten. {erasure.LEFT_IN_POSTGRESQL}")
@@ -88,8 +78,7 @@ def compact() -> None:
 
 def move_to_postgresql(
     file: Annotated[
-        Path | None,
-        Argument(metavar="[FILE]", help="By default, the one in HAR_STUDIO_HOME.", readable=False),
+        Path | None, path_argument("[FILE]", "By default, the one in HAR_STUDIO_HOME.")
     ] = None,
 ) -> None:
     """Copy the SQLite database to PostgreSQL. HAR_STUDIO_DATABASE_URL names the empty target."""
@@ -100,12 +89,3 @@ def move_to_postgresql(
     with progress_line("Moving") as progress:
         rows = postgresql_move.move_to_postgresql(file, database_url(), progress)
     say(f"Moved {rows:,} rows, and read them back. {file} is kept: delete it when you are sure.")
-
-
-def _existing() -> "Studio":
-    from har_studio.core.studio import existing_studio
-
-    studio = existing_studio()
-    if studio is None:
-        raise InputError("There is no database yet.", "Check HAR_STUDIO_HOME.")
-    return studio

@@ -1,6 +1,7 @@
 """Commands that list, compare, choose and exchange models."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -41,8 +42,6 @@ app.command("resume")(training.resume)
 @app.command()
 def scores(model_id: ModelId, as_json: options.AsJson = False) -> None:
     """Show a model's scores on unseen people. Beside them is the model that it would replace."""
-    from dataclasses import asdict
-
     from har_studio.services.models.catalogue import get_model
     from har_studio.services.models.model_comparison import compare_with_current
 
@@ -128,9 +127,7 @@ def export(
 
 
 @app.command("import")
-def import_file(
-    path: Annotated[Path, Argument(metavar="FILE", help="An exported model.", readable=False)],
-) -> None:
+def import_file(path: Annotated[Path, options.path_argument("FILE", "An exported model.")]) -> None:
     """Store a model file, and print its id. It is not used until chosen."""
     from har_studio.services.models.exchange import import_model
 

@@ -3,19 +3,17 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from har_engine.errors import InputError
 from har_studio.cli.common import options
 from har_studio.cli.common.console import emit, say, warner
+from har_studio.cli.common.lazy import opened_studio
 
 
 def import_label_file(
     recording_id: options.RecordingId,
-    path: Annotated[
-        Path,
-        Argument(metavar="FILE", help="CSV, Label Studio, ELAN or Audacity.", readable=False),
-    ],
+    path: Annotated[Path, options.path_argument("FILE", "CSV, Label Studio, ELAN or Audacity.")],
     layer: options.Layer = None,
     pairs: options.NamePairs = None,
     vouch: options.Vouch = False,
@@ -28,12 +26,11 @@ def import_label_file(
 
     Spans that a person corrected or confirmed stay as they are.
     """
-    from har_studio.core.studio import open_studio
     from har_studio.services.annotation.label_import import import_labels, renamed
     from har_studio.services.annotation.label_options import LabelChoice, name_map, read_spans
     from har_studio.services.recordings.recordings import get_recording
 
-    studio = open_studio()
+    studio = opened_studio()
     info = get_recording(studio, recording_id)
     choice = LabelChoice(path, layer, vouch=vouch, shorter_wins=shorter_wins)
     track = read_spans(choice, info.duration_ms, info.start_time, encoding, warner(path))
@@ -56,13 +53,12 @@ def export(
     Without --method, these are a person's labels where there are any, and the model's elsewhere.
     """
     from har_engine.exchange import FORMATS
-    from har_studio.core.studio import open_studio
     from har_studio.services.recordings.exporting import export_labels
     from har_studio.services.recordings.recordings import get_recording
 
     if checked and method:
         raise InputError("A method's labels are not checked.", "Drop --checked or --method.")
-    studio = open_studio()
+    studio = opened_studio()
     exported = export_labels(studio, recording_id, format, method, checked_only=checked)
     if not (checked or method or FORMATS[format].has_origins):
         say("Warning: this format does not tell a model's spans from a person's. See --checked.")

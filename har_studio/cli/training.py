@@ -68,9 +68,7 @@ def resume() -> None:
     _see_through(studio, job.job_id, "Training")
 
 
-def import_dataset(
-    path: Annotated[Path, Argument(metavar="ZIP", help="As published.", readable=False)],
-) -> None:
+def import_dataset(path: Annotated[Path, options.path_argument("ZIP", "As published.")]) -> None:
     """Store HAPT or MotionSense with its labels. Print the recordings' ids."""
     from har_studio.services.models import datasets
 

@@ -79,6 +79,15 @@ def test_messages_name_flags_in_text_and_json(run, tmp_path):
     assert "Pass --rate " in done.stderr
 
 
+def test_a_file_name_cannot_steer_the_terminal(run, tmp_path):
+    (tmp_path / "export").mkdir()
+    (tmp_path / "export" / "notes.txt").write_text("Worn at the waist.")
+    (tmp_path / "two.csv").rename(tmp_path / "export" / "acc\x1b[2J.csv")
+    shown = run("inspect export --part b").stdout
+    assert "acc [2J.csv: Columns:" in shown
+    assert "\x1b" not in shown
+
+
 def test_predict_splits_past_a_bad_path(run, tmp_path):
     assert "--part" in run("predict two.csv --placement waist", code=2).stderr
     run("predict gone.csv two.csv --placement waist --method tree --split --out out", code=2)

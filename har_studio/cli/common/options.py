@@ -1,7 +1,7 @@
 """Arguments that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -10,11 +10,14 @@ from har_engine.placements import PLACEMENTS
 PATH_HELP = "A recording: a file (also .gz or .xlsx), or a folder or zip with a file a sensor."
 PLACEMENT_HELP = f"Where it was worn: {', '.join(PLACEMENTS)}."
 
-Paths = Annotated[list[Path], Argument(metavar="PATH...", help=PATH_HELP, readable=False)]
-Placement = Annotated[
-    str,
-    Option("--placement", metavar="P", help=PLACEMENT_HELP),
-]
+
+def path_argument(metavar: str, help: str) -> Any:
+    """Declare a path that Typer does not check, so that the command can word the refusal."""
+    return Argument(metavar=metavar, help=help, readable=False)
+
+
+Paths = Annotated[list[Path], path_argument("PATH...", PATH_HELP)]
+Placement = Annotated[str, Option("--placement", metavar="P", help=PLACEMENT_HELP)]
 MethodName = Annotated[
     str | None, Option("--method", metavar="M", help="One of the names that `methods` lists.")
 ]
