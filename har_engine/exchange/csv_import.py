@@ -24,7 +24,7 @@ from har_engine.reading.tabular.structure.columns import (
 from har_engine.reading.tabular.structure.dialect import Sheet, open_sheet
 from har_engine.reading.tabular.structure.time_format import time_format_of
 from har_engine.reading.tabular.table import Kind, Table, read_table, unreadable_error
-from har_engine.reading.tabular.time_column import stated_unit, time_kind, unknown_time_error
+from har_engine.reading.tabular.time_column import stated_unit, unknown_time_error
 from har_engine.reading.timestamps.ordering import put_in_order
 from har_engine.recording import Coverage
 from har_engine.segments import ORIGINS, Track
@@ -53,10 +53,9 @@ def read_csv(member: Member, target: Target) -> Layers:
     origin, layer = (find_named(sheet, sheet.header, n) for n in (("origin",), _LAYER_NAMES))
     kinds: dict[int, Kind] = {one.position: "name" for one in (label, origin, layer) if one}
     for column in time_columns:
-        kind = time_kind(sheet, column)
-        if kind is None:
+        if (time_format := time_format_of(sheet, column.position)) is None:
             raise unknown_time_error(sheet, column)
-        kinds[column.position] = kind
+        kinds[column.position] = time_format.kind
     table = read_table(sheet, kinds)
     # Labels are looked up row by row, which a table in temporary files is too slow for.
     columns = {at: np.asarray(cells) for at, cells in table.columns.items()}
@@ -109,7 +108,7 @@ def _seconds(
             if kind not in ("number", "clock"):
                 raise unknown_time_error(sheet, column)
             unit = stated_unit(sheet, column) or stated_unit(sheet, columns[0])
-            return [times[0], times[0] + cells * (unit[1] if unit and kind == "number" else 1)]
+            return [times[0], times[0] + cells * (unit.factor if unit and kind == "number" else 1)]
         if time_format and time_format.order_unknown:
             readings = [unpack_dates(cells, order) for order in possible_orders(sheet, time_format)]
             dated = _best_date_order(readings, time_format.example, target)

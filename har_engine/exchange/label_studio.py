@@ -106,9 +106,8 @@ def _read_regions(regions: list[_Object], predicted: bool, target: Target) -> La
             "If the task counts samples or milliseconds, they are wrong.",
         )
     raw_segments = []
-    for number, (region, (start_s, end_s)) in enumerate(
-        zip(regions, edges_s.tolist(), strict=True), 1
-    ):
+    for number, region in enumerate(regions, 1):
+        start_s, end_s = edges_s[number - 1].tolist()
         match region["value"]["timeserieslabels"]:
             case [str(text)]:
                 pass

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ from har_engine.reading.tabular.table import Kind
 from har_engine.reading.timestamps.numeric_times import Epoch, epochs_of
 from har_engine.reading.timestamps.zones import local_to_utc
 from har_engine.segments import Segment, Track
-from har_engine.utils.arrays import Floats
+from har_engine.utils.arrays import Floats, equal_runs
 from har_engine.utils.formatting import counted
 
 #: People round times, so a segment may stick out of the recording by less than this.
@@ -74,9 +74,9 @@ class Target:
             return self._from_clock(cells)
         if kind == "number":
             # Seconds into a long recording can be as large as a spreadsheet's count of days.
-            unit_s = (stated or TIME_UNITS["s"])[1]
+            unit_s = (stated or TIME_UNITS["s"]).factor
             epoch = next(iter(epochs_of(cells, stated)), None)
-            if epoch is None or (epoch.unit[1] > 1 and not self._holds_days(epoch, cells)):
+            if epoch is None or (epoch.unit.factor > 1 and not self._holds_days(epoch, cells)):
                 return cells * unit_s
             cells, kind = epoch.seconds(cells)[:], "instant" if epoch.is_utc else "local"
         start = self.start
@@ -181,9 +181,6 @@ def _shorter_on_top(segments: list[Segment]) -> Iterator[Segment]:
     for row, segment in enumerate(by_length):
         first, stop = np.searchsorted(edges, segment[:2])
         owners[first:stop] = row
-    first = 0
-    for row, run in groupby(owners.tolist()):
-        stop = first + len(list(run))
-        if row >= 0:
+    for first, stop in equal_runs(owners):
+        if (row := owners[first]) >= 0:
             yield by_length[row]._replace(start_ms=int(edges[first]), end_ms=int(edges[stop]))
-        first = stop

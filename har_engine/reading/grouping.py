@@ -1,6 +1,6 @@
 """Grouping uploaded files into recordings, and listing their columns, from their first lines."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from zipfile import is_zipfile
 from har_engine.errors import InputError
 from har_engine.reading.common.device_selection import PartChoice
 from har_engine.reading.common.notes import Notes
-from har_engine.reading.common.signals import SENSOR_OF
+from har_engine.reading.common.signals import SENSOR_OF, Signal
 from har_engine.reading.containers.unpacking import open_members
 from har_engine.reading.registry import is_binary
 from har_engine.reading.tabular.files import device_of
@@ -31,7 +31,7 @@ _COMPANIONS = {
 class _FileInfo(NamedTuple):
     path: Path
     vendor: str = ""
-    signals: frozenset[tuple[str, bool]] = frozenset()
+    signals: Set[tuple[Signal, bool]] = frozenset()
     has_acc: bool = False
 
     @property
@@ -53,10 +53,8 @@ def group_files(paths: Sequence[Path]) -> list[list[Path]]:
         if not candidates and file.signals and not file.has_acc and not file.key[1]:
             # A gyro.csv can only be meant for the one recording that is dropped with it.
             with_acc = [group for group in groups if group[0].has_acc]
-            candidates = [
-                g for g in with_acc if not any(file.signals & other.signals for other in g)
-            ]
-            candidates = candidates if len(with_acc) == 1 else []
+            if len(with_acc) == 1 and not _repeats_signal(file, with_acc[0]):
+                candidates = with_acc
         if len(candidates) == 1:
             candidates[0].append(file)
         else:
@@ -87,8 +85,7 @@ def _inspect(path: Path) -> _FileInfo:
             if is_binary(members[0]):
                 return _FileInfo(path)
             source = open_source(members[0], None, PartChoice(None), Notes(), alone=False)
-            signals = frozenset((str(s), axes.raw) for s, axes in source.layout.signals.items())
-            return _FileInfo(path, source.profile.name, signals, source.has_acceleration)
+            return _FileInfo(path, source.profile.name, source.forms, source.has_acceleration)
     return _FileInfo(path)
 
 
@@ -97,15 +94,16 @@ def _belongs(file: _FileInfo, group: list[_FileInfo]) -> bool:
     if not first.has_acc or any(file.path.name == other.path.name for other in group):
         return False
     exported = first.key[1] == "" and parse_file_name(first.path.name).signal is not None
-    if (
-        exported
-        and file.path.stem.lower() in _COMPANIONS.get(first.vendor, ())
-        and not file.has_acc
-    ):
+    companion = file.path.stem.lower() in _COMPANIONS.get(first.vendor, ())
+    if exported and companion and not file.has_acc:
         return True
     if file.key != first.key or not (file.signals or file.vendor):
         return False
     if file.key == ("Sensor Logger", ""):
         return True
     named = not file.has_acc or all(parse_file_name(f.path.name).signal for f in (file, first))
-    return named and not any(file.signals & other.signals for other in group)
+    return named and not _repeats_signal(file, group)
+
+
+def _repeats_signal(file: _FileInfo, group: list[_FileInfo]) -> bool:
+    return any(file.signals & other.signals for other in group)

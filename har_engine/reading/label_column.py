@@ -25,9 +25,8 @@ def as_spreadsheet_text(name: str) -> str:
 
 def label_name(cell: str) -> str:
     """Return the built-in label that a cell spells, or else the cell as the user's own label."""
-    name = unicodedata.normalize(
-        "NFC", cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
-    ).replace("\xa0", " ")
+    text = cell.removeprefix("'") if _FORMULA.match(cell) else cell
+    name = unicodedata.normalize("NFC", text).replace("\xa0", " ")
     if len(name) > MAX_LABEL_CHARACTERS or re.search(r"[\x00-\x08\x0a-\x1f]", name):
         raise InputError(
             f"The label {quoted(name)} is too long or holds control characters.",

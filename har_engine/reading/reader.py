@@ -122,10 +122,7 @@ def _align_to_acc(
     stream = ChunkedStream(part_of(whole.time_s, first, stop), part_of(whole.values, first, stop))
     same_clock = (own.dated, own.zone is None) == (acc_times.dated, acc_times.zone is None)
     if len(stream.time_s) < 2 or not same_clock:
-        notes.warn(
-            "sensor_left_out",
-            f"Left out the {name}: its times do not match those of the accelerometer.",
-        )
+        notes.left_out(f"the {name}", "its times do not match those of the accelerometer.")
         return None
     if cut := len(whole.time_s) - len(stream.time_s):
         slight = whole.time_s[0] > -_SLACK_S and whole.time_s[-1] < end_s + _SLACK_S

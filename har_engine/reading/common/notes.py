@@ -31,6 +31,9 @@ class Notes:
     def warn(self, code: str, text: str, advice: Advice | None = None) -> None:
         self._add(self.warnings, code, text, advice)
 
+    def left_out(self, sensor: str, reason: str, advice: Advice | None = None) -> None:
+        self.warn("sensor_left_out", f"Left out {sensor}: {reason}", advice)
+
     def warn_rows(self, code: str, action: str, lines: AnyArray, reason: str) -> None:
         """Report dropped or repaired rows, if there are any, by count and first line."""
         if len(lines):

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from typing import NamedTuple
 
 from har_engine.errors import InputError
 from har_engine.notices import Advice
@@ -10,12 +11,16 @@ from har_engine.reading.common.cells import parse_number
 from har_engine.reading.common.notes import quoted
 from har_engine.recording import GRAVITY_MS2, Sensor
 
-#: A unit's name, and the factor that converts it.
-Unit = tuple[str, float]
+
+class Unit(NamedTuple):
+    """A unit, and the factor that converts its values to the engine's unit."""
+
+    name: str
+    factor: float
 
 
 def _spelled(*units: tuple[str, float, str]) -> dict[str, Unit]:
-    return {key: (name, factor) for name, factor, keys in units for key in keys.split()}
+    return {key: Unit(name, factor) for name, factor, keys in units for key in keys.split()}
 
 
 TIME_UNITS = _spelled(
@@ -90,7 +95,7 @@ def named_unit(sensor: Sensor, text: str | None) -> Unit | None:
         whole = known.get(unit_key(counts["a"] or counts["b"]))
         per = parse_number(counts["n"] or counts["m"], ".")
         if whole and per and per >= 1:
-            return f"counts of 1/{per:g} {whole[0]}", whole[1] / per
+            return Unit(f"counts of 1/{per:g} {whole.name}", whole.factor / per)
     elif unit_key(text) in known:
         return known[unit_key(text)]
     raise InputError(

@@ -38,9 +38,7 @@ CODE_PAGES = {
         unlikely=r"[ìòù][a-z]|õ(?!e)|\Bþ|\b[ýð]|ý\b|\bè.",
     ),
     "cp1250": CodePage(
-        "Central European",
-        "łężąóśćńź íáěéžřčýšůúňťď áíčéžýšúľťňôóäďĺŕ éáöóőüíúű ăşţîâ čšžćđ",
-        True,
+        "Central European", "łężąóśćńź íáěéžřčýšůúňťď áíčéžýšúľťňôóäďĺŕ éáöóőüíúű ăşţîâ čšžćđ", True
     ),
     "cp1254": CodePage("Turkish", "ıüşçğöİâî", True),
     "cp1257": CodePage("Baltic", "ėšįųžąūčę āēīšūņļžķčģ äõüöšž", True, rarity=2),
@@ -92,9 +90,8 @@ def likeliest_page(words: Collection[bytes]) -> str | None:
     costs = {name: _cost(name, words) for name in CODE_PAGES}
     best = min(costs, key=costs.__getitem__)
     odd_bytes = sum(byte > 127 for word in words for byte in word)
-    return (
-        best if words and costs[best] - CODE_PAGES[best].rarity <= _MAX_COST * odd_bytes else None
-    )
+    plausible = costs[best] - CODE_PAGES[best].rarity <= _MAX_COST * odd_bytes
+    return best if words and plausible else None
 
 
 def _cost(name: str, words: Collection[bytes]) -> float:
@@ -104,14 +101,11 @@ def _cost(name: str, words: Collection[bytes]) -> float:
     except UnicodeDecodeError:
         return math.inf
     unlikely = sum(len(re.findall(page.unlikely, text.lower())) for text in texts)
-    return (
-        page.rarity
-        + _SIGN * unlikely
-        + min(
-            sum(_letter_cost(text, at, name, alphabet) for text in texts for at in range(len(text)))
-            for alphabet in page.alphabets.split()
-        )
+    letters = min(
+        sum(_letter_cost(text, at, name, alphabet) for text in texts for at in range(len(text)))
+        for alphabet in page.alphabets.split()
     )
+    return page.rarity + _SIGN * unlikely + letters
 
 
 def _letter_cost(text: str, at: int, name: str, alphabet: str) -> float:

@@ -13,12 +13,10 @@ from har_engine.reading.containers.member import Member
 from har_engine.reading.containers.unsupported import refuse_by_content
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 _PROBE_BYTES = 2048
 _CONTROL_BYTES = bytes([*range(9), *range(14, 26)])
 # Old tools end a file with Ctrl-Z; loggers that lose power leave zeros.
@@ -51,8 +49,8 @@ def text_blocks(member: Member, notes: Notes) -> Iterator[bytes]:
 
 
 def _wide_encoding(head: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if head.startswith(marks):
             return encoding
     # Without a mark, UTF-16 shows in the zero byte beside each digit and Latin letter.
     even, odd = head[:_PROBE_BYTES:2], head[1:_PROBE_BYTES:2]

@@ -64,9 +64,8 @@ def _find_members(
     if not path.exists():
         raise InputError(f"{path} does not exist.", "Check the path.")
     if path.is_dir():
-        yield from _recording_files(
-            path.name, list(islice(_in_folder(path), _MAX_ENTRIES + 1)), is_binary
-        )
+        files = list(islice(_in_folder(path), _MAX_ENTRIES + 1))
+        yield from _recording_files(path.name, files, is_binary)
         return
     if not path.is_file():
         raise InputError(f"{path} is a pipe or a device.", "Save the data to a file first.")
@@ -155,9 +154,7 @@ def _open_zip(name: str, file: IO[bytes]) -> zipfile.ZipFile:
     if sum(entry.compress_size for entry in archive.infolist()) > size:
         raise zipfile.BadZipFile("its files are larger than itself")
     # zipfile unpacks the other methods without a bound on memory.
-    if any(
-        e.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for e in archive.filelist
-    ):
+    if {e.compress_type for e in archive.filelist} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
         raise InputError(
             f"{name} is packed with a method other than Deflate.",
             "Unpack it, and give the files inside.",

@@ -5,13 +5,9 @@ import numpy as np
 from har_engine.errors import InputError
 from har_engine.notices import Advice
 from har_engine.reading.common.notes import Notes, quoted
+from har_engine.reading.sensors import unit_conversion
 from har_engine.reading.sensors.samples import Samples
-from har_engine.reading.sensors.unit_conversion import (
-    StatedUnit,
-    convert_acc,
-    scaled,
-    unit_of_gravity,
-)
+from har_engine.reading.sensors.unit_conversion import StatedUnit, unit_of_gravity
 from har_engine.recording import ChunkedStream
 from har_engine.utils.chunked import are_equal, interpolated, mapped, materialize
 
@@ -44,7 +40,7 @@ def convert_acceleration(
     gravity_unit = unit_of_gravity(separate) if separate else None
     if stated is None and gravity_unit and (linear or unit_of_gravity(stream) is None):
         stated = StatedUnit(gravity_unit, "as the gravity beside it is")
-    stream, shown = convert_acc(stream, stated, linear, notes)
+    stream, shown = unit_conversion.convert_acc(stream, stated, linear, notes)
     if acc.signal == "gravity":
         notes.warn(
             "only_gravity",
@@ -66,17 +62,14 @@ def convert_acceleration(
     if has_gravity or gravity is None or separate is None:
         return stream, has_gravity
     own_s, gravity_s = acc.times.seconds, separate.time_s
-    if (
-        gravity_unit is None
-        or gravity_s[0] > own_s[0] + _SLACK_S
-        or gravity_s[-1] < own_s[-1] - _SLACK_S
-    ):
+    covered = gravity_s[0] <= own_s[0] + _SLACK_S and gravity_s[-1] >= own_s[-1] - _SLACK_S
+    if gravity_unit is None or not covered:
         notes.warn(
             "gravity_not_added",
             "Gravity was not added back: it is not a steady 1 g for the whole recording.",
         )
         return stream, False
-    added = scaled(separate, gravity_unit).values
+    added = unit_conversion.scaled(separate, gravity_unit).values
     if not are_equal(own_s, gravity_s):
         added = interpolated(own_s, gravity_s, added)
     total = mapped(lambda own, other: (own + other).astype(np.float32), stream.values, added)

@@ -19,7 +19,7 @@ def unit_from_rotation(gyro: ChunkedStream, acc: ChunkedStream) -> Unit | None:
     """Return rad/s or deg/s, if the rotation of gravity shows which. They differ 57-fold."""
     slope = radians_per_unit(gyro, acc) or 0.0
     units = (SENSOR_UNITS["gyro"][key] for key in ("rads", "degs"))
-    return next((unit for unit in units if 1 / _MARGIN < slope / unit[1] < _MARGIN), None)
+    return next((unit for unit in units if 1 / _MARGIN < slope / unit.factor < _MARGIN), None)
 
 
 def radians_per_unit(gyro: ChunkedStream, acc: ChunkedStream) -> float | None:

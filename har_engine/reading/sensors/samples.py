@@ -66,7 +66,7 @@ def clean_samples(samples: Samples, notes: Notes) -> Samples | None:
                 "Give a recording of two samples or more.",
             )
         left = signal if signal == "gravity" else name
-        notes.warn("sensor_left_out", f"Left out the {left}: it has fewer than two values.")
+        notes.left_out(f"the {left}", "it has fewer than two values.")
         return None
     if sensor == "acc":
         notes.warn_rows("missing_values", "Dropped", unfilled_lines, "with missing acceleration")

@@ -48,19 +48,13 @@ def stated_unit(
     sensor: Sensor, keys: list[str], usual: str | None, notes: Notes
 ) -> StatedUnit | None:
     """Return the unit in the titles of a sensor's columns, or else the format's `usual` one."""
-    known = SENSOR_UNITS[sensor]
+    known, name = SENSOR_UNITS[sensor], SENSOR_NAMES[sensor]
     for key in keys:
         if key not in known and key not in _NO_UNIT:
-            notes.warn(
-                "unknown_unit",
-                f"The {SENSOR_NAMES[sensor]}'s unit {quoted(key)} is not a known one.",
-            )
+            notes.warn("unknown_unit", f"The {name}'s unit {quoted(key)} is not a known one.")
     units = {known[key] for key in keys if key in known}
     if len(units) > 1:
-        raise InputError(
-            f"The {SENSOR_NAMES[sensor]}'s axes are in different units.",
-            "Convert them to one unit.",
-        )
+        raise InputError(f"The {name}'s axes are in different units.", "Convert them to one unit.")
     if units:
         return StatedUnit(units.pop(), "as the header says")
     unit = named_unit(sensor, usual)
@@ -91,7 +85,7 @@ def convert_acc(
             ),
         )
     # Many chips count 1024 to 1 g, so the size of the values does not prove mg.
-    if stated is None and fitting and fitting[0] != "mg":
+    if stated is None and fitting and fitting.name != "mg":
         stated = StatedUnit(fitting, "as gravity shows")
     if stated is None:
         raise _unit_question(
@@ -100,24 +94,24 @@ def convert_acc(
             steady,
         )
     unit = stated.unit
-    steady_g = steady * unit[1] / GRAVITY_MS2
+    steady_g = steady * unit.factor / GRAVITY_MS2
     if steady_g > _MAX_STEADY_G:
-        raise _unit_question(
-            f"Read in {unit[0]}, the acceleration is a steady {_size(steady_g)} g, not about 1 g.",
-            steady,
-        )
+        cause = f"Read in {unit.name}, the acceleration is a steady {_size(steady_g)} g"
+        raise _unit_question(f"{cause}, not about 1 g.", steady)
     fits = _GRAVITY_RANGE_G[0] < steady_g < _GRAVITY_RANGE_G[1]
     if fitting and not fits and not linear:
         notes.warn(
             "doubtful_unit",
-            f"Acceleration was read in {unit[0]} but looks like {fitting[0]}.",
+            f"Acceleration was read in {unit.name} but looks like {fitting.name}.",
             UNIT_REMEDIES["acc"],
         )
-    notes.say(f"Acceleration is in {unit[0]}, {stated.reason}: its steady part is {_size(steady)}.")
+    notes.say(
+        f"Acceleration is in {unit.name}, {stated.reason}: its steady part is {_size(steady)}."
+    )
     converted = scaled(stream, unit)
     if linear:
         return converted, fits and upper - lower <= _GRAVITY_SPREAD * steady
-    return converted, lower * unit[1] > 0.5 * GRAVITY_MS2
+    return converted, lower * unit.factor > 0.5 * GRAVITY_MS2
 
 
 def convert_other(
@@ -137,16 +131,15 @@ def convert_other(
         stated = _mag_unit(probe, stated, notes)
     if stated is None:
         return None
-    notes.say(f"The {SENSOR_NAMES[sensor]} is in {stated.unit[0]}, {stated.reason}.")
+    notes.say(f"The {SENSOR_NAMES[sensor]} is in {stated.unit.name}, {stated.reason}.")
     return scaled(stream, stated.unit)
 
 
 def scaled(stream: ChunkedStream, unit: Unit) -> ChunkedStream:
-    if unit[1] == 1:
+    if unit.factor == 1:
         return stream
-    return ChunkedStream(
-        stream.time_s, mapped(lambda axes: axes * np.float32(unit[1]), stream.values)
-    )
+    values = mapped(lambda axes: axes * np.float32(unit.factor), stream.values)
+    return ChunkedStream(stream.time_s, values)
 
 
 def _pressure_unit(level: float, stated: StatedUnit | None, notes: Notes) -> StatedUnit | None:
@@ -156,14 +149,11 @@ def _pressure_unit(level: float, stated: StatedUnit | None, notes: Notes) -> Sta
         for key in ("hpa", "kpa", "pa")
     ]
     tried = [stated] if stated else shown
-    found = next((each for each in tried if low < level * each.unit[1] < high), None)
+    found = next((each for each in tried if low < level * each.unit.factor < high), None)
     if found is None:
-        units = stated.unit[0] if stated else "hPa, kPa or Pa"
-        notes.warn(
-            "sensor_left_out",
-            f"Left out the barometer: {level:.5g} is no air pressure in {units}.",
-            UNIT_REMEDIES["pressure"],
-        )
+        units = stated.unit.name if stated else "hPa, kPa or Pa"
+        reason = f"{level:.5g} is no air pressure in {units}."
+        notes.left_out("the barometer", reason, UNIT_REMEDIES["pressure"])
     return found
 
 
@@ -174,17 +164,13 @@ def _gyro_unit(
     units, remedy = SENSOR_UNITS["gyro"], UNIT_REMEDIES["gyro"]
     slow = fastest <= _FASTEST_TURN_RADS
     if slow and unit_of_gravity(stream) == SENSOR_UNITS["acc"]["ms2"]:
-        notes.warn(
-            "sensor_left_out", "Left out the gyroscope: its steady 9.8 looks like gravity.", remedy
-        )
+        notes.left_out("the gyroscope", "its steady 9.8 looks like gravity.", remedy)
         return None
     if shown := unit_from_rotation(stream, acc):
         return StatedUnit(shown, "as the turning of gravity shows")
     whole = (probe == np.rint(probe)).all() and len(np.unique(probe)) > 20
     if whole or fastest > _FULL_SCALE_DEGS:
-        notes.warn(
-            "sensor_left_out", "Left out the gyroscope: its values look like raw counts.", remedy
-        )
+        notes.left_out("the gyroscope", "its values look like raw counts.", remedy)
         return None
     if not slow:
         notes.warn(
@@ -205,13 +191,10 @@ def _gyro_unit(
 def _mag_unit(probe: Floats, stated: StatedUnit | None, notes: Notes) -> StatedUnit | None:
     level = float(np.median(np.linalg.norm(probe, axis=1)))
     stated = stated or StatedUnit(SENSOR_UNITS["mag"]["ut"], "the plain layout's unit")
-    if _EARTH_FIELD_UT[0] < level * stated.unit[1] < _EARTH_FIELD_UT[1]:
+    if _EARTH_FIELD_UT[0] < level * stated.unit.factor < _EARTH_FIELD_UT[1]:
         return stated
-    notes.warn(
-        "sensor_left_out",
-        f"Left out the magnetometer: {level:.5g} is not the Earth's field in {stated.unit[0]}. "
-        + MAG_UNIT_REMEDY,
-    )
+    reason = f"{level:.5g} is not the Earth's field in {stated.unit.name}."
+    notes.left_out("the magnetometer", f"{reason} {MAG_UNIT_REMEDY}")
     return None
 
 
@@ -240,7 +223,7 @@ def _fitting_unit(lower: float, steady: float, upper: float) -> Unit | None:
         return None
     low_g, high_g = _GRAVITY_RANGE_G
     units = (SENSOR_UNITS["acc"][key] for key in ("ms2", "g", "mg"))
-    return next((u for u in units if low_g < steady * u[1] / GRAVITY_MS2 < high_g), None)
+    return next((u for u in units if low_g < steady * u.factor / GRAVITY_MS2 < high_g), None)
 
 
 def _steady_quartiles(stream: ChunkedStream) -> list[float]:

@@ -52,12 +52,10 @@ class DelimitedText(Reader):
         source = open_source(request.members[0], options.columns, part, notes, alone=True)
         if not source.has_acceleration:
             raise no_acceleration_error(source)
-        return read_samples(source, list(_choose({request.name: source})), options, part, notes)
+        return read_samples(source, list(_choose({request.name: source})), request)
 
     def align(self, found: dict[Signal, Samples], request: Request) -> dict[Signal, Samples]:
-        if len(request.members) == 1:
-            return found
-        return with_side_files(found, request.members, request.notes)
+        return with_side_files(found, request) if len(request.members) > 1 else found
 
 
 def device_of(file_name: str) -> str:
@@ -90,12 +88,10 @@ def _read_several(request: Request) -> Iterator[Samples]:
                     "unused_labels",
                     "Its labels are not used: they belong in the accelerometer's file.",
                 )
-            yield from read_samples(source, signals, options, part, own)
+            yield from read_samples(source, signals, replace(request, notes=own))
         elif member.name in sources:
             # Another form of a sensor is normal; the same form twice may be two recordings.
-            twice = _forms(sources[member.name]) & {
-                f for c in chosen.values() for f in _forms(sources[c])
-            }
+            twice = any(sources[member.name].forms & sources[f].forms for f in chosen.values())
             report = partial(own.warn, "unused_file") if twice else own.say
             report("Not used: another file holds the same sensor.")
         elif member.name in unused:
@@ -153,16 +149,12 @@ def _of_one_device(
     return {file: sources[file] for file in sorted(fitting, key=lambda file: shared[file][own])}
 
 
-def _forms(source: Source) -> set[tuple[Signal, bool]]:
-    return {(signal, axes.raw) for signal, axes in source.layout.signals.items()}
-
-
 def _choose(sources: Mapping[str, Source]) -> dict[Signal, str]:
     """Return the file to read for each signal."""
     held: dict[tuple[Signal, bool], str] = {}
     for file, source in sources.items():
-        for signal, axes in source.layout.signals.items():
-            held.setdefault((signal, axes.raw), file)
+        for form in source.forms:
+            held.setdefault(form, file)
     gravity = ("gravity", False) in held or ("gravity", True) in held
     best, raw, apart = next(f for f in _FORMS if f[:2] in held and (gravity or not f[2]))
     chosen = {best: held[best, raw]}

@@ -10,14 +10,13 @@ from har_engine.errors import Ambiguous, InputError
 from har_engine.notices import Advice
 from har_engine.reading.common.cells import epoch_s, parse_date_time, parse_number
 from har_engine.reading.common.notes import Notes
-from har_engine.reading.common.options import ReadOptions, given_rate_hz, given_zone
+from har_engine.reading.common.options import ReadOptions, given_rate_hz
 from har_engine.reading.tabular.source import Source
 from har_engine.reading.tabular.structure.columns import Column, is_column_name
 from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.structure.time_format import time_format_of
 from har_engine.reading.tabular.table import Kind, Table
-from har_engine.reading.tabular.time_column import read_times, time_kind, unknown_time_error
-from har_engine.reading.tabular.vendors.profile import in_preamble, numbers
+from har_engine.reading.tabular.time_column import read_times, unknown_time_error
 from har_engine.reading.timestamps import sample_intervals
 from har_engine.reading.timestamps.times import Times
 from har_engine.utils.chunked import AnyArray, mapped, row_numbers, selected
@@ -32,29 +31,22 @@ class RowClock:
     """Decides, before the rows are read, whether their times come from a column or a rate."""
 
     def __init__(self, source: Source, options: ReadOptions) -> None:
-        self.sheet, self.profile = source.sheet, source.profile
-        self.options = replace(options, date_order=options.date_order or self.profile.date_order)
+        self.source, self.profile, self.options = source, source.profile, options
         sheet, columns = source.sheet, source.layout.times
-        self.column = (
-            _best_time_column(sheet, columns) if len(columns) > 1 else next(iter(columns), None)
-        )
-        self.kind = time_kind(sheet, self.column) if self.column else None
+        self.column = _best_time_column(sheet, columns)
+        time_format = time_format_of(sheet, self.column.position) if self.column else None
+        self.kind = time_format.kind if time_format else None
         firsts = (cell for column in columns for cell in sheet.examples(column.position)[:1])
-        starts = [*firsts, in_preamble(sheet, _STATED_START)]
+        starts = [*firsts, sheet.in_preamble(_STATED_START)]
         #: A coarse clock beside a fine counter, or a line above the table, still gives the start.
         self.start = next(filter(None, (parse_date_time(c) for c in starts if ":" in c)), None)
         self.rate_hz, self.reason = given_rate_hz(options), "as given"
         if self.rate_hz is None and self.column is None:
-            stated = self.profile.rate_hz or parse_number(in_preamble(sheet, _STATED_RATE), ".")
+            stated = self.profile.rate_hz or parse_number(sheet.in_preamble(_STATED_RATE), ".")
             self.rate_hz, self.reason = stated or None, "as the file or its format says"
         if self.rate_hz is None and self.column is None:
-            raise Ambiguous(
-                f"{sheet.name} has no time column.",
-                Advice(
-                    "{Set rate_hz} in samples a second, or name the time column with {columns}."
-                ),
-                "rate_hz",
-            )
+            remedy = "{Set rate_hz} in samples a second, or name the time column with {columns}."
+            raise Ambiguous(f"{sheet.name} has no time column.", Advice(remedy), "rate_hz")
         if self.rate_hz is None and self.column and self.kind is None:
             raise unknown_time_error(sheet, self.column, offer_rate=True)
 
@@ -78,32 +70,22 @@ class RowClock:
     def _column_times(self, table: Table, notes: Notes) -> Times:
         if not (self.column and self.kind):
             return Times(np.empty(0))
-        cells = table.columns[self.column.position]
-        if self.profile.tick_s and not self.options.time_unit:
-            notes.say(f"Time is a counter with {1 / self.profile.tick_s:,.0f} steps a second.")
-            tick_s, bits = self.profile.tick_s, self.profile.tick_bits
-            return Times(mapped(lambda ticks: ticks * tick_s, _unwrap_counter(cells, bits)))
-        zone = given_zone(self.options) or self.profile.zone
-        times = read_times(
-            self.sheet,
-            self.column,
-            self.kind,
-            cells,
-            zone,
-            notes,
-            options=self.options,
-            lines=table.lines,
-        )
-        return replace(times, zone=zone) if times.zone and zone else times
+        if (tick_s := self.profile.tick_s) and not self.options.time_unit:
+            notes.say(f"Time is a counter with {1 / tick_s:,.0f} steps a second.")
+            ticks = _unwrap_counter(table.columns[self.column.position], self.profile.tick_bits)
+            return Times(mapped(lambda tick: tick * tick_s, ticks))
+        return read_times(self.source, self.column, table, self.options, notes)
 
 
-def _best_time_column(sheet: Sheet, columns: list[Column]) -> Column:
+def _best_time_column(sheet: Sheet, columns: list[Column]) -> Column | None:
     """Choose among the finest time columns, preferring a plain name, and then a date."""
+    if len(columns) < 2:
+        return next(iter(columns), None)
     distinct, merits = {}, {}
     for column in columns:
         time_format = time_format_of(sheet, column.position)
         read = map(sheet.examples, time_format.columns if time_format else ())
-        found = numbers(sheet, column.position)
+        found = sheet.numbers(column.position)
         steps = np.diff(found)
         # An `epoch` may only number the rows, and a `loop time` goes up and down.
         numbering = found[:3] in ([0, 1, 2], [1, 2, 3])

@@ -1,14 +1,13 @@
 """The samples in one table, signal by signal."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from har_engine.reading.common.device_selection import PartChoice
+from har_engine.reading.base import Request
 from har_engine.reading.common.notes import Notes, quoted
-from har_engine.reading.common.options import ReadOptions
 from har_engine.reading.common.signals import SENSOR_OF, Signal
 from har_engine.reading.sensors.samples import Samples
 from har_engine.reading.sensors.unit_conversion import stated_unit
@@ -24,44 +23,30 @@ from har_engine.utils.formatting import counted
 _MAX_UNREADABLE_SHARE = 0.2
 
 
-def read_samples(
-    source: Source,
-    signals: Collection[Signal],
-    options: ReadOptions,
-    part: PartChoice,
-    notes: Notes,
-) -> Iterator[Samples]:
-    sheet, layout = source.sheet, source.layout
-    clock = RowClock(source, options)
+def read_samples(source: Source, signals: list[Signal], request: Request) -> Iterator[Samples]:
+    sheet, layout, notes = source.sheet, source.layout, request.notes
+    clock = RowClock(source, request.options)
     _report_columns(source, signals, clock.column, notes)
     kinds: dict[int, Kind] = {
         column.position: "value" for signal in signals for column in layout.signals[signal].columns
     }
     kinds |= {c.position: "name" for c in (layout.label, layout.kind, *layout.parts) if c}
     table = read_table(sheet, kinds | clock.kinds)
-    unreadable = table.unreadable_lines
-    if len(unreadable) > max(3, _MAX_UNREADABLE_SHARE * len(table.lines)) or (
-        len(unreadable) and len(table.lines) < 2
-    ):
-        raise unreadable_error(sheet, table.first_problem)
-    if len(unreadable):
-        rows = counted(len(unreadable), "row")
-        notes.warn(
-            "unreadable_rows",
-            f"Dropped {rows} that could not be read (first: {table.first_problem}).",
-        )
+    if count := len(table.unreadable_lines):
+        if count > max(3, _MAX_UNREADABLE_SHARE * len(table.lines)) or len(table.lines) < 2:
+            raise unreadable_error(sheet, table.first_problem)
+        dropped = f"Dropped {counted(count, 'row')} that could not be read"
+        notes.warn("unreadable_rows", f"{dropped} (first: {table.first_problem}).")
     owners = {sheet.title(c.position): table.columns.pop(c.position) for c in layout.parts}
-    own = part.rows(owners, table.names, sheet.name, notes)
+    own = request.part.rows(owners, table.names, sheet.name, notes)
     table = table if own is None else _only(table, own)
     times = None if layout.kind else clock.times(table, notes, whole=own is None)
     for signal in signals:
         own_rows = table
         if layout.kind:
             codes = [at for at, n in enumerate(table.names) if parse_file_name(n).signal == signal]
-            taken = mapped(
-                partial(np.isin, test_elements=codes), table.columns[layout.kind.position]
-            )
-            own_rows = _only(table, taken)
+            sensors = table.columns[layout.kind.position]
+            own_rows = _only(table, mapped(partial(np.isin, test_elements=codes), sensors))
         own_times = times or clock.times(own_rows, notes, whole=False)
         yield _signal_samples(source, own_rows, signal, own_times, notes)
 
@@ -95,7 +80,7 @@ def _signal_samples(
 
 
 def _report_columns(
-    source: Source, signals: Collection[Signal], time: Column | None, notes: Notes
+    source: Source, signals: list[Signal], time: Column | None, notes: Notes
 ) -> None:
     sheet, layout = source.sheet, source.layout
     roles = {"time": time, "label": layout.label, "sensor": layout.kind}

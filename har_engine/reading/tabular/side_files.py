@@ -8,13 +8,14 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from har_engine.errors import InputError
+from har_engine.reading.base import Request
 from har_engine.reading.common.notes import Notes
 from har_engine.reading.common.options import ReadOptions, given_zone
 from har_engine.reading.common.signals import Signal
 from har_engine.reading.containers.member import Member
 from har_engine.reading.sensors.samples import Samples
 from har_engine.reading.tabular.structure.dialect import Sheet, open_sheet
-from har_engine.reading.tabular.vendors.profile import fixed_zone, lower_titles, numbers
+from har_engine.reading.tabular.vendors.profile import fixed_zone
 from har_engine.reading.timestamps.times import Times
 from har_engine.utils.arrays import Floats
 from har_engine.utils.chunked import mapped
@@ -31,17 +32,15 @@ def is_side_file(member: Member) -> bool:
     return member.stored_bytes <= (2 if stem == "annotation" else _LARGEST_BYTES) and stem in _NAMES
 
 
-def with_side_files(
-    found: dict[Signal, Samples], members: list[Member], notes: Notes
-) -> dict[Signal, Samples]:
+def with_side_files(found: dict[Signal, Samples], request: Request) -> dict[Signal, Samples]:
     """Apply the clock in phyphox's time.csv, or the zone in Sensor Logger's metadata."""
     times = {signal: samples.times for signal, samples in found.items()}
-    for member in filter(is_side_file, members):
+    for member in filter(is_side_file, request.members):
         with suppress(InputError):
             sheet = open_sheet(member, lambda title: title.lower() in _TITLES, Notes())
-            titles = lower_titles(sheet)
+            titles = sheet.lower_titles
             if titles[:3] == list(_TITLES[:3]):
-                times = _to_wall_clock(times, sheet, notes.about(member.name))
+                times = _to_wall_clock(times, sheet, request.notes.about(member.name))
             elif "recording timezone" in titles:
                 name = "".join(sheet.examples(titles.index("recording timezone"))[:1])
                 zone = given_zone(ReadOptions(timezone=name))
@@ -51,7 +50,7 @@ def with_side_files(
 
 def _to_wall_clock(times: dict[Signal, Times], sheet: Sheet, notes: Notes) -> dict[Signal, Times]:
     """Convert phyphox's experiment time, which stops during a pause, to wall-clock time."""
-    events, own_s, wall_s = sheet.examples(0), numbers(sheet, 1), numbers(sheet, 2)
+    events, own_s, wall_s = sheet.examples(0), sheet.numbers(1), sheet.numbers(2)
     starts = [at for at, event in enumerate(events[: len(own_s)]) if event == "START"]
     if not starts or len(own_s) != len(wall_s) or any(each.dated for each in times.values()):
         return times

@@ -7,15 +7,15 @@ from har_engine.errors import InputError
 from har_engine.notices import Advice
 from har_engine.reading.common.device_selection import PartChoice
 from har_engine.reading.common.notes import Notes, quoted
-from har_engine.reading.common.signals import SENSOR_OF
+from har_engine.reading.common.signals import SENSOR_OF, Signal
 from har_engine.reading.common.units import SENSOR_NAMES
 from har_engine.reading.containers.member import Member
-from har_engine.reading.tabular.structure.columns import Layout, columns_question, is_column_name
+from har_engine.reading.tabular.structure.columns import columns_question, is_column_name
 from har_engine.reading.tabular.structure.dialect import Sheet, open_sheet
 from har_engine.reading.tabular.structure.headers import parse_file_name, parse_title, split_words
-from har_engine.reading.tabular.structure.layout import find_layout, given_titles
+from har_engine.reading.tabular.structure.layout import Layout, find_layout, given_titles
 from har_engine.reading.tabular.vendors import Profile, find_profile
-from har_engine.reading.tabular.vendors.profile import count_data_error, numbers
+from har_engine.reading.tabular.vendors.profile import count_data_error
 
 _EPOCH_WORDS = {"counts", "enmo", "cpm", "mims", "mets"}
 
@@ -25,6 +25,11 @@ class Source:
     sheet: Sheet
     profile: Profile
     layout: Layout
+
+    @property
+    def forms(self) -> set[tuple[Signal, bool]]:
+        """Each signal that the file holds, and whether it is uncalibrated."""
+        return {(signal, axes.raw) for signal, axes in self.layout.signals.items()}
 
     @property
     def has_acceleration(self) -> bool:
@@ -96,7 +101,7 @@ def _is_label_file(source: Source, words: set[str]) -> bool:
     sheet = source.sheet
     if sheet.header:
         return bool(source.layout.label) and {"start", "end"} <= words
-    return sheet.width == 3 and bool(numbers(sheet, 1)) and not numbers(sheet, 2)
+    return sheet.width == 3 and bool(sheet.numbers(1)) and not sheet.numbers(2)
 
 
 def _without_rows(sheet: Sheet, count: int) -> Sheet:

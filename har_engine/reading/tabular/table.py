@@ -21,15 +21,8 @@ from har_engine.reading.common.cells import MISSING, parse_number
 from har_engine.reading.common.datetime_text import parse_timestamp
 from har_engine.reading.common.limits import MAX_LABELS, MAX_LINE_BYTES, MAX_ROWS, SPLIT_REMEDY
 from har_engine.reading.common.notes import quoted
-from har_engine.reading.tabular.arrow_cells import (
-    Kind,
-    arrow_copy,
-    arrow_type,
-    dtype_of,
-    has_plain_quotes,
-    timestamps_of,
-    to_numpy,
-)
+from har_engine.reading.tabular import arrow_cells
+from har_engine.reading.tabular.arrow_cells import Kind, dtype_of, to_numpy
 from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.structure.time_format import time_format_of
 from har_engine.utils.arrays import Ints
@@ -132,11 +125,11 @@ class _Parser:
         # Cells beyond the header come from trailing separators, and must be empty.
         width = max(self.width, block.count(delimiter.encode(), 0, block.find(b"\n")) + 1)
         types = {str(column): pa.null() for column in range(self.width, width)}
-        types |= {str(column): arrow_type(kind) for column, kind in self.kinds.items()}
+        types |= {str(column): arrow_cells.arrow_type(kind) for column, kind in self.kinds.items()}
         types |= {str(c): pa.string() for s in self.as_text.values() for c in s.columns}
         try:
             table = arrow_csv.read_csv(
-                arrow_copy(block),
+                arrow_cells.arrow_copy(block),
                 arrow_csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False),
                 arrow_csv.ParseOptions(
                     delimiter=delimiter, quote_char=has_quotes and '"', ignore_empty_lines=False
@@ -150,13 +143,14 @@ class _Parser:
             )
         except pa.ArrowInvalid:
             return block, None
-        return block, table if not has_quotes or has_plain_quotes(block, table.num_rows) else None
+        usable = not has_quotes or arrow_cells.has_plain_quotes(block, table.num_rows)
+        return block, table if usable else None
 
     def _from_arrow(self, table: Any) -> tuple[Ints, _Columns] | None:
         columns: _Columns = {}
         for column, kind in self.kinds.items():
             if column in self.as_text:
-                chunks = timestamps_of(table, self.as_text[column])
+                chunks = arrow_cells.timestamps_of(table, self.as_text[column])
             else:
                 chunks = [to_numpy(chunk, kind, self._code) for chunk in table[str(column)].chunks]
             if not chunks:

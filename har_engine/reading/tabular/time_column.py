@@ -9,45 +9,25 @@ from har_engine.errors import Ambiguous, InputError
 from har_engine.notices import Advice
 from har_engine.reading.common.dates import DAY_S
 from har_engine.reading.common.notes import Notes, quoted
-from har_engine.reading.common.options import ReadOptions
+from har_engine.reading.common.options import ReadOptions, given_zone
 from har_engine.reading.common.units import TIME_UNITS, Unit, unit_key
 from har_engine.reading.tabular.date_order import given_date_order, in_date_order
+from har_engine.reading.tabular.source import Source
 from har_engine.reading.tabular.structure.columns import Column
 from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.structure.time_format import time_format_of
-from har_engine.reading.tabular.table import Kind
-from har_engine.reading.timestamps import sample_intervals
-from har_engine.reading.timestamps.numeric_times import (
-    Epoch,
-    find_scale,
-    given_time_unit,
-    refuse_rounded,
-)
+from har_engine.reading.tabular.table import Table
+from har_engine.reading.timestamps import numeric_times, sample_intervals
 from har_engine.reading.timestamps.times import Times
 from har_engine.reading.timestamps.zones import local_to_utc
 from har_engine.utils.chunked import AnyArray, count, mapped, reversed_rows
 
-_NO_OPTIONS = ReadOptions()
 _HOUR_S = 3600
 #: Where counters of 16, 24, 31 and 32 bits start again, also when written in a larger unit.
-_COUNTER_SIZES: tuple[float, ...] = (
-    2**16,
-    2**24,
-    2**31,
-    2**32,
-    2**16 / 1e3,
-    2**32 / 1e3,
-    2**32 / 1e6,
-)
-#: Seconds and milliseconds since midnight.
-_COUNTER_SIZES += (DAY_S, DAY_S * 1000)
+_BINARY_SIZES = (2**16, 2**24, 2**31, 2**32, 2**16 / 1e3, 2**32 / 1e3, 2**32 / 1e6)
+#: Others count seconds or milliseconds since midnight.
+_COUNTER_SIZES = (*_BINARY_SIZES, DAY_S, DAY_S * 1000)
 _MINUTES_ONLY = re.compile(r"\d\d:\d\d[.,]\d|#+")
-
-
-def time_kind(sheet: Sheet, column: Column) -> Kind | None:
-    """Return how most of a time column's first cells are written, or None if that is unknown."""
-    time_format = time_format_of(sheet, column.position)
-    return time_format.kind if time_format else None
 
 
 def stated_unit(sheet: Sheet, column: Column) -> Unit | None:
@@ -71,43 +51,38 @@ def unknown_time_error(sheet: Sheet, column: Column, *, offer_rate: bool = False
 
 
 def read_times(
-    sheet: Sheet,
-    column: Column,
-    kind: Kind,
-    cells: AnyArray,
-    zone: tzinfo | None,
-    notes: Notes,
-    *,
-    options: ReadOptions = _NO_OPTIONS,
-    lines: AnyArray | None = None,
+    source: Source, column: Column, table: Table, options: ReadOptions, notes: Notes
 ) -> Times:
-    """Convert a column with a time for each sample. `lines` has the line of each."""
-    lines = np.arange(len(cells)) + sheet.first_line if lines is None else lines
-    order, unit = given_date_order(options.date_order), given_time_unit(options.time_unit)
+    """Convert a column with a time for each sample."""
+    sheet, cells, lines = source.sheet, table.columns[column.position], table.lines
+    zone = given_zone(options) or source.profile.zone
+    order = given_date_order(options.date_order or source.profile.date_order)
+    unit = numeric_times.given_time_unit(options.time_unit) or stated_unit(sheet, column)
     time_format = time_format_of(sheet, column.position)
-    if kind == "number" or time_format is None or time_format.stamp is None:
+    if time_format is None or time_format.stamp is None:
         if count(mapped(lambda cell: np.abs(cell) > 1e30, cells)):
             cells = mapped(lambda cell: np.where(np.abs(cell) > 1e30, np.nan, cell), cells)
-        refuse_rounded(sheet.name, sheet.examples(column.position), cells)
+        numeric_times.refuse_rounded(sheet.name, sheet.examples(column.position), cells)
         cells = _unwrapped(cells, _COUNTER_SIZES, lines, "the time counter", notes)
-        scale = find_scale(sheet.name, cells, unit or stated_unit(sheet, column), notes)
-        if not isinstance(scale, Epoch):
-            return Times(cells if scale[1] == 1 else mapped(lambda cell: cell * scale[1], cells))
+        scale = numeric_times.find_scale(sheet.name, cells, unit, notes)
+        if not isinstance(scale, numeric_times.Epoch):
+            unit_s = scale.factor
+            return Times(cells if unit_s == 1 else mapped(lambda cell: cell * unit_s, cells))
         if scale.is_utc:
-            return Times(scale.seconds(cells), True, UTC)
+            return Times(scale.seconds(cells), True, zone or UTC)
         return _local_times(sheet.name, scale.seconds(cells), zone, lines, notes)
     if len(time_format.columns) == 2:
         date, clock = (quoted(sheet.title(at)) for at in time_format.columns)
         notes.say(f"The date is in {date} and the time of day in {clock}.")
-    if kind == "clock":
+    if time_format.kind == "clock":
         notes.say("Time is a time of day, without a date.")
         periods_s = (_HOUR_S, DAY_S / 2)
         return Times(_over_midnight(_unwrapped(cells, periods_s, lines, "the clock", notes)))
     if time_format.order_unknown:
         cells = in_date_order(sheet, time_format, cells, order, notes)
-    if kind == "instant":
+    if time_format.kind == "instant":
         notes.say("Time is a date and time with an offset from UTC.")
-        return Times(cells, True, timezone(timedelta(seconds=time_format.stamp.offset_s)))
+        return Times(cells, True, zone or timezone(timedelta(seconds=time_format.stamp.offset_s)))
     cells = _unwrapped(cells, (DAY_S / 2,), lines, "a clock without AM and PM", notes)
     return _local_times(sheet.name, cells, zone, lines, notes)
 

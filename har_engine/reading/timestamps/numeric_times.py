@@ -13,12 +13,12 @@ from har_engine.reading.common.units import TIME_UNITS, Unit, unit_key
 from har_engine.reading.timestamps.sample_intervals import typical_step
 from har_engine.utils.chunked import AnyArray, count, mapped, with_previous
 
-DAYS: Unit = ("days", float(DAY_S))
+DAYS = Unit("days", float(DAY_S))
 RATE_REMEDY = Advice("Export it again with exact times, or {set rate_hz} to ignore them.")
 
 _KEYS = ("s", "ms", "us", "ns")
 _DECIMAL_UNITS = [TIME_UNITS[key] for key in _KEYS]
-_TICKS: Unit = ("ticks of 100 ns", 1e-7)
+_TICKS = Unit("ticks of 100 ns", 1e-7)
 #: 5 to 500 Hz: narrow enough that only one decimal unit can fit.
 _USUAL_STEP_S = (0.00199, 0.201)
 _UNIT_REMEDY = Advice("{Set time_unit to} a unit such as ms, or {set rate_hz} to ignore the times.")
@@ -34,10 +34,15 @@ class Epoch(NamedTuple):
     years: tuple[float, float]
     is_utc: bool = True
 
+    def is_plausible(self, cell: float) -> bool:
+        year = 1970 + (cell * self.unit.factor + self.zero_s) / 31_556_952
+        return self.years[0] < year < self.years[1]
+
     def seconds(self, cells: AnyArray) -> AnyArray:
+        unit_s = self.unit.factor
         if not self.zero_s:
-            return mapped(lambda cell: cell * self.unit[1], cells)
-        seconds = mapped(lambda cell: (cell + self.zero_s / self.unit[1]) * self.unit[1], cells)
+            return mapped(lambda cell: cell * unit_s, cells)
+        seconds = mapped(lambda cell: (cell + self.zero_s / unit_s) * unit_s, cells)
         # Ten decimals of a day are 9 µs, which would show as jitter.
         finer = count(mapped(lambda time: np.abs(time - np.round(time, 3)) > 2e-5, seconds))
         return seconds if finer else mapped(lambda time: np.round(time, 3), seconds)
@@ -70,21 +75,15 @@ def epochs_of(cells: AnyArray, stated: Unit | None) -> list[Epoch]:
     probe = cells[:: max(1, len(cells) // 10_001)]
     probe = probe[np.abs(probe) < 1e30]
     level = float(np.median(probe)) if len(probe) else 0.0
-    return [
-        epoch
-        for epoch in _EPOCHS
-        if stated in (None, epoch.unit)
-        and epoch.years[0] < 1970 + (level * epoch.unit[1] + epoch.zero_s) / 31_556_952
-        and epoch.years[1] > 1970 + (level * epoch.unit[1] + epoch.zero_s) / 31_556_952
-    ]
+    possible = (epoch for epoch in _EPOCHS if stated in (None, epoch.unit))
+    return [epoch for epoch in possible if epoch.is_plausible(level)]
 
 
 def refuse_rounded(name: str, examples: list[str], cells: AnyArray) -> None:
     """Refuse timestamps that a spreadsheet has rounded to what it shows, such as 1.68E+18."""
     rounded = [text for text in examples if _ROUNDED.fullmatch(text)]
-    if len(rounded) > len(examples) / 2 and count(with_previous(np.equal, cells)) > 0.2 * len(
-        cells
-    ):
+    mostly_rounded = len(rounded) > len(examples) / 2
+    if mostly_rounded and count(with_previous(np.equal, cells)) > 0.2 * len(cells):
         raise Ambiguous(
             f"The timestamps in {name} were rounded, as by a spreadsheet, to values such as "
             f"{quoted(rounded[-1])}: many rows now share one.",
@@ -97,28 +96,28 @@ def find_scale(name: str, cells: AnyArray, stated: Unit | None, notes: Notes) ->
     """Return the epoch that the numbers count from, or only their unit if they are not dates."""
     step = typical_step(cells)
     shortest, longest = _USUAL_STEP_S
-    usual = next((u for u in _DECIMAL_UNITS if shortest <= step * u[1] <= longest), None)
+    usual = next((u for u in _DECIMAL_UNITS if shortest <= step * u.factor <= longest), None)
     for epoch in epochs_of(cells, stated):
         # Time since boot can be as large as a date in a coarser unit, so the step size decides.
-        step_s = step * epoch.unit[1]
+        step_s = step * epoch.unit.factor
         is_slow = 2 <= step_s <= 100 and epoch.unit != DAYS
         if is_slow and usual and not (stated or epoch.zero_s):
             raise Ambiguous(
-                f"Time in {name} can be {epoch.unit[0]} since 1970, at {1 / step_s:.3g} Hz, or "
-                f"{usual[0]} since the device was started, at {1 / (step * usual[1]):.3g} Hz.",
+                f"Time in {name} can be {epoch.unit.name} since 1970, at {1 / step_s:.3g} Hz, or "
+                f"{usual.name} since the device was started, at {1 / step / usual.factor:.3g} Hz.",
                 _UNIT_REMEDY,
                 option="time_unit",
                 choices=tuple(key for key in _KEYS if TIME_UNITS[key] in (epoch.unit, usual)),
             )
         if stated or step_s < 2 or (is_slow and usual is None):
-            sentence = f"Time is in {epoch.unit[0]} since {epoch.name}."
+            sentence = f"Time is in {epoch.unit.name} since {epoch.name}."
             if epoch.zero_s and epoch.unit != DAYS:
                 notes.warn("guessed_epoch", sentence, Advice("If the date is wrong, {set start}."))
             else:
                 notes.say(sentence)
             return epoch
     if stated:
-        notes.say(f"Time is in {stated[0]}, as stated.")
+        notes.say(f"Time is in {stated.name}, as stated.")
         return stated
     if step == 0 or 1e-4 <= step < 0.99:
         notes.say("Time is in seconds.")
@@ -130,8 +129,8 @@ def find_scale(name: str, cells: AnyArray, stated: Unit | None, notes: Notes) ->
         raise Ambiguous(cause, _UNIT_REMEDY, option="time_unit", choices=(*_KEYS, "excel"))
     notes.warn(
         "guessed_time_unit",
-        f"Time was read in {usual[0]}, because it advances by {step:.6g} a row, which is then "
-        f"{1 / (step * usual[1]):.4g} Hz.",
+        f"Time was read in {usual.name}, because it advances by {step:.6g} a row, which is then "
+        f"{1 / (step * usual.factor):.4g} Hz.",
         Advice("If that is wrong, {set time_unit}, or {set rate_hz} to ignore the times."),
     )
     return usual

@@ -12,25 +12,8 @@ from har_engine.reading.common.limits import MAX_DAYS, MAX_SPAN_S
 from har_engine.reading.common.notes import Notes
 from har_engine.reading.timestamps.sorting import misplaced, rows_in_order
 from har_engine.reading.timestamps.spacing import SAME_S, is_bursty, spaced_out
-from har_engine.utils.arrays import Bools, Floats
-from har_engine.utils.chunked import (
-    AnyArray,
-    blocks,
-    collected,
-    count,
-    extremes,
-    first_true,
-    interpolated,
-    mapped,
-    materialize,
-    median,
-    part_of,
-    reversed_rows,
-    row_numbers,
-    selected,
-    steps_of,
-    with_previous,
-)
+from har_engine.utils import chunked
+from har_engine.utils.chunked import AnyArray, count, mapped, selected, steps_of, with_previous
 
 _JITTER_S = 2.0
 #: Up to `_MAX_OUTLIERS` times that lie this far from all the others are wrong.
@@ -51,7 +34,7 @@ def put_in_order(
     if len(seconds) < 2:
         return seconds, _unchanged
     _check_span(seconds, lines, name, notes.row_name)
-    shortest_s, longest_s = extremes(steps_of(seconds))
+    shortest_s, longest_s = chunked.extremes(steps_of(seconds))
     has_leap = max(longest_s, -shortest_s) > _OUTLIER_S
     if not has_leap and shortest_s > SAME_S and not is_bursty(seconds):
         return seconds, _unchanged
@@ -61,25 +44,17 @@ def put_in_order(
         return reduce(lambda rows, repair: repair(rows), repairs, column)
 
     if has_leap and (outlier := _outliers(seconds)) is not None:
-        notes.warn_rows(
-            "stray_times",
-            "Dropped",
-            selected(lines, outlier),
-            "whose time is hours from all the others",
-        )
+        stray = selected(lines, outlier)
+        notes.warn_rows("stray_times", "Dropped", stray, "whose time is hours from all the others")
         repairs.append(partial(selected, mask=mapped(np.invert, outlier)))
         seconds, lines = arrange(seconds), arrange(lines)
     if count(with_previous(np.less, seconds)) > 2 * count(with_previous(np.greater, seconds)):
         notes.say("The rows run from newest to oldest, and were reversed.")
-        repairs.append(reversed_rows)
-        seconds, lines = reversed_rows(seconds), reversed_rows(lines)
+        repairs.append(chunked.reversed_rows)
+        seconds, lines = chunked.reversed_rows(seconds), chunked.reversed_rows(lines)
     if count(with_previous(np.less, seconds)):
-        notes.warn_rows(
-            "out_of_order",
-            "Moved",
-            selected(lines, misplaced(seconds)),
-            "whose time was out of order",
-        )
+        moved = selected(lines, misplaced(seconds))
+        notes.warn_rows("out_of_order", "Moved", moved, "whose time was out of order")
         repairs.append(partial(_taken, rows=rows_in_order(seconds)))
         written = seconds, lines
         seconds, lines = map(repairs[-1], written)
@@ -94,7 +69,7 @@ def _unchanged(column: AnyArray) -> AnyArray:
 
 
 def _taken(column: AnyArray, rows: AnyArray) -> AnyArray:
-    return materialize(mapped(column.__getitem__, rows))
+    return chunked.materialize(mapped(column.__getitem__, rows))
 
 
 def _check_clock(
@@ -107,10 +82,10 @@ def _check_clock(
 ) -> None:
     """Refuse a clock that restarts or oscillates, which sorting would only hide."""
     steps, tied = steps_of(written_s), _tied(sorted_s)
-    if (back_s := extremes(steps)[0]) < -_JITTER_S:
-        differs = _prepend(True, with_previous(_differ, values()))
+    if (back_s := chunked.extremes(steps)[0]) < -_JITTER_S:
+        differs = _differs_from_previous(values())
         if _overlaps(selected(sorted_s, mapped(lambda t, d: ~t | d, tied, differs)), steps):
-            row = first_true(mapped(lambda step: step == back_s, steps)) or 0
+            row = chunked.first_true(mapped(lambda step: step == back_s, steps)) or 0
             raise Ambiguous(
                 f"Time in {name} jumps back by {-back_s:.6g} s at {row_name} "
                 f"{lines[row + 1]}, into time that it has already covered.",
@@ -133,7 +108,7 @@ def _share(mask: AnyArray) -> float:
 
 
 def _prepend(first: bool, mask: AnyArray) -> AnyArray:
-    return collected(chain([np.array([first])], blocks(mask)), mask)
+    return chunked.collected(chain([np.array([first])], chunked.blocks(mask)), mask)
 
 
 def _tied(sorted_s: AnyArray) -> AnyArray:
@@ -146,7 +121,7 @@ def _without_ties(
     tied = _tied(sorted_s)
     tied_lines, shared = selected(lines, tied), _share(tied)
     if 0.05 < shared <= 0.75:
-        differs = _prepend(True, with_previous(_differ, values()))
+        differs = _differs_from_previous(values())
         is_coarse = _share(mapped(np.logical_and, tied, differs)) > 0.05
     else:
         is_coarse = shared > 0.75
@@ -160,10 +135,9 @@ def _without_ties(
         notes.warn_rows(
             "respaced", "Spaced out", tied_lines, "that repeated the time before a pause"
         )
-        places = row_numbers(sorted_s)
-        return interpolated(
-            places, selected(places, untied), selected(sorted_s, untied)
-        ), _unchanged
+        rows = chunked.row_numbers(sorted_s)
+        filled_s = chunked.interpolated(rows, selected(rows, untied), selected(sorted_s, untied))
+        return filled_s, _unchanged
     notes.warn_rows("repeated_times", "Dropped", tied_lines, "with a repeated time")
     arrange = (lambda column: selected(column, untied)) if len(tied_lines) else _unchanged
     sorted_s = arrange(sorted_s)
@@ -173,8 +147,8 @@ def _without_ties(
     return sorted_s, arrange
 
 
-def _differ(later: Floats, earlier: Floats) -> Bools:
-    return np.asarray((later != earlier).any(axis=1))
+def _differs_from_previous(values: AnyArray) -> AnyArray:
+    return _prepend(True, with_previous(lambda row, above: (row != above).any(axis=1), values))
 
 
 def _repeats_fill_pauses(sorted_s: AnyArray, tied: AnyArray) -> bool:
@@ -182,19 +156,20 @@ def _repeats_fill_pauses(sorted_s: AnyArray, tied: AnyArray) -> bool:
     if tied[-1]:
         return False
     steps = steps_of(sorted_s)
-    usual_s = median(selected(steps, mapped(lambda step: step > SAME_S, steps)))
-    following = selected(steps, part_of(tied, 0, len(steps)))
+    usual_s = chunked.median(selected(steps, mapped(lambda step: step > SAME_S, steps)))
+    following = selected(steps, chunked.part_of(tied, 0, len(steps)))
     late = count(mapped(lambda step: step > 1.5 * usual_s, following))
-    return late / len(following) > 2 / 3 and extremes(following)[1] < _MAX_FILLED_STEPS * usual_s
+    _, longest_s = chunked.extremes(following)
+    return late / len(following) > 2 / 3 and longest_s < _MAX_FILLED_STEPS * usual_s
 
 
 def _check_span(seconds: AnyArray, lines: AnyArray, name: str, row_name: str) -> None:
-    first_s, last_s = extremes(seconds)
+    first_s, last_s = chunked.extremes(seconds)
     if (span_s := last_s - first_s) > MAX_SPAN_S:
-        middle_s = median(seconds)
+        middle_s = chunked.median(seconds)
         away_s = mapped(lambda time: np.abs(time - middle_s), seconds)
-        most_s = extremes(away_s)[1]
-        farthest = first_true(mapped(lambda away: away == most_s, away_s)) or 0
+        most_s = chunked.extremes(away_s)[1]
+        farthest = chunked.first_true(mapped(lambda away: away == most_s, away_s)) or 0
         raise InputError(
             f"{name} spans {span_s / 86_400:,.6g} days, and the limit is {MAX_DAYS}. "
             f"The time farthest from the others is on {row_name} {lines[farthest]}.",
@@ -207,7 +182,7 @@ def _overlaps(sorted_s: AnyArray, written_steps: AnyArray) -> bool:
     forward = selected(written_steps, mapped(lambda step: step > 0, written_steps))
     if len(forward) == 0:
         return False
-    close_s = 0.6 * median(forward)
+    close_s = 0.6 * chunked.median(forward)
 
     def crowded(steps: AnyArray) -> int:
         return count(mapped(lambda step: (step >= 0) & (step < close_s), steps))
@@ -217,8 +192,9 @@ def _overlaps(sorted_s: AnyArray, written_steps: AnyArray) -> bool:
 
 def _outliers(seconds: AnyArray) -> AnyArray | None:
     enough = _MAX_OUTLIERS + 1
-    ends = (np.append(own[:enough], own[-enough:]) for own in map(np.unique, blocks(seconds)))
-    times = np.unique(np.concatenate(list(ends)))
+    distinct = map(np.unique, chunked.blocks(seconds))
+    ends = [np.append(own[:enough], own[-enough:]) for own in distinct]
+    times = np.unique(np.concatenate(ends))
     leaps = np.flatnonzero(np.diff(times) > _OUTLIER_S)
     first = max((at + 1 for at in leaps.tolist() if at < _MAX_OUTLIERS), default=0)
     last = min((at for at in leaps.tolist() if at >= len(times) - 1 - _MAX_OUTLIERS), default=-1)

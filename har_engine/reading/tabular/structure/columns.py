@@ -1,14 +1,11 @@
-"""Finding the time, label and device columns by their titles."""
+"""Finding the time and label columns by their titles."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from har_engine.errors import Ambiguous, InputError
 from har_engine.notices import Advice
 from har_engine.reading.common.notes import quoted
-from har_engine.reading.common.signals import Signal
 from har_engine.reading.common.units import TIME_UNITS
 from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.structure.headers import parse_title, split_unit, split_words
@@ -27,13 +24,7 @@ LABEL_NAMES = (
     *("aktywność", "aktivita", "etykieta", "метка", "активность", "δραστηριότητα", "etiket"),
     *("aktivite", "标签", "標籤", "活动", "活動", "ラベル", "활동"),
 )
-PART_NAMES = tuple(
-    owner + suffix
-    for owner in ("subject", "user", "participant", "patient", "person", "device", "sensor")
-    for suffix in ("", "id", "name")
-)
 _TIME_PATTERN = re.compile(r"y{2,4}\W|hh\W?mm", re.IGNORECASE)
-_KIND_NAMES = ("sensortype", "type")
 COLUMNS_REMEDY = Advice(
     "Name the columns time,ax,ay,az[,gx,gy,gz][,pressure][,label], or {set columns}: a name for "
     "each column in order (time,-,ax,ay,az) or pairs (time=Clock,ax=Forward,ay=Left,az=Up)."
@@ -45,27 +36,6 @@ class Column(NamedTuple):
 
     position: int
     unit: str
-
-
-class Axes(NamedTuple):
-    """The columns of one signal. `raw` is a reading before the device's own calibration."""
-
-    columns: list[Column]
-    raw: bool = False
-
-
-@dataclass(frozen=True)
-class Layout:
-    """What each column of a table holds.
-
-    `parts` name each row's subject or device. `kind` names its sensor, if sensors share columns.
-    """
-
-    times: list[Column]
-    label: Column | None
-    parts: list[Column]
-    kind: Column | None
-    signals: Mapping[Signal, Axes]
 
 
 def split_name(title: str, names: tuple[str, ...]) -> tuple[str, str] | None:
@@ -106,11 +76,6 @@ def find_named(sheet: Sheet, titles: list[str], names: tuple[str, ...]) -> Colum
         if found:
             return found[0]
     return None
-
-
-def find_kind(sheet: Sheet, titles: list[str]) -> Column | None:
-    """Return the column that may say which sensor each row is from."""
-    return find_named(sheet, titles, (*_KIND_NAMES, "sensor", "sensorname"))
 
 
 def find_times(sheet: Sheet, titles: list[str]) -> list[Column]:

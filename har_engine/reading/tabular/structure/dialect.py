@@ -46,11 +46,26 @@ class Sheet:
     def width(self) -> int:
         return len(self.header) or max((len(row) for row in self.sample[:10]), default=0)
 
+    @property
+    def lower_titles(self) -> list[str]:
+        return [title.lower() for title in self.header]
+
     def title(self, column: int) -> str:
         return (self.header[column] if self.header else "") or f"column {column + 1}"
 
     def examples(self, column: int) -> list[str]:
         return [row[column] for row in self.sample if row[column:] and row[column] not in MISSING]
+
+    def numbers(self, column: int) -> list[float]:
+        """Return the first numbers of a column, or none if it mostly holds something else."""
+        cells = [parse_number(cell, self.decimal) for cell in self.examples(column)[:200]]
+        found = [cell for cell in cells if cell is not None and abs(cell) < 1e30]
+        return found if len(found) > 0.8 * len(cells) else []
+
+    def in_preamble(self, pattern: str) -> str:
+        """Return the pattern's group from the first line above the table that matches, if any."""
+        found = (re.search(pattern, line[:500], re.IGNORECASE) for line in self.preamble)
+        return next((match[1] for match in found if match), "")
 
 
 def open_sheet(member: Member, is_known_name: Callable[[str], bool], notes: Notes) -> Sheet:
@@ -87,21 +102,17 @@ def open_sheet(member: Member, is_known_name: Callable[[str], bool], notes: Note
     sheet = Sheet(
         member.name, delimiter, decimal, header, sample, first_line, body, preamble, units
     )
-    _check_width(member.name, sheet.width)
+    if sheet.width > MAX_COLUMNS:
+        raise InputError(
+            f"{member.name} has more than {MAX_COLUMNS} columns.",
+            "Give a table with a row a sample and a column an axis.",
+        )
     if delimiter != "," or sheet.decimal != ".":
         commas = ", with decimal commas" if sheet.decimal == "," else ""
         notes.say(f"Cells are separated by {DELIMITERS[delimiter]}{commas}.")
     if preamble:
         notes.say(f"Skipped {counted(len(preamble), 'line')} above the table.")
     return sheet
-
-
-def _check_width(name: str, width: int) -> None:
-    if width > MAX_COLUMNS:
-        raise InputError(
-            f"{name} has more than {MAX_COLUMNS} columns.",
-            "Give a table with a row a sample and a column an axis.",
-        )
 
 
 def _decimal_mark(sample: list[list[str]]) -> str:

@@ -1,6 +1,8 @@
 """Finding a table's layout from its titles: one set of axes a signal, all from the same device."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from har_engine.errors import InputError
 from har_engine.notices import Advice
@@ -8,29 +10,42 @@ from har_engine.reading.common.device_selection import PartChoice
 from har_engine.reading.common.notes import Notes, quoted
 from har_engine.reading.common.signals import SENSOR_OF, Signal
 from har_engine.reading.common.units import SENSOR_UNITS, unit_key
-from har_engine.reading.tabular.structure.columns import (
-    AXES,
-    COLUMNS_REMEDY,
-    LABEL_NAMES,
-    PART_NAMES,
-    Axes,
-    Column,
-    Layout,
-    columns_question,
-    find_kind,
-    find_named,
-    find_times,
-    is_column_name,
-    is_time_name,
-    named_twice,
-    split_name,
-)
+from har_engine.reading.tabular.structure import columns
+from har_engine.reading.tabular.structure.columns import AXES, LABEL_NAMES, Column, split_name
 from har_engine.reading.tabular.structure.dialect import Sheet
 from har_engine.reading.tabular.structure.headers import parse_file_name, parse_title, split_unit
 
+_PART_NAMES = tuple(
+    owner + suffix
+    for owner in ("subject", "user", "participant", "patient", "person", "device", "sensor")
+    for suffix in ("", "id", "name")
+)
+#: Titles of a column that may say which sensor each row is from.
+_KIND_NAMES = ("sensortype", "type", "sensor", "sensorname")
 #: A `sensor` column with more values in its first rows holds readings.
 _MAX_DEVICE_NAMES = 50
 _ACCELERATIONS = ("total", "acc", "linear")
+
+
+class Axes(NamedTuple):
+    """The columns of one signal. `raw` is a reading before the device's own calibration."""
+
+    columns: list[Column]
+    raw: bool = False
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What each column of a table holds.
+
+    `parts` name each row's subject or device. `kind` names its sensor, if sensors share columns.
+    """
+
+    times: list[Column]
+    label: Column | None
+    parts: list[Column]
+    kind: Column | None
+    signals: Mapping[Signal, Axes]
 
 
 @dataclass
@@ -57,10 +72,10 @@ def find_layout(
     bare: Signal | None,
     part: PartChoice,
     notes: Notes,
-    usual_part: str = "",
+    usual_part: str,
 ) -> Layout:
     """Assign the columns to signals. `bare` is the signal of columns named just x, y and z."""
-    kind = find_kind(sheet, titles)
+    kind = columns.find_named(sheet, titles, _KIND_NAMES)
     cells = dict.fromkeys(sheet.examples(kind.position)) if kind else {}
     kinds = [signal for cell in cells if (signal := parse_file_name(cell).signal)]
     groups = _complete_groups(sheet, _groups(sheet, titles, "acc" if kinds else bare), notes)
@@ -71,19 +86,15 @@ def find_layout(
         signals = {signal: signals["acc"] for signal in kinds if signal != "pressure"}
     else:
         kind = None
-    parts = [Column(at, "") for at, title in enumerate(titles) if split_name(title, PART_NAMES)]
-    return Layout(
-        find_times(sheet, titles),
-        find_named(sheet, titles, LABEL_NAMES),
-        [
-            column
-            for column in parts
-            if (not kind or column.position != kind.position)
-            and len(set(sheet.examples(column.position))) <= _MAX_DEVICE_NAMES
-        ],
-        kind,
-        signals,
-    )
+    parts = [
+        Column(at, "")
+        for at, title in enumerate(titles)
+        if split_name(title, _PART_NAMES)
+        and (not kind or at != kind.position)
+        and len(set(sheet.examples(at))) <= _MAX_DEVICE_NAMES
+    ]
+    times, label = columns.find_times(sheet, titles), columns.find_named(sheet, titles, LABEL_NAMES)
+    return Layout(times, label, parts, kind, signals)
 
 
 def _groups(sheet: Sheet, titles: list[str], bare: Signal | None) -> list[_Group]:
@@ -102,11 +113,10 @@ def _groups(sheet: Sheet, titles: list[str], bare: Signal | None) -> list[_Group
         rank = ("raw" in title.meanings | named.meanings, title.signal is None)
         key = (signal, title.device, rank)
         group = groups.setdefault(key, _Group(*key))
-        first = group.columns.setdefault(
-            "" if signal == "pressure" else title.axis, Column(at, unit)
-        )
+        axis = "" if signal == "pressure" else title.axis
+        first = group.columns.setdefault(axis, Column(at, unit))
         if first.position != at and titles[first.position].casefold() == text.casefold():
-            raise named_twice(sheet, first.position, at, text)
+            raise columns.named_twice(sheet, first.position, at, text)
     return sorted(groups.values(), key=lambda group: group.rank)
 
 
@@ -124,10 +134,8 @@ def _complete_groups(sheet: Sheet, groups: list[_Group], notes: Notes) -> list[_
             continue
         missing = " or ".join(group.missing)
         if sensor == "acc":
-            raise columns_question(sheet, f"{sheet.name} has no column {missing}.")
-        notes.warn(
-            "sensor_left_out", f"Left out {', '.join(AXES[sensor])}: there is no column {missing}."
-        )
+            raise columns.columns_question(sheet, f"{sheet.name} has no column {missing}.")
+        notes.left_out(", ".join(AXES[sensor]), f"there is no column {missing}.")
     return complete
 
 
@@ -155,9 +163,9 @@ def given_titles(sheet: Sheet, own: list[str], given: str) -> list[str]:
     """Return the titles that the `columns` option assigns, with the units of the file's `own`."""
     entries = [entry.strip() for entry in given.split(",")]
     for name in (entry.partition("=")[0] for entry in entries):
-        known = is_column_name(name) or split_name(name, PART_NAMES)
+        known = columns.is_column_name(name) or split_name(name, _PART_NAMES)
         if name not in ("", "-", "_") and not known:
-            raise InputError(f"{quoted(name)} is not a known column name.", COLUMNS_REMEDY)
+            raise InputError(f"{quoted(name)} is not a known column name.", columns.COLUMNS_REMEDY)
     own = own + [""] * (sheet.width - len(own))
     if "=" not in given:
         if len(entries) != sheet.width:
@@ -187,7 +195,8 @@ def given_titles(sheet: Sheet, own: list[str], given: str) -> list[str]:
 
 def _with_unit(name: str, title: str) -> str:
     unit = split_unit(title)[1]
-    return f"{name} ({unit})" if unit and is_column_name(name) and not split_unit(name)[1] else name
+    lacks_unit = columns.is_column_name(name) and not split_unit(name)[1]
+    return f"{name} ({unit})" if unit and lacks_unit else name
 
 
 def _role(text: str) -> str:
@@ -196,6 +205,6 @@ def _role(text: str) -> str:
         return "acc" + title.axis
     if title.signal:
         return title.signal + title.axis
-    if is_time_name(text):
+    if columns.is_time_name(text):
         return "date" if title.meanings == {"date"} else "time"
     return "label" if split_name(text, LABEL_NAMES) else text

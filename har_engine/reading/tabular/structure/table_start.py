@@ -55,9 +55,9 @@ def locate(lines: list[str], is_known_name: Callable[[str], bool]) -> TableStart
             if known > best[0] and (delimiter != " " or known == len(cells)):
                 best = (known, delimiter, row)
     by_name = TableStart(best[1], best[2], best[2] + 1)
-    return (
-        by_name if best[0] > 2 else _by_values(lines, by_name if best[0] > 1 else None) or by_name
-    )
+    if best[0] > 2:
+        return by_name
+    return _by_values(lines, by_name if best[0] > 1 else None) or by_name
 
 
 def _by_values(lines: list[str], by_name: TableStart | None) -> TableStart | None:
@@ -89,9 +89,8 @@ def split(line: str, delimiter: str) -> list[str]:
     """Return a line's cells, without the empty ones at its end."""
     line = " ".join(line.split()) if delimiter == " " else line
     line = line if delimiter == ";" else line.rstrip(" ").removesuffix(";")
-    cells = [
-        c.strip() for c in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    ]
+    row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    cells = [cell.strip() for cell in row]
     while cells and not cells[-1]:
         cells.pop()
     return cells

@@ -1,7 +1,7 @@
 """Profiles of public data sets."""
 
 from har_engine.reading.tabular.structure.dialect import Sheet
-from har_engine.reading.tabular.vendors.profile import Profile, lower_titles, numbers
+from har_engine.reading.tabular.vendors.profile import Profile
 
 _HARTH_TITLES = {f"{place}_{axis}" for place in ("back", "thigh") for axis in "xyz"}
 _HARTH_LABELS = {
@@ -18,13 +18,10 @@ _HARTH_LABELS = {
     "130": "cycling (sit, inactive)",
     "140": "cycling (stand, inactive)",
 }
+_MOTIONSENSE_VECTORS = ("gravity", "rotationrate", "useracceleration")
 _MOTIONSENSE_TITLES = [
     *("attitude.roll", "attitude.pitch", "attitude.yaw"),
-    *(
-        f"{name}.{axis}"
-        for name in ("gravity", "rotationrate", "useracceleration")
-        for axis in "xyz"
-    ),
+    *(f"{name}.{axis}" for name in _MOTIONSENSE_VECTORS for axis in "xyz"),
 ]
 _PAMAP2_WIDTH = 54
 #: 0 is the time between activities.
@@ -56,7 +53,7 @@ def wisdm(sheet: Sheet) -> Profile | None:
     """Detect WISDM: user, activity, ns since boot (or ms since 1970), x, y, z."""
     if sheet.header or sheet.width != 6:
         return None
-    user, activity, time, x = (numbers(sheet, column) for column in range(4))
+    user, activity, time, x = (sheet.numbers(column) for column in range(4))
     names = sheet.examples(1)
     if activity or not (user and time and x and names and names[0].isalpha()):
         return None
@@ -69,13 +66,13 @@ def wisdm(sheet: Sheet) -> Profile | None:
 
 def harth(sheet: Sheet) -> Profile | None:
     """Detect HARTH. The lower back is the default device, being the nearer to the waist."""
-    if not set(lower_titles(sheet)) >= _HARTH_TITLES:
+    if not set(sheet.lower_titles) >= _HARTH_TITLES:
         return None
     return Profile("HARTH", bare="acc", usual_part="back", label_names=_HARTH_LABELS)
 
 
 def motionsense(sheet: Sheet) -> Profile | None:
-    titles = lower_titles(sheet)
+    titles = sheet.lower_titles
     if titles[1:] != _MOTIONSENSE_TITLES or titles[0] not in ("", "unnamed: 0"):
         return None
     return Profile("MotionSense", units={"linear": "g", "gyro": "rad/s"}, rate_hz=50)

@@ -4,18 +4,18 @@ import numpy as np
 
 from har_engine.notices import Advice
 from har_engine.reading.tabular.structure.dialect import Sheet
-from har_engine.reading.tabular.vendors.profile import Profile, numbers
+from har_engine.reading.tabular.vendors.profile import Profile
 
 
 def by_position(sheet: Sheet) -> Profile | None:
     """Detect three axes, alone or after a time. Gravity must later confirm the acceleration."""
     if sheet.header or sheet.width < 3:
         return None
-    first = numbers(sheet, 0)
+    first = sheet.numbers(0)
     timed = _rises(first) if first else any(":" in cell for cell in sheet.examples(0)[:5])
     if timed != (sheet.width > 3):
         return None
-    axes = [numbers(sheet, timed + axis) for axis in range(3)]
+    axes = [sheet.numbers(timed + axis) for axis in range(3)]
     if not all(axes) or any(map(_rises, axes)):
         return None
     if sheet.width > 4 and not _like_acceleration(axes):

@@ -7,11 +7,8 @@ from datetime import datetime, timedelta, timezone, tzinfo
 
 from har_engine.errors import InputError
 from har_engine.notices import Advice
-from har_engine.reading.common.cells import parse_number
 from har_engine.reading.common.signals import Signal
 from har_engine.reading.tabular.structure.dialect import Sheet
-
-RAW_REMEDY = "Export the raw acceleration, at 20 Hz or more, with the device's software."
 
 
 @dataclass(frozen=True)
@@ -47,23 +44,6 @@ class Profile:
     advice: Advice | None = None
 
 
-def in_preamble(sheet: Sheet, pattern: str) -> str:
-    """Return the pattern's group from the first line above the table that matches, if any."""
-    found = (re.search(pattern, line[:500], re.IGNORECASE) for line in sheet.preamble)
-    return next((match[1] for match in found if match), "")
-
-
-def lower_titles(sheet: Sheet) -> list[str]:
-    return [title.lower() for title in sheet.header]
-
-
-def numbers(sheet: Sheet, column: int) -> list[float]:
-    """Return the first numbers of a column, or none if it mostly holds something else."""
-    cells = [parse_number(cell, sheet.decimal) for cell in sheet.examples(column)[:200]]
-    found = [cell for cell in cells if cell is not None and abs(cell) < 1e30]
-    return found if len(found) > 0.8 * len(cells) else []
-
-
 def fixed_zone(text: str) -> tzinfo | None:
     """Parse an offset such as `GMT +01`, `(01:00)` or `-0530`."""
     offset = re.search(r"([+-]?)(1[0-4]|0?\d)(?:[:.]?([0-5]\d))?(?!\d)", text)
@@ -77,5 +57,5 @@ def count_data_error(sheet: Sheet) -> InputError:
     return InputError(
         f"{sheet.name} holds activity counts or other summaries of epochs, not raw acceleration. "
         "Activities cannot be recognized from them.",
-        RAW_REMEDY,
+        "Export the raw acceleration, at 20 Hz or more, with the device's software.",
     )

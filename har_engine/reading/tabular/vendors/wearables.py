@@ -10,14 +10,7 @@ import numpy as np
 from har_engine.errors import InputError
 from har_engine.reading.common.cells import is_calendar_time, parse_date_time, parse_number
 from har_engine.reading.tabular.structure.dialect import Sheet
-from har_engine.reading.tabular.vendors.profile import (
-    Profile,
-    count_data_error,
-    fixed_zone,
-    in_preamble,
-    lower_titles,
-    numbers,
-)
+from har_engine.reading.tabular.vendors.profile import Profile, count_data_error, fixed_zone
 
 _XYZ = ["ax", "ay", "az"]
 #: The years 2000 to 2064.
@@ -30,14 +23,14 @@ _COMPRESSED = (
 
 
 def actigraph(sheet: Sheet) -> Profile | None:
-    if not in_preamble(sheet, r"(Created By ActiGraph)"):
+    if not sheet.in_preamble(r"(Created By ActiGraph)"):
         return None
-    if in_preamble(sheet, r"Epoch Period \(hh:mm:ss\)\W*([\d:]+)").strip("0:"):
+    if sheet.in_preamble(r"Epoch Period \(hh:mm:ss\)\W*([\d:]+)").strip("0:"):
         raise count_data_error(sheet)
-    declared = in_preamble(sheet, r"date format (\S+)").lower()
+    declared = sheet.in_preamble(r"date format (\S+)").lower()
     order = "".join(dict.fromkeys(re.findall("[dmy]", declared)))
     date, time = (
-        re.findall(r"\d+", in_preamble(sheet, rf"Start {which}\W*(\d[\d./:-]+)"))
+        re.findall(r"\d+", sheet.in_preamble(rf"Start {which}\W*(\d[\d./:-]+)"))
         for which in ("Date", "Time")
     )
     start = None
@@ -50,7 +43,7 @@ def actigraph(sheet: Sheet) -> Profile | None:
         "ActiGraph",
         [] if sheet.header[2:] else ["time", *_XYZ] if sheet.width > 3 else _XYZ,
         {"acc": "g", "gyro": "deg/s"},
-        rate_hz=parse_number(in_preamble(sheet, r" at (\d+) Hz"), "."),
+        rate_hz=parse_number(sheet.in_preamble(r" at (\d+) Hz"), "."),
         start=start,
         date_order=order if order in ("dmy", "mdy", "ymd") else None,
         sleeps=True,
@@ -58,27 +51,26 @@ def actigraph(sheet: Sheet) -> Profile | None:
 
 
 def geneactiv(sheet: Sheet) -> Profile | None:
-    if not in_preamble(sheet, r"^\W*Device Type\W+(GENEActiv)"):
+    if not sheet.in_preamble(r"^\W*Device Type\W+(GENEActiv)"):
         return None
     if sheet.width >= _GENEACTIV_EPOCH_COLUMNS:
         raise count_data_error(sheet)
-    zone = fixed_zone(in_preamble(sheet, r"^\W*Time Zone\W+GMT(.*)"))
+    zone = fixed_zone(sheet.in_preamble(r"^\W*Time Zone\W+GMT(.*)"))
     return Profile("GENEActiv", ["time", *_XYZ], {"acc": "g"}, zone=zone)
 
 
 def activpal(sheet: Sheet) -> Profile | None:
     """Detect activPAL: serial days, in newer exports an index, then g or 8-bit counts of ±2 g."""
-    if sheet.width not in (4, 5) or lower_titles(sheet)[-3:] not in ([], ["x", "y", "z"]):
+    if sheet.width not in (4, 5) or sheet.lower_titles[-3:] not in ([], ["x", "y", "z"]):
         return None
-    days = numbers(sheet, 0)
-    if not days or not _SERIAL_DAYS[0] < min(days) < max(days) < min(
-        days[0] + 0.01, _SERIAL_DAYS[1]
-    ):
+    days = sheet.numbers(0)
+    earliest, latest = _SERIAL_DAYS
+    if not days or not earliest < min(days) < max(days) < min(days[0] + 0.01, latest):
         return None
-    counts = [count for axis in (3, 2, 1) for count in numbers(sheet, sheet.width - axis)]
-    indexed = lower_titles(sheet)[1:2] == ["uncompressed sample index"]
+    counts = [count for axis in (3, 2, 1) for count in sheet.numbers(sheet.width - axis)]
+    indexed = sheet.lower_titles[1:2] == ["uncompressed sample index"]
     titles = ["time", *[""] * (sheet.width - 4), *_XYZ]
-    skips = indexed and (np.diff(numbers(sheet, 1)) > 1).any()
+    skips = indexed and (np.diff(sheet.numbers(1)) > 1).any()
     profile = Profile("activPAL", titles, sleeps=True, warning=_COMPRESSED if skips else "")
     if not counts or not set(counts) <= set(range(1024)) or max(counts) < 64:
         return profile if indexed else None
@@ -116,7 +108,7 @@ def empatica_e4(sheet: Sheet) -> Profile | None:
 
 
 def metawear(sheet: Sheet) -> Profile | None:
-    titles = lower_titles(sheet)
+    titles = sheet.lower_titles
     if titles[:1] not in (["epoch (ms)"], ["epoc (ms)"]) or titles[2:3] != ["elapsed (s)"]:
         return None
     return Profile("MetaWear", ["time_ms", "", "", *sheet.header[3:]], zone=fixed_zone(titles[1]))
@@ -124,9 +116,9 @@ def metawear(sheet: Sheet) -> Profile | None:
 
 def movella(sheet: Sheet) -> Profile | None:
     """Detect Movella. SampleTimeFine counts at 1 MHz on a DOT, and 10 kHz on the MT series."""
-    titles = lower_titles(sheet)
+    titles = sheet.lower_titles
     fine = titles.index("sampletimefine") if "sampletimefine" in titles else None
-    steps = np.diff([] if fine is None else numbers(sheet, fine))
+    steps = np.diff([] if fine is None else sheet.numbers(fine))
     if fine is None or not steps.any():
         return _xsens_by_packet(sheet)
     dot = float(np.median(steps)) > 2000
@@ -138,16 +130,16 @@ def movella(sheet: Sheet) -> Profile | None:
         "Movella DOT" if dot else "Xsens MT",
         renamed,
         {"acc": "m/s²", "linear": "m/s²", "gyro": "deg/s" if dot else "rad/s"},
-        start=parse_date_time(in_preamble(sheet, r"StartTime\W+(\d[\d :.+_-]+)").replace("_", " ")),
+        start=parse_date_time(sheet.in_preamble(r"StartTime\W+(\d[\d :.+_-]+)").replace("_", " ")),
         tick_s=1e-6 if dot else 1e-4,
     )
 
 
 def _xsens_by_packet(sheet: Sheet) -> Profile | None:
     """Detect an MTw, which leaves SampleTimeFine empty. Its packet counter gives the time."""
-    titles = lower_titles(sheet)
-    rate_hz = parse_number(in_preamble(sheet, r"^//\s*(?:Update|Sample) rate:\s*([\d.]+)"), ".")
-    counted = rate_hz and titles[:1] in (["packetcounter"], ["counter"]) and numbers(sheet, 0)
+    titles = sheet.lower_titles
+    rate_hz = parse_number(sheet.in_preamble(r"^//\s*(?:Update|Sample) rate:\s*([\d.]+)"), ".")
+    counted = rate_hz and titles[:1] in (["packetcounter"], ["counter"]) and sheet.numbers(0)
     if not counted and "sampletimefine" not in titles:
         return None
     renamed = ["" if re.search("time|utc|second", t, re.I) else t for t in sheet.header]
@@ -167,7 +159,7 @@ def yost(sheet: Sheet) -> Profile | None:
 
 def polar(sheet: Sheet) -> Profile | None:
     """Detect Polar. The sensor's clock is exact but seldom set, so the phone's gives the start."""
-    if lower_titles(sheet)[:2] != ["phone timestamp", "sensor timestamp [ns]"]:
+    if sheet.lower_titles[:2] != ["phone timestamp", "sensor timestamp [ns]"]:
         return None
     return Profile(
         "Polar Sensor Logger",
