@@ -1,20 +1,16 @@
 """What a real server answers to requests that must not get in."""
 
-import http.client
 from urllib.parse import urlencode
 
 import pytest
-from streamlit.proto.BackMsg_pb2 import BackMsg
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.exceptions import InvalidStatus
-from websockets.sync.client import connect
 
 from har_studio.services.accounts.administration import revoke_sign_ins
 from tests.support.annotated import add_recording
+from tests.support.browser.client import HTML, ask, open_tab, post_form, run_page
 from tests.support.browser.harness import PASSWORD
 
 PUBLIC = "https://har.example.org"
-HTML = {"Accept": "text/html"}
 GUARDED = [
     ("GET", "/"),
     ("GET", "/download/days"),
@@ -30,35 +26,8 @@ GUARDED = [
 ]
 
 
-def ask(server, path, headers=None, method="GET", body=None):
-    connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=90)
-    connection.request(method, path, body, headers or {})
-    response = connection.getresponse()
-    response.text = response.read().decode()
-    connection.close()
-    return response
-
-
-def post_form(server, headers, target="/", name="administrator-1", password=PASSWORD):
-    body = urlencode({"name": name, "password": password})
-    return ask(server, f"/sign-in?{urlencode({'next': target})}", headers, "POST", body)
-
-
-def open_tab(server, resumed=None, **headers):
-    address = f"{server.url.replace('http', 'ws')}/_stcore/stream"
-    protocols = ["streamlit", "no-token", resumed] if resumed else ["streamlit"]
-    return connect(address, subprotocols=protocols, additional_headers=headers, proxy=None)
-
-
-def first_answer(tab):
-    run = BackMsg()
-    run.rerun_script.page_name = "settings"
-    tab.send(run.SerializeToString())
-    return ForwardMsg.FromString(tab.recv(90))
-
-
 def answer_to_a_run(tab):
-    return first_answer(tab).WhichOneof("type")
+    return next(run_page(tab, "settings")).WhichOneof("type")
 
 
 def assert_closed(server):
@@ -157,9 +126,7 @@ def test_a_tab_does_not_resume_another_accounts_session(start_server):
 
     def session_of(cookie, resumed=None):
         with open_tab(server, resumed, Cookie=cookie) as tab:
-            message = first_answer(tab)
-            while not message.HasField("new_session"):
-                message = ForwardMsg.FromString(tab.recv(90))
+            message = next(m for m in run_page(tab, "settings") if m.HasField("new_session"))
             return message.new_session.initialize.session_id
 
     first = session_of(cookies[0])

@@ -39,7 +39,7 @@ def output_of(*command, **options):
 
 
 class Installation:
-    def __init__(self, folder, requirement):
+    def __init__(self, folder, requirement, methods):
         self.prefix = folder / "env"
         venv.create(self.prefix, symlinks=True)
         paths = sysconfig.get_paths("venv", {"base": self.prefix, "platbase": self.prefix})
@@ -49,9 +49,10 @@ class Installation:
         (Path(paths["purelib"]) / "libraries.pth").write_text(sysconfig.get_path("purelib"))
         ours = ("HAR_STUDIO_", "PYTHONPATH")
         inherited = {name: text for name, text in os.environ.items() if not name.startswith(ours)}
-        self.options = {"cwd": folder, "env": inherited | {"HAR_STUDIO_HOME": str(folder / "home")}}
+        own = {"HAR_STUDIO_HOME": str(folder / "home"), "HAR_STUDIO_METHODS": methods}
+        self.options = {"cwd": folder, "env": inherited | own}
         offline = ("--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed")
-        self.run("python", "-m", "pip", "install", *offline, requirement)
+        self.run("python", "-m", "pip", "install", "--no-compile", *offline, requirement)
         # numba takes a compiled kernel only if its source is the same, byte for byte.
         for kernel in (ROOT / "har_engine").rglob("*.nb[ic]"):
             copy = Path(paths["purelib"], kernel.relative_to(ROOT))
@@ -127,10 +128,10 @@ def test_the_wheel_holds_the_packages_and_the_web_app_and_nothing_else(wheel):
     assert [name for name in names if "__pycache__" in name] == []
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_does_the_main_job(source, request, tmp_path):
+@pytest.mark.parametrize(("source", "methods"), [("wheel", "all"), ("git", "default")])
+def test_an_installed_copy_does_the_main_job(source, methods, request, tmp_path):
     wanted = request.getfixturevalue("wheel") if source == "wheel" else f"git+{ROOT.as_uri()}"
-    installed = Installation(tmp_path, wanted)
+    installed = Installation(tmp_path, wanted, methods)
     for package in PACKAGES:
         found = installed.run("python", "-c", f"import {package}; print({package}.__file__)")
         assert Path(found.strip()).is_relative_to(installed.prefix)
