@@ -13,12 +13,12 @@ from db.models import JobRow, PredictionRow, now
 from har_engine.methods import default_method, method_names
 from har_engine.reading import read_recording
 from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
-from har_studio.services.annotation.labelling import relabel
 from har_studio.services.jobs.control import finish_job
 from har_studio.services.jobs.runner import ensure_workers, stop_workers
 from har_studio.services.recordings.importing import import_recording
 from har_studio.services.recordings.recordings import get_recording
 from har_studio.services.samples.signals import signal_view
+from tests.support.labelling import relabel
 
 _SHORT_DAYS = (0.005, 0.006)
 _WARM_UP_DAYS = 0.25  # Long enough to compile the kernels that only long recordings use.

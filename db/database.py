@@ -80,6 +80,13 @@ class Database:
         if self.is_sqlite:
             time.sleep(2 * _RETRY_MS / 1000)
 
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def sqlite_url(file: Path) -> str:
+    return URL.create("sqlite", database=str(file)).render_as_string()
+
 
 def parse_url(url: str) -> URL:
     try:

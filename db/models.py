@@ -27,9 +27,10 @@ def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
 
 
-def _owned_by(table: str, *, primary_key: bool = False) -> Mapped[int]:
+def _owned_by(table: str, *, primary_key: bool = False, index: bool = False) -> Mapped[Any]:
     """Declare a foreign key to the row that this one is deleted with."""
-    return mapped_column(ForeignKey(f"{table}.id", ondelete="CASCADE"), primary_key=primary_key)
+    owner = ForeignKey(f"{table}.id", ondelete="CASCADE")
+    return mapped_column(owner, primary_key=primary_key, index=index)
 
 
 class _Text(TypeDecorator[str]):
@@ -86,7 +87,7 @@ class SignInRow(Base):
     __tablename__ = "sign_ins"
 
     token_hash: Mapped[str] = mapped_column(primary_key=True)
-    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    user_id: Mapped[int] = _owned_by("users", index=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
     expires_at: Mapped[datetime]
 
@@ -104,9 +105,7 @@ class CareRow(Base):
     __tablename__ = "care"
 
     patient_id: Mapped[int] = _owned_by("patients", primary_key=True)
-    user_id: Mapped[int] = mapped_column(
-        ForeignKey("users.id", ondelete="CASCADE"), primary_key=True, index=True
-    )
+    user_id: Mapped[int] = _owned_by("users", primary_key=True, index=True)
 
 
 class AuditRow(_Numbered):
@@ -173,7 +172,7 @@ class OwnModelRow(Base):
 
     model_id: Mapped[int] = _owned_by("models", primary_key=True)
     placement: Mapped[str]
-    patient_id: Mapped[int | None] = mapped_column(ForeignKey("patients.id", ondelete="CASCADE"))
+    patient_id: Mapped[int | None] = _owned_by("patients")
     version: Mapped[int]
     # True of at most one row for each placement and patient.
     in_use: Mapped[bool] = mapped_column(default=False)
@@ -215,9 +214,7 @@ class ImportedFileRow(Base):
     __tablename__ = "imported_files"
 
     stamp: Mapped[str] = mapped_column(primary_key=True)
-    recording_id: Mapped[int] = mapped_column(
-        ForeignKey("recordings.id", ondelete="CASCADE"), index=True
-    )
+    recording_id: Mapped[int] = _owned_by("recordings", index=True)
 
 
 class StreamRow(_Numbered):
@@ -303,9 +300,7 @@ class FlagRow(_Numbered):
 
     __tablename__ = "flags"
 
-    recording_id: Mapped[int] = mapped_column(
-        ForeignKey("recordings.id", ondelete="CASCADE"), index=True
-    )
+    recording_id: Mapped[int] = _owned_by("recordings", index=True)
     start_ms: Mapped[int] = mapped_column(BigInteger)
     end_ms: Mapped[int] = mapped_column(BigInteger)
     text: Mapped[str]
@@ -381,9 +376,7 @@ class SubmissionRow(_Numbered):
 
     __tablename__ = "submissions"
 
-    annotation_id: Mapped[int] = mapped_column(
-        ForeignKey("annotations.id", ondelete="CASCADE"), index=True
-    )
+    annotation_id: Mapped[int] = _owned_by("annotations", index=True)
     revision: Mapped[int]
     # The prediction that shows where nobody checked.
     base_id: Mapped[int | None]
@@ -406,9 +399,7 @@ class JobRow(_Numbered):
     __table_args__ = (UniqueConstraint("recording_id", "kind"), _NEVER_REUSE_IDS)
 
     kind: Mapped[str]
-    recording_id: Mapped[int | None] = mapped_column(
-        ForeignKey("recordings.id", ondelete="CASCADE")
-    )
+    recording_id: Mapped[int | None] = _owned_by("recordings")
     # queued, running, done, failed or cancelled
     state: Mapped[str] = mapped_column(default="queued", index=True)
     progress: Mapped[float] = mapped_column(default=0.0)

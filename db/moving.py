@@ -3,7 +3,7 @@
 import hashlib
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 from sqlalchemy import JSON, Connection, Row, Table, Text, cast, func, inspect, select, sql, text
@@ -28,20 +28,17 @@ class MismatchError(Exception):
 @contextmanager
 def held_alone(database: Database) -> Iterator[Connection]:
     """Keep all others out of an SQLite database. Raises BusyError if one has it open."""
-    database.engine.dispose()
-    try:
-        with database.engine.connect() as connection:
-            connection.exec_driver_sql("PRAGMA busy_timeout = 0")
-            connection.exec_driver_sql("PRAGMA locking_mode = EXCLUSIVE")
-            try:
-                connection.exec_driver_sql("BEGIN EXCLUSIVE")
-            except OperationalError as error:
-                if sqlite_code(error) == sqlite3.SQLITE_BUSY:
-                    raise BusyError from error
-                raise
-            yield connection
-    finally:
-        database.engine.dispose()
+    database.close()
+    with closing(database), database.engine.connect() as connection:
+        connection.exec_driver_sql("PRAGMA busy_timeout = 0")
+        connection.exec_driver_sql("PRAGMA locking_mode = EXCLUSIVE")
+        try:
+            connection.exec_driver_sql("BEGIN EXCLUSIVE")
+        except OperationalError as error:
+            if sqlite_code(error) == sqlite3.SQLITE_BUSY:
+                raise BusyError from error
+            raise
+        yield connection
 
 
 def require_empty(target: Connection) -> None:

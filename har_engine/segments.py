@@ -81,6 +81,9 @@ class Track:
         wanted = set(names)
         return np.array([name in wanted for name in self.labels], bool)[self.codes]
 
+    def has_origin(self, *origins: Origin) -> Bools:
+        return np.array([origin in origins for origin in ORIGINS], bool)[self.origins]
+
     def renamed(self, names: Mapping[str, str]) -> "Track":
         """Return the same segments with labels replaced. Several may get the same name."""
         if names.keys().isdisjoint(self.labels):
@@ -91,8 +94,7 @@ class Track:
 
     def reference(self) -> "Track":
         """Return the segments with an activity that a person confirmed, corrected or imported."""
-        by_person = self.origins != ORIGINS.index("model")
-        return self.take(by_person & ~self.has_label((NO_DATA, UNKNOWN)))
+        return self.take(~self.has_origin("model") & ~self.has_label((NO_DATA, UNKNOWN)))
 
     def clip(self, start_ms: int, end_ms: int) -> "Track":
         if end_ms <= start_ms:

@@ -12,7 +12,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from db.models import AuditRow, RecordingRow, now
-from har_studio.core.actor import actor_of
+from har_studio.core.access import actor_of
 from har_studio.core.studio import Studio
 
 #: Within this time, one entry stands for all views or edits of one thing by one person.
@@ -35,12 +35,10 @@ def record(
     session.add(_entry(session, action, patient_id, recording_id, detail))
 
 
-def record_throttled(
-    session: Session, action: str, patient_id: int | None = None, recording_id: int | None = None
-) -> None:
+def record_throttled(session: Session, action: str, recording_id: int) -> None:
     """Add an entry for a frequent change, unless there is a recent one like it."""
-    if not _is_recent(session, action, patient_id, recording_id):
-        record(session, action, patient_id, recording_id)
+    if not _is_recent(session, action, None, recording_id):
+        record(session, action, None, recording_id)
 
 
 def record_view(

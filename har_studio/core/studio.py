@@ -9,16 +9,24 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from platformdirs import user_data_path
-from sqlalchemy import URL, select
+from sqlalchemy import select
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlalchemy.orm import Session
 
-from db.database import Database, UnsuitableError, parse_url
+from db.database import Database, UnsuitableError, parse_url, sqlite_url
 from db.fair_lock import BusyError
 from db.migrate import NewerDatabaseError, migrate
 from db.models import RecordingRow, UserRow
 from har_engine.errors import InputError
-from har_studio.core.actor import Actor, Role, account_actor, actor_of, sees_patient
+from har_studio.core.access import (
+    Action,
+    Actor,
+    Role,
+    account_actor,
+    actor_of,
+    require,
+    sees_patient,
+)
 from har_studio.core.disk import busy_error, server_faults, storage_faults
 
 DATABASE_FILE = "har-studio.sqlite"
@@ -53,19 +61,23 @@ class Studio:
         return replace(self, user_id=user_id)
 
     @contextmanager
-    def reading(self) -> Iterator[Session]:
+    def reading(self, action: Action | None = None) -> Iterator[Session]:
+        """Open a snapshot of the database, and refuse a user who may not do the action."""
         with server_faults(), self.database.reading() as session:
-            yield self._with_actor(session)
+            yield self._admitted(session, action)
 
     @contextmanager
-    def writing(self) -> Iterator[Session]:
+    def writing(self, action: Action | None = None) -> Iterator[Session]:
+        """Open a transaction like `reading`. The user's right holds until it is committed."""
         with storage_faults(), self.database.writing() as session:
-            yield self._with_actor(session)
+            yield self._admitted(session, action)
 
-    def _with_actor(self, session: Session) -> Session:
+    def _admitted(self, session: Session, action: Action | None) -> Session:
         session.info["actor"] = (
             Actor(self.user_id, None) if self.is_local else account_actor(session, self.user_id)
         )
+        if action is not None:
+            require(session, action)
         return session
 
 
@@ -151,7 +163,7 @@ def _home_url() -> str:
         # A folder that holds other things keeps its permissions; our files are private anyway.
         if home.stat().st_mode & 0o077 and not any(home.iterdir()):
             home.chmod(0o700)
-    return URL.create("sqlite", database=str(file)).render_as_string()
+    return sqlite_url(file)
 
 
 def _local_user_id(database: Database) -> int:

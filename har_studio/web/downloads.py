@@ -21,7 +21,7 @@ from har_studio.core.studio import Studio
 from har_studio.core.text import file_stem
 from har_studio.reports import bouts_csv, cohort_summaries, days_csv, patient_pdf
 from har_studio.services.accounts.audit_log import AuditFilter, audit_csv
-from har_studio.services.annotation.read_only import EFFECTIVE
+from har_studio.services.annotation.effective_labels import EFFECTIVE
 from har_studio.services.patients.patients import get_patient
 from har_studio.services.recordings.exporting import annotation_text, export_name
 from har_studio.services.recordings.recordings import get_recording

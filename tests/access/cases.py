@@ -18,13 +18,7 @@ from har_studio.services.accounts import administration, audit_log
 from har_studio.services.analysis import model_choice, predictions
 from har_studio.services.annotation import flags, history, label_import, review_assist, syncing
 from har_studio.services.annotation.edits import Edit, Note
-from har_studio.services.annotation.labelling import (
-    confirm,
-    get_annotation,
-    get_stamp,
-    reference_labels,
-    relabel,
-)
+from har_studio.services.annotation.labelling import get_annotation, get_stamp, reference_labels
 from har_studio.services.jobs import control
 from har_studio.services.labels import catalogue, removal, renaming
 from har_studio.services.maintenance import backups, checking, erasure
@@ -204,8 +198,6 @@ case(
 )
 case(get_stamp, "yyyy?", None, on("recording"))
 case(reference_labels, "yyyy?", None, on("recording"))
-case(relabel, "yyy--", "edited labels", on("recording", 0, 500, "lying"))
-case(confirm, "yyy--", "edited labels", on("recording", 40_000, 41_000))
 case(history.list_history, "yyyy?", None, on("recording"))
 case(history.restore, "yyy--", None, on("recording", 0))
 case(syncing.read_update, "yyyy?", "viewed labels", on("recording"))
@@ -325,9 +317,8 @@ case(erasure.compact, "y----", None)
 
 #: What takes a Studio and is no use case, by module or by function.
 EXEMPT = {
-    "The checks and the audit themselves": ("core.access", "core.audit"),
+    "The audit itself": ("core.audit",),
     "They come before anyone is known, or concern one's own sign-in": (
-        "web.auth.oidc",
         "accounts.sign_ins",
         "accounts.throttle",
     ),

@@ -17,7 +17,6 @@ from har_engine.recording import Recording, Stream
 from har_engine.segments import Segment, Track
 from har_studio.core.codec import encode_track
 from har_studio.services.annotation.flags import add_flag
-from har_studio.services.annotation.labelling import relabel
 from har_studio.services.labels.catalogue import add_label
 from har_studio.services.models.catalogue import list_models, store_model
 from har_studio.services.patients.clinician_access import grant_access
@@ -27,6 +26,7 @@ from har_studio.services.recordings.presets import save_preset
 from har_studio.services.samples.movement import ensure_movement
 from har_studio.services.team.assignments import assign
 from har_studio.services.team.submissions import submit
+from tests.support.labelling import relabel
 
 CODE, NAME = "P-own", "Name-of-the-first"
 OTHER_CODE, OTHER_NAME = "P-other", "Name-of-the-second"

@@ -8,12 +8,12 @@ from sqlalchemy import insert, update
 from db.models import AuditRow, now
 from har_studio.core import audit
 from har_studio.services.accounts.audit_log import AuditFilter, audit_csv, count_audit, list_audit
-from har_studio.services.annotation.labelling import relabel
 from har_studio.services.patients.patients import update_patient
 from har_studio.services.recordings.exporting import export_labels
 from har_studio.services.recordings.recordings import delete_recording
 from har_studio.services.samples.signals import signal_view
 from tests.access.fixtures import CODE, OTHER_CODE, finish_audit
+from tests.support.labelling import relabel
 
 pytestmark = pytest.mark.both_databases
 

@@ -3,10 +3,10 @@
 from playwright.sync_api import expect
 
 from har_studio.services.accounts.audit_log import AuditFilter, audit_csv
-from har_studio.services.annotation.labelling import relabel
 from har_studio.services.patients.patients import get_patient, update_patient
 from tests.support.annotated import add_recording
 from tests.support.browser.harness import button, sign_in
+from tests.support.labelling import relabel
 
 NAME = "Name-of-the-first"
 

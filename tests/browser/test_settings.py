@@ -3,12 +3,13 @@
 from playwright.sync_api import expect
 
 from har_engine.labels import BUILTIN_LABELS
-from har_studio.services.annotation.labelling import reference_labels, relabel
+from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.labels.catalogue import add_label, get_label_set
 from har_studio.ui.common.text import plain
 from tests.support.annotated import add_recording
 from tests.support.browser.harness import button, choose
 from tests.support.browser.timeline import Timeline
+from tests.support.labelling import relabel
 
 
 def test_a_label_is_added_classified_recoloured_and_removed(page, server):

@@ -1,11 +1,12 @@
 from playwright.sync_api import expect
 
-from har_studio.services.annotation.labelling import confirm, reference_labels, relabel
+from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.team.assignments import assign
 from har_studio.services.team.submissions import submit
 from tests.support.annotated import add_recording
 from tests.support.browser.harness import button, sign_in
 from tests.support.browser.timeline import Timeline
+from tests.support.labelling import confirm, relabel
 
 NOTE = "See the **first** <b>span</b>"
 

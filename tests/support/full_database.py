@@ -17,7 +17,6 @@ from har_studio.services.accounts.sign_ins import sign_in
 from har_studio.services.annotation.edits import Edit, Note
 from har_studio.services.annotation.flags import add_flag
 from har_studio.services.annotation.history import restore
-from har_studio.services.annotation.labelling import confirm, relabel
 from har_studio.services.annotation.syncing import apply_edits, read_update
 from har_studio.services.jobs.control import cancel_job, finish_analyses, finish_job
 from har_studio.services.labels.catalogue import add_label
@@ -32,6 +31,7 @@ from har_studio.services.recordings.presets import save_preset
 from har_studio.services.summaries.overviews import patient_overviews
 from har_studio.services.team.assignments import assign
 from har_studio.services.team.submissions import approve, return_submission, submit
+from tests.support.labelling import confirm, relabel
 
 FORMATS = Path(__file__).parents[1] / "storage" / "formats"
 PASSWORD = "only for the tests"

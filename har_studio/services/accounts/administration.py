@@ -38,8 +38,7 @@ class Account:
 
 
 def list_accounts(studio: Studio) -> list[Account]:
-    with studio.reading() as session:
-        require(session, Action.MANAGE_ACCOUNTS)
+    with studio.reading(Action.MANAGE_ACCOUNTS) as session:
         return _accounts(session)
 
 
@@ -76,8 +75,7 @@ def add_account(
         )
     password_hash = None if password is None else hash_password(password)
     identity = {"oidc_issuer": issuer, "oidc_subject": subject} if subject else {}
-    with studio.writing() as session:
-        require(session, Action.MANAGE_ACCOUNTS)
+    with studio.writing(Action.MANAGE_ACCOUNTS) as session:
         if role != _ADMINISTRATOR and not any_account(session):
             raise InputError("The first account must be an administrator.", "Add one first.")
         if session.scalar(select(UserRow.id).filter_by(name=name)):
@@ -92,8 +90,8 @@ def add_account(
 
 
 def set_role(studio: Studio, name: str, role: str) -> None:
-    with studio.writing() as session:
-        row = _account_to_manage(session, name)
+    with studio.writing(Action.MANAGE_ACCOUNTS) as session:
+        row = _named_account(session, name)
         _check_role(role)
         row.role = role
         _require_an_administrator(session)
@@ -101,8 +99,8 @@ def set_role(studio: Studio, name: str, role: str) -> None:
 
 
 def set_disabled(studio: Studio, name: str, disabled: bool) -> None:
-    with studio.writing() as session:
-        row = _account_to_manage(session, name)
+    with studio.writing(Action.MANAGE_ACCOUNTS) as session:
+        row = _named_account(session, name)
         row.disabled = disabled
         _require_an_administrator(session)
         if disabled:
@@ -115,8 +113,8 @@ def reset_password(studio: Studio, name: str, password: str) -> None:
     """Set a new password, end the account's sign-ins and lift its sign-in throttle."""
     require(studio, Action.MANAGE_ACCOUNTS)
     password_hash = hash_password(password)
-    with studio.writing() as session:
-        row = _account_to_manage(session, name)
+    with studio.writing(Action.MANAGE_ACCOUNTS) as session:
+        row = _named_account(session, name)
         row.password_hash = password_hash
         end_sign_ins(session, row.id)
         throttle.forgive_name(session, row.name)
@@ -124,8 +122,8 @@ def reset_password(studio: Studio, name: str, password: str) -> None:
 
 
 def revoke_sign_ins(studio: Studio, name: str) -> None:
-    with studio.writing() as session:
-        row = _account_to_manage(session, name)
+    with studio.writing(Action.MANAGE_ACCOUNTS) as session:
+        row = _named_account(session, name)
         end_sign_ins(session, row.id)
         audit.record(session, "revoked sign-ins", detail=f"account {row.id}")
 
@@ -142,8 +140,7 @@ def _accounts(session: Session, **only: int) -> list[Account]:
     ]
 
 
-def _account_to_manage(session: Session, name: str) -> UserRow:
-    require(session, Action.MANAGE_ACCOUNTS)
+def _named_account(session: Session, name: str) -> UserRow:
     name = name.strip().lower()
     row = session.scalar(select(UserRow).filter_by(name=name)) if _NAME.fullmatch(name) else None
     if row is None or row.role is None:

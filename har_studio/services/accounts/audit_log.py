@@ -45,14 +45,8 @@ class AuditFilter:
             raise InputError(
                 "The link's filter cannot be read.", "Set it again on the Audit page."
             ) from None
-        return cls(
-            asked.get("account"),
-            asked.get("action"),
-            asked.get("patient"),
-            recording_id,
-            first,
-            last,
-        )
+        account, action, patient = map(asked.get, ("account", "action", "patient"))
+        return cls(account, action, patient, recording_id, first, last)
 
 
 class AuditEntry(NamedTuple):
@@ -76,15 +70,13 @@ def list_audit(
 
 
 def count_audit(studio: Studio, wanted: AuditFilter) -> int:
-    with studio.reading() as session:
-        require(session, Action.READ_AUDIT)
+    with studio.reading(Action.READ_AUDIT) as session:
         return session.scalars(select(func.count(AuditRow.id)).where(_matching(wanted))).one()
 
 
 def audit_choices(studio: Studio) -> tuple[list[str], list[str]]:
     """Return the account names and the actions that the log can be filtered by."""
-    with studio.reading() as session:
-        require(session, Action.READ_AUDIT)
+    with studio.reading(Action.READ_AUDIT) as session:
         accounts = session.scalars(select(UserRow.name).order_by(UserRow.name))
         actions = session.scalars(select(AuditRow.action).distinct().order_by(AuditRow.action))
         return list(accounts), list(actions)
@@ -114,8 +106,7 @@ def _cell(value: object) -> str:
 def _entries(
     studio: Studio, condition: ColumnElement[bool], limit: int, offset: int
 ) -> list[AuditEntry]:
-    with studio.reading() as session:
-        require(session, Action.READ_AUDIT)
+    with studio.reading(Action.READ_AUDIT) as session:
         names = {str(row.id): row.name for row in session.scalars(select(UserRow))}
         rows = session.execute(
             select(AuditRow, UserRow.name, PatientRow.code)

@@ -1,9 +1,10 @@
 """Signing in and out. A browser holds a random token, and the database only its hash."""
 
 import secrets
+from collections.abc import Mapping
 from datetime import timedelta
 from hashlib import sha256
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
@@ -11,7 +12,7 @@ from sqlalchemy.orm import Session
 from db.models import SignInRow, UserRow, now
 from har_engine.errors import InputError
 from har_studio.core import audit
-from har_studio.core.actor import account_actor
+from har_studio.core.access import account_actor
 from har_studio.core.disk import storage_faults
 from har_studio.core.studio import Studio
 from har_studio.services.accounts import throttle
@@ -62,6 +63,26 @@ def sign_in(studio: Studio, name: str, password: str, address: str) -> str:
                 throttle.forgive_attempt(session, attempt)
                 return issue_token(session, row.id, "password")
     raise InputError("The name or the password is wrong.", "Check both and try again.")
+
+
+def sign_in_identity(studio: Studio, claims: Mapping[str, Any]) -> str:
+    """Sign in an OpenID Connect identity. A verified email finds its account the first time."""
+    issuer, subject, email = (str(claims.get(name) or "") for name in ("iss", "sub", "email"))
+    if not (issuer and subject):
+        raise InputError("The provider did not sign you in.", "Try again.")
+    with studio.writing() as session:
+        row = session.scalar(select(UserRow).filter_by(oidc_issuer=issuer, oidc_subject=subject))
+        # Some letters of other alphabets have an ASCII letter as their lower case.
+        if row is None and claims.get("email_verified") is True and email.isascii():
+            waiting = {"name": email.lower(), "password_hash": None, "oidc_subject": None}
+            row = session.scalar(select(UserRow).filter_by(**waiting))
+        if row is None or row.role is None or row.disabled:
+            raise InputError(
+                "You have no account here.",
+                f"An administrator can add one for the issuer {issuer} and the subject {subject}",
+            )
+        row.oidc_issuer, row.oidc_subject = issuer, subject
+        return issue_token(session, row.id, "provider")
 
 
 def issue_token(session: Session, user_id: int, means: str) -> str:

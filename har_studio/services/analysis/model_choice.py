@@ -2,13 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, and_, exists, select
 from sqlalchemy.orm import Session
 
-from db.models import ModelRow, OwnModelRow, PatientRow, RecordingRow
+from db.models import FindingRow, ModelRow, OwnModelRow, PatientRow, PredictionRow, RecordingRow
 from har_engine.errors import InputError
 from har_engine.models.card import ModelCard
 from har_engine.models.starter import has_starter, starter_model
+from har_engine.placements import PLACEMENTS
 from har_studio.core.access import Action, require
 from har_studio.core.caches import patient_cache
 from har_studio.core.studio import Studio
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
 
 def starter_for(placement: str) -> "Model | None":
     return starter_model(clean_placement(placement))
+
+
+def all_starters() -> "list[Model]":
+    return list(filter(None, map(starter_model, PLACEMENTS)))
 
 
 def chosen_model_id(session: Session, placement: str, patient_id: int | None = None) -> int | None:
@@ -41,8 +46,7 @@ def model_for(
 ) -> "Model | None":
     """Return the model in use for the placement. Without a studio, that is the starter."""
     if studio is not None:
-        with studio.reading() as session:
-            require(session, Action.SEE_METHODS)
+        with studio.reading(Action.SEE_METHODS) as session:
             model_id = chosen_model_id(session, clean_placement(placement), patient_id)
         if model_id is not None:
             return own_model(studio, model_id)
@@ -84,6 +88,12 @@ def register_model(session: Session, model: "Model") -> int:
     session.add(row)
     session.flush()
     return row.id
+
+
+def is_unused() -> ColumnElement[bool]:
+    """Return an SQL condition for the models that no recording, prediction or finding names."""
+    users = (RecordingRow.model_id, PredictionRow.model_id, FindingRow.model_id)
+    return and_(*(~exists().where(column == ModelRow.id) for column in users))
 
 
 def has_seen(session: Session, card: ModelCard, patient_id: int | None) -> bool:

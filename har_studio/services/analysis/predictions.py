@@ -17,7 +17,7 @@ from har_engine.models.card import ModelCard
 from har_engine.segments import Track
 from har_engine.signal.frames import FrameTrace
 from har_studio.core import audit
-from har_studio.core.access import Action, may, require
+from har_studio.core.access import Action, may
 from har_studio.core.caches import patient_cache
 from har_studio.core.codec import unpack
 from har_studio.core.studio import Studio, visible_recording
@@ -26,6 +26,8 @@ from har_studio.services.labels.aliases import aliases, read_card, read_track
 from har_studio.services.samples.movement import queue_measuring
 
 ANALYSIS = "analysis"
+#: The SQL condition that joins a recording to its analysis job.
+ITS_ANALYSIS = (JobRow.recording_id == RecordingRow.id) & (JobRow.kind == ANALYSIS)
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,7 @@ class ModelUse:
 
 def request_analysis(studio: Studio, recording_id: int) -> None:
     """Queue an analysis, unless one is under way. Stored predictions and edits stay as they are."""
-    with studio.writing() as session:
-        require(session, Action.ANALYSE)
+    with studio.writing(Action.ANALYSE) as session:
         recording = visible_recording(session, recording_id)
         state = session.scalar(
             select(JobRow.state).filter_by(kind=ANALYSIS, recording_id=recording_id)
@@ -64,8 +65,7 @@ def queue_analysis(session: Session, recording: RecordingRow) -> None:
 
 def is_being_analysed() -> ColumnElement[bool]:
     """Return an SQL condition for the recordings whose analysis is queued or running."""
-    own = (JobRow.recording_id == RecordingRow.id) & (JobRow.kind == ANALYSIS)
-    return exists().where(own, JobRow.state.in_(UNFINISHED))
+    return exists().where(ITS_ANALYSIS, JobRow.state.in_(UNFINISHED))
 
 
 def shown_prediction_id() -> ColumnElement[int]:
@@ -81,22 +81,19 @@ def list_methods(studio: Studio, recording_id: int) -> list[str]:
 
 
 def get_prediction(studio: Studio, recording_id: int, method: str | None = None) -> Track | None:
-    with studio.reading() as session:
-        require(session, Action.SEE_METHODS)
+    with studio.reading(Action.SEE_METHODS) as session:
         row = find_prediction(session, recording_id, method)
         return read_track(session, row.track) if row else None
 
 
 def prediction_ids(studio: Studio, recording_id: int) -> dict[str, int]:
     """Return the id of each method's prediction, the default first."""
-    with studio.reading() as session:
-        require(session, Action.SEE_METHODS)
+    with studio.reading(Action.SEE_METHODS) as session:
         return {row.method: row.id for row in _predictions(session, recording_id)}
 
 
 def read_prediction(studio: Studio, prediction_id: int) -> Track:
-    with studio.reading() as session:
-        require(session, Action.SEE_METHODS)
+    with studio.reading(Action.SEE_METHODS) as session:
         found = select(PredictionRow.recording_id, PredictionRow.track).filter_by(id=prediction_id)
         recording_id, blob = session.execute(found).first() or (0, b"")
         visible_recording(session, recording_id)
@@ -146,8 +143,7 @@ def list_skipped(studio: Studio, recording_id: int) -> list[Skipped]:
 
 
 def get_model_use(studio: Studio, recording_id: int) -> ModelUse | None:
-    with studio.reading() as session:
-        require(session, Action.SEE_METHODS)
+    with studio.reading(Action.SEE_METHODS) as session:
         recording = visible_recording(session, recording_id)
         return model_use(session, recording.model_id, recording) if recording.model_id else None
 
@@ -190,8 +186,7 @@ def _default_first() -> tuple[ColumnElement[bool], ColumnElement[int]]:
 
 def _findings(studio: Studio, recording_id: int, **wanted: str) -> list[tuple[str, int]]:
     """Return the recognizer and id of each matching finding, without its data."""
-    with studio.reading() as session:
-        require(session, Action.SEE_METHODS)
+    with studio.reading(Action.SEE_METHODS) as session:
         model_id = visible_recording(session, recording_id).model_id
         rows = session.execute(
             select(FindingRow.recognizer, FindingRow.id)

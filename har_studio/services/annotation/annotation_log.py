@@ -16,10 +16,9 @@ from sqlalchemy.orm import Session
 
 from db.models import AnnotationRow, EditRow, PredictionRow, SuppliedRow
 from har_engine.labels import NO_DATA, NON_WEAR, UNKNOWN
-from har_engine.segments import ORIGINS, Segment, Track
+from har_engine.segments import Segment, Track
 from har_studio.core import audit
-from har_studio.core.access import Action, require
-from har_studio.core.actor import actor_of
+from har_studio.core.access import Action, actor_of, require
 from har_studio.core.codec import decode_runs, encode_track
 from har_studio.core.studio import visible_recording
 from har_studio.services.analysis.predictions import find_prediction
@@ -29,13 +28,12 @@ from har_studio.services.labels.aliases import read_track
 from har_studio.services.samples.movement import find_non_wear
 from har_studio.services.samples.signals import streams_of
 
-MODEL = ORIGINS.index("model")
 #: In place of a prediction's id, so that an open editor learns when non-wear has been found.
 _NON_WEAR_ALONE = 0
 
 
 class AnnotationLog:
-    """Reads each track when it is first needed. After `append`, call `save` and discard it."""
+    """Reads each track when it is first needed. Discard it after `save` or `store`."""
 
     def __init__(self, session: Session, recording_id: int, user_id: int) -> None:
         self.session = session
@@ -79,7 +77,7 @@ class AnnotationLog:
         """The labels that came with the recording, until `existing_log` makes them an edit."""
         supplied = None if self.row.revision else self.session.get(SuppliedRow, self.recording.id)
         track = read_track(self.session, supplied.track) if supplied else Track.of()
-        return track.take(track.origins != MODEL)
+        return track.take(~track.has_origin("model"))
 
     @cached_property
     def notes(self) -> dict[str, Note]:
@@ -121,12 +119,12 @@ class AnnotationLog:
         before, after = old[first : len(old) - last], new[first : len(new) - last]
         return Edit(uuid4().hex, kind, self.base_id, before, after)
 
-    def append(self, edit: Edit, summary: Summary | None = None) -> None:
+    def append(self, edit: Edit, summary: Summary) -> None:
         self._spans[self._rows_of(edit.before)] = edit.after
         for note in edit.removed:
             del self.notes[note.uid]
         self.notes.update((note.uid, note) for note in edit.added)
-        self._appended.append((edit, summary or summarize(edit)))
+        self._appended.append((edit, summary))
 
     def save(self, author_id: int | None = None) -> None:
         if not self._appended:
@@ -163,6 +161,18 @@ class AnnotationLog:
             for position, (edit, summary) in enumerate(self._appended)
         )
 
+    def store(self, edit: Edit, text: str = "", author_id: int | None = None) -> bool:
+        """Append and save one edit, and return whether it changed anything.
+
+        `text` replaces the history's usual wording.
+        """
+        if not (edit.after or edit.removed or edit.added):
+            return False
+        summary = summarize(edit)
+        self.append(edit, summary._replace(text=text or summary.text))
+        self.save(author_id)
+        return True
+
     @cached_property
     def _spans(self) -> list[Segment]:
         """The track with the appended edits. It is a list, so that appending one is cheap."""
@@ -175,7 +185,7 @@ class AnnotationLog:
 
     def _without_old_base(self, painted: Track) -> Track:
         """Drop the spans copied from an earlier base. Without a prediction, keep their splits."""
-        own = painted.origins != MODEL
+        own = ~painted.has_origin("model")
         if self.prediction:
             return painted.take(own)
         unknown = painted.take(~own & painted.has_label([UNKNOWN])).overlay(self._non_wear)
@@ -193,8 +203,7 @@ def existing_log(session: Session, recording_id: int, user_id: int) -> Annotatio
     log = AnnotationLog(session, recording_id, user_id)
     if len(log.pending_import) == 0:
         return log
-    log.append(log.edit_to("import", log.track.overlay(log.pending_import)))
-    log.save()
+    log.store(log.edit_to("import", log.track.overlay(log.pending_import)))
     return AnnotationLog(session, recording_id, user_id)
 
 
@@ -202,7 +211,7 @@ def own_log(session: Session, recording_id: int) -> AnnotationLog:
     """Return the actor's own log, for them to edit."""
     require(session, Action.LABEL)
     log = existing_log(session, recording_id, actor_of(session).user_id)
-    audit.record_throttled(session, "edited labels", recording_id=recording_id)
+    audit.record_throttled(session, "edited labels", recording_id)
     return log
 
 

@@ -74,16 +74,11 @@ def check_edit(edit: Edit, duration_ms: int, labels: Collection[str]) -> None:
     if fault := _fault_of_kind(edit) or _fault_of_spans(edit, duration_ms):
         raise InputError(fault, "Discard this edit and make it again.")
     for label in {span.label for span in edit.after} - {span.label for span in edit.before}:
-        check_label(label, labels)
+        if label not in labels:
+            remedy = "Choose one from the list of labels."
+            raise InputError(f"There is no label {label[:100]!r}.", remedy)
     for note in edit.added:
         _check_note(note, duration_ms)
-
-
-def check_label(label: str, labels: Collection[str]) -> None:
-    if label not in labels:
-        raise InputError(
-            f"There is no label {label[:100]!r}.", "Choose one from the list of labels."
-        )
 
 
 def clip_span(duration_ms: int, start_ms: int, end_ms: int) -> tuple[int, int]:

@@ -5,6 +5,7 @@ then the most edits, then the oldest. An annotator sees only their own work, so 
 independently. The subqueries here hold this rule, and belong in a query of recordings.
 """
 
+import re
 from functools import cached_property
 from typing import Any
 
@@ -12,12 +13,14 @@ from sqlalchemy import ColumnElement, ScalarSelect, bindparam, func, select, tru
 from sqlalchemy.orm import Session, aliased
 
 from db.models import AnnotationRow, PredictionRow, RecordingRow, SubmissionRow, SuppliedRow
+from har_engine.errors import InputError
 from har_engine.segments import Track
-from har_studio.core.actor import actor_of
+from har_studio.core.access import Action, actor_of, may
 from har_studio.core.studio import visible_recording
 from har_studio.services.annotation.annotation_log import AnnotationLog
 from har_studio.services.labels.aliases import aliases_stamp, read_track
 
+EFFECTIVE = "in-force"
 _QUERY = "effective labels query"
 
 
@@ -62,11 +65,40 @@ def effective_labels(session: Session, recording_id: int) -> Labels:
         )
     approval_id, user_id = session.execute(session.info[_QUERY], {"recording": recording_id}).one()
     if approval_id:
-        return submitted_labels(session, session.get_one(SubmissionRow, approval_id))
+        return _submitted_labels(session, session.get_one(SubmissionRow, approval_id))
     return Labels(AnnotationLog(session, recording_id, user_id or actor_of(session).user_id))
 
 
-def submitted_labels(session: Session, submission: SubmissionRow) -> Labels:
+def viewed_labels(session: Session, recording_id: int, view: str = "") -> Labels:
+    """Return the labels of a read-only view: `EFFECTIVE`, `draft-<user id>` or `submission-<id>`.
+
+    Without a view, return one's own draft, or the effective labels to those who may not label.
+    """
+    user_id = actor_of(session).user_id
+    if not view and may(session, Action.LABEL):
+        return Labels(AnnotationLog(session, recording_id, user_id))
+    if view in ("", EFFECTIVE):
+        return effective_labels(session, recording_id)
+    visible_recording(session, recording_id)
+    seen = select(AnnotationRow).filter_by(recording_id=recording_id)
+    if not may(session, Action.APPROVE):
+        seen = seen.filter_by(annotator_id=user_id)
+    if named := re.fullmatch(r"(draft|submission)-([0-9]{1,9})", view):
+        number = int(named[2])
+        if named[1] == "draft":
+            if session.scalar(seen.filter_by(annotator_id=number)):
+                return Labels(AnnotationLog(session, recording_id, number))
+        elif (row := session.get(SubmissionRow, number)) and session.scalar(
+            seen.filter_by(id=row.annotation_id)
+        ):
+            return _submitted_labels(session, row)
+    raise InputError(
+        "There are no such labels. They may have been submitted again.",
+        "Open the recording from My work.",
+    )
+
+
+def _submitted_labels(session: Session, submission: SubmissionRow) -> Labels:
     owner = session.get_one(AnnotationRow, submission.annotation_id)
     return Labels(AnnotationLog(session, owner.recording_id, owner.annotator_id), submission)
 

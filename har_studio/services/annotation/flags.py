@@ -8,18 +8,18 @@ from sqlalchemy import select
 from db.models import FlagRow, RecordingRow, now
 from har_engine.errors import InputError
 from har_studio.core import audit
-from har_studio.core.access import Action, require
-from har_studio.core.actor import visible_patients
+from har_studio.core.access import Action, visible_patients
 from har_studio.core.studio import MAX_ID, Studio, visible_recording
 from har_studio.core.text import clean_text
 from har_studio.services.annotation.edits import clip_span
 
 MAX_FLAG_CHARACTERS = 2000
+_MOST_LISTED = 200
 
 
 @dataclass(frozen=True)
 class Flag:
-    """A span in ms from the recording's start. It is open while `resolved_at` is None."""
+    """An open flag on a span, in ms from the recording's start."""
 
     id: int
     recording_id: int
@@ -28,7 +28,6 @@ class Flag:
     end_ms: int
     text: str
     created_at: datetime
-    resolved_at: datetime | None
 
 
 def add_flag(studio: Studio, recording_id: int, start_ms: int, end_ms: int, text: str) -> int:
@@ -51,19 +50,13 @@ def add_flag(studio: Studio, recording_id: int, start_ms: int, end_ms: int, text
 
 
 def list_flags(
-    studio: Studio,
-    *,
-    recording_id: int | None = None,
-    patient_id: int | None = None,
-    resolved: bool = False,
-    limit: int = 200,
+    studio: Studio, *, recording_id: int | None = None, patient_id: int | None = None
 ) -> list[Flag]:
-    """Return the open flags, or the resolved ones, oldest first."""
+    """Return the oldest open flags."""
     found = (
         select(FlagRow, RecordingRow.name)
         .join_from(FlagRow, RecordingRow)
-        .where(RecordingRow.state == "visible")
-        .where(FlagRow.resolved_at.is_not(None) if resolved else FlagRow.resolved_at.is_(None))
+        .where(RecordingRow.state == "visible", FlagRow.resolved_at.is_(None))
     )
     with studio.reading() as session:
         found = found.where(visible_patients(session, RecordingRow.patient_id))
@@ -80,16 +73,14 @@ def list_flags(
                 row.end_ms,
                 row.text,
                 row.created_at.replace(tzinfo=UTC),
-                row.resolved_at.replace(tzinfo=UTC) if row.resolved_at else None,
             )
-            for row, name in session.execute(found.order_by(FlagRow.id).limit(limit))
+            for row, name in session.execute(found.order_by(FlagRow.id).limit(_MOST_LISTED))
         ]
 
 
 def resolve_flag(studio: Studio, flag_id: int) -> None:
     """Close a flag. It is kept, with who closed it first and when."""
-    with studio.writing() as session:
-        require(session, Action.LABEL)
+    with studio.writing(Action.LABEL) as session:
         row = session.get(FlagRow, flag_id) if 0 < flag_id <= MAX_ID else None
         if row is None:
             raise InputError(f"There is no flag {flag_id}.", "Reload the page.")

@@ -11,12 +11,12 @@ from sqlalchemy.orm import defer
 from db.models import EditRow, UserRow
 from har_engine.errors import InputError
 from har_engine.labels import label_text
-from har_studio.core.access import Action, require
+from har_studio.core.access import Action
 from har_studio.core.studio import Studio
 from har_studio.services.annotation.annotation_log import AnnotationLog, own_log
 from har_studio.services.annotation.edit_summaries import WORDING, replay_text, summarize
 from har_studio.services.annotation.edits import Edit, Kind, Note, renamed_spans
-from har_studio.services.annotation.read_only import viewed_labels
+from har_studio.services.annotation.effective_labels import viewed_labels
 from har_studio.services.labels.aliases import aliases
 
 
@@ -65,8 +65,7 @@ def _reworded(row: EditRow, names: Mapping[str, str]) -> str:
 
 def restore(studio: Studio, recording_id: int, revision: int) -> bool:
     """Restore a revision (0: the start) as a new edit. Return whether anything changed."""
-    with studio.reading() as session:
-        require(session, Action.LABEL)
+    with studio.reading(Action.LABEL) as session:
         # Replaying takes a while, and needs no lock: the log up to a revision never changes.
         past = AnnotationLog(session, recording_id, studio.user_id)
         if not 0 <= revision <= past.row.revision:
@@ -80,12 +79,8 @@ def restore(studio: Studio, recording_id: int, revision: int) -> bool:
         edit = replace(
             log.edit_to("restore", track), removed=sorted(now - notes), added=sorted(notes - now)
         )
-        if not (edit.after or edit.removed or edit.added):
-            return False
         point = f"revision {revision}" if revision else "the start"
-        log.append(edit, summarize(edit)._replace(text=f"Restored {point}"))
-        log.save()
-        return True
+        return log.store(edit, f"Restored {point}")
 
 
 def notes_at(log: AnnotationLog, revision: int) -> set[Note]:

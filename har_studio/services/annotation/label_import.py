@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 
 from har_engine.exchange import Labels
 from har_engine.labels import NO_DATA, UNKNOWN
-from har_engine.segments import ORIGINS, Track
+from har_engine.segments import Track
 from har_engine.utils.formatting import counted
 from har_studio.core import audit
 from har_studio.core.access import Action, require
@@ -36,7 +36,7 @@ def preview_names(studio: Studio, *tracks: Track) -> dict[str, str]:
 def model_spans_text(labels: Labels) -> str | None:
     """Return a sentence on how many spans the file marks as a model's, if it marks any."""
     track = labels.track
-    marked = (track.origins == ORIGINS.index("model")) & ~track.has_label((NO_DATA, UNKNOWN))
+    marked = track.has_origin("model") & ~track.has_label((NO_DATA, UNKNOWN))
     count = counted(int(marked.sum()), "span")
     return f"The file marks {count} as a model's, unchecked." if marked.any() else None
 
@@ -45,7 +45,7 @@ def persons_spans(labels: Labels, *, vouch: bool = False) -> Track:
     """Return the spans that may be reference labels: a model's only if someone vouches."""
     track = labels.track
     activity = ~track.has_label((NO_DATA, UNKNOWN))
-    return track.take((track.origins != ORIGINS.index("model")) | (activity & vouch))
+    return track.take(~track.has_origin("model") | (activity & vouch))
 
 
 def renamed(track: Track, names: NameMap) -> Track:

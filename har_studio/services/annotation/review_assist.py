@@ -2,7 +2,7 @@
 
 from sqlalchemy import select
 
-from db.models import AnnotationRow, FindingRow, PredictionRow
+from db.models import FindingRow, PredictionRow
 from har_engine.labels import LabelSet
 from har_engine.methods import Method
 from har_engine.review.queue import QueueItem, build_queue, second_opinions
@@ -13,8 +13,9 @@ from har_engine.signal.frames import FrameScores
 from har_studio.core.access import Action, require
 from har_studio.core.caches import patient_cache
 from har_studio.core.codec import unpack
-from har_studio.core.studio import Studio, visible_recording
+from har_studio.core.studio import Studio
 from har_studio.services.analysis import predictions
+from har_studio.services.annotation.annotation_log import AnnotationLog
 from har_studio.services.annotation.labelling import get_annotation
 from har_studio.services.labels.catalogue import get_label_set
 from har_studio.services.samples.signals import StoredSource
@@ -48,14 +49,8 @@ def snap(studio: Studio, recording_id: int, at_ms: int, reach_ms: int) -> int | 
 
 
 def _edited_prediction(studio: Studio, recording_id: int) -> PredictionRow | None:
-    with studio.reading() as session:
-        require(session, Action.LABEL)
-        visible_recording(session, recording_id)
-        own = {"recording_id": recording_id, "annotator_id": studio.user_id}
-        pinned = session.scalar(select(AnnotationRow.base_id).filter_by(**own))
-        if pinned is None:
-            return predictions.find_prediction(session, recording_id)
-        return session.get_one(PredictionRow, pinned)
+    with studio.reading(Action.LABEL) as session:
+        return AnnotationLog(session, recording_id, studio.user_id).prediction
 
 
 def _scores_id(studio: Studio, base: PredictionRow) -> int | None:

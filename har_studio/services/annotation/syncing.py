@@ -15,8 +15,8 @@ from har_studio.core.studio import Studio
 from har_studio.services.annotation.annotation_log import AnnotationLog, existing_log, own_log
 from har_studio.services.annotation.edit_summaries import Summary, replay_text, summarize
 from har_studio.services.annotation.edits import REPLAYS, Edit, Note, check_edit, renamed_spans
+from har_studio.services.annotation.effective_labels import viewed_labels
 from har_studio.services.annotation.history import notes_at
-from har_studio.services.annotation.read_only import viewed_labels
 from har_studio.services.labels.aliases import aliases, aliases_stamp
 from har_studio.services.labels.catalogue import label_set
 

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator
 
 from sqlalchemy import select
 
@@ -11,7 +10,6 @@ from db.models import FindingRow, JobRow, PredictionRow
 from har_engine.errors import InputError
 from har_engine.methods import Method
 from har_engine.methods.events import Event, Learned, Noted, Predicted, Scored, Skipped, Traced
-from har_engine.models.model import Model
 from har_engine.pipeline import analyse, first_method
 from har_studio.core.codec import encode_track, pack
 from har_studio.core.disk import TEMPORARY_DISK, storage_faults
@@ -31,23 +29,15 @@ def analyse_recording(lease: Lease) -> None:
         recording = visible_recording(session, job.recording_id or 0)
     non_wear = ensure_movement(lease.studio, recording.id, lease.writing).non_wear
     model = require_model(recording.placement, lease.studio, recording.patient_id)
-    owner = {"recording_id": recording.id, "model_id": _assign_model(lease, recording.id, model)}
+    with lease.writing() as session:
+        model_id = register_model(session, model)
+        visible_recording(session, recording.id).model_id = model_id  # It shows its predictions.
     source = StoredSource(lease.studio, recording.id)
     others = [] if is_demo_day(recording.simulated, recording.duration_ms) else _other_methods()
     methods = None if others is None else [first_method(source, model), *others]
-    events = analyse(source, model, methods, progress=lease.report, non_wear=non_wear)
-    for event in _reporting_full_disk(events):
-        table: type[PredictionRow | FindingRow]
-        if isinstance(event, Predicted):
-            table, key = PredictionRow, {"method": event.method}
-            content = {"track": encode_track(event.track)}
-        else:
-            kind, recognizer, name, payload = _finding(event)
-            table, key = FindingRow, {"kind": kind, "recognizer": recognizer, "key": name}
-            content = {"data": pack(payload)}
-        with lease.writing() as session:
-            if session.scalar(select(table.id).filter_by(**owner, **key)) is None:
-                session.add(table(**owner, **key, **content))
+    with storage_faults(TEMPORARY_DISK):  # A long recording's arrays are kept there.
+        for event in analyse(source, model, methods, progress=lease.report, non_wear=non_wear):
+            _store(lease, event, recording_id=recording.id, model_id=model_id)
     if not list_methods(lease.studio, recording.id):
         reasons = dict.fromkeys(found.reason for found in list_skipped(lease.studio, recording.id))
         raise InputError(
@@ -67,19 +57,18 @@ def _other_methods() -> list[str] | None:
         raise InputError("HAR_STUDIO_METHODS is wrong.", str(error)) from error
 
 
-def _reporting_full_disk(events: Iterator[Event]) -> Iterator[Event]:
-    """Report a full disk as the temporary one, where a long recording's arrays are kept."""
-    with storage_faults(TEMPORARY_DISK):
-        yield from events
-
-
-def _assign_model(lease: Lease, recording_id: int, model: Model) -> int:
-    """Make this the model whose predictions the recording shows, and return its id."""
+def _store(lease: Lease, event: Event, **owner: int) -> None:
+    table: type[PredictionRow | FindingRow]
+    if isinstance(event, Predicted):
+        table, key = PredictionRow, {"method": event.method}
+        content = {"track": encode_track(event.track)}
+    else:
+        kind, recognizer, name, payload = _finding(event)
+        table, key = FindingRow, {"kind": kind, "recognizer": recognizer, "key": name}
+        content = {"data": pack(payload)}
     with lease.writing() as session:
-        model_id = visible_recording(session, recording_id).model_id = register_model(
-            session, model
-        )
-        return model_id
+        if session.scalar(select(table.id).filter_by(**owner, **key)) is None:
+            session.add(table(**owner, **key, **content))
 
 
 def _finding(event: Scored | Traced | Learned | Skipped | Noted) -> tuple[str, str, str, bytes]:

@@ -19,8 +19,7 @@ _POLL_S = 0.2
 
 def cancel_job(studio: Studio, job_id: int) -> None:
     """Stop a job. What it has stored so far stays, and it stores nothing more."""
-    with studio.writing() as session:
-        require(session, Action.ANALYSE)
+    with studio.writing(Action.ANALYSE) as session:
         job = session.get(JobRow, job_id)
         if job is not None and job.state in UNFINISHED:
             if job.recording_id is None:

@@ -17,6 +17,7 @@ from har_engine.models.out_of_distribution import with_gait_distribution
 from har_engine.models.training import score_values, scores_by_person
 from har_engine.pipeline import analyse, first_method
 from har_engine.segments import Track
+from har_engine.utils.formatting import counted
 from har_studio.core.codec import decode_track
 from har_studio.services.analysis.model_choice import has_seen, model_for
 from har_studio.services.jobs.lease import Lease
@@ -55,8 +56,7 @@ def train_model(lease: Lease) -> None:
 
 
 def _card(inputs: TrainingInputs) -> ModelCard:
-    count = len(inputs.rows)
-    own = f"The reference labels of {count} recording{'s' * (count != 1)}."
+    own = f"The reference labels of {counted(len(inputs.rows), 'recording')}."
     return ModelCard(
         name=inputs.request["name"],
         placement=inputs.request["placement"],
@@ -92,19 +92,18 @@ def _compare(
     if step is None or not results[step].by_person:
         return None
     current = model_for(model.card.placement, lease.studio)
-    tracks = _tracks_of(lease, current, recordings) if current else None
-    label_set = inputs.label_set
-    tracks = tracks and [track.renamed(label_set.aliases) for track in tracks]
-    before = scores_by_person(recordings, tracks, label_set) if tracks else {}
-    references = [each.reference for each in recordings]
+    current_scores, before = None, {}
+    if current and (tracks := _tracks_of(lease, current, recordings)):
+        tracks = [track.renamed(inputs.label_set.aliases) for track in tracks]
+        pairs = zip((each.reference for each in recordings), tracks, strict=True)
+        current_scores = score_values(score(pairs, inputs.label_set))
+        before = scores_by_person(recordings, tracks, inputs.label_set)
     new_scores = model.card.scores[step.inputs.name][method]
     return ModelComparison(
         method=method,
         labelled_s=new_scores["labelled_s"] or 0.0,
         new=new_scores,
-        current=score_values(score(zip(references, tracks, strict=True), label_set))
-        if tracks
-        else None,
+        current=current_scores,
         current_name=current.card.name if current else None,
         current_method=first_method(recordings[0].source, current) if current else None,
         people=tuple(
@@ -134,8 +133,7 @@ def _tracks_of(
                 .join(ModelRow)
                 .filter_by(digest=model.digest)
             )
-        progress = _FITTING_SHARE + (1 - _FITTING_SHARE) * index / len(recordings)
-        lease.report(progress)
+        lease.report(_FITTING_SHARE + (1 - _FITTING_SHARE) * index / len(recordings))
         if stored:
             tracks.append(decode_track(stored))
         else:

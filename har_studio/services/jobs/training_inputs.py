@@ -11,8 +11,7 @@ from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
 from har_engine.labels import LabelSet
 from har_engine.models.model import Model
-from har_engine.placements import PLACEMENTS
-from har_studio.services.analysis.model_choice import starter_for
+from har_studio.services.analysis.model_choice import all_starters
 from har_studio.services.jobs.lease import Lease
 from har_studio.services.labels.aliases import aliases_stamp, read_track
 from har_studio.services.labels.catalogue import label_set
@@ -41,7 +40,7 @@ class TrainingInputs:
     def datasets(self) -> list[Dataset]:
         """The public datasets among the recordings, known from their import or fingerprints."""
         named = {row.dataset for row in self.rows}
-        cards = (model.card for model in map(starter_for, PLACEMENTS) if model)
+        cards = (model.card for model in all_starters())
         known = {card.placement for card in cards if set(card.recordings) & set(self.fingerprints)}
         return [each for key, each in DATASETS.items() if key in named or each.placement in known]
 

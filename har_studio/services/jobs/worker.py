@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from importlib import import_module
+from pkgutil import resolve_name
 
 from db.queue import Claim
 from har_engine.errors import InputError
@@ -10,11 +10,12 @@ from har_engine.utils.concurrency import single_blas_thread
 from har_studio.core.studio import open_studio
 from har_studio.services.jobs.lease import Lease, LeaseLostError
 
+#: Each kind's function. Importing it is slow, so that waits until the heartbeat has started.
 _WORK = {
-    "analysis": ("analyse", "analyse_recording"),
-    "measuring": ("measure", "measure_recording"),
-    "training": ("train", "train_model"),
-    "adaptation": ("adapt", "adapt_model"),
+    "analysis": "har_studio.services.jobs.analyse:analyse_recording",
+    "measuring": "har_studio.services.jobs.measure:measure_recording",
+    "training": "har_studio.services.jobs.train:train_model",
+    "adaptation": "har_studio.services.jobs.adapt:adapt_model",
 }
 
 _log = logging.getLogger(__name__)
@@ -24,7 +25,7 @@ def run_job(url: str, held: Claim, progress: Callable[[float], None] = lambda _:
     lease = Lease(open_studio(url), held, progress)
     try:
         with lease.kept_alive(), single_blas_thread():
-            _work_for(held.kind)(lease)
+            resolve_name(_WORK[held.kind])(lease)
     except LeaseLostError:
         return
     except InputError as error:
@@ -35,12 +36,3 @@ def run_job(url: str, held: Claim, progress: Callable[[float], None] = lambda _:
         lease.end("failed", f"{cause} Try again; if it recurs, report it with the log.")
     else:
         lease.end("done")
-
-
-def _work_for(kind: str) -> Callable[[Lease], None]:
-    """Import a job's function. That is slow, so it waits until the heartbeat has started."""
-    module, function = _WORK[kind]
-    work: Callable[[Lease], None] = getattr(
-        import_module(f"har_studio.services.jobs.{module}"), function
-    )
-    return work

@@ -22,7 +22,7 @@ from har_engine.reading.common.cells import MISSING
 from har_engine.reading.common.limits import MAX_LABEL_CHARACTERS
 from har_engine.reading.label_column import as_spreadsheet_text, label_name
 from har_studio.core import audit
-from har_studio.core.access import Action, require
+from har_studio.core.access import Action
 from har_studio.core.studio import Studio
 from har_studio.core.text import clean_text
 
@@ -94,8 +94,7 @@ def add_label(
     studio: Studio, name: str, kind: LabelKind, colour: str, counts_as: CountsAs | None = None
 ) -> None:
     name = usable_name(name)
-    with studio.writing() as session:
-        require(session, Action.LABEL)
+    with studio.writing(Action.LABEL) as session:
         check_unused_name(label_set(session), name, "Use it, or another name.")
         add_labels(session, [name])
         row = label_row(session, name)
@@ -105,30 +104,28 @@ def add_label(
 
 
 def set_kind(studio: Studio, name: str, kind: LabelKind) -> None:
-    with studio.writing() as session:
+    with studio.writing(Action.CONFIGURE) as session:
         row = _row_to_classify(session, name)
         row.kind = _clean_choice(kind, LabelKind)
         audit.record(session, "changed label", detail=f"label {row.id} is {kind}")
 
 
 def set_counts_as(studio: Studio, name: str, counts_as: CountsAs) -> None:
-    with studio.writing() as session:
+    with studio.writing(Action.CONFIGURE) as session:
         row = _row_to_classify(session, name)
         row.counts_as = _clean_choice(counts_as, CountsAs)
         audit.record(session, "changed label", detail=f"label {row.id} counts as {counts_as}")
 
 
 def recolour(studio: Studio, name: str, colour: str) -> None:
-    with studio.writing() as session:
-        require(session, Action.CONFIGURE)
+    with studio.writing(Action.CONFIGURE) as session:
         label_row(session, name).colour = _clean_colour(colour)
         audit.record(session, "changed colours")
 
 
 def reset_colours(studio: Studio) -> None:
     """Give the built-in labels their usual colours. Labels that users added keep theirs."""
-    with studio.writing() as session:
-        require(session, Action.CONFIGURE)
+    with studio.writing(Action.CONFIGURE) as session:
         for row in session.scalars(select(LabelRow).filter_by(added=False)):
             row.colour = BUILTIN_LABELS[row.name].colour
         audit.record(session, "changed colours")
@@ -220,7 +217,6 @@ def _built_in_error(name: str) -> InputError:
 
 
 def _row_to_classify(session: Session, name: str) -> LabelRow:
-    require(session, Action.CONFIGURE)
     if not (row := label_row(session, name)).added:
         raise _built_in_error(name)
     return row

@@ -9,7 +9,7 @@ from db.models import AnnotationRow, EditRow, ModelRow, RecordingRow, SuppliedRo
 from har_engine.errors import InputError
 from har_engine.labels import label_text
 from har_studio.core import audit
-from har_studio.core.access import Action, require
+from har_studio.core.access import Action
 from har_studio.core.studio import Studio
 from har_studio.services.labels.aliases import aliases, read_track
 from har_studio.services.labels.catalogue import own_label_row
@@ -23,14 +23,12 @@ class LabelUsage(NamedTuple):
 
 
 def label_usage(studio: Studio, name: str) -> LabelUsage:
-    with studio.reading() as session:
-        require(session, Action.CONFIGURE)
+    with studio.reading(Action.CONFIGURE) as session:
         return _usage(session, name)
 
 
 def remove_label(studio: Studio, name: str) -> None:
-    with studio.writing() as session:
-        require(session, Action.CONFIGURE)
+    with studio.writing(Action.CONFIGURE) as session:
         row = own_label_row(session, name)
         recording_ids, model_names = _usage(session, name)
         if recording_ids:

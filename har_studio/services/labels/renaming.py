@@ -6,7 +6,7 @@ from har_engine.errors import InputError
 from har_engine.labels import NO_DATA, UNKNOWN, LabelSet, label_text
 from har_engine.models.card import ModelCard
 from har_studio.core import audit
-from har_studio.core.access import Action, require
+from har_studio.core.access import Action
 from har_studio.core.studio import Studio
 from har_studio.services.labels.catalogue import (
     add_labels,
@@ -24,8 +24,7 @@ NO_ACTIVITY = (NO_DATA, UNKNOWN)
 def rename_label(studio: Studio, name: str, new_name: str) -> str:
     """Rename an own label everywhere, and return the name as it is stored."""
     new_name = usable_name(new_name)
-    with studio.writing() as session:
-        require(session, Action.CONFIGURE)
+    with studio.writing(Action.CONFIGURE) as session:
         row = own_label_row(session, name)
         if new_name != name:
             others = LabelSet(each for each in label_set(session).values() if each.name != name)
@@ -38,8 +37,7 @@ def rename_label(studio: Studio, name: str, new_name: str) -> str:
 
 def merge_labels(studio: Studio, name: str, into: str) -> None:
     """Make an own label part of another, which keeps its kind, colour and key."""
-    with studio.writing() as session:
-        require(session, Action.CONFIGURE)
+    with studio.writing(Action.CONFIGURE) as session:
         row = own_label_row(session, name)
         if into in (name, *NO_ACTIVITY):
             raise InputError(

@@ -2,18 +2,18 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
-from sqlalchemy import URL, select
+from sqlalchemy import select
 from sqlalchemy.exc import DBAPIError
 
-from db.database import Database, sqlite_code
+from db.database import Database, sqlite_code, sqlite_url
 from db.files import UNREADABLE, copy_database, read_only, scratch_file
 from db.migrate import REVISIONS, migrate
 from db.models import UserRow
 from har_engine.errors import InputError
-from har_studio.core.access import Action, require
+from har_studio.core.access import Action
 from har_studio.core.disk import storage_faults
 from har_studio.core.studio import LOCAL_USER, Studio
 from har_studio.services.maintenance.erasure import unfinished_erasures
@@ -22,8 +22,7 @@ from har_studio.services.maintenance.integrity import find_damage
 
 def check_studio(studio: Studio) -> list[str]:
     """Return the faults in the tables' contents, on any kind of database."""
-    require(studio, Action.BACK_UP)
-    with studio.reading() as session:
+    with studio.reading(Action.BACK_UP) as session:
         faults = list(find_damage(session))
         if unfinished_erasures(session):
             faults.append("An erasure was interrupted. Run `har-studio compact` to finish it.")
@@ -53,28 +52,18 @@ def check_file(file: Path) -> list[str]:
 def migrated_copy(file: Path, beside: Path) -> Iterator[Path]:
     with scratch_file(beside) as copy:
         copy_database(file, copy)
-        database = _database(copy)
-        try:
+        with closing(Database(sqlite_url(copy))) as database:
             migrate(database, back_up=False)
-        finally:
-            database.engine.dispose()
         yield copy
 
 
 @contextmanager
 def opened_file(file: Path) -> Iterator[Studio | None]:
     """Open a file as its local user, if any. Unlike `open_studio`, write and cache nothing."""
-    database = _database(file)
-    try:
+    with closing(Database(sqlite_url(file))) as database:
         with database.reading() as session:
             user_id = session.scalar(select(UserRow.id).filter_by(name=LOCAL_USER))
         yield Studio(database, user_id, user_id) if user_id else None
-    finally:
-        database.engine.dispose()
-
-
-def _database(file: Path) -> Database:
-    return Database(URL.create("sqlite", database=str(file)).render_as_string())
 
 
 def _structural_faults(file: Path) -> list[str]:

@@ -10,8 +10,7 @@ from sqlalchemy.orm import Session
 from db.files import backup_folder, read_only
 from db.models import AuditRow, ModelRow, OwnModelRow, PatientRow
 from har_engine.models.card import ModelCard
-from har_engine.placements import PLACEMENTS
-from har_studio.services.analysis.model_choice import has_seen, starter_for
+from har_studio.services.analysis.model_choice import all_starters, has_seen
 
 BACKED_UP = "made a backup"
 ELSEWHERE = "outside the folder of backups"
@@ -29,7 +28,7 @@ class TrainedModel:
 
 
 def starter_digests() -> set[str]:
-    return {model.digest for model in map(starter_for, PLACEMENTS) if model}
+    return {model.digest for model in all_starters()}
 
 
 def models_trained_on(session: Session, patient: PatientRow) -> list[TrainedModel]:

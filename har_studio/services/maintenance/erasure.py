@@ -6,22 +6,14 @@ from sqlalchemy import delete, exists, select, update
 from sqlalchemy.orm import Session
 
 from db.files import rewrite_database
-from db.models import (
-    AuditRow,
-    FindingRow,
-    JobRow,
-    ModelRow,
-    OwnModelRow,
-    PatientRow,
-    PredictionRow,
-    RecordingRow,
-)
+from db.models import AuditRow, JobRow, ModelRow, OwnModelRow, PatientRow, RecordingRow
 from har_engine.utils.formatting import counted
 from har_studio.core import audit
-from har_studio.core.access import Action, require
+from har_studio.core.access import Action
 from har_studio.core.caches import ERASED, WIPED, clear_patient_caches
 from har_studio.core.disk import StorageError, storage_faults
 from har_studio.core.studio import Studio
+from har_studio.services.analysis.model_choice import is_unused
 from har_studio.services.maintenance.data_lineage import (
     TrainedModel,
     backups_holding,
@@ -72,16 +64,14 @@ class Erasure:
 
 
 def plan_erasure(studio: Studio, patient: int | str) -> Erasure:
-    with studio.reading() as session:
-        require(session, Action.ERASE)
+    with studio.reading(Action.ERASE) as session:
         return _plan(studio, session, visible_patient(session, patient))
 
 
 def erase_patient(studio: Studio, patient: int | str) -> Erasure:
     """Delete a patient in one transaction, then wipe the file. `compact` can resume the wipe."""
     plan_erasure(studio, patient)  # Loads the starters, so that the write lock does not wait.
-    with studio.writing() as session:
-        require(session, Action.ERASE)
+    with studio.writing(Action.ERASE) as session:
         row = visible_patient(session, patient)
         plan = _plan(studio, session, row)
         own = select(RecordingRow.id).filter_by(patient_id=row.id)
@@ -103,8 +93,7 @@ def erase_patient(studio: Studio, patient: int | str) -> Erasure:
 
 def compact(studio: Studio) -> None:
     """Leave nothing that was deleted in the tables, this process's caches or SQLite's files."""
-    with studio.reading() as session:
-        require(session, Action.ERASE)
+    with studio.reading(Action.ERASE) as session:
         erased = unfinished_erasures(session)
     clear_patient_caches()
     sweep(studio)
@@ -165,9 +154,7 @@ def _remove_from_models(session: Session, patient: PatientRow, models: list[Trai
 def _clear_cards_of_deleted_models(session: Session, starters: set[str]) -> None:
     """Delete the unused cards of deleted models, and remove erased patients from the others."""
     deleted = ~exists().where(OwnModelRow.model_id == ModelRow.id), ModelRow.digest.not_in(starters)
-    users = (RecordingRow.model_id, PredictionRow.model_id, FindingRow.model_id)
-    unused = (~exists().where(column == ModelRow.id) for column in users)
-    session.execute(delete(ModelRow).where(*deleted, *unused))
+    session.execute(delete(ModelRow).where(*deleted, is_unused()))
     codes = set(session.scalars(select(PatientRow.code)))
     for row in session.scalars(select(ModelRow).where(*deleted)):
         subjects = [code if code in codes else "removed" for code in row.card["subjects"]]

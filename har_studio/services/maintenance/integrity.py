@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,7 @@ from db.models import (
     Base,
     ChunkRow,
     EditRow,
-    FindingRow,
     ModelRow,
-    MovementRow,
     OwnModelRow,
     RecordingRow,
     StreamRow,
@@ -42,25 +39,24 @@ _FINDINGS: dict[str, Callable[[bytes], object]] = {
 def find_damage(session: Session) -> Iterator[str]:
     """Yield a line for each fault. Lines give ids, and nothing that users typed."""
     for table in Base.metadata.sorted_tables:
-        yield from _attempt(
-            session, f"Table {table.name}", partial(_check_rows, session, table.name)
-        )
+        yield from _attempt(session, f"Table {table.name}", _check_rows(session, table.name))
     visible = select(RecordingRow.id).filter_by(state="visible")
     for recording_id in session.scalars(visible).all():
         where = f"Recording {recording_id}"
-        yield from _attempt(session, where, partial(_check_recording, session, recording_id))
+        yield from _attempt(session, where, _check_recording(session, recording_id))
         own = select(AnnotationRow.id).filter_by(recording_id=recording_id)
         for annotation_id in session.scalars(own).all():
-            check = partial(_check_annotation, session, annotation_id)
+            check = _check_annotation(session, annotation_id)
             yield from _attempt(session, f"{where}, annotation {annotation_id}", check)
     for model_id in session.scalars(select(ModelRow.id)).all():
-        yield from _attempt(session, f"Model {model_id}", partial(_check_model, session, model_id))
+        yield from _attempt(session, f"Model {model_id}", _check_model(session, model_id))
 
 
-def _attempt(session: Session, where: str, check: Callable[[], Iterator[str]]) -> Iterator[str]:
+def _attempt(session: Session, where: str, check: Iterator[str]) -> Iterator[str]:
+    """Run a check, which as a generator has not started yet, and word its faults."""
     try:
         with session.begin_nested():  # On PostgreSQL, an error spoils the whole transaction.
-            for fault in check():
+            for fault in check:
                 yield f"{where}: {fault}."
     except Exception as error:  # Damaged bytes can make a decoder raise anything.
         yield f"{where}: cannot be read ({type(error).__name__})."
@@ -80,14 +76,6 @@ def _check_rows(session: Session, name: str) -> Iterator[str]:
             yield f"row {key} does not decode"
 
 
-def _decode_movement(row: MovementRow) -> object:
-    return decode_track(row.non_wear), Movement.from_bytes(unpack(row.data))
-
-
-def _decode_finding(row: FindingRow) -> object:
-    return _FINDINGS[row.kind](unpack(row.data))
-
-
 def _decode_checkpoint(row: Any) -> object:
     if row.key.startswith("labels/"):
         return decode_track(row.data)
@@ -101,8 +89,8 @@ _DECODERS: dict[str, Callable[[Any], object]] = {
     "submissions": lambda row: decode_track(row.track),
     "supplied_labels": lambda row: decode_track(row.track),
     "edits": lambda row: decode_track(row.spans),
-    "movements": _decode_movement,
-    "findings": _decode_finding,
+    "movements": lambda row: (decode_track(row.non_wear), Movement.from_bytes(unpack(row.data))),
+    "findings": lambda row: _FINDINGS[row.kind](unpack(row.data)),
     "checkpoints": _decode_checkpoint,
 }
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from sqlalchemy import URL, insert, literal, select
+from sqlalchemy import insert, literal, select
 from sqlalchemy.exc import DBAPIError
 
-from db.database import Database, UnsuitableError
+from db.database import Database, UnsuitableError, sqlite_url
 from db.fair_lock import BusyError
 from db.migrate import migrate
 from db.models import AuditRow, UserRow
@@ -48,7 +48,7 @@ def move_to_postgresql(
             "Create it in UTF8, owned by the account in HAR_STUDIO_DATABASE_URL.",
         ) from error
     finally:
-        target.engine.dispose()
+        target.close()
 
 
 def _sound_database(file: Path) -> Database:
@@ -58,7 +58,7 @@ def _sound_database(file: Path) -> Database:
             "Mend that, or move a backup.",
         )
     with opening_faults():
-        database = Database(URL.create("sqlite", database=str(file)).render_as_string())
+        database = Database(sqlite_url(file))
         migrate(database)
     return database
 

@@ -7,15 +7,7 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import delete, exists, func, select, update
 from sqlalchemy.orm import Session
 
-from db.models import (
-    FindingRow,
-    JobRow,
-    ModelRow,
-    OwnModelRow,
-    PatientRow,
-    PredictionRow,
-    RecordingRow,
-)
+from db.models import ModelRow, OwnModelRow, PatientRow, RecordingRow
 from har_engine.errors import InputError
 from har_engine.models.card import ModelCard
 from har_engine.placements import PLACEMENTS, Placement
@@ -23,7 +15,7 @@ from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
 from har_studio.services.analysis import model_choice
-from har_studio.services.analysis.predictions import ANALYSIS, queue_analysis
+from har_studio.services.analysis.predictions import ITS_ANALYSIS, queue_analysis
 from har_studio.services.labels.aliases import read_card
 
 if TYPE_CHECKING:
@@ -84,14 +76,11 @@ def use_model(studio: Studio, model_id: int, *, reanalyse: bool) -> int:
     info = get_model(studio, model_id)
     with studio.writing() as session:
         patient_id = None if info.starter else _own_row(session, model_id).patient_id
-        alternatives = update(OwnModelRow).filter_by(
-            placement=info.placement, patient_id=patient_id
-        )
-        session.execute(alternatives.values(in_use=OwnModelRow.model_id == model_id))
+        rivals = update(OwnModelRow).filter_by(placement=info.placement, patient_id=patient_id)
+        session.execute(rivals.values(in_use=OwnModelRow.model_id == model_id))
         audit.record(session, "chose model", patient_id, detail=f"model {model_id}")
-        has_job = exists().where(JobRow.recording_id == RecordingRow.id, JobRow.kind == ANALYSIS)
         recordings = session.execute(
-            select(RecordingRow, has_job)
+            select(RecordingRow, exists().where(ITS_ANALYSIS))
             .filter_by(state="visible", placement=info.placement)
             .order_by(RecordingRow.id)
         ).all()
@@ -131,9 +120,7 @@ def delete_model(studio: Studio, model_id: int) -> None:
         session.delete(row)
         audit.record(session, "deleted model", row.patient_id, detail=f"model {model_id}")
         session.flush()
-        users = (RecordingRow.model_id, PredictionRow.model_id, FindingRow.model_id)
-        unused = (~exists().where(column == model_id) for column in users)
-        session.execute(delete(ModelRow).where(ModelRow.id == model_id, *unused))
+        session.execute(delete(ModelRow).filter_by(id=model_id).where(model_choice.is_unused()))
 
 
 def store_model(
@@ -174,7 +161,7 @@ def _own_info(row: OwnModelRow, card: ModelCard, code: str | None) -> ModelInfo:
 def _starters(studio: Studio) -> dict[int, ModelCard]:
     """Return each starter's card by id. Only the first call takes the write lock."""
     cards = {}
-    for model in filter(None, map(model_choice.starter_for, PLACEMENTS)):
+    for model in model_choice.all_starters():
         with studio.reading() as session:
             model_id = session.scalar(select(ModelRow.id).filter_by(digest=model.digest))
         if model_id is None:

@@ -9,7 +9,7 @@ from db.models import JobRow, OwnModelRow
 from db.queue import UNFINISHED, settle
 from har_engine.errors import InputError
 from har_studio.core import audit
-from har_studio.core.access import Action, require
+from har_studio.core.access import Action
 from har_studio.core.studio import MAX_ID, Studio
 
 TRAINING = "training"
@@ -31,8 +31,7 @@ class ModelJob:
 
 def resume_model_job(studio: Studio, job_id: int) -> None:
     """Queue a cancelled or failed job again. It keeps the recognizers that it had fitted."""
-    with studio.writing() as session:
-        require(session, Action.TRAIN)
+    with studio.writing(Action.TRAIN) as session:
         job = session.get(JobRow, job_id)
         if job is not None and job.request and job.state in ("cancelled", "failed"):
             settle(job, "queued")
@@ -42,15 +41,13 @@ def resume_model_job(studio: Studio, job_id: int) -> None:
 
 def list_model_jobs(studio: Studio) -> list[ModelJob]:
     """Return the latest jobs, newest first."""
-    with studio.reading() as session:
-        require(session, Action.TRAIN)
+    with studio.reading(Action.TRAIN) as session:
         jobs = session.scalars(_model_jobs().limit(_LISTED_JOBS)).all()
         return [_describe(session, job) for job in jobs]
 
 
 def get_model_job(studio: Studio, job_id: int) -> ModelJob:
-    with studio.reading() as session:
-        require(session, Action.TRAIN)
+    with studio.reading(Action.TRAIN) as session:
         job = session.scalar(_model_jobs().filter_by(id=job_id)) if 0 < job_id <= MAX_ID else None
         if job is None:
             raise InputError(

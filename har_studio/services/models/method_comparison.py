@@ -14,13 +14,13 @@ import numpy as np
 from har_engine.errors import InputError
 from har_engine.labels import NO_DATA, UNKNOWN, LabelSet
 from har_engine.metrics import Disagreement, Scores, disagreement, score
-from har_engine.segments import ORIGINS, Track
+from har_engine.segments import Track
 from har_studio.core.access import Action, require
 from har_studio.core.caches import patient_cache
 from har_studio.core.studio import Studio, visible_recording
 from har_studio.services.analysis.predictions import prediction_ids, read_prediction
+from har_studio.services.annotation.effective_labels import EFFECTIVE
 from har_studio.services.annotation.labelling import get_annotation, get_stamp
-from har_studio.services.annotation.read_only import EFFECTIVE
 from har_studio.services.labels.catalogue import get_label_set
 
 MOST_RECORDINGS = 200
@@ -89,8 +89,7 @@ def compare_methods(
     for one in ids:
         track, source = _reference(studio, one, stamps[one])
         if source is not None:
-            confirmed = track.origins == ORIGINS.index("confirmed")
-            confirmed_ms[source] += int(track.duration_ms[confirmed].sum())
+            confirmed_ms[source] += int(track.duration_ms[track.has_origin("confirmed")].sum())
     return Comparison(scores, tuple(name for name in counts if name not in scores), +confirmed_ms)
 
 

@@ -38,8 +38,7 @@ class Candidate:
 
 def training_candidates(studio: Studio, placement: str) -> list[Candidate]:
     """Return the real recordings of a placement that have reference labels, by patient."""
-    with studio.reading() as session:
-        require(session, Action.TRAIN)
+    with studio.reading(Action.TRAIN) as session:
         rows = session.execute(
             select(RecordingRow.id, RecordingRow.name, PatientRow.code)
             .join_from(RecordingRow, PatientRow)
@@ -105,8 +104,7 @@ def labels_key(recording_id: int) -> str:
 
 
 def _check(studio: Studio, recording_ids: Sequence[int]) -> tuple[Readiness, dict[int, Track]]:
-    with studio.reading() as session:
-        require(session, Action.TRAIN)
+    with studio.reading(Action.TRAIN) as session:
         rows = [visible_recording(session, each) for each in sorted(set(recording_ids))]
         codes = {row.id: session.get_one(PatientRow, row.patient_id).code for row in rows}
     if simulated := [row.id for row in rows if row.simulated]:

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from db.models import CareRow, UserRow
 from har_engine.errors import InputError
 from har_studio.core import audit
-from har_studio.core.access import Action, require
+from har_studio.core.access import Action
 from har_studio.core.studio import MAX_ID, Studio
 from har_studio.services.patients.patients import visible_patient
 
@@ -21,8 +21,7 @@ class Clinician:
 
 def list_clinicians(studio: Studio, patient_id: int) -> list[Clinician]:
     """Return every clinician, with whether they may see this patient."""
-    with studio.reading() as session:
-        require(session, Action.GIVE_PATIENTS)
+    with studio.reading(Action.GIVE_PATIENTS) as session:
         visible_patient(session, patient_id)
         allowed = set(session.scalars(select(CareRow.user_id).filter_by(patient_id=patient_id)))
         rows = session.scalars(select(UserRow).filter_by(role="clinician").order_by(UserRow.name))
@@ -30,8 +29,7 @@ def list_clinicians(studio: Studio, patient_id: int) -> list[Clinician]:
 
 
 def grant_access(studio: Studio, patient_id: int, clinician_id: int) -> None:
-    with studio.writing() as session:
-        require(session, Action.GIVE_PATIENTS)
+    with studio.writing(Action.GIVE_PATIENTS) as session:
         visible_patient(session, patient_id)
         user = session.get(UserRow, clinician_id) if 0 < clinician_id <= MAX_ID else None
         if user is None or user.role != "clinician":
@@ -45,8 +43,7 @@ def grant_access(studio: Studio, patient_id: int, clinician_id: int) -> None:
 
 
 def revoke_access(studio: Studio, patient_id: int, clinician_id: int) -> None:
-    with studio.writing() as session:
-        require(session, Action.GIVE_PATIENTS)
+    with studio.writing(Action.GIVE_PATIENTS) as session:
         visible_patient(session, patient_id)
         if 0 < clinician_id <= MAX_ID and (row := session.get(CareRow, (patient_id, clinician_id))):
             session.delete(row)

@@ -9,8 +9,7 @@ from sqlalchemy.orm import Session
 from db.models import CareRow, OwnModelRow, PatientRow, RecordingRow
 from har_engine.errors import InputError
 from har_studio.core import audit
-from har_studio.core.access import Action, may, require
-from har_studio.core.actor import sees_patient, visible_patients
+from har_studio.core.access import Action, may, sees_patient, visible_patients
 from har_studio.core.studio import MAX_ID, Studio
 from har_studio.core.text import clean_text
 
@@ -52,8 +51,7 @@ def update_patient(
     timezone = (timezone or "").strip() or None
     if timezone and timezone not in available_timezones():
         raise InputError(f"{timezone!r} is not a time zone.", "Name one like Europe/Berlin.")
-    with studio.writing() as session:
-        require(session, Action.EDIT_PATIENTS)
+    with studio.writing(Action.EDIT_PATIENTS) as session:
         row = visible_patient(session, patient_id)
         code = clean_code(code, simulated=row.simulated)
         if code != row.code and session.scalar(select(PatientRow.id).filter_by(code=code)):

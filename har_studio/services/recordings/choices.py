@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from sqlalchemy import Select, exists, func, select
+from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from db.models import JobRow, PatientRow, RecordingRow
-from har_studio.core.actor import visible_patients
+from har_studio.core.access import visible_patients
 from har_studio.core.studio import Studio
-from har_studio.services.analysis.predictions import ANALYSIS
+from har_studio.services.analysis.predictions import ITS_ANALYSIS
 from har_studio.services.annotation.effective_labels import effective_checked_ms
 from har_studio.services.patients.patients import SIMULATED_CODE
 from har_studio.services.recordings.recordings import search_condition
@@ -46,8 +46,7 @@ def scorable_recordings(
     """Return the newest matching recordings that are analysed and have reference labels."""
     # Filter by the patient code, because it has an index.
     is_demo = PatientRow.code == SIMULATED_CODE
-    own = (JobRow.recording_id == RecordingRow.id) & (JobRow.kind == ANALYSIS)
-    state = select(JobRow.state).where(own).scalar_subquery()
+    state = select(JobRow.state).where(ITS_ANALYSIS).scalar_subquery()
     with studio.reading() as session:
         rows = session.execute(
             _newest(session, search, limit)
@@ -71,17 +70,12 @@ def patient_codes(studio: Studio) -> list[str]:
         # One row is quicker to fetch than a row each, and no code holds a line break.
         joined = select(func.aggregate_strings(PatientRow.code, "\n"))
         # With no other column to look at, the codes come from their index, already in order.
-        codes = session.scalar(
-            joined.where(
-                PatientRow.code != SIMULATED_CODE, visible_patients(session, PatientRow.id)
-            )
-        )
+        real = joined.where(PatientRow.code != SIMULATED_CODE)
+        codes = session.scalar(real.where(visible_patients(session, PatientRow.id)))
     return sorted(codes.split("\n")) if codes else []
 
 
 def has_demo(studio: Studio) -> bool:
     with studio.reading() as session:
-        found = exists().where(
-            PatientRow.code == SIMULATED_CODE, visible_patients(session, PatientRow.id)
-        )
-        return bool(session.scalar(select(found)))
+        demo = select(PatientRow.id).filter_by(code=SIMULATED_CODE)
+        return session.scalar(demo.where(visible_patients(session, PatientRow.id))) is not None

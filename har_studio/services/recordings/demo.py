@@ -18,11 +18,10 @@ def is_demo_day(simulated: bool, duration_ms: int) -> bool:
     return simulated and duration_ms > SHORT_MS
 
 
-def load_demo(studio: Studio, progress: Callable[[float], None] | None = None) -> list[int]:
+def load_demo(studio: Studio, progress: Callable[[float], None] = lambda _: None) -> list[int]:
     """Store the simulated recordings, once each, and return their ids, the clinic visit's first."""
     require(studio, Action.UPLOAD)
     ids: list[int] = []
-    report = progress or (lambda _: None)
     for name, recording in demo_recordings():
         stored = import_recording(
             studio,
@@ -34,5 +33,5 @@ def load_demo(studio: Studio, progress: Callable[[float], None] | None = None) -
             simulated=True,
         )
         ids.append(stored.id)
-        report(len(ids) / DEMO_RECORDINGS)
+        progress(len(ids) / DEMO_RECORDINGS)
     return ids

@@ -12,8 +12,8 @@ from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
 from har_studio.core.text import file_stem
 from har_studio.services.analysis.predictions import get_prediction, list_methods
+from har_studio.services.annotation.effective_labels import EFFECTIVE
 from har_studio.services.annotation.labelling import get_annotation
-from har_studio.services.annotation.read_only import EFFECTIVE
 from har_studio.services.recordings.recordings import RecordingInfo, get_recording
 from har_studio.services.samples.signals import StoredSource
 

@@ -20,7 +20,7 @@ from har_engine.signal.fingerprint import fingerprint
 from har_engine.signal.std_trend import std_trend
 from har_engine.utils.concurrency import run_both
 from har_studio.core import audit
-from har_studio.core.access import Action, require
+from har_studio.core.access import Action, actor_of, require
 from har_studio.core.stored_notices import notice_to_json
 from har_studio.core.studio import Studio
 from har_studio.core.text import clean_name, clean_placement
@@ -44,7 +44,6 @@ class Imported:
 
 @dataclass(frozen=True)
 class _Request:
-    user_id: int
     fingerprint: str
     patient_code: str
     placement: str
@@ -81,7 +80,6 @@ def import_recording(
         lambda: std_trend(unloaded(recording, "acc"), recording.coverage["acc"]),
     )
     request = _Request(
-        studio.user_id,
         digest,
         clean_code(patient_code, simulated=simulated),
         clean_placement(placement),
@@ -107,7 +105,7 @@ def import_recording(
         session.add(staged)
     try:
         write_samples(studio, staged.id, recording, trend, progress or (lambda _: None))
-        with studio.writing() as session:
+        with studio.writing(Action.UPLOAD) as session:
             # Another import may have stored the same file in the meantime.
             return _as_duplicate(session, request) or _publish(session, staged.id, request)
     finally:
@@ -130,13 +128,12 @@ def _clean_labels(recording: Recording, given: Track | None) -> Track:
 
 
 def _publish(session: Session, recording_id: int, request: _Request) -> Imported:
-    require(session, Action.UPLOAD)
     row = staged_recording(session, recording_id)
     patient = ensure_patient(session, request.patient_code, request.timezone)
     row.state, row.patient_id, row.fingerprint = "visible", patient.id, request.fingerprint
     audit.record(session, "imported recording", patient.id, row.id)
     labels, notes = adopt_labels(session, request.labels)
-    add_supplied(session, row.id, request.user_id, labels)
+    add_supplied(session, row.id, actor_of(session).user_id, labels)
     queue_analysis(session, row)
     if request.timezone not in (None, patient.timezone):
         notes.append(f"Times are shown in {patient.timezone}, the zone of patient {patient.code}.")
@@ -160,7 +157,7 @@ def _as_duplicate(session: Session, request: _Request) -> Imported | None:
     ]
     if len(request.labels):
         labels, about_names = adopt_labels(session, request.labels)
-        if add_supplied(session, row.id, request.user_id, labels):
+        if add_supplied(session, row.id, actor_of(session).user_id, labels):
             notes.append("The labels were added to it; corrected and confirmed spans were kept.")
         else:
             notes.append("The labels change nothing: each span is stored already, or was edited.")

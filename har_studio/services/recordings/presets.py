@@ -9,7 +9,7 @@ from db.models import PresetRow
 from har_engine.errors import InputError
 from har_engine.reading import ReadOptions
 from har_studio.core import audit
-from har_studio.core.access import Action, Forbidden, may, require
+from har_studio.core.access import Action, Forbidden, may
 from har_studio.core.studio import Studio
 from har_studio.core.text import clean_text
 
@@ -27,8 +27,7 @@ def shared_options(options: ReadOptions) -> dict[str, Any]:
 
 
 def list_presets(studio: Studio) -> dict[str, ReadOptions]:
-    with studio.reading() as session:
-        require(session, Action.UPLOAD)
+    with studio.reading(Action.UPLOAD) as session:
         rows = session.scalars(select(PresetRow).order_by(PresetRow.name))
         return {row.name: ReadOptions(**row.options) for row in rows}
 
@@ -50,8 +49,7 @@ def save_preset(studio: Studio, name: str, options: ReadOptions) -> None:
         raise InputError(
             "There is nothing to save.", "Set an option other than the start and the part."
         )
-    with studio.writing() as session:
-        require(session, Action.SAVE_PRESETS)
+    with studio.writing(Action.SAVE_PRESETS) as session:
         if session.get(PresetRow, name) and not may(session, Action.CONFIGURE):
             raise Forbidden(
                 f"There is a preset {name!r} already.",
@@ -62,8 +60,7 @@ def save_preset(studio: Studio, name: str, options: ReadOptions) -> None:
 
 
 def delete_preset(studio: Studio, name: str) -> None:
-    with studio.writing() as session:
-        require(session, Action.CONFIGURE)
+    with studio.writing(Action.CONFIGURE) as session:
         session.execute(delete(PresetRow).where(PresetRow.name == name))
         audit.record(session, "deleted preset")
 

@@ -15,14 +15,13 @@ from har_engine.notices import Notice
 from har_engine.placements import Placement
 from har_engine.recording import SENSORS, Sensor
 from har_studio.core import audit
-from har_studio.core.access import Action, require
-from har_studio.core.actor import visible_patients
+from har_studio.core.access import Action, visible_patients
 from har_studio.core.codec import unpack
 from har_studio.core.stored_notices import decode_notice, notice_from_json
 from har_studio.core.studio import Studio, visible_recording
 from har_studio.core.text import clean_name, clean_placement
 from har_studio.services.analysis.model_choice import no_model_error
-from har_studio.services.analysis.predictions import ANALYSIS, queue_analysis
+from har_studio.services.analysis.predictions import ITS_ANALYSIS, queue_analysis
 from har_studio.services.annotation.effective_labels import effective_approval, effective_checked_ms
 from har_studio.services.patients import patients
 from har_studio.services.samples.staging import purge
@@ -76,9 +75,8 @@ def list_recordings(
 
 def count_recordings(studio: Studio, search: str = "") -> int:
     with studio.reading() as session:
-        count = (
-            select(func.count()).select_from(RecordingRow).where(search_condition(session, search))
-        )
+        matching = search_condition(session, search)
+        count = select(func.count()).select_from(RecordingRow).where(matching)
         return session.scalars(count.join(PatientRow) if search.strip() else count).one()
 
 
@@ -104,8 +102,7 @@ def update_recording(
 ) -> None:
     """Change the details. A new placement is analysed afresh; a person's labels stay."""
     name, placement = clean_name(name), clean_placement(placement)
-    with studio.writing() as session:
-        require(session, Action.EDIT_RECORDINGS)
+    with studio.writing(Action.EDIT_RECORDINGS) as session:
         row = visible_recording(session, recording_id)
         code = patients.clean_code(patient_code, simulated=row.simulated)
         before = session.get_one(PatientRow, row.patient_id)
@@ -126,8 +123,7 @@ def update_recording(
 
 def delete_recording(studio: Studio, recording_id: int) -> None:
     """Delete a recording with its samples, predictions and annotations."""
-    with studio.writing() as session:
-        require(session, Action.DELETE)
+    with studio.writing(Action.DELETE) as session:
         row = visible_recording(session, recording_id)
         patient_id = row.patient_id
         audit.record(session, "deleted recording", patient_id, row.id)
@@ -169,7 +165,7 @@ def _describe(
         select(RecordingRow, PatientRow, JobRow, effective_checked_ms(session))
         .add_columns(effective_approval(session))
         .join_from(RecordingRow, PatientRow)
-        .outerjoin(JobRow, (JobRow.recording_id == RecordingRow.id) & (JobRow.kind == ANALYSIS))
+        .outerjoin(JobRow, ITS_ANALYSIS)
         .where(condition)
         .order_by(RecordingRow.id.desc())
         .limit(limit)

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from typing import Literal
 
 import numpy as np
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from db.chunks import chunks_between, coarsest_bin_s
-from db.models import StreamRow
+from db.models import ChunkRow, StreamRow
 from har_engine.errors import InputError
 from har_engine.recording import SENSORS, Coverage, Sensor, Stream
 from har_engine.signal.pyramid import Envelope, level_envelope
@@ -59,7 +58,9 @@ def signal_view(
         stream = streams_of(session, recording_id).get(channel)
         if stream is None:
             return None
-        bin_s = coarsest_bin_s(session, stream.id, (end_s - start_s) / points)
+        # The widest stored bin that is fine enough, or 0 for the raw samples.
+        fitting = ChunkRow.stream_id == stream.id, ChunkRow.bin_s <= (end_s - start_s) / points
+        bin_s = session.scalar(select(func.max(ChunkRow.bin_s)).where(*fitting)) or 0.0
         # The bin that the span starts in may hold a peak.
         from_s = math.floor(start_s / bin_s) * bin_s if bin_s else start_s
         level = _read_level(session, stream, bin_s, from_s, end_s)
@@ -76,10 +77,20 @@ def streams_of(session: Session, recording_id: int) -> dict[str, StreamRow]:
 def _read_level(
     session: Session, stream: StreamRow, bin_s: float, start_s: float, end_s: float
 ) -> Stream:
+    """Read a span of one level. The primary key finds its chunks, however long the recording."""
+    level = (ChunkRow.stream_id == stream.id) & (ChunkRow.bin_s == bin_s)
+    first_s = session.scalar(
+        select(func.max(ChunkRow.start_s)).where(level, ChunkRow.start_s <= start_s)
+    )
+    blobs = session.scalars(
+        select(ChunkRow.data)
+        .where(level, ChunkRow.start_s >= (start_s if first_s is None else first_s))
+        .where(ChunkRow.start_s < end_s)
+        .order_by(ChunkRow.start_s)
+    ).all()
     columns = stream.axes * (2 if bin_s else 1)
     chunks = [Stream(np.empty(0), np.empty((0, columns), np.float32))]
-    for blob in chunks_between(session, stream.id, bin_s, start_s, end_s):
-        chunks.append(decode_stream(blob, columns).between(start_s, end_s))
+    chunks += [decode_stream(blob, columns).between(start_s, end_s) for blob in blobs]
     return Stream(
         np.concatenate([chunk.time_s for chunk in chunks]),
         np.ascontiguousarray(np.concatenate([chunk.values for chunk in chunks])),

@@ -5,10 +5,9 @@ from datetime import timedelta
 from functools import partial
 from itertools import chain, islice
 
-from sqlalchemy import delete, insert, select
+from sqlalchemy import delete, insert, select, tuple_
 from sqlalchemy.orm import Session
 
-from db.chunks import delete_some_chunks
 from db.models import ChunkRow, RecordingRow, StreamRow, now
 from har_engine.errors import InputError
 from har_engine.recording import ChunkedStream, Coverage, Recording, unloaded
@@ -79,7 +78,7 @@ def purge(studio: Studio, recording_id: int) -> None:
             if row is None or row.state == "visible":
                 return
             row.state = "discarded"
-            if not delete_some_chunks(session, recording_id, _CHUNKS_IN_TRANSACTION):
+            if not _delete_some_chunks(session, recording_id, _CHUNKS_IN_TRANSACTION):
                 session.execute(delete(RecordingRow).where(RecordingRow.id == recording_id))
         studio.database.give_way()
 
@@ -97,6 +96,14 @@ def sweep(studio: Studio) -> None:
         ).all()
     for recording_id in left:
         purge(studio, recording_id)
+
+
+def _delete_some_chunks(session: Session, recording_id: int, limit: int) -> bool:
+    """Delete up to `limit` of a recording's chunks, and return whether there were any."""
+    key = (ChunkRow.stream_id, ChunkRow.bin_s, ChunkRow.start_s)
+    some = select(*key).join(StreamRow).where(StreamRow.recording_id == recording_id).limit(limit)
+    deleted = session.connection().execute(delete(ChunkRow).where(tuple_(*key).in_(some)))
+    return deleted.rowcount > 0
 
 
 def _batches(stream: ChunkedStream, rate_hz: float) -> Iterator[list[_Block]]:

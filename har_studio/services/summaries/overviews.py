@@ -20,8 +20,7 @@ from har_engine.labels import LabelSet
 from har_engine.placements import PLACEMENTS
 from har_studio import __version__
 from har_studio.core import audit
-from har_studio.core.access import Action, may
-from har_studio.core.actor import visible_patients
+from har_studio.core.access import Action, may, visible_patients
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import is_being_analysed, shown_prediction_id
 from har_studio.services.annotation.effective_labels import effective_checked_ms, effective_stamp

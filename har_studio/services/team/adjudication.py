@@ -2,22 +2,18 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from db.models import EditRow, UserRow
 from har_engine.errors import InputError
 from har_engine.metrics.agreement import Agreement, agreement, undisputed
-from har_engine.segments import ORIGINS, Segment, Track
+from har_engine.segments import Segment, Track
 from har_studio.core import audit
-from har_studio.core.access import Action, require
+from har_studio.core.access import Action
 from har_studio.core.studio import Studio
 from har_studio.services.annotation.annotation_log import AnnotationLog, own_log
-from har_studio.services.annotation.edit_summaries import summarize
-from har_studio.services.annotation.read_only import viewed_labels
-
-_OWN_ORIGINS = ORIGINS.index("confirmed"), ORIGINS.index("corrected")
+from har_studio.services.annotation.effective_labels import viewed_labels
 
 
 @dataclass(frozen=True)
@@ -36,7 +32,7 @@ class AnnotatorComparison:
 def compare_annotators(
     studio: Studio, recording_id: int, first_id: int, second_id: int
 ) -> AnnotatorComparison:
-    with studio.reading() as session:
+    with studio.reading(Action.COMPARE_ANNOTATORS) as session:
         one, other = _drafts(session, recording_id, first_id, second_id)
         combined = select(EditRow.uid).where(
             EditRow.annotation_id.in_([one.row.id, other.row.id]), EditRow.kind == "combine"
@@ -54,16 +50,14 @@ def combine(studio: Studio, recording_id: int, first_id: int, second_id: int) ->
     Disputed spans are left unchecked. Spans that the user confirmed or corrected stay as they are,
     so merging again keeps the choices made in between.
     """
-    with studio.writing() as session:
+    with studio.writing(Action.COMPARE_ANNOTATORS) as session:
         one, other = (each.track for each in _drafts(session, recording_id, first_id, second_id))
         log = own_log(session, recording_id)
         disputed = Track.of(Segment(*each[:3]) for each in agreement(one, other).differences)
-        own = log.track.take(np.isin(log.track.origins, _OWN_ORIGINS))
+        own = log.track.take(log.track.has_origin("confirmed", "corrected"))
         track = log.track.overlay(undisputed(one, other)).overlay(_clip_to(log.base, disputed))
         edit = log.edit_to("combine", track.overlay(own))
-        if edit.after:
-            log.append(edit, summarize(edit)._replace(text="Took what two people do not dispute"))
-            log.save()
+        log.store(edit, "Took what two people do not dispute")
         detail = f"account {first_id} and account {second_id}"
         audit.record(session, "combined labels", None, recording_id, detail)
 
@@ -71,7 +65,6 @@ def combine(studio: Studio, recording_id: int, first_id: int, second_id: int) ->
 def _drafts(
     session: Session, recording_id: int, first_id: int, second_id: int
 ) -> tuple[AnnotationLog, AnnotationLog]:
-    require(session, Action.COMPARE_ANNOTATORS)
     if first_id == second_id:
         raise InputError("A person cannot be compared with themselves.", "Choose two people.")
     one, other = (viewed_labels(session, recording_id, f"draft-{n}") for n in (first_id, second_id))

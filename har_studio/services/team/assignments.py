@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from db.models import AssignmentRow
 from har_engine.errors import InputError
 from har_studio.core import audit
-from har_studio.core.access import Action, require
+from har_studio.core.access import Action
 from har_studio.core.studio import MAX_ID, Studio, visible_recording
 from har_studio.services.team.people import labeller
 
 
 def assign(studio: Studio, recording_ids: Sequence[int], user_ids: Sequence[int]) -> int:
     """Assign each recording to each person, and return the number of new assignments."""
-    with studio.writing() as session:
-        require(session, Action.ASSIGN)
+    with studio.writing(Action.ASSIGN) as session:
         if not (recording_ids and user_ids):
             raise InputError("Nothing was assigned.", "Choose a recording and a person.")
         users = [labeller(session, one).id for one in dict.fromkeys(user_ids)]
@@ -29,8 +28,7 @@ def assign(studio: Studio, recording_ids: Sequence[int], user_ids: Sequence[int]
 
 def unassign(studio: Studio, recording_id: int, user_id: int) -> None:
     """Withdraw an assignment. The labels that the person has made are kept."""
-    with studio.writing() as session:
-        require(session, Action.ASSIGN)
+    with studio.writing(Action.ASSIGN) as session:
         visible_recording(session, recording_id)
         if 0 < user_id <= MAX_ID and (row := session.get(AssignmentRow, (recording_id, user_id))):
             session.delete(row)

@@ -2,39 +2,35 @@
 
 from dataclasses import replace
 
-import numpy as np
 from sqlalchemy import Select, delete, func, select, update
 from sqlalchemy.orm import Session
 
 from db.models import AnnotationRow, EditRow, RecordingRow, SubmissionRow
-from har_engine.segments import ORIGINS, Track
+from har_engine.segments import Origin
 from har_studio.core import audit
-from har_studio.core.access import Action, require
+from har_studio.core.access import Action
 from har_studio.core.studio import Studio
 from har_studio.services.annotation.annotation_log import AnnotationLog
-from har_studio.services.annotation.edit_summaries import summarize
 from har_studio.services.team.people import labeller
+
+_RANKS: tuple[tuple[Origin, ...], ...] = (("imported",), ("confirmed", "corrected"))
 
 
 def count_local_work(studio: Studio) -> int:
     """Return the number of recordings that have labels or notes by the local user."""
-    with studio.reading() as session:
-        require(session, Action.MANAGE_ACCOUNTS)
-        return session.scalars(
-            select(func.count()).select_from(_local_recordings(studio).subquery())
-        ).one()
+    with studio.reading(Action.MANAGE_ACCOUNTS) as session:
+        count = _local_recordings(studio).with_only_columns(func.count(RecordingRow.id))
+        return session.scalars(count).one()
 
 
 def hand_over(studio: Studio, user_id: int) -> int:
     """Transfer the local user's work, one transaction per recording, and return the count."""
-    with studio.reading() as session:
-        require(session, Action.MANAGE_ACCOUNTS)
+    with studio.reading(Action.MANAGE_ACCOUNTS) as session:
         labeller(session, user_id)
         recording_ids = session.scalars(_local_recordings(studio)).all()
     given = 0
     for recording_id in recording_ids:
-        with studio.writing() as session:
-            require(session, Action.MANAGE_ACCOUNTS)
+        with studio.writing(Action.MANAGE_ACCOUNTS) as session:
             if not session.scalar(_local_recordings(studio).where(RecordingRow.id == recording_id)):
                 continue
             local = AnnotationLog(session, recording_id, studio.local_user_id)
@@ -64,10 +60,9 @@ def _merge(session: Session, local: AnnotationLog, own: AnnotationLog, author_id
     rank, the account's win.
     """
     track = own.track
-    for origins in (("imported",), ("confirmed", "corrected")):
-        track = track.overlay(_with_origins(local.track, origins)).overlay(
-            _with_origins(own.track, origins)
-        )
+    for made_by in _RANKS:
+        for log in (local, own):
+            track = track.overlay(log.track.take(log.track.has_origin(*made_by)))
     edit = replace(own.edit_to("take", track), added=list(local.notes.values()))
     # Cache this first: after the merge, an annotation with no edits would replay the local ones.
     _ = own.painted
@@ -76,11 +71,7 @@ def _merge(session: Session, local: AnnotationLog, own: AnnotationLog, author_id
     own.row.base_id = own.row.base_id or (
         local.row.base_id if own.base_id == local.base_id else None
     )
-    if edit.after or edit.added:
-        own.append(
-            edit, summarize(edit)._replace(text="Took over the work done without an account")
-        )
-        own.save(author_id)
+    own.store(edit, "Took over the work done without an account", author_id)
     session.execute(delete(AnnotationRow).filter_by(id=local.row.id))
 
 
@@ -98,7 +89,3 @@ def _put_before(session: Session, earlier: AnnotationRow, later: AnnotationRow) 
     moved = update(SubmissionRow).filter_by(annotation_id=earlier.id)
     session.execute(moved.values(annotation_id=later.id))
     later.revision += shift
-
-
-def _with_origins(track: Track, origins: tuple[str, ...]) -> Track:
-    return track.take(np.isin(track.origins, [n for n, o in enumerate(ORIGINS) if o in origins]))

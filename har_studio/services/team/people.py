@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from db.models import AnnotationRow, SubmissionRow, SuppliedRow, UserRow
 from har_engine.errors import InputError
-from har_studio.core.access import Action, may, require, roles_that_may
+from har_studio.core.access import Action, may, roles_that_may
 from har_studio.core.studio import MAX_ID, Studio
 from har_studio.services.annotation.effective_labels import effective_labels
 
@@ -89,8 +89,7 @@ def worked_on_by_several(session: Session, recording_ids: Collection[int]) -> se
 
 def labellers(studio: Studio) -> dict[int, str]:
     """Return the names of the enabled accounts that may label, by id."""
-    with studio.reading() as session:
-        require(session, Action.ASSIGN)
+    with studio.reading(Action.ASSIGN) as session:
         found = select(UserRow).where(UserRow.role.in_(roles_that_may(Action.LABEL)))
         rows = session.scalars(found.where(~UserRow.disabled).order_by(UserRow.name))
         return {row.id: row.name for row in rows}

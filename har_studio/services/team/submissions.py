@@ -8,8 +8,7 @@ from sqlalchemy.orm import Session
 from db.models import AnnotationRow, AssignmentRow, SubmissionRow, now
 from har_engine.errors import InputError
 from har_studio.core import audit
-from har_studio.core.access import Action, require
-from har_studio.core.actor import actor_of
+from har_studio.core.access import Action, actor_of, require
 from har_studio.core.codec import encode_track
 from har_studio.core.studio import MAX_ID, Studio, visible_recording
 from har_studio.services.annotation.annotation_log import existing_log
@@ -24,14 +23,13 @@ def submit(studio: Studio, recording_id: int) -> int:
 
 
 def approve(studio: Studio, submission_id: int) -> None:
-    with studio.writing() as session:
+    with studio.writing(Action.APPROVE) as session:
         _decide(session, submission_id, "approved")
 
 
 def approve_own(studio: Studio, recording_id: int, combined: Collection[int] = ()) -> None:
     """Approve the user's own draft, and close the pending submissions of the `combined` users."""
-    with studio.writing() as session:
-        require(session, Action.APPROVE)
+    with studio.writing(Action.APPROVE) as session:
         _decide(session, _submit(session, recording_id).id, "approved")
         theirs = select(AnnotationRow.id).where(
             AnnotationRow.recording_id == recording_id, AnnotationRow.annotator_id.in_(combined)
@@ -45,8 +43,7 @@ def approve_own(studio: Studio, recording_id: int, combined: Collection[int] = (
 
 def return_submission(studio: Studio, submission_id: int, note: str) -> None:
     note = note.strip()
-    with studio.writing() as session:
-        require(session, Action.APPROVE)
+    with studio.writing(Action.APPROVE) as session:
         if not note or "\0" in note or len(note) > MAX_NOTE_CHARACTERS:
             raise InputError(
                 "The note is empty, too long, or holds a null character.",
@@ -79,7 +76,6 @@ def _submit(session: Session, recording_id: int) -> SubmissionRow:
 
 
 def _decide(session: Session, submission_id: int, state: str) -> SubmissionRow:
-    require(session, Action.APPROVE)
     row = session.get(SubmissionRow, submission_id) if 0 < submission_id <= MAX_ID else None
     if row is None or row.state != "submitted":
         raise InputError(

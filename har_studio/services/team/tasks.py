@@ -8,7 +8,7 @@ from sqlalchemy import Select, func, null, select
 from sqlalchemy.orm import Session, aliased
 
 from db.models import AnnotationRow, AssignmentRow, PatientRow, RecordingRow, SubmissionRow, UserRow
-from har_studio.core.access import Action, may, require
+from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.team.people import worked_on_by_several
 
@@ -51,8 +51,7 @@ class MyWork:
 
 
 def my_work(studio: Studio) -> MyWork:
-    with studio.reading() as session:
-        require(session, Action.LABEL)
+    with studio.reading(Action.LABEL) as session:
         mine, later = UserRow.id == studio.user_id, aliased(SubmissionRow)
         followed = select(later.id).where(
             later.annotation_id == SubmissionRow.annotation_id, later.id > SubmissionRow.id

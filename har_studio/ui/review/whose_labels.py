@@ -7,7 +7,7 @@ import streamlit as st
 
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
-from har_studio.services.annotation.read_only import EFFECTIVE
+from har_studio.services.annotation.effective_labels import EFFECTIVE
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.services.team.people import Work, WorkStatus
 from har_studio.ui.common import frame

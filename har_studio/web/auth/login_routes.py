@@ -11,17 +11,11 @@ from starlette.types import ASGIApp, Message
 
 from har_engine.errors import InputError
 from har_studio.core.studio import open_studio
-from har_studio.services.accounts.sign_ins import (
-    COOKIE,
-    LIFETIME,
-    any_account,
-    identify,
-    sign_in,
-    sign_out,
-)
+from har_studio.services.accounts import sign_ins
+from har_studio.services.accounts.sign_ins import COOKIE, LIFETIME
 from har_studio.services.accounts.throttle import Throttled
 from har_studio.web import streamlit_internals as internals
-from har_studio.web.auth import login_pages, oidc
+from har_studio.web.auth import login_pages
 from har_studio.web.auth.site import Site
 
 _MAX_FORM_BYTES = 32_768
@@ -61,16 +55,16 @@ class LoginRoutes:
             self._sign_in,
             request,
             target,
-            lambda: sign_in(open_studio(), name, password, address),
+            lambda: sign_ins.sign_in(open_studio(), name, password, address),
             name,
         )
 
     def _show_form(self, request: Request, target: str) -> Response:
         studio = open_studio()
-        if identify(studio, request.cookies.get(COOKIE), exposed=self._site.exposed):
+        if sign_ins.identify(studio, request.cookies.get(COOKIE), exposed=self._site.exposed):
             return RedirectResponse(target, 303)
         with studio.reading() as session:
-            if not any_account(session):
+            if not sign_ins.any_account(session):
                 return login_pages.first_administrator_page()
         return self._form(target)
 
@@ -84,7 +78,10 @@ class LoginRoutes:
         return response
 
     async def _from_provider(self, request: Request) -> Response:
-        """Let Streamlit verify the provider's answer, but keep its cookies from the browser."""
+        """Let Streamlit verify the provider's answer, and trade that identity for a sign-in.
+
+        Streamlit's own cookie lasts 30 days and cannot be revoked, so it never reaches the browser.
+        """
         cookies: dict[str, str] = {}
 
         async def keep_cookies(message: Message) -> None:
@@ -97,7 +94,7 @@ class LoginRoutes:
         claims = internals.oidc_claims(cookies)
         target = self._local_path(unquote(request.cookies.get(_NEXT_COOKIE, "")))
         response = await run_in_threadpool(
-            self._sign_in, request, target, lambda: oidc.sign_in_identity(open_studio(), claims)
+            self._sign_in, request, target, lambda: sign_ins.sign_in_identity(open_studio(), claims)
         )
         response.delete_cookie(_NEXT_COOKIE, self._site.root or "/")
         return response
@@ -110,7 +107,8 @@ class LoginRoutes:
         except InputError as error:
             return self._form(target, error, name)
         if earlier := request.cookies.get(COOKIE):
-            sign_out(open_studio(), earlier)  # Its tabs must not go on under the new cookie.
+            # Its tabs must not go on under the new cookie.
+            sign_ins.sign_out(open_studio(), earlier)
         response = RedirectResponse(target, 303)
         self._set_cookie(request, response, COOKIE, token, int(LIFETIME.total_seconds()))
         return response

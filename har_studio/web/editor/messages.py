@@ -2,79 +2,21 @@
 
 import json
 import struct
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from datetime import UTC
-from typing import Annotated, Any, get_args
-
-from pydantic import Field
+from typing import Any
 
 from har_engine.labels import Label
 from har_engine.signal.pyramid import Envelope
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import list_methods
-from har_studio.services.annotation.edits import Edit
-from har_studio.services.annotation.syncing import Position, Stopped, Update
+from har_studio.services.annotation.syncing import Stopped, Update
 from har_studio.services.labels.catalogue import OWN_KEYS, list_labels
 from har_studio.services.recordings.recordings import get_recording
 from har_studio.services.samples.signals import Channel
 
 _LABEL_FIELDS = ("name", "kind", "colour", "key", "posture", "ends")
-_Milliseconds = Annotated[int, Field(ge=-(2**48), le=2**48)]
-
-
-@dataclass(frozen=True)
-class Nothing:
-    pass
-
-
-@dataclass(frozen=True)
-class Sync:
-    key: str = ""
-    position: Position | None = None
-    edits: Sequence[Edit] = ()
-    offset: int | None = None
-    labels: str = ""
-
-
-@dataclass(frozen=True)
-class Whose:
-    labels: str = ""
-
-
-@dataclass(frozen=True)
-class People:
-    first: int
-    second: int
-
-
-@dataclass(frozen=True)
-class Revision:
-    revision: int
-
-
-@dataclass(frozen=True)
-class Range:
-    start: _Milliseconds
-    end: _Milliseconds
-
-
-@dataclass(frozen=True)
-class View(Range):
-    points: Annotated[int, Field(ge=1, le=50_000)]
-    channel: Annotated[list[Channel], Field(max_length=len(get_args(Channel)))]
-
-
-@dataclass(frozen=True)
-class Method:
-    method: str
-
-
-@dataclass(frozen=True)
-class Reach:
-    at: _Milliseconds
-    reach: _Milliseconds
 
 
 def update(

@@ -1,10 +1,11 @@
 """The HTTP routes that the editor talks to. They translate, and leave the work to use cases."""
 
-from collections.abc import Callable
+import inspect
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, get_args
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import BaseModel, Field, ValidationError, create_model
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
@@ -14,10 +15,9 @@ from starlette.staticfiles import StaticFiles
 from har_engine.errors import InputError
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import get_prediction
-from har_studio.services.annotation import review_assist
-from har_studio.services.annotation.history import list_history, restore
-from har_studio.services.annotation.syncing import apply_edits, read_update, set_video_offset
-from har_studio.services.samples.signals import signal_view
+from har_studio.services.annotation import history, review_assist, syncing
+from har_studio.services.annotation.edits import Edit
+from har_studio.services.samples.signals import Channel, signal_view
 from har_studio.services.team.adjudication import compare_annotators
 from har_studio.web.auth.auth_middleware import asking_studio
 from har_studio.web.editor import messages
@@ -26,21 +26,23 @@ MAX_BODY_BYTES = 64 * 2**20
 _WRITE_HEADER = "X-HAR-Studio"
 _ACCOUNT_HEADER = "X-HAR-Studio-Account"
 
-_Params = TypeVar("_Params")
+_Milliseconds = Annotated[int, Field(ge=-(2**48), le=2**48)]
+_Points = Annotated[int, Field(ge=1, le=50_000)]
+_Channels = Annotated[list[Channel], Field(max_length=len(get_args(Channel)))]
 
 
 def editor_routes(base_path: str) -> list[BaseRoute]:
     root = "/".join(["", *filter(None, base_path.split("/")), "editor"])
     recording = [
-        _route("POST", "sync", messages.Sync, _sync),
-        _route("POST", "restore", messages.Revision, _restore),
-        _route("GET", "history", messages.Whose, _history),
-        _route("GET", "signal", messages.View, _signal),
-        _route("GET", "track", messages.Method, _track),
-        _route("GET", "queue", messages.Nothing, _queue),
-        _route("GET", "disputes", messages.People, _disputes),
-        _route("GET", "snap", messages.Reach, _snap),
-        _route("GET", "suggestion", messages.Range, _suggestion),
+        _route("POST", "sync", _sync),
+        _route("POST", "restore", history.restore),
+        _route("GET", "history", _history),
+        _route("GET", "signal", _signal),
+        _route("GET", "track", _track),
+        _route("GET", "queue", _queue),
+        _route("GET", "disputes", _disputes),
+        _route("GET", "snap", _snap),
+        _route("GET", "suggestion", _suggestion),
     ]
     return [
         Mount(f"{root}/static", _Modules(directory=Path(__file__).with_name("static"))),
@@ -48,80 +50,99 @@ def editor_routes(base_path: str) -> list[BaseRoute]:
     ]
 
 
-def _sync(studio: Studio, recording_id: int, params: messages.Sync) -> object:
+def _sync(
+    studio: Studio,
+    recording_id: int,
+    key: str = "",
+    position: syncing.Position | None = None,
+    edits: Sequence[Edit] = (),
+    offset: int | None = None,
+    labels: str = "",
+) -> object:
     """Store the editor's edits, then return what is new in the log."""
-    if params.offset is not None:
-        set_video_offset(studio, recording_id, params.key, params.offset)
-    stopped = apply_edits(studio, recording_id, params.key, params.edits) if params.edits else None
-    update = read_update(studio, recording_id, params.position, params.labels)
+    if offset is not None:
+        syncing.set_video_offset(studio, recording_id, key, offset)
+    stopped = syncing.apply_edits(studio, recording_id, key, edits) if edits else None
+    update = syncing.read_update(studio, recording_id, position, labels)
     return messages.update(studio, recording_id, update, stopped)
 
 
-def _restore(studio: Studio, recording_id: int, params: messages.Revision) -> object:
-    return restore(studio, recording_id, params.revision)
-
-
-def _history(studio: Studio, recording_id: int, params: messages.Whose) -> object:
+def _history(studio: Studio, recording_id: int, labels: str = "") -> object:
     return [
         messages.ranged(entry, at=entry.at.isoformat())
-        for entry in list_history(studio, recording_id, params.labels)
+        for entry in history.list_history(studio, recording_id, labels)
     ]
 
 
-def _signal(studio: Studio, recording_id: int, params: messages.View) -> object:
-    views = {
-        channel: signal_view(studio, recording_id, channel, params.start, params.end, params.points)
-        for channel in params.channel
-    }
-    return messages.envelopes({channel: view for channel, view in views.items() if view})
+def _signal(
+    studio: Studio,
+    recording_id: int,
+    start: _Milliseconds,
+    end: _Milliseconds,
+    points: _Points,
+    channel: _Channels,
+) -> object:
+    views = {name: signal_view(studio, recording_id, name, start, end, points) for name in channel}
+    return messages.envelopes({name: view for name, view in views.items() if view})
 
 
-def _track(studio: Studio, recording_id: int, params: messages.Method) -> object:
-    track = get_prediction(studio, recording_id, params.method)
+def _track(studio: Studio, recording_id: int, method: str) -> object:
+    track = get_prediction(studio, recording_id, method)
     if track is None:
-        raise InputError(f"There is no prediction by {params.method!r}.", "Choose another method.")
+        raise InputError(f"There is no prediction by {method!r}.", "Choose another method.")
     return list(track)
 
 
-def _queue(studio: Studio, recording_id: int, _: messages.Nothing) -> object:
+def _queue(studio: Studio, recording_id: int) -> object:
     return [messages.ranged(item) for item in review_assist.review_queue(studio, recording_id)]
 
 
-def _disputes(studio: Studio, recording_id: int, params: messages.People) -> object:
-    pair = compare_annotators(studio, recording_id, params.first, params.second)
+def _disputes(studio: Studio, recording_id: int, first: int, second: int) -> object:
+    pair = compare_annotators(studio, recording_id, first, second)
     return {
         "people": list(zip(pair.names, map(list, pair.tracks), strict=True)),
         "differences": pair.agreement.differences,
-        "isOneOfThem": studio.user_id in (params.first, params.second),
+        "isOneOfThem": studio.user_id in (first, second),
     }
 
 
-def _snap(studio: Studio, recording_id: int, params: messages.Reach) -> object:
-    return review_assist.snap(studio, recording_id, params.at, params.reach)
+def _snap(studio: Studio, recording_id: int, at: _Milliseconds, reach: _Milliseconds) -> object:
+    return review_assist.snap(studio, recording_id, at, reach)
 
 
-def _suggestion(studio: Studio, recording_id: int, params: messages.Range) -> object:
-    return list(review_assist.suggest(studio, recording_id, params.start, params.end))
+def _suggestion(
+    studio: Studio, recording_id: int, start: _Milliseconds, end: _Milliseconds
+) -> object:
+    return list(review_assist.suggest(studio, recording_id, start, end))
 
 
-def _route(
-    method: str, name: str, schema: type[_Params], handler: Callable[[Studio, int, _Params], object]
-) -> Route:
-    adapter = TypeAdapter(schema)
+def _schema(handler: Callable[..., object]) -> type[BaseModel]:
+    """Return a validator for a handler's parameters after the studio and the recording's id."""
+    _, _, *parameters = inspect.signature(handler).parameters.values()
+    fields: dict[str, Any] = {
+        each.name: (each.annotation, ... if each.default is each.empty else each.default)
+        for each in parameters
+    }
+    return create_model(handler.__name__, **fields)
+
+
+def _route(method: str, name: str, handler: Callable[..., object]) -> Route:
+    """Return a route that calls `handler` with a POST's JSON fields or a GET's query."""
+    schema = _schema(handler)
 
     def respond(request: Request, body: bytes) -> Response:
         try:
             if method == "POST":
-                params = adapter.validate_json(body, strict=True)
+                params = schema.model_validate_json(body, strict=True)
             else:
                 query = request.query_params
-                params = adapter.validate_python({**query, "channel": query.getlist("channel")})
+                params = schema.model_validate({**query, "channel": query.getlist("channel")})
         except ValidationError as error:
             fault = error.errors()[0]
             where = ".".join(map(str, fault["loc"]))
             return _refusal(400, f"The request is malformed ({where}: {fault['msg']}).")
         try:
-            found = handler(asking_studio(request), request.path_params["id"], params)
+            found = handler(asking_studio(request), request.path_params["id"], **dict(params))
         except InputError as error:
             return _refusal(400, str(error))
         if isinstance(found, bytes):

@@ -12,8 +12,12 @@ from har_studio.cli import app
 from har_studio.core.access import Forbidden
 from har_studio.services.accounts import administration, passwords, throttle
 from har_studio.services.accounts.administration import add_account, list_accounts
-from har_studio.services.accounts.sign_ins import change_password, identify, sign_in
-from har_studio.web.auth.oidc import sign_in_identity
+from har_studio.services.accounts.sign_ins import (
+    change_password,
+    identify,
+    sign_in,
+    sign_in_identity,
+)
 
 PASSWORD, OTHER = "only for the tests", "another long password"
 HERE = "127.0.0.1"

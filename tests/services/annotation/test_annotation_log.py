@@ -13,15 +13,10 @@ from har_studio.core.codec import encode_runs, encode_track
 from har_studio.core.studio import open_studio
 from har_studio.services.annotation.edits import Edit, Note
 from har_studio.services.annotation.history import list_history, restore
-from har_studio.services.annotation.labelling import (
-    add_imported,
-    confirm,
-    get_annotation,
-    reference_labels,
-    relabel,
-)
+from har_studio.services.annotation.labelling import add_imported, get_annotation, reference_labels
 from har_studio.services.annotation.syncing import Stopped, apply_edits, read_update
 from tests.support.annotated import PREDICTION, add_prediction, add_recording, plain
+from tests.support.labelling import confirm, relabel
 
 FIRST, SECOND, *_, GAP, LAST = PREDICTION
 LYING = FIRST._replace(label="lying", origin="corrected")

@@ -3,8 +3,9 @@ import pytest
 from har_engine.errors import InputError
 from har_engine.labels import BUILTIN_LABELS
 from har_studio.cli import app
-from har_studio.services.annotation.labelling import reference_labels, relabel
+from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.labels.catalogue import list_labels
+from tests.support.labelling import relabel
 
 TABLE = "start_s,end_s,label,origin\n0,5,a=b,confirmed\n5,9,junk,corrected\n9,12,rowing,imported\n"
 

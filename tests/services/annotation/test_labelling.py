@@ -7,14 +7,10 @@ from har_engine.errors import InputError
 from har_engine.recording import Recording, Stream
 from har_engine.segments import Segment, Track
 from har_studio.services.analysis.predictions import get_prediction, list_methods
-from har_studio.services.annotation.labelling import (
-    confirm,
-    get_annotation,
-    reference_labels,
-    relabel,
-)
+from har_studio.services.annotation.labelling import get_annotation, reference_labels
 from har_studio.services.recordings.exporting import export_labels
 from har_studio.services.recordings.recordings import get_recording, update_recording
+from tests.support.labelling import confirm, relabel
 
 
 def each_ms(track):
@@ -71,7 +67,8 @@ def test_labelling_without_a_model_leaves_gaps_alone(studio, store):
     relabel(studio, recording_id, -5, 99_000, "lying")
     spans = [span[:2] for span in reference_labels(studio, recording_id)]
     assert spans == [(0, 2000), (10_000, 12_000)]
-    refused = [(3000, 4000, "lying"), (5, 5, "lying"), (0, 9, "typo"), (12_000, 13_000, "lying")]
+    relabel(studio, recording_id, 3000, 4000, "lying")  # Within the gap.
+    refused = [(5, 5, "lying"), (0, 9, "typo"), (12_000, 13_000, "lying")]
     for edit in refused:
         with pytest.raises(InputError):
             relabel(studio, recording_id, *edit)

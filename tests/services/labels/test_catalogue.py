@@ -12,7 +12,7 @@ from har_engine.labels import BUILTIN_LABELS
 from har_engine.segments import Segment, Track
 from har_studio.core.studio import open_studio
 from har_studio.services.annotation.label_import import import_labels
-from har_studio.services.annotation.labelling import reference_labels, relabel
+from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.labels.catalogue import (
     OWN_KEYS,
     add_label,
@@ -26,6 +26,7 @@ from har_studio.services.labels.removal import remove_label
 from har_studio.services.labels.renaming import merge_labels
 from har_studio.web.editor.messages import palette
 from tests.support.annotated import add_recording
+from tests.support.labelling import relabel
 
 
 @pytest.fixture

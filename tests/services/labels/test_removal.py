@@ -6,11 +6,11 @@ from db.models import ModelRow
 from har_engine.errors import InputError
 from har_engine.labels import BUILTIN_LABELS
 from har_engine.segments import Segment, Track
-from har_studio.services.annotation.labelling import relabel
 from har_studio.services.labels.catalogue import add_label, list_labels, recolour
 from har_studio.services.labels.removal import remove_label
 from har_studio.services.recordings.recordings import delete_recording
 from tests.support.annotated import add_recording
+from tests.support.labelling import relabel
 
 
 @pytest.mark.both_databases

@@ -13,12 +13,7 @@ from har_studio.services.analysis.predictions import get_prediction
 from har_studio.services.annotation.edits import Edit
 from har_studio.services.annotation.history import list_history, restore
 from har_studio.services.annotation.label_import import import_labels
-from har_studio.services.annotation.labelling import (
-    get_annotation,
-    get_stamp,
-    reference_labels,
-    relabel,
-)
+from har_studio.services.annotation.labelling import get_annotation, get_stamp, reference_labels
 from har_studio.services.annotation.syncing import apply_edits, read_update
 from har_studio.services.labels.catalogue import add_label, get_label_set
 from har_studio.services.labels.removal import label_usage, remove_label
@@ -26,6 +21,7 @@ from har_studio.services.labels.renaming import merge_labels, rename_label
 from har_studio.services.maintenance.checking import check_studio
 from har_studio.services.team.submissions import submit
 from tests.support.annotated import PREDICTION, add_recording
+from tests.support.labelling import relabel
 
 SECONDS = 40  # Up to the recording's gap.
 

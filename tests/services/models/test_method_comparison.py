@@ -5,10 +5,11 @@ from har_engine.methods import default_method
 from har_engine.metrics import score
 from har_engine.simulation import simulate
 from har_studio.services.analysis.predictions import get_prediction, get_trace, list_traced
-from har_studio.services.annotation.labelling import confirm, reference_labels, relabel
+from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.labels.catalogue import add_label
 from har_studio.services.models.method_comparison import compare_methods, find_disagreement
 from har_studio.services.recordings.recordings import delete_recording
+from tests.support.labelling import confirm, relabel
 
 METHODS = ("context", "context+lccas-w", "svm", "tree", "std-ta", "cusum")
 

@@ -20,7 +20,7 @@ from har_studio.services.analysis.predictions import (
     get_model_use,
     get_prediction,
 )
-from har_studio.services.annotation.labelling import get_annotation, reference_labels, relabel
+from har_studio.services.annotation.labelling import get_annotation, reference_labels
 from har_studio.services.annotation.review_assist import review_queue, suggest
 from har_studio.services.jobs.control import cancel_job, finish_job
 from har_studio.services.labels.catalogue import add_label, get_label_set, list_labels
@@ -29,9 +29,10 @@ from har_studio.services.maintenance.checking import check_studio
 from har_studio.services.models.catalogue import delete_model, get_model, list_models, use_model
 from har_studio.services.models.datasets import import_dataset
 from har_studio.services.models.exchange import export_model, import_model
-from har_studio.services.models.job_status import get_model_job, list_model_jobs
+from har_studio.services.models.job_status import get_model_job, list_model_jobs, resume_model_job
 from har_studio.services.models.method_comparison import compare_methods, find_disagreement
 from har_studio.services.models.model_comparison import compare_with_current
+from har_studio.services.models.predicting import predicted_track
 from har_studio.services.models.training_requests import (
     start_adaptation,
     start_training,
@@ -39,6 +40,7 @@ from har_studio.services.models.training_requests import (
 )
 from har_studio.services.recordings.recordings import delete_recording, get_recording
 from tests.support.browser.harness import write_csv
+from tests.support.labelling import relabel
 
 # Training is slow, so one case alone runs on both.
 
@@ -146,6 +148,28 @@ def test_a_cancelled_job_resumes_from_its_checkpoints_and_labels(studio, labelle
     assert "No training is unfinished" in command("models", "resume", code=2).err
     assert (card.caveats, card.labels) == (("Kept.",), ("sitting", "walking"))
     assert count("checkpoints") == 0
+
+
+@pytest.mark.parametrize("merged", [False, True])
+def test_a_job_resumed_after_a_label_got_another_name_fits_it_again(studio, labelled, merged):
+    add_label(studio, "pacing", "dynamic", "#112233")
+    ids = [labelled(number, walking="pacing") for number in (1, 2)]
+    job_id = start_training(studio, ids, name="Ward", recognizers=("tree", "elm"))
+    finish_job(studio, job_id, lambda share: share >= 0.45 and cancel_job(studio, job_id))
+    with studio.reading() as session:
+        assert session.get(CheckpointRow, (job_id, "elm for acc"))
+
+    new_name = "walking" if merged else "strolling"
+    (merge_labels if merged else rename_label)(studio, "pacing", new_name)
+    resume_model_job(studio, job_id)
+    # The file itself, because a stored card is read under the current names in any case.
+    model = Model.from_bytes(export_model(studio, made_by(studio, job_id))[1])
+    assert model.card.labels == ("sitting", new_name)
+    assert model.card.kinds == ({} if merged else {"strolling": "dynamic"})
+    made = simulate([("walking", 20), ("sitting", 20)], 3, gyro=False)
+    for method in ("elm", "tree"):
+        track = predicted_track(made, model, method, warn=lambda _: None)
+        assert track.codes_at(np.array([10_000, 30_000]), [new_name, "sitting"]).tolist() == [0, 1]
 
 
 def test_what_cannot_be_trained_on_is_refused(studio, labelled, store, count):

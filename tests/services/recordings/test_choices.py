@@ -5,7 +5,6 @@ from sqlalchemy import event
 
 from db.models import JobRow, UserRow
 from har_studio.services.analysis.predictions import ANALYSIS
-from har_studio.services.annotation.labelling import relabel
 from har_studio.services.recordings.choices import (
     has_demo,
     patient_codes,
@@ -16,6 +15,7 @@ from har_studio.services.recordings.recordings import count_recordings, update_r
 from har_studio.services.team.submissions import submit
 from har_studio.services.team.tasks import my_work
 from tests.support.annotated import add_recording
+from tests.support.labelling import relabel
 
 pytestmark = pytest.mark.both_databases
 

@@ -10,7 +10,7 @@ from har_engine.notices import Notice
 from har_engine.reading.common.notes import OWN_LABELS
 from har_engine.segments import Segment, Track
 from har_engine.simulation import simulate
-from har_studio.services.annotation.labelling import reference_labels, relabel
+from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.labels.catalogue import get_label_set, list_labels, with_new_labels
 from har_studio.services.patients.patients import SIMULATED_CODE, list_patients
 from har_studio.services.recordings.recordings import (
@@ -21,6 +21,7 @@ from har_studio.services.recordings.recordings import (
     update_recording,
 )
 from har_studio.services.samples.staging import sweep
+from tests.support.labelling import relabel
 
 TABLES = ("recordings", "streams", "chunks", "patients", "jobs", "predictions", "findings", "edits")
 

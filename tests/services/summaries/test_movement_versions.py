@@ -14,7 +14,6 @@ from har_engine.recording import Recording
 from har_engine.segments import Segment, Track
 from har_engine.simulation import simulate
 from har_studio.core.studio import open_studio
-from har_studio.services.annotation.labelling import relabel
 from har_studio.services.jobs.runner import ensure_workers
 from har_studio.services.jobs.worker import run_job
 from har_studio.services.samples.movement import ensure_movement, queue_outdated
@@ -22,6 +21,7 @@ from har_studio.services.samples.signals import StoredSource
 from har_studio.services.summaries.overviews import patient_overviews
 from har_studio.services.summaries.patient import patient_summary
 from tests.support.full_database import FORMATS, unpack_full_database
+from tests.support.labelling import relabel
 
 MEASURE = measuring.measure_movement
 

@@ -15,7 +15,7 @@ from har_engine.simulation import simulate
 from har_studio.reports.wording import period_text
 from har_studio.services.annotation.flags import add_flag, list_flags, resolve_flag
 from har_studio.services.annotation.history import restore
-from har_studio.services.annotation.labelling import get_annotation, relabel
+from har_studio.services.annotation.labelling import get_annotation
 from har_studio.services.annotation.syncing import read_update
 from har_studio.services.jobs.worker import run_job
 from har_studio.services.labels.catalogue import add_label, set_counts_as
@@ -31,6 +31,7 @@ from har_studio.services.samples.signals import StoredSource
 from har_studio.services.summaries import overviews
 from har_studio.services.summaries.overviews import count_patients, patient_overviews
 from har_studio.services.summaries.patient import patient_summary
+from tests.support.labelling import relabel
 
 HOUR_MS = 3_600_000
 MONDAY = datetime(2026, 5, 4, 8, tzinfo=UTC)
@@ -201,7 +202,7 @@ def test_flags_are_open_until_resolved_and_go_with_their_recording(studio, worn,
         with pytest.raises(InputError):
             add_flag(studio, recording_id, *bad)
     resolve_flag(studio, flag_id)
-    assert (list_flags(studio), len(list_flags(studio, resolved=True))) == ([], 1)
+    assert (list_flags(studio), count("flags")) == ([], 1)
     relabel(studio, recording_id, 0, 2 * HOUR_MS, "sitting")
     relabel(studio, other, 0, 1000, "sitting")
     assert [row.review for row in patient_overviews(studio)] == ["checked", "partly_checked"]

@@ -12,14 +12,9 @@ from har_studio.cli import main
 from har_studio.core.access import Forbidden
 from har_studio.services.annotation.annotation_log import AnnotationLog
 from har_studio.services.annotation.edits import Edit, Note
+from har_studio.services.annotation.effective_labels import EFFECTIVE
 from har_studio.services.annotation.history import list_history, restore
-from har_studio.services.annotation.labelling import (
-    confirm,
-    get_annotation,
-    reference_labels,
-    relabel,
-)
-from har_studio.services.annotation.read_only import EFFECTIVE
+from har_studio.services.annotation.labelling import get_annotation, reference_labels
 from har_studio.services.annotation.syncing import apply_edits, read_update
 from har_studio.services.models.method_comparison import compare_methods
 from har_studio.services.models.training_requests import training_candidates
@@ -34,6 +29,7 @@ from har_studio.services.team.people import work_status
 from har_studio.services.team.submissions import approve, approve_own, return_submission, submit
 from har_studio.services.team.tasks import my_work
 from tests.support.annotated import add_prediction, add_recording, plain
+from tests.support.labelling import confirm, relabel
 
 ROLES = {"one": "annotator", "two": "annotator", "reviewer": "reviewer", "clinician": "clinician"}
 

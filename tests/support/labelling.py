@@ -1,0 +1,37 @@
+"""Labelling a stored recording without a browser, through the log that the editor writes to."""
+
+from har_engine.labels import NO_DATA, UNKNOWN
+from har_engine.segments import Segment, Track
+from har_studio.services.annotation.annotation_log import own_log
+from har_studio.services.annotation.edits import check_edit, clip_span
+from har_studio.services.labels.aliases import aliases
+from har_studio.services.labels.catalogue import label_set
+
+
+def relabel(studio, recording_id, start_ms, end_ms, label):
+    """Give a span a label. Gaps within it stay gaps."""
+    with studio.writing() as session:
+        log = own_log(session, recording_id)
+        start_ms, end_ms = clip_span(log.recording.duration_ms, start_ms, end_ms)
+        span = Segment(start_ms, end_ms, aliases(session).get(label, label), origin="corrected")
+        spans = Track.of([span]).overlay(log.base.take(log.base.has_label([NO_DATA])))
+        _paint(log, "relabel", spans.take(~spans.has_label([NO_DATA])))
+
+
+def confirm(studio, recording_id, start_ms, end_ms):
+    """Confirm the model's labels within a span. A person's labels there stay as they are."""
+    with studio.writing() as session:
+        log = own_log(session, recording_id)
+        spans = Track.of(
+            Segment(*span[:3], origin="confirmed")
+            for span in log.track.clip(start_ms, end_ms)
+            if span.origin == "model" and span.label not in (NO_DATA, UNKNOWN)
+        )
+        _paint(log, "confirm", spans)
+
+
+def _paint(log, kind, spans):
+    edit = log.edit_to(kind, log.track.overlay(spans))
+    if edit.after:
+        check_edit(edit, log.recording.duration_ms, label_set(log.session))
+        log.store(edit)
