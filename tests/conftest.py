@@ -13,6 +13,7 @@ settings.load_profile("quick")
 pytest_plugins = ["tests.support.studio_fixtures"]
 
 ROOT = Path(__file__).resolve().parents[1]
+SLOW_FOLDERS = ("browser", "packaging", "services/batch_import", "storage")
 
 
 def skip_or_fail(reason):
@@ -31,7 +32,7 @@ def pytest_configure(config):
 
 def pytest_collection_modifyitems(items):
     """Start the slow folders first, so that the workers end together on short tests."""
-    slow = {ROOT / "tests" / folder for folder in ("browser", "packaging")}
+    slow = {ROOT / "tests" / folder for folder in SLOW_FOLDERS}
     items.sort(key=lambda item: slow.isdisjoint(item.path.parents))
     gc.freeze()  # Later collections can skip all that has been imported.
 

@@ -24,6 +24,8 @@ def test_upload_analyse_correct_restart_export(page, server, hapt, tmp_path):
     expect(chart(page, "preview").locator(".scatterlayer .trace")).to_have_count(3)
     button(page, "Store and analyse").click()
 
+    # The link appears when every method has run. The worker yields to all else on the machine.
+    expect(page.get_by_role("link", name="Compare all methods")).to_be_visible(timeout=300_000)
     for learner in ("baum-welch", "w-trans"):
         expect(chart(page, f"matrix-{learner}").locator(".hm image")).to_be_visible()
         expect(chart(page, f"convergence-{learner}").locator(".point")).to_have_count(10)

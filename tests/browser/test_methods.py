@@ -7,7 +7,7 @@ from har_engine.recognizers import RECOGNIZERS
 from har_engine.recording import Recording
 from har_studio.services.jobs.control import finish_analyses
 from har_studio.services.recordings.importing import import_recording
-from tests.support.browser.harness import button, chart, choose
+from tests.support.browser.harness import button, chart, choose, expect_absent
 
 METHODS = ("context", "context+lccas-w", "elm", "elm+woody-w", "std-ta", "cusum")
 
@@ -39,8 +39,8 @@ def test_analysis_shows_std_ta_at_work(page, server, hapt):
     expect(stack.locator(".hoverlayer")).to_contain_text(re.compile("θ1.*θ2.*θ3.*θ4.*R: "))
     expect(chart(page, "graph").locator(".textpoint")).to_have_count(6)
     page.get_by_text("STD-TA at work").click()
-    expect(stack.filter(has_text="Score R")).to_have_count(0)
-    expect(chart(page, "graph")).to_have_count(0)
+    expect_absent(stack.filter(has_text="Score R"))
+    expect_absent(chart(page, "graph"))
 
     # With no reference labels, Methods still has the model's scores and the disputes.
     page.get_by_role("link", name="Compare all methods").click()
@@ -71,7 +71,7 @@ def test_methods_are_ranked_on_one_recording_and_on_a_set(page, server, hapt):
 
     page.get_by_text("A set of recordings").click()
     expect(page.get_by_text("% of 2 recordings")).to_be_visible()
-    expect(chart(page, "disagreement")).to_have_count(0)
+    expect_absent(chart(page, "disagreement"))
     page.get_by_role("tab", name="Where methods disagree").click()
     expect(chart(page, "disagreement")).to_contain_text("that differ")
     page.get_by_role("tab", name="What each method does").click()

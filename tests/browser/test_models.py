@@ -7,7 +7,7 @@ from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.jobs.control import cancel_job
 from har_studio.services.recordings.importing import import_recording
 from har_studio.services.recordings.recordings import get_recording
-from tests.support.browser.harness import button, chart, choose, enter, settle
+from tests.support.browser.harness import button, chart, choose, enter, expect_absent, settle
 from tests.support.browser.timeline import Timeline
 from tests.support.stairs_lift import load_stairs_lift
 
@@ -78,7 +78,7 @@ def test_train_compare_switch_go_back_exchange_and_adapt(page, server, studio, h
     settle(page)
     button(own, "Delete").click()
     button(dialog, "Delete for good").click()
-    expect(own).to_have_count(0)
+    expect_absent(own)
     open_tab(page, "Import")
     page.locator("input[type=file]").first.set_input_files(started.value.path())
     button(page, "Import the model").click()
@@ -119,4 +119,4 @@ def test_a_wrist_recording_is_summarised_and_labelled_by_hand(page, server, stud
 
     page.goto(f"{server.url}/analysis?recording=2")
     expect(page.get_by_text("Intensity is unavailable")).to_be_visible()
-    expect(page.get_by_text("Mean ENMO")).to_have_count(0)
+    expect_absent(page.get_by_text("Mean ENMO"))

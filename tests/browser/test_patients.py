@@ -13,7 +13,7 @@ from har_studio.core.studio import DATABASE_FILE, open_studio
 from har_studio.services.annotation.flags import list_flags
 from har_studio.services.jobs.control import finish_analyses
 from har_studio.services.recordings.importing import import_recording
-from tests.support.browser.harness import button, chart, download, enter, settle
+from tests.support.browser.harness import button, chart, download, enter, expect_absent, settle
 
 HOUR_MS = 3_600_000
 NOTE = "Was this *really* walking?"
@@ -90,7 +90,7 @@ def test_a_summary_leads_to_its_signal_and_follows_a_correction(studio, page, se
     expect(figure(page, "Walking time")).to_have_text("1 h 00 min")
     expect(page.get_by_text(NOTE)).to_be_visible()
     button(page, "Resolve").click()
-    expect(page.get_by_text(NOTE)).to_have_count(0)
+    expect_absent(page.get_by_text(NOTE))
     button(page, "Edit details").click()
     page.get_by_label("Name", exact=True).fill("*Test* 試験")
     button(page, "Save").click()
@@ -105,7 +105,7 @@ def test_a_summary_leads_to_its_signal_and_follows_a_correction(studio, page, se
     assert list(pd.read_csv(download(page, "Days (CSV)").path()).walking_s) == [3600, 10]
     page.keyboard.press("Escape")
     enter(page, "Search", "p-02")
-    expect(page.get_by_role("link", name="P-01")).to_have_count(0)
+    expect_absent(page.get_by_role("link", name="P-01"))
     page.get_by_role("link", name="P-02").click()
     expect(figure(page, "Walking time")).to_have_text("10 s")
-    expect(page.get_by_text("Day by day")).to_have_count(0)
+    expect_absent(page.get_by_text("Day by day"))

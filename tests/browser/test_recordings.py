@@ -8,6 +8,7 @@ from tests.support.browser.harness import (
     chart,
     download,
     enter,
+    expect_absent,
     offer_files,
     settle,
     write_csv,
@@ -51,7 +52,7 @@ def test_refused_file_then_edit_search_and_delete(page, server, tmp_path):
     link = row.get_by_role("link", name="Analysis").evaluate("link => link.href")
     button(row, "Delete").click()
     button(dialog, "Keep it").click()
-    expect(dialog).to_have_count(0)
+    expect_absent(dialog)
     button(row, "Delete").click()
     button(dialog, "Delete for good").click()
     expect(button(page, "Upload a recording")).to_be_visible()
@@ -66,6 +67,7 @@ def test_demo_is_marked_as_simulated_everywhere(page, server):
     rows = page.locator("[class*='st-key-recording-']")
     labelled = rows.filter(has_text="Ready").filter(has_text="100% checked")
     expect(labelled).to_be_visible()
+    settle(page)
     assert rows.filter(has_text="Simulated").count() == rows.count() > 1
 
     labelled.get_by_role("link", name="Analysis").click()

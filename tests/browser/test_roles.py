@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from har_studio.services.accounts.audit_log import AuditFilter, audit_csv
 from har_studio.services.patients.patients import get_patient, update_patient
 from tests.support.annotated import add_recording
-from tests.support.browser.harness import button, sign_in
+from tests.support.browser.harness import button, expect_absent, sign_in
 from tests.support.labelling import relabel
 
 NAME = "Name-of-the-first"
@@ -37,7 +37,7 @@ def test_a_clinician_reads_the_patient_they_are_given(server, page):
         page.keyboard.press(key)
     expect(editor.locator(".selected")).to_contain_text(" to ")
     assert not editor.evaluate("root => root.editor.store.canUndo")
-    expect(editor.get_by_role("button", name="Confirm")).to_have_count(0)
+    expect_absent(editor.get_by_role("button", name="Confirm"))
     text = "".join(audit_csv(studio, AuditFilter()))
     assert f"administrator-1,gave patient,{patient_id},P1,,clinician-1" in text
     assert NAME not in text + server.log.read_text()

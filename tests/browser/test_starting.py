@@ -10,7 +10,7 @@ from streamlit.proto.Alert_pb2 import Alert
 from streamlit.proto.Navigation_pb2 import Navigation
 
 from tests.support.browser.client import HTML, ask, open_tab, post_form, run_page
-from tests.support.browser.harness import ROOT, Server, button, fill_sign_in
+from tests.support.browser.harness import ROOT, Server, button, expect_absent, fill_sign_in
 
 PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py") if path.stem != "home")
 
@@ -80,4 +80,4 @@ def test_both_ways_of_starting_have_the_same_settings(page, start_server, way):
     button(page, "Upload a recording").click()
     expect(page.get_by_text("2GB per file")).to_be_visible()
     expect(page.get_by_test_id("stApp")).to_have_css("background-color", "rgb(17, 22, 28)")
-    expect(page.get_by_test_id("stAppDeployButton")).to_have_count(0)
+    expect_absent(page.get_by_test_id("stAppDeployButton"))

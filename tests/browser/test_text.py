@@ -107,12 +107,13 @@ def test_markup_and_formulas_stay_text_in_pages_and_files(page, start_server, tm
         assert answer.ok, path
         return answer.body()
 
+    harmless = {f"'{marked('code1')}", f"'{marked('label')}", f"label_{marked('label')}_s"}
     labels = "labels?recording=1&format="
     for path in ("days?patient=1", "bouts?patient=1", f"{labels}segments", f"{labels}samples"):
         cells = {cell for row in csv.reader(io.StringIO(fetch(path).decode())) for cell in row}
         typed = {cell for cell in cells if "zq" in cell}
         assert typed, path
-        assert typed <= {f"'{marked('code1')}", f"'{marked('label')}"}, path
+        assert typed <= harmless, path
     report = pypdfium2.PdfDocument(fetch("report?patient=1"))[0].get_textpage().get_text_range()
     assert marked("code1") in " ".join(report.split())
 

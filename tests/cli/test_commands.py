@@ -53,6 +53,7 @@ def rows(text):
 def test_help_loads_nothing_heavy(run):
     done = run("--help", python=("-X", "importtime"))
     assert "predict" in done.stdout
+    assert "typer" in done.stderr
     assert not any(name in done.stderr for name in ("numpy", "sqlalchemy", "streamlit"))
     assert run("--version").stdout.startswith("har-studio ")
 

@@ -127,6 +127,7 @@ def test_an_erasure_that_a_reader_holds_up_says_so_and_can_be_finished(full_data
 def test_a_server_forgets_a_patient_whom_another_process_erased(full_database, monkeypatch):
     own_model(full_database, own_model_ids(full_database)[1])
     ensure_workers(full_database)
+    assert _stored_model.cache_info().currsize > 0
     monkeypatch.setattr(
         "har_studio.services.maintenance.erasure.clear_patient_caches", lambda: None
     )

@@ -157,6 +157,12 @@ def when_still(action):
     return act
 
 
+def expect_absent(locator):
+    """Check on the finished page, since nothing is found on one that is still being drawn."""
+    settle(locator.page)
+    expect(locator).to_have_count(0)
+
+
 def button(scope, name):
     """The button whose label ends in `name`; an icon's name may come before it."""
     page = getattr(scope, "page", scope)
