@@ -5,7 +5,8 @@ import streamlit as st
 from har_studio.core.access import Action
 from har_studio.services.accounts.administration import list_accounts
 from har_studio.ui.accounts import forms
-from har_studio.ui.common.permissions import studio_for
+from har_studio.ui.common.messages import show_outcome
+from har_studio.ui.common.signed_in import studio_for
 
 studio = studio_for(Action.MANAGE_ACCOUNTS, "Accounts")
 st.title("Accounts", anchor=False)
@@ -13,7 +14,7 @@ if studio.is_local:
     forms.explain_working_alone()
     st.stop()
 
-forms.show_outcome()
+show_outcome()
 accounts = list_accounts(studio)
 forms.table(accounts)
 adding, changing = st.columns(2, border=True)

@@ -8,7 +8,7 @@ from har_studio.services.team.people import work_status
 from har_studio.ui.agreement.details import show_details, show_figures
 from har_studio.ui.common import frame
 from har_studio.ui.common.current_recording import open_recording
-from har_studio.ui.common.permissions import studio_for
+from har_studio.ui.common.signed_in import studio_for
 
 studio = studio_for(Action.COMPARE_ANNOTATORS, "Agreement")
 info = open_recording(studio, "Agreement")

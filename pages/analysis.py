@@ -14,16 +14,15 @@ from har_studio.services.analysis import predictions
 from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.samples.intensity import get_enmo
 from har_studio.services.samples.signals import Channel
-from har_studio.ui.analysis.detectors import explain_std_ta
-from har_studio.ui.analysis.diagnostics import choose_focus, confusion_matrices, transition_matrices
+from har_studio.ui.analysis import diagnostics
 from har_studio.ui.analysis.intensity import intensity_summary
 from har_studio.ui.analysis.method_choice import choose_methods
 from har_studio.ui.common import frame
 from har_studio.ui.common.current_recording import open_recording
 from har_studio.ui.common.deep_links import apply_deep_link
 from har_studio.ui.common.messages import show_skipped
-from har_studio.ui.common.permissions import studio_for
 from har_studio.ui.common.signal_viewer import show_stack, view_buttons, view_of, zoom_to
+from har_studio.ui.common.signed_in import studio_for
 from har_studio.ui.common.status import is_busy
 from har_studio.ui.common.text import plain
 
@@ -51,14 +50,14 @@ def timelines() -> None:
         panels.append(intensity_panel(enmo, PLACEMENTS[info.placement].cut_points, view_of(info)))
     show_stack(studio, info, channels, tracks, partial(zoom_to, info), moment.span, panels)
     if use and STD_TA in traces:
-        explain_std_ta(studio, traces[STD_TA].settings, use.card.labels)
+        diagnostics.explain_std_ta(studio, traces[STD_TA].settings, use.card.labels)
 
 
 @st.fragment
 def matrices() -> None:
-    method = choose_focus(stored)
-    transition_matrices(studio, info, method.recognizer)
-    confusion_matrices(studio, info, method, reference)
+    method = diagnostics.choose_focus(stored)
+    diagnostics.transition_matrices(studio, info, method.recognizer)
+    diagnostics.confusion_matrices(studio, info, method, reference)
 
 
 studio = studio_for(Action.SEE_METHODS, "Analysis")
@@ -76,7 +75,7 @@ timelines()
 intensity_summary(info, enmo)
 if stored and not is_busy(info):
     matrices()
-    frame.link(frame.METHODS, info.id, "Compare all methods", ":material/leaderboard:")
+    frame.link(frame.METHODS, "Compare all methods", "leaderboard", recording=info.id)
 if use:
     st.caption(plain(f"Model: {use.card.name}. Trained on: {use.card.data} {use.card.terms}"))
     for caveat in use.card.caveats:

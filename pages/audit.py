@@ -7,7 +7,7 @@ from har_studio.core.audit import REPEAT_AFTER
 from har_studio.services.accounts import audit_log
 from har_studio.ui.common import frame
 from har_studio.ui.common.listing import paged
-from har_studio.ui.common.permissions import studio_for
+from har_studio.ui.common.signed_in import studio_for
 
 ROWS_PER_PAGE = 25
 

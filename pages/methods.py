@@ -1,5 +1,7 @@
 """The methods compared, on one recording or on a set of labelled ones."""
 
+from functools import partial
+
 import streamlit as st
 
 from har_studio.core.access import Action
@@ -10,15 +12,9 @@ from har_studio.services.recordings.recordings import RecordingInfo, count_recor
 from har_studio.ui.common import frame
 from har_studio.ui.common.current_recording import open_recording
 from har_studio.ui.common.messages import show_skipped
-from har_studio.ui.common.permissions import studio_for
+from har_studio.ui.common.signed_in import studio_for
 from har_studio.ui.common.status import SIMULATED_BADGE
-from har_studio.ui.methods.comparison import (
-    card_scores,
-    disputes,
-    glossary,
-    method_detail,
-    reference_scores,
-)
+from har_studio.ui.methods import comparison
 
 ONE, SET = "One recording", "A set of recordings"
 DETAIL, DISPUTES = "One method in detail", "Where methods disagree"
@@ -27,7 +23,8 @@ UNSEEN, GLOSSARY = "Scores on unseen people", "What each method does"
 
 def choose_set() -> list[Scorable]:
     """Let the user choose recordings with reference labels: real or simulated, never both."""
-    real, simulated = (scorable("", simulated) for simulated in (False, True))
+    scorable = partial(scorable_recordings, studio, limit=MOST_RECORDINGS)
+    real, simulated = scorable("", simulated=False), scorable("", simulated=True)
     if not (real or simulated):
         st.info(
             "No analysed recording has reference labels yet. Import some, or add them in Review."
@@ -41,7 +38,7 @@ def choose_set() -> list[Scorable]:
     elif len(pool) == MOST_RECORDINGS:
         hint = "Narrow by name or patient"
         if search := st.text_input(hint, placeholder=hint, label_visibility="collapsed", width=260):
-            pool = scorable(search, False)
+            pool = scorable(search, simulated=False)
     if not pool:
         st.info("No labelled recording matches this search.")
         return []
@@ -56,37 +53,31 @@ def choose_set() -> list[Scorable]:
     return [one for text, one in options.items() if text in chosen] or pool
 
 
-def scorable(search: str, simulated: bool) -> list[Scorable]:
-    return scorable_recordings(studio, search, MOST_RECORDINGS, simulated=simulated)
-
-
 def by_text(recordings: list[Scorable]) -> dict[str, Scorable]:
     return {option_text(one.id, one.name, one.patient_code): one for one in recordings}
 
 
 @st.fragment
-def comparison(first: RecordingInfo, chosen: list[Scorable]) -> None:
+def compare(first: RecordingInfo, chosen: list[Scorable]) -> None:
     """Compare the methods on `chosen`, which starts with `first`, or if empty on `first` alone."""
     scores = {}
     with st.container():
         if first.checked_ms:
-            scores = reference_scores(studio, chosen or [first])
+            scores = comparison.reference_scores(studio, chosen or [first])
         else:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.info("This recording has no reference labels to score the methods on.")
-                frame.link(frame.REVIEW, first.id, "Review it", ":material/edit:")
-            card_scores(studio, first)
+                frame.link(frame.REVIEW, "Review it", "edit", recording=first.id)
+            comparison.card_scores(studio, first)
     sections = {
-        DETAIL: lambda: method_detail(scores),
-        DISPUTES: lambda: disputes(studio, one_of(chosen) if chosen[1:] else first),
-        UNSEEN: lambda: card_scores(studio, first),
-        GLOSSARY: glossary,
+        DETAIL: lambda: comparison.method_detail(scores),
+        DISPUTES: lambda: comparison.disputes(studio, one_of(chosen) if chosen[1:] else first),
+        UNSEEN: lambda: comparison.card_scores(studio, first),
+        GLOSSARY: comparison.glossary,
     }
-    titles = list(sections) if scores else [DISPUTES, GLOSSARY]
-    for title, tab in zip(titles, st.tabs(titles, on_change="rerun"), strict=True):
-        if tab.open:
-            with tab:
-                sections[title]()
+    if not scores:
+        del sections[DETAIL], sections[UNSEEN]
+    frame.lazy_tabs(sections)
 
 
 def one_of(recordings: list[Scorable]) -> RecordingInfo:
@@ -107,10 +98,10 @@ if scope == SET:
     with choices:
         chosen = choose_set()
     if chosen:
-        comparison(get_recording(studio, chosen[0].id), chosen)
+        compare(get_recording(studio, chosen[0].id), chosen)
 else:
     with heading:
         info = open_recording(studio, "Methods")
         show_skipped(studio, info)
     if list_methods(studio, info.id):
-        comparison(info, [])
+        compare(info, [])

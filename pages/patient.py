@@ -39,5 +39,5 @@ else:
 
 if summary.days or session:
     show_trust(found, session)
-show_warnings(found.warnings)
-open_flags(studio, found.flags, expanded=True)
+show_warnings(*found.warnings)
+open_flags(studio, found.flags)

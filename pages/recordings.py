@@ -4,21 +4,17 @@ from functools import partial
 
 import streamlit as st
 
+from har_engine.placements import placement_text
 from har_engine.utils.formatting import duration_text, share_text
 from har_studio.core.access import Action
 from har_studio.services.annotation.flags import list_flags
+from har_studio.services.recordings import recordings
 from har_studio.services.recordings.choices import has_demo
-from har_studio.services.recordings.recordings import (
-    RecordingInfo,
-    count_recordings,
-    get_recording,
-    list_recordings,
-)
-from har_studio.ui.common import frame
+from har_studio.services.recordings.recordings import RecordingInfo
+from har_studio.ui.common import frame, status
 from har_studio.ui.common.flags import open_flags
 from har_studio.ui.common.listing import paged, search_box
-from har_studio.ui.common.permissions import studio_for
-from har_studio.ui.common.status import POLL_S, SIMULATED_BADGE, is_busy, progress_bar, status_badge
+from har_studio.ui.common.signed_in import studio_for
 from har_studio.ui.common.text import plain, start_text
 from har_studio.ui.common.welcome import demo_button, demo_guide, welcome
 from har_studio.ui.recordings.dialogs import dialog_buttons, show_open_dialog
@@ -26,54 +22,53 @@ from har_studio.ui.recordings.dialogs import dialog_buttons, show_open_dialog
 ROWS_PER_PAGE = 15
 
 
-@st.fragment(run_every=2 * POLL_S)
+@st.fragment(run_every=2 * status.POLL_S)
 def live_status(recording_id: int) -> None:
-    info = get_recording(studio, recording_id)
-    if not is_busy(info):
+    info = recordings.get_recording(studio, recording_id)
+    if not status.is_busy(info):
         st.rerun()
-    progress_bar(info)
+    status.progress_bar(info)
 
 
 def row(info: RecordingInfo) -> None:
     with st.container(border=True, key=f"recording-{info.id}"):
-        about, status, actions = st.columns([7, 3, 5], vertical_alignment="center")
+        about, state, actions = st.columns([7, 3, 5], vertical_alignment="center")
         facts = (
             f"Patient {plain(info.patient_code)}",
-            info.placement,
+            placement_text(info.placement),
             duration_text(info.duration_ms / 1000),
             start_text(info.start_time),
         )
-        mark = SIMULATED_BADGE if info.simulated else ""
+        mark = status.SIMULATED_BADGE if info.simulated else ""
         about.markdown(f"**{plain(info.name)}** {mark}  \n:gray[{' · '.join(facts)}]")
-        with status:
-            if is_busy(info):
+        with state:
+            if status.is_busy(info):
                 live_status(info.id)
             else:
                 checked = share_text(info.checked_ms / info.duration_ms)
-                badge = ":green-badge[Approved]" if info.approved else status_badge(info)
-                st.markdown(f"{badge} :gray[{checked} checked]")
+                st.markdown(f"{status.badge(info)} :gray[{checked} checked]")
         with actions.container(horizontal=True, vertical_alignment="center"):
-            frame.link(frame.ANALYSIS, info.id, "Analysis", ":material/monitoring:")
-            frame.link(frame.REVIEW, info.id, "Review", ":material/edit:")
+            frame.link(frame.ANALYSIS, "Analysis", "monitoring", recording=info.id)
+            frame.link(frame.REVIEW, "Review", "edit", recording=info.id)
             dialog_buttons(studio, info)
 
 
 studio = studio_for(Action.LABEL, "Recordings")
 st.title("Recordings", anchor=False)
-if not (stored := count_recordings(studio)):
+if not (stored := recordings.count_recordings(studio)):
     welcome(studio)
     st.stop()
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    hint = "Search by name or patient"
-    search, found = search_box(hint, "recording", stored, partial(count_recordings, studio))
+    count = partial(recordings.count_recordings, studio)
+    search, found = search_box("Search by name or patient", "recording", stored, count)
     if not (with_demo := has_demo(studio)):
         demo_button(studio)
 
 if with_demo:
     demo_guide()
-open_flags(studio, list_flags(studio), expanded=True)
+open_flags(studio, list_flags(studio))
 with paged(found, ROWS_PER_PAGE, "recording") as offset:
-    for listed in list_recordings(studio, search, ROWS_PER_PAGE, offset):
+    for listed in recordings.list_recordings(studio, search, ROWS_PER_PAGE, offset):
         row(listed)
 show_open_dialog(studio)

@@ -21,7 +21,8 @@ with st.container(key=HEADING_KEY, gap="xsmall"):
     found = work_status(studio, info.id)
     choice = whose_labels(studio, info, found)
     with st.container(key=MENU_KEY, width="content", horizontal=True, vertical_alignment="center"):
-        frame.link_to_patient(get_patient(studio, info.patient_code).id, "Summary")
+        patient = get_patient(studio, info.patient_code)
+        frame.link(frame.PATIENT, "Summary", "person", patient=patient.id)
         flag_menu(studio, info)
         if may(studio, Action.EXPORT):
             exchange_menu(studio, info, choice.view)

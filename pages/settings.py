@@ -1,21 +1,14 @@
 """Add labels, say what they mean, and rename, merge, recolour or remove them."""
 
-from typing import get_args
-
 import streamlit as st
 
-from har_engine.labels import BUILTIN_LABELS, CountsAs, label_text
+from har_engine.labels import BUILTIN_LABELS, label_text
 from har_studio.core.access import Action, may
 from har_studio.services.labels import catalogue
-from har_studio.ui.common.messages import refusals
-from har_studio.ui.common.permissions import studio_for
-from har_studio.ui.settings.own_labels import (
-    COUNTS_AS_HELP,
-    KIND_HELP,
-    KINDS,
-    colour_and_name,
-    show_own_labels,
-)
+from har_studio.ui.common.messages import applying
+from har_studio.ui.common.signed_in import studio_for
+from har_studio.ui.settings import own_labels
+from har_studio.ui.settings.own_labels import COUNTS_AS_HELP, KIND_HELP, KINDS
 
 studio = studio_for(Action.LABEL, "Settings")
 labels = catalogue.get_label_set(studio)
@@ -28,29 +21,18 @@ st.caption(f"All recordings share these labels. {how}")
 st.header("Your labels", anchor=False)
 with st.container():
     if added:
-        show_own_labels(studio, labels, added)
+        own_labels.show_own_labels(studio, labels, added)
 with st.form(f"new-label-{len(labels)}"):
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.text_input("Name", placeholder="Such as walking with aid", width=280)
-        kind = st.selectbox(
-            "Kind", list(KINDS), 1, format_func=KINDS.__getitem__, help=KIND_HELP, width=170
-        )
-        counts_as = st.selectbox(
-            "Counts as",
-            get_args(CountsAs),
-            None,
-            format_func=str.capitalize,
-            placeholder="Not set",
-            help=COUNTS_AS_HELP,
-            width=170,
-        )
+        kind = own_labels.choose_kind("Kind", "dynamic", help=KIND_HELP, width=170)
+        counts_as = own_labels.choose_counts_as("Counts as", None, help=COUNTS_AS_HELP, width=170)
         colour = st.color_picker("Colour", catalogue.next_colour(labels))
         submitted = st.form_submit_button("Add label", type="primary")
     st.caption("Give a new label on the Review page. A model that you train then learns it.")
 if submitted:
-    with refusals():
+    with applying():
         catalogue.add_label(studio, name, kind, colour, counts_as)
-        st.rerun()
 
 st.header("Built-in labels", anchor=False)
 st.caption("In brackets is what a label counts as.")
@@ -60,7 +42,7 @@ for column, kind in zip(st.columns(len(KINDS), border=True), KINDS, strict=True)
         st.markdown(f"**{KINDS[kind]}**")
         for label in (each for each in built_in if each.kind == kind):
             counted_as = "" if label.counts_as in (None, "nothing") else f" ({label.counts_as})"
-            colour_and_name(studio, label, locked, label_text(label.name) + counted_as)
+            own_labels.colour_and_name(studio, label, locked, label_text(label.name) + counted_as)
 if not locked:
     st.button(
         "Reset built-in colours",

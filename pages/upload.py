@@ -9,7 +9,7 @@ from har_studio.services.recordings.choices import patient_codes
 from har_studio.services.recordings.importing import import_recording
 from har_studio.ui.common import frame
 from har_studio.ui.common.messages import show_refusal
-from har_studio.ui.common.permissions import studio_for
+from har_studio.ui.common.signed_in import studio_for
 from har_studio.ui.common.text import plain
 from har_studio.ui.upload.cards import Upload, preview_files
 
@@ -17,10 +17,6 @@ from har_studio.ui.upload.cards import Upload, preview_files
 def store(upload: Upload, code: str, placement: Placement) -> int | None:
     """Store one recording and say how it went. Returns its id if there is nothing more to read."""
     slot, name = st.empty(), plain(upload.name)
-
-    def advance(share: float) -> None:
-        slot.progress(share, f"Storing {name}")
-
     try:
         stored = import_recording(
             studio,
@@ -30,7 +26,7 @@ def store(upload: Upload, code: str, placement: Placement) -> int | None:
             placement=placement,
             labels=upload.labels,
             timezone=upload.timezone,
-            progress=advance,
+            progress=frame.progress_in(slot, f"Storing {name}"),
         )
     except InputError as error:
         with slot:
@@ -42,7 +38,7 @@ def store(upload: Upload, code: str, placement: Placement) -> int | None:
             st.info(f"**{name}** was already stored. {notes}")
         else:
             st.success(f"**{name}** is stored. {notes}")
-        frame.link(frame.ANALYSIS, stored.id, "Open", ":material/monitoring:")
+        frame.link(frame.ANALYSIS, "Open", "monitoring", recording=stored.id)
     return None if stored.already_stored or stored.notes else stored.id
 
 

@@ -11,7 +11,7 @@ from har_studio.services.team.assignments import unassign
 from har_studio.services.team.tasks import Task, Tasks, my_work
 from har_studio.ui.common import frame
 from har_studio.ui.common.flags import open_flags
-from har_studio.ui.common.permissions import studio_for
+from har_studio.ui.common.signed_in import studio_for
 from har_studio.ui.common.text import plain
 from har_studio.ui.review.whose_labels import submission_view
 from har_studio.ui.work.assignments import assign_dialog, handover_form
@@ -38,19 +38,15 @@ def section(title: str, tasks: Tasks, actions: Callable[[Task], None]) -> None:
         st.caption(f"These are the oldest {len(tasks.listed)}.")
 
 
-def link(task: Task, label: str, labels: str) -> None:
-    address = {"recording": str(task.recording_id), "labels": labels}
-    st.page_link(frame.REVIEW, label=label, icon=":material/edit:", query_params=address)
-
-
 def to_label(task: Task) -> None:
-    link(task, "Open", "mine")
+    frame.link(frame.REVIEW, "Open", "edit", recording=task.recording_id, labels="mine")
 
 
 def to_decide(task: Task) -> None:
     if task.comparable:
-        frame.link(frame.AGREEMENT, task.recording_id, "Agreement", ":material/compare_arrows:")
-    link(task, "Check", submission_view(task.submission_id))
+        frame.link(frame.AGREEMENT, "Agreement", "compare_arrows", recording=task.recording_id)
+    view = submission_view(task.submission_id)
+    frame.link(frame.REVIEW, "Check", "edit", recording=task.recording_id, labels=view)
 
 
 def to_withdraw(task: Task) -> None:
@@ -66,11 +62,11 @@ with st.container(horizontal=True, vertical_alignment="center"):
         assign_dialog(studio)
 if not (work.returned.count or work.assigned.count or work.to_approve.count or flags):
     st.info("Nothing is waiting for you.")
-    st.page_link(frame.RECORDINGS, label="See all recordings", icon=":material/list:")
+    frame.link(frame.RECORDINGS, "See all recordings", "list")
 section("Returned to you", work.returned, to_label)
 section("Assigned to you", work.assigned, to_label)
 section("Awaiting approval", work.to_approve, to_decide)
-open_flags(studio, flags, expanded=True)
+open_flags(studio, flags)
 section("With a reviewer", work.submitted, to_label)
 section("Assigned to others", work.assigned_to_others, to_withdraw)
 if may(studio, Action.MANAGE_ACCOUNTS):

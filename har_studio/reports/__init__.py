@@ -3,17 +3,14 @@
 from har_studio.reports.csv_export import bouts_csv, days_csv
 from har_studio.reports.json_export import summary_json
 from har_studio.reports.periods import cohort_summaries, whole_summary
-from har_studio.reports.wording import NOT_A_MEDICAL_DEVICE, validated_on
 from har_studio.services.summaries.patient import PatientSummary
 
 __all__ = [
-    "NOT_A_MEDICAL_DEVICE",
     "bouts_csv",
     "cohort_summaries",
     "days_csv",
     "patient_pdf",
     "summary_json",
-    "validated_on",
     "whole_summary",
 ]
 

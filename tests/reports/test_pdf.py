@@ -12,10 +12,11 @@ from har_engine.clinical.definitions import Definitions
 from har_engine.datasets import hapt
 from har_engine.labels import Label
 from har_engine.models.card import ModelCard
-from har_studio.reports import NOT_A_MEDICAL_DEVICE, patient_pdf, validated_on
+from har_studio.reports import patient_pdf
 from har_studio.reports.pdf.fonts import BODY, choose_fonts, has_character
 from har_studio.reports.pdf.sheet import BOTTOM, LEFT, WIDTH, Sheet
 from har_studio.reports.pdf.text_runs import visual_runs
+from har_studio.reports.wording import NOT_A_MEDICAL_DEVICE, validated_on
 from har_studio.services.analysis.predictions import ModelUse
 
 CARD = ModelCard("Waist", "waist", (), hapt.CREDIT, "", tuple("abc"), (), caveats=("No lying.",))

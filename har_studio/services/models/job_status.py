@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from db.models import JobRow, OwnModelRow
 from db.queue import UNFINISHED, settle
 from har_engine.errors import InputError
+from har_engine.placements import placement_text
 from har_studio.core import audit
 from har_studio.core.access import Action
 from har_studio.core.studio import MAX_ID, Studio
@@ -69,5 +70,5 @@ def _model_jobs() -> Select[JobRow]:
 def _describe(session: Session, job: JobRow) -> ModelJob:
     request = job.request or {}
     made = session.scalar(select(OwnModelRow.model_id).filter_by(model_id=request.get("model_id")))
-    title = f"{request['name']} ({request['placement']})"
+    title = f"{request['name']} ({placement_text(request['placement'])})"
     return ModelJob(job.id, title, job.state, job.progress, job.message, made)

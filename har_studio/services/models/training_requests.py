@@ -12,6 +12,7 @@ from har_engine.errors import InputError
 from har_engine.labels import NON_WEAR
 from har_engine.methods import Method
 from har_engine.models.readiness import Readiness, assess
+from har_engine.placements import placement_text
 from har_engine.recognizers import RECOGNIZERS
 from har_engine.segments import Track
 from har_studio.core import audit
@@ -90,7 +91,8 @@ def start_adaptation(studio: Studio, patient_code: str, placement: str) -> int:
     }
     if not references:
         raise InputError(
-            f"No real {placement} recording of patient {code} has reference labels.",
+            f"No real {placement_text(placement)} recording of patient {code} has reference "
+            "labels.",
             "Correct or confirm a few spans on the Review page first.",
         )
     request = {"name": f"Adapted to {code}", "placement": placement}
@@ -112,7 +114,7 @@ def _check(studio: Studio, recording_ids: Sequence[int]) -> tuple[Readiness, dic
             f"Recording {simulated[0]} is simulated, and models learn from real data only.",
             "Leave it out.",
         )
-    if len(placements := sorted({row.placement for row in rows})) > 1:
+    if len(placements := sorted({placement_text(row.placement) for row in rows})) > 1:
         raise InputError(
             f"The recordings have different placements: {', '.join(placements)}.",
             "Train a model for each placement.",

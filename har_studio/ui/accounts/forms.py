@@ -1,8 +1,5 @@
 """The forms of the Accounts page and the Your account page."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import streamlit as st
 
 from har_engine.errors import InputError
@@ -11,12 +8,10 @@ from har_studio.core.studio import Studio
 from har_studio.services.accounts import administration
 from har_studio.services.accounts.administration import Account
 from har_studio.services.accounts.passwords import MIN_LENGTH
-from har_studio.ui.common.messages import refusals
-from har_studio.ui.common.text import plain
+from har_studio.ui.common.messages import applying
 from har_studio.web.streamlit_internals import has_oidc_provider
 
 PASSWORD_HINT = f"{MIN_LENGTH} characters or more"
-_OUTCOME = "accounts-outcome"
 _ROLE_HELP = (
     "An annotator uploads and labels. A reviewer also assigns, approves and trains. Neither sees "
     "patients' names. A clinician reads about their own patients. An administrator does everything."
@@ -40,11 +35,6 @@ def confirmed(password: str, repeated: str) -> str:
     if password != repeated:
         raise InputError("The two new passwords differ.", "Type them again.")
     return password
-
-
-def show_outcome() -> None:
-    if outcome := st.session_state.pop(_OUTCOME, None):
-        st.toast(plain(outcome), icon=":material/check:")
 
 
 def table(accounts: list[Account]) -> None:
@@ -74,7 +64,7 @@ def add(studio: Studio, count: int) -> None:
         issuer = st.text_input("Issuer") if means == _BY_SUBJECT else ""
         subject = st.text_input("Subject") if means == _BY_SUBJECT else ""
         if st.form_submit_button("Add account", type="primary"):
-            with _change(f"Added {name}."):
+            with applying(f"Added {name}."):
                 administration.add_account(studio, name, role, password, issuer, subject)
 
 
@@ -90,29 +80,21 @@ def change(studio: Studio, accounts: list[Account]) -> None:
             role = st.selectbox("New role", ROLES, ROLES.index(account.role), help=_ROLE_HELP)
             asked = st.form_submit_button("Change role", width=140)
         if asked:
-            with _change(f"{name} now has the role {role}."):
+            with applying(f"{name} now has the role {role}."):
                 administration.set_role(studio, name, role)
     with st.form(f"password-{account.id}", clear_on_submit=True, border=False):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             password = password_field("New password", PASSWORD_HINT)
             asked = st.form_submit_button("Reset password", width=140)
         if asked:
-            with _change(f"{name} has a new password, and is signed out."):
+            with applying(f"{name} has a new password, and is signed out."):
                 administration.reset_password(studio, name, password)
     with st.container(horizontal=True):
         revoked = st.button("Revoke sign-ins")
         toggled = st.button("Enable" if account.disabled else "Disable")
     if revoked:
-        with _change(f"{name} is signed out everywhere."):
+        with applying(f"{name} is signed out everywhere."):
             administration.revoke_sign_ins(studio, name)
     if toggled:
-        with _change(f"{name} is {'enabled' if account.disabled else 'disabled'}."):
+        with applying(f"{name} is {'enabled' if account.disabled else 'disabled'}."):
             administration.set_disabled(studio, name, not account.disabled)
-
-
-@contextmanager
-def _change(outcome: str) -> Iterator[None]:
-    with refusals():
-        yield
-        st.session_state[_OUTCOME] = outcome
-        st.rerun()

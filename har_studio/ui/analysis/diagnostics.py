@@ -1,20 +1,23 @@
-"""A recognizer's learned transition matrices and confusion matrices on one recording."""
+"""How a method worked on one recording: STD-TA's rules, transition and confusion matrices."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
 from har_engine.methods import Method, default_method
 from har_engine.metrics import confusion
 from har_engine.segments import Track
+from har_engine.transitions.graph import edges
 from har_studio.charts.matrices import (
     confusion_figure,
     convergence_figure,
     step_sizes,
     transition_figure,
 )
+from har_studio.charts.transition_graph import graph_figure
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import get_learned_matrices, get_prediction
+from har_studio.services.labels.catalogue import get_label_set
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.ui.analysis.method_choice import USUAL_POSTPROCESSOR
 from har_studio.ui.common import frame
@@ -22,6 +25,25 @@ from har_studio.ui.common.text import plain
 from har_studio.ui.scores.basis import basis_text
 
 _LEARNERS = {"baum-welch": "Baum-Welch", "w-trans": "W-Trans"}
+_RULES = """
+- A window is **unsettled** when its STD is over **{std_threshold_ms2:.3g} m/s²** and the SVM's
+  confidence is under **{confident:.3g}**. After a posture, that starts a transition.
+- After movement, the score **R** must also reach **{r_threshold:.3g}**. R weighs four terms: the
+  trend held before (θ1), it holds after (θ2), the STD changed by over {diff_threshold_ms2:.3g} m/s²
+  (θ3), and the SVM's confidence (θ4). Hover over the trend to see them.
+- A transition ends at a settled window, or after **{longest_s:.3g} s**. It is dropped if the graph
+  does not join the activities around it.
+- **CUSUM** adds up changes of the STD instead, and marks where the sum passes its threshold.
+"""
+
+
+def explain_std_ta(studio: Studio, settings: Mapping[str, float], labels: Sequence[str]) -> None:
+    rules, graph = st.columns([3, 2], border=True)
+    rules.markdown("**How STD-TA marks transitions**\n" + _RULES.format_map(settings))
+    with graph:
+        st.markdown("**Transition graph** :gray[A line is a possible transition.]")
+        figure = graph_figure(edges(labels), get_label_set(studio))
+        frame.draw(figure, "graph", "The transition graph")
 
 
 def choose_focus(stored: Sequence[str]) -> Method:
@@ -67,7 +89,7 @@ def confusion_matrices(
     st.subheader("Confusion matrices", anchor=False)
     if len(reference) == 0:
         st.info("These need reference labels. Confirm or correct some spans to see them.")
-        frame.link(frame.REVIEW, info.id, "Review this recording", ":material/edit:")
+        frame.link(frame.REVIEW, "Review this recording", "edit", recording=info.id)
         return
     stages = {method.recognizer: "Before post-processing"}
     stages.setdefault(method.name, "After post-processing")

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from har_engine.errors import InputError
+from har_engine.placements import placement_text
 from har_engine.utils.formatting import duration_text
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
@@ -35,15 +36,15 @@ def open_recording(studio: Studio, title: str) -> RecordingInfo:
         else:
             st.info("There is no such recording. It may have been deleted, or the link is wrong.")
             if may(studio, Action.LABEL):
-                st.page_link(frame.RECORDINGS, label="See all recordings", icon=":material/list:")
+                frame.link(frame.RECORDINGS, "See all recordings", "list")
             else:
-                st.page_link(frame.PATIENTS, label="See your patients", icon=":material/group:")
+                frame.link(frame.PATIENTS, "See your patients", "group")
         st.stop()
     st.session_state[_LAST_OPENED] = str(info.id)
     if asked is None:
         st.query_params["recording"] = str(info.id)
     _heading(title, info, recent)
-    show_warnings(tuple(map(once_stored, info.warnings)))
+    show_warnings(*map(once_stored, info.warnings))
     analysis_state(studio, info)
     return info
 
@@ -90,7 +91,7 @@ def _heading(title: str, info: RecordingInfo, recent: dict[int, str]) -> None:
     facts = [
         *([SIMULATED_BADGE] if info.simulated else []),
         f"Patient **{plain(info.patient_code)}**",
-        info.placement,
+        placement_text(info.placement),
         duration_text(info.duration_ms / 1000),
         f"{info.rate_hz:.4g} Hz",
         start_text(info.start_time),

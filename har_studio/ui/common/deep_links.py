@@ -33,13 +33,16 @@ class Moment(NamedTuple):
 
 
 def link_to_moment(recording_id: int, span: Span, method: str, label: str) -> None:
-    address = {"recording": str(recording_id), "span": "{}-{}".format(*span), "method": method}
-    st.page_link(frame.ANALYSIS, label=label, icon=":material/monitoring:", query_params=address)
+    address = {"recording": recording_id, "span": "{}-{}".format(*span), "method": method}
+    frame.link(frame.ANALYSIS, label, "monitoring", **address)
 
 
 def link_to_timeline(place: Place, label: str) -> None:
-    address = _timeline_address(place)
-    st.page_link(frame.REVIEW, label=label, icon=":material/timeline:", query_params=address)
+    """Draw a link that selects the span in Review, and shows a margin around it."""
+    recording_id, start_ms, end_ms = place
+    margin_ms = max((end_ms - start_ms) // 4, _MIN_MARGIN_MS)
+    span, select = f"{max(start_ms - margin_ms, 0)}-{end_ms + margin_ms}", f"{start_ms}-{end_ms}"
+    frame.link(frame.REVIEW, label, "timeline", recording=recording_id, span=span, select=select)
 
 
 def open_in_timeline(place: Place) -> None:
@@ -47,17 +50,6 @@ def open_in_timeline(place: Place) -> None:
     with st.container(key="moment-link"):
         link_to_timeline(place, "Open this moment in the timeline")
         st.components.v2.component("follow_link", js=_FOLLOW_LINK)(data=list(place))
-
-
-def _timeline_address(place: Place) -> dict[str, str]:
-    """Return the query parameters that select the span and show a margin around it."""
-    recording_id, start_ms, end_ms = place
-    margin_ms = max((end_ms - start_ms) // 4, _MIN_MARGIN_MS)
-    return {
-        "recording": str(recording_id),
-        "span": f"{max(start_ms - margin_ms, 0)}-{end_ms + margin_ms}",
-        "select": f"{start_ms}-{end_ms}",
-    }
 
 
 def apply_deep_link(info: RecordingInfo) -> Moment:

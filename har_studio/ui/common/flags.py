@@ -19,7 +19,7 @@ from har_studio.services.annotation.flags import (
 )
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.ui.common.deep_links import link_to_timeline
-from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.messages import applying
 from har_studio.ui.common.text import plain
 from har_studio.web.editor.component import go_to, selected_span
 
@@ -43,12 +43,11 @@ def flag_menu(studio: Studio, info: RecordingInfo) -> None:
             _say_if_more(flags)
 
 
-def open_flags(studio: Studio, flags: Sequence[Flag], *, expanded: bool) -> None:
+def open_flags(studio: Studio, flags: Sequence[Flag]) -> None:
     """List the flags on a page without an editor, each with a link to its moment."""
     if not flags:
         return
-    title = counted(len(flags), "open flag")
-    with st.expander(title, expanded, icon=":material/flag:"):
+    with st.expander(counted(len(flags), "open flag"), expanded=True, icon=":material/flag:"):
         for flag in flags[:_MOST_SHOWN]:
             with st.container(horizontal=True, vertical_alignment="center"):
                 about = f"{plain(flag.recording_name)}, flagged on {flag.created_at:%d %b %Y}"
@@ -65,9 +64,7 @@ def _show(flag: Flag) -> None:
 
 def _resolve_button(studio: Studio, flag: Flag) -> None:
     if may(studio, Action.LABEL):
-        st.button(
-            "Resolve", key=f"resolve-{flag.id}", on_click=resolve_flag, args=(studio, flag.id)
-        )
+        st.button("Resolve", f"resolve-{flag.id}", on_click=resolve_flag, args=(studio, flag.id))
 
 
 def _say_if_more(flags: Sequence[Flag]) -> None:
@@ -95,6 +92,5 @@ def _flag_dialog(studio: Studio, info: RecordingInfo, key: str) -> None:
             st.caption("Annotators read this note, so leave out the patient's name.")
         sent = st.form_submit_button("Add flag", type="primary")
     if sent:
-        with refusals():
+        with applying():
             add_flag(studio, info.id, *span, note)
-            st.rerun()

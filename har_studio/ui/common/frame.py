@@ -1,5 +1,6 @@
-"""The page configuration, links between pages, and download and chart helpers."""
+"""The page configuration, and the links, downloads, charts and tables that pages share."""
 
+from collections.abc import Callable, Mapping
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from har_studio.web.downloads import download_root
+from har_studio.web.streamlit_internals import Container
 
 # A Material icon in the browser's tab would be fetched from the web.
 _ICON = str(Path(__file__).parents[2] / "web" / "icon.svg")
@@ -34,13 +36,10 @@ def configure_page() -> None:
     st.logo(_ICON)
 
 
-def link(page: str, recording_id: int, label: str, icon: str | None = None) -> None:
-    st.page_link(page, label=label, icon=icon, query_params={"recording": str(recording_id)})
-
-
-def link_to_patient(patient_id: int, label: str) -> None:
-    address = {"patient": str(patient_id)}
-    st.page_link(PATIENT, label=label, icon=":material/person:", query_params=address)
+def link(page: str, label: str, icon: str, **query: object) -> None:
+    """Draw a link with a Material icon to a page, whose address gets `query`."""
+    address = {name: str(value) for name, value in query.items()}
+    st.page_link(page, label=label, icon=f":material/{icon}:", query_params=address)
 
 
 def download(label: str, file: str, **query: object) -> None:
@@ -53,3 +52,26 @@ def download(label: str, file: str, **query: object) -> None:
 
 def draw(figure: go.Figure, key: str, alt: str, **options: Any) -> None:
     st.plotly_chart(figure, key=key, alt=alt, config={"displayModeBar": False}, **options)
+
+
+def table(rows: object, key: str, alt: str, **options: Any) -> None:
+    """Draw a table that has no index, and a dash in each empty cell."""
+    st.dataframe(rows, key=key, alt=alt, hide_index=True, placeholder="–", **options)
+
+
+def progress_in(slot: Container, text: str) -> Callable[[float], None]:
+    """Return a callback that draws the share that is done as a progress bar."""
+
+    def advance(share: float) -> None:
+        slot.progress(share, text)
+
+    return advance
+
+
+def lazy_tabs(sections: Mapping[str, Callable[[], None]], **options: Any) -> None:
+    """Draw a tab for each title, and call the function of the open one only."""
+    tabs = st.tabs(list(sections), on_change="rerun", **options)
+    for tab, show in zip(tabs, sections.values(), strict=True):
+        if tab.open:
+            with tab:
+                show()

@@ -13,6 +13,8 @@ from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.ui.common.option_wording import CONTROLS
 from har_studio.ui.common.text import plain
 
+_OUTCOME = "change-outcome"
+
 
 def show_refusal(error: InputError) -> None:
     remedy = worded(error, CONTROLS).remedy
@@ -26,6 +28,21 @@ def refusals() -> Iterator[None]:
         yield
     except InputError as error:
         show_refusal(error)
+
+
+@contextmanager
+def applying(outcome: str = "") -> Iterator[None]:
+    """Redraw the page after the block's change, or show its refusal. See `show_outcome`."""
+    with refusals():
+        yield
+        st.session_state[_OUTCOME] = outcome
+        st.rerun()
+
+
+def show_outcome() -> None:
+    """Show the outcome of the change that redrew the page."""
+    if outcome := st.session_state.pop(_OUTCOME, None):
+        st.toast(plain(outcome), icon=":material/check:")
 
 
 def show_uncaught(error: Exception) -> bool:
@@ -52,6 +69,6 @@ def show_skipped(studio: Studio, info: RecordingInfo) -> None:
         st.info(f"**Left out: {plain(', '.join(names))}.** {plain(reason)}")
 
 
-def show_warnings(warnings: tuple[str, ...]) -> None:
+def show_warnings(*warnings: str) -> None:
     if warnings:
         st.warning("  \n".join(map(plain, warnings)), icon=":material/warning:")

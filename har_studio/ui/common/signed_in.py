@@ -1,9 +1,12 @@
-"""The user of the current page."""
+"""The user of the current page, and whether the page is for their role."""
 
 import streamlit as st
 
+from har_studio.core.access import Action, Forbidden, require
 from har_studio.core.studio import Studio, open_studio
 from har_studio.services.accounts.sign_ins import COOKIE, identify
+from har_studio.ui.common import frame
+from har_studio.ui.common.text import plain
 from har_studio.web.auth.site import current_site
 from har_studio.web.streamlit_internals import is_served
 
@@ -19,6 +22,20 @@ def current_studio() -> Studio:
         st.info("You are signed out. Reload the page to sign in.", icon=":material/lock:")
         st.stop()
     return studio.acting_as(visitor.user_id)
+
+
+def studio_for(action: Action, title: str) -> Studio:
+    """Return `current_studio()`, or stop the page if the user's role may not do `action`."""
+    studio = current_studio()
+    try:  # The services enforce the same rule. This explains the refusal.
+        require(studio, action)
+    except Forbidden as refusal:
+        st.title(title, anchor=False)
+        why = plain(str(refusal))
+        st.info(f"**This page is not part of your role.** {why}", icon=":material/lock:")
+        frame.link(frame.PATIENTS, "See the patients", "group")
+        st.stop()
+    return studio
 
 
 def current_token() -> str:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from har_engine.placements import placement_text
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import list_methods, request_analysis
@@ -21,18 +22,15 @@ _BADGES = {
     "cancelled": ":orange-badge[Cancelled]",
     "no_model": ":orange-badge[No model]",
 }
-_UNFINISHED = {
-    "failed": "The analysis failed.",
-    "cancelled": "The analysis was cancelled.",
-}
+_UNFINISHED = {"failed": "The analysis failed.", "cancelled": "The analysis was cancelled."}
 
 
 def is_busy(info: RecordingInfo) -> bool:
     return info.status in ("queued", "analysing")
 
 
-def status_badge(info: RecordingInfo) -> str:
-    return _BADGES[info.status]
+def badge(info: RecordingInfo) -> str:
+    return ":green-badge[Approved]" if info.approved else _BADGES[info.status]
 
 
 def progress_bar(info: RecordingInfo) -> None:
@@ -57,23 +55,16 @@ def analysis_state(studio: Studio, info: RecordingInfo) -> None:
 
 
 def _no_model_notice(studio: Studio, info: RecordingInfo) -> None:
+    lead = f"**No model is in use for this placement ({placement_text(info.placement)}).**"
     if not may(studio, Action.TRAIN):
-        st.info(
-            f"**No model is in use for this placement ({info.placement}).** Label the recording "
-            "by hand in Review. A reviewer can then train one."
-        )
+        st.info(f"{lead} Label the recording by hand in Review. A reviewer can then train one.")
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.info(
-            f"**No model is in use for this placement ({info.placement}).** To get one, label "
-            "some recordings by hand in Review and train on them, or import a model file."
+            f"{lead} To get one, label some recordings by hand in Review and train on them, or "
+            "import a model file."
         )
-        st.page_link(
-            frame.MODELS,
-            label="Get a model",
-            icon=":material/model_training:",
-            query_params={"placement": info.placement},
-        )
+        frame.link(frame.MODELS, "Get a model", "model_training", placement=info.placement)
 
 
 @st.fragment(run_every=POLL_S)

@@ -35,11 +35,8 @@ def welcome(studio: Studio) -> None:
 
 def demo_button(studio: Studio) -> None:
     if st.button("Load the demo", icon=":material/science:"):
-        bar = st.progress(0.0, "Simulating the recordings")
-
-        def advance(share: float) -> None:
-            bar.progress(share, "Simulating the recordings")
-
+        advance = frame.progress_in(st.empty(), "Simulating the recordings")
+        advance(0)
         visit_id = load_demo(studio, advance)[0]
         st.session_state[_DEMO] = visit_id, get_patient(studio, SIMULATED_CODE).id
         st.switch_page(frame.RECORDINGS)
@@ -55,5 +52,5 @@ def demo_guide() -> None:
                 "days are analysed.",
                 width="stretch",
             )
-            frame.link(frame.ANALYSIS, visit_id, "See the clinic visit", ":material/monitoring:")
-            frame.link_to_patient(patient_id, "See the summary")
+            frame.link(frame.ANALYSIS, "See the clinic visit", "monitoring", recording=visit_id)
+            frame.link(frame.PATIENT, "See the summary", "person", patient=patient_id)

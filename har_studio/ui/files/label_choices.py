@@ -46,10 +46,10 @@ def choose_spans(
             return None
     labels = found.labels(layer, shorter_wins=True)
     if labels.overlap:
-        show_warnings((labels.overlap, "Each moment can have only one label."))
+        show_warnings(labels.overlap, "Each moment can have only one label.")
         if not st.checkbox("Where spans overlap, keep the shorter", key=f"overlap-{file.file_id}"):
             return None
-    show_warnings(tuple(map(CONTROLS.notice, labels.warnings)))
+    show_warnings(*map(CONTROLS.notice, labels.warnings))
     vouch = False
     if marked := label_import.model_spans_text(labels):
         st.info(f"{marked} They are left out unless you vouch for them.")

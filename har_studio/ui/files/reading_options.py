@@ -5,7 +5,7 @@ The options live in the widgets' state, so a question or a preset sets them from
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields
-from functools import cache
+from functools import cache, partial
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -15,14 +15,8 @@ from har_engine.reading import ReadOptions
 from har_engine.reading.containers.code_pages import CODE_PAGES
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
-from har_studio.services.recordings.presets import (
-    OWN_OPTIONS,
-    delete_preset,
-    list_presets,
-    save_preset,
-    shared_options,
-)
-from har_studio.ui.common.messages import refusals
+from har_studio.services.recordings import presets
+from har_studio.ui.common.messages import applying, refusals
 from har_studio.ui.common.option_wording import TITLES
 from har_studio.ui.common.text import plain
 from har_studio.ui.files.column_choice import choose_columns
@@ -123,50 +117,37 @@ def show_options(
 
 
 def _presets(studio: Studio, key: str, all_keys: Sequence[str]) -> None:
-    options, presets = current_options(key), list_presets(studio)
+    options, saved = current_options(key), presets.list_presets(studio)
+    configures = may(studio, Action.CONFIGURE)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if presets:
+        if saved:
             chosen = st.selectbox(
-                "Preset", list(presets), None, key=f"preset-{key}", placeholder="Choose", width=220
+                "Preset", list(saved), None, key=f"preset-{key}", placeholder="Choose", width=220
             )
-            preset = presets.get(chosen or "")
-            st.button(
-                "Use", f"use-{key}", on_click=_apply, args=(preset, [key]), disabled=not preset
-            )
-            if may(studio, Action.CONFIGURE):
-                st.button(
-                    "Delete",
-                    f"delete-{key}",
-                    on_click=delete_preset,
-                    args=(studio, chosen),
-                    disabled=not preset,
-                )
-        with st.popover("Save as a preset", disabled=not shared_options(options)):
+            preset = saved.get(chosen or "")
+            button = partial(st.button, disabled=not preset)
+            button("Use", f"use-{key}", on_click=_apply, args=(preset, [key]))
+            if configures:
+                delete = presets.delete_preset
+                button("Delete", f"delete-{key}", on_click=delete, args=(studio, chosen))
+        with st.popover("Save as a preset", disabled=not presets.shared_options(options)):
             with st.form(f"save-{key}", border=False):
-                hint = (
-                    "A preset of this name is replaced." if may(studio, Action.CONFIGURE) else None
-                )
+                hint = "A preset of this name is replaced." if configures else None
                 name = st.text_input("Preset name", help=hint)
                 saving = st.form_submit_button("Save")
             if saving:
-                with refusals():
-                    save_preset(studio, name, options)
+                with applying():
+                    presets.save_preset(studio, name, options)
                     st.toast(f"The preset {plain(name)} is saved.")
-                    st.rerun()
         if len(all_keys) > 1:
-            st.button(
-                "Apply to all files",
-                f"all-{key}",
-                "All but the start and the device or subject.",
-                on_click=_apply,
-                args=(options, all_keys),
-            )
+            hint, args = "All but the start and the device or subject.", (options, all_keys)
+            st.button("Apply to all files", f"all-{key}", help=hint, on_click=_apply, args=args)
 
 
 def _apply(options: ReadOptions, keys: Sequence[str]) -> None:
     for key in keys:
         for option in _FIELDS:
-            if option not in OWN_OPTIONS:
+            if option not in presets.OWN_OPTIONS:
                 set_option(key, option, getattr(options, option))
 
 

@@ -19,17 +19,13 @@ from har_studio.charts.time_axis import TimeAxis
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import get_model_use
 from har_studio.services.labels.catalogue import get_label_set
-from har_studio.services.models.method_comparison import (
-    DISPUTED_SHARE,
-    compare_methods,
-    find_disagreement,
-)
+from har_studio.services.models import method_comparison
 from har_studio.services.recordings.choices import Scorable
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.ui.common import frame
 from har_studio.ui.common.deep_links import link_to_moment
 from har_studio.ui.common.text import plain
-from har_studio.ui.scores.basis import basis_text, confirmed_text, inputs_text, left_out_text
+from har_studio.ui.scores.basis import basis_text, inputs_text
 from har_studio.ui.scores.ranking import SCORES, show_ranking
 
 
@@ -37,12 +33,9 @@ def reference_scores(
     studio: Studio, recordings: Sequence[RecordingInfo | Scorable]
 ) -> dict[str, Scores]:
     """Rank the methods on the recordings' reference labels, and return the scores, best first."""
-    slot = st.empty()
-
-    def advance(share: float) -> None:
-        slot.progress(share, f"Scoring the methods on {counted(len(recordings), 'recording')}")
-
-    found = compare_methods(studio, [info.id for info in recordings], advance)
+    slot, ids = st.empty(), [info.id for info in recordings]
+    advance = frame.progress_in(slot, f"Scoring the methods on {counted(len(ids), 'recording')}")
+    found = method_comparison.compare_methods(studio, ids, advance)
     slot.empty()
     if not found.scores:
         st.info("No method has labelled all of these recordings. Choose fewer.")
@@ -52,12 +45,14 @@ def reference_scores(
         for method, scores in found.scores.items()
     }
     labelled_s = next(iter(found.scores.values())).labelled_s
-    basis = (
-        basis_text(studio, recordings, labelled_s),
-        confirmed_text(found.confirmed_ms),
-        left_out_text(found.left_out),
-    )
-    order = show_ranking(figures, " ".join(basis), "reference")
+    basis = basis_text(studio, recordings, labelled_s)
+    times = (f"{duration_text(ms / 1000)} from {name}" for name, ms in found.confirmed_ms.items())
+    if confirmed := ", ".join(times):
+        basis += f" Confirmed spans **favour the method they were confirmed from**: {confirmed}."
+    if found.left_out:
+        left_out = counted(len(found.left_out), "method")
+        basis += f" Left out for not having labelled every recording: {left_out}."
+    order = show_ranking(figures, basis, "reference")
     return {method: found.scores[method] for method in order}
 
 
@@ -105,30 +100,24 @@ def method_detail(scores: Mapping[str, Scores]) -> None:
         title: st.column_config.NumberColumn(help=meaning, format="%.1f%%")
         for title, meaning in meanings.items()
     }
+    columns["Reference"] = st.column_config.NumberColumn(format="%.1f s")
     left, right = st.columns([2, 3])
-    left.dataframe(
-        table,
-        column_config=columns | {"Reference": st.column_config.NumberColumn(format="%.1f s")},
-        hide_index=True,
-        height="content",
-        row_height=30,
-        placeholder="–",
-        key="classes",
-        alt=f"Precision and recall of {method} by label",
-    )
+    with left:
+        alt = f"Precision and recall of {method} by label"
+        frame.table(table, "classes", alt, column_config=columns, height="content", row_height=30)
     with right:
         frame.draw(confusion_figure(matrix), "confusion", f"Confusion matrix of {method}")
 
 
 def disputes(studio: Studio, info: RecordingInfo) -> None:
     with st.spinner("Comparing the methods' labels"):
-        found = find_disagreement(studio, info.id)
+        found = method_comparison.find_disagreement(studio, info.id)
     if found is None:
         st.info("This needs the labels of two methods or more.")
         return
     st.markdown(
-        f"At least {DISPUTED_SHARE:.0%} of the other {found.others} methods differ from "
-        f"**{found.method}** for **{duration_text(found.disputed_ms / 1000)}**, "
+        f"At least {method_comparison.DISPUTED_SHARE:.0%} of the other {found.others} methods "
+        f"differ from **{found.method}** for **{duration_text(found.disputed_ms / 1000)}**, "
         f"{share_text(found.disputed_ms / info.duration_ms)} of the recording."
     )
     axis = TimeAxis(0, info.duration_ms, info.duration_ms, info.start_time)

@@ -11,6 +11,7 @@ from har_engine.models.model import Inputs
 from har_engine.placements import PLACEMENTS, placement_text
 from har_engine.utils.formatting import counted, duration_text
 from har_studio.services.models.catalogue import ModelInfo
+from har_studio.ui.common.messages import show_warnings
 from har_studio.ui.common.text import plain
 from har_studio.ui.scores.basis import inputs_text
 from har_studio.ui.scores.ranking import ranked, show_ranking
@@ -70,8 +71,7 @@ def show_card(info: ModelInfo) -> None:
         "Sensors": "; or ".join(inputs_text(name) for name in _by_sensors(card)),
     }
     st.markdown("  \n".join(f"**{name}:** {plain(text)}" for name, text in facts.items() if text))
-    if card.caveats:
-        st.warning("  \n".join(map(plain, card.caveats)), icon=":material/warning:")
+    show_warnings(*card.caveats)
     scored = _scored(card)
     if not scored:
         st.info("This model has no scores on unseen people.")

@@ -6,6 +6,7 @@ import streamlit as st
 from har_engine.models.card import ScoreValues
 from har_engine.utils.formatting import counted, duration_text
 from har_studio.services.models.model_comparison import ModelComparison
+from har_studio.ui.common import frame
 from har_studio.ui.common.text import plain
 from har_studio.ui.scores.ranking import score_table
 
@@ -66,14 +67,8 @@ def _by_person(found: ModelComparison, key: str) -> None:
     }
     if not found.current_had_seen:
         del table["seen"]
-    st.dataframe(
-        table.iloc[:, :3] if found.current is None else table,
-        column_config=columns,
-        hide_index=True,
-        placeholder="–",
-        key=f"people-{key}",
-        alt="Accuracy by person",
-    )
+    shown = table.iloc[:, :3] if found.current is None else table
+    frame.table(shown, f"people-{key}", "Accuracy by person", column_config=columns)
 
 
 def _percent(scores: ScoreValues | None) -> float | None:

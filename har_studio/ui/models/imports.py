@@ -2,12 +2,14 @@
 
 import streamlit as st
 
+from har_engine.placements import placement_text
 from har_engine.utils.formatting import counted
 from har_studio.core.studio import Studio
 from har_studio.services.models.catalogue import get_model
 from har_studio.services.models.datasets import DATASETS, import_dataset
 from har_studio.services.models.exchange import MAX_MODEL_BYTES, SUFFIX, import_model
 from har_studio.services.recordings.recordings import get_recording
+from har_studio.ui.common import frame
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.text import plain
 from har_studio.ui.files.read_once import on_disk
@@ -15,7 +17,15 @@ from har_studio.ui.models.cards import model_title
 from har_studio.ui.models.steps import finish_step, step_key
 
 
-def model_import(studio: Studio) -> None:
+def import_forms(studio: Studio) -> None:
+    left, right = st.columns(2, border=True)
+    with left:
+        _model_form(studio)
+    with right:
+        _dataset_form(studio)
+
+
+def _model_form(studio: Studio) -> None:
     st.subheader("A model file", anchor=False)
     file = st.file_uploader(
         f"A {SUFFIX} file from HAR Studio",
@@ -33,21 +43,19 @@ def model_import(studio: Studio) -> None:
             finish_step(f"{model_title(info)} is under Versions.", info.placement)
 
 
-def dataset_import(studio: Studio) -> None:
+def _dataset_form(studio: Studio) -> None:
     st.subheader("A public data set", anchor=False)
     file = st.file_uploader("The published zip of HAPT or MotionSense", key=step_key("data-file"))
     clicked = st.button("Import the recordings", type="primary", disabled=file is None)
     slot = st.empty()
     lines = (
-        f"- {one.placement.capitalize()}: {plain(f'{one.credit} {one.terms}')}"
+        f"- {placement_text(one.placement).capitalize()}: {plain(f'{one.credit} {one.terms}')}"
         for one in DATASETS.values()
     )
     st.caption("\n".join(["Each person becomes a patient with labelled recordings.", *lines]))
-
-    def advance(share: float) -> None:
-        slot.progress(share, "Storing the recordings. Stay on this page until it is done.")
-
     if clicked and file:
+        text = "Storing the recordings. Stay on this page until it is done."
+        advance = frame.progress_in(slot, text)
         with slot, refusals(), on_disk(file) as path:
             advance(0)
             ids = import_dataset(studio, path, advance)

@@ -6,17 +6,13 @@ import streamlit as st
 
 from har_engine.labels import label_text
 from har_engine.models.readiness import Readiness
+from har_engine.placements import placement_text
 from har_engine.recognizers import RECOGNIZERS
 from har_engine.utils.formatting import counted, duration_text
 from har_studio.core.studio import Studio
+from har_studio.services.models import training_requests as requests
 from har_studio.services.models.catalogue import ModelInfo
-from har_studio.services.models.training_requests import (
-    MAX_NAME_CHARACTERS,
-    check_training,
-    start_adaptation,
-    start_training,
-    training_candidates,
-)
+from har_studio.services.recordings.choices import option_text
 from har_studio.ui.common import frame
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.text import plain
@@ -25,7 +21,7 @@ from har_studio.ui.models.steps import finish_step
 
 
 def training_form(studio: Studio, placement: str) -> None:
-    candidates = training_candidates(studio, placement)
+    candidates = requests.training_candidates(studio, placement)
     if not candidates:
         _no_labels(placement, "Label a few minutes of each activity, from two people or more.")
         return
@@ -33,21 +29,23 @@ def training_form(studio: Studio, placement: str) -> None:
         "A model learns from confirmed, corrected and imported spans, with whatever labels they "
         "have. It is not used until you switch to it."
     )
-    by_text = {f"{one.name} · {one.patient_code} · #{one.recording_id}": one for one in candidates}
+    by_text = {option_text(one.recording_id, one.name, one.patient_code): one for one in candidates}
     picked = st.multiselect(
         "Recordings", by_text, placeholder=f"All {len(by_text)} with reference labels"
     )
     ids = [by_text[text].recording_id for text in picked or by_text]
     left, right = st.columns(2)
-    name = left.text_input("Name", f"Own {placement} model", max_chars=MAX_NAME_CHARACTERS)
+    suggested = f"Own {placement_text(placement)} model"
+    name = left.text_input("Name", suggested, max_chars=requests.MAX_NAME_CHARACTERS)
     recognizers = right.multiselect(
         "Recognizers", RECOGNIZERS, placeholder=f"All {len(RECOGNIZERS)}; fewer train sooner"
     )
-    check = check_training(studio, ids)
+    check = requests.check_training(studio, ids)
     _show_check(check, len(ids))
     if st.button("Start training", type="primary", disabled=not check.can_train):
         with refusals():
-            start_training(studio, ids, name=name, recognizers=recognizers or list(RECOGNIZERS))
+            chosen = recognizers or list(RECOGNIZERS)
+            requests.start_training(studio, ids, name=name, recognizers=chosen)
             finish_step()
 
 
@@ -56,7 +54,7 @@ def adaptation_form(studio: Studio, placement: str, base: ModelInfo | None) -> N
         st.info("Adapting starts from the model in use, and this placement has none.")
         return
     labelled_ms: Counter[str] = Counter()
-    for candidate in training_candidates(studio, placement):
+    for candidate in requests.training_candidates(studio, placement):
         labelled_ms[candidate.patient_code] += candidate.labelled_ms
     if not labelled_ms:
         _no_labels(placement, "Correct or confirm a few spans of one patient.")
@@ -71,7 +69,7 @@ def adaptation_form(studio: Studio, placement: str, base: ModelInfo | None) -> N
     st.caption(f"{plain(code)} has {duration_text(labelled_ms[code] / 1000)} of reference labels.")
     if clicked:
         with refusals():
-            start_adaptation(studio, code, placement)
+            requests.start_adaptation(studio, code, placement)
             finish_step()
 
 
@@ -92,9 +90,9 @@ def _show_check(check: Readiness, recordings: int) -> None:
 
 def _no_labels(placement: str, advice: str) -> None:
     st.info(
-        f"**No real recording at this placement ({placement}) has reference labels yet.** "
-        f"{advice} Simulated recordings never train a model."
+        f"**No real recording at this placement ({placement_text(placement)}) has reference "
+        f"labels yet.** {advice} Simulated recordings never train a model."
     )
     with st.container(horizontal=True):
-        st.page_link(frame.UPLOAD, label="Upload a recording", icon=":material/upload:")
-        st.page_link(frame.RECORDINGS, label="Choose one to review", icon=":material/edit:")
+        frame.link(frame.UPLOAD, "Upload a recording", "upload")
+        frame.link(frame.RECORDINGS, "Choose one to review", "edit")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from har_engine.labels import labels_text
+from har_engine.placements import placement_text
 from har_engine.utils.formatting import counted
 from har_studio.core.studio import Studio
 from har_studio.services.models.catalogue import ModelInfo, delete_model, stop_using, use_model
@@ -91,8 +92,8 @@ def _switch(studio: Studio, info: ModelInfo, rival: ModelInfo | None) -> None:
     whose = "" if info.patient_code is None else f" of {plain(info.patient_code)}"
     instead = f", in place of {model_title(rival)}" if rival else ""
     st.markdown(
-        f"{model_title(info)} will label new {info.placement} recordings{whose}{instead}. "
-        "You can go back at any time."
+        f"{model_title(info)} will label new {placement_text(info.placement)} "
+        f"recordings{whose}{instead}. You can go back at any time."
     )
     if found := compare_with_current(studio, info.id):
         show_comparison(found, "switch")
@@ -101,9 +102,7 @@ def _switch(studio: Studio, info: ModelInfo, rival: ModelInfo | None) -> None:
         st.markdown("\n".join(lines))
         if rival:
             st.caption("These figures are from each model's own card, not from one shared test.")
-    if lost := [
-        name for name in (rival.card.labels if rival else ()) if name not in info.card.labels
-    ]:
+    if rival and (lost := [name for name in rival.card.labels if name not in info.card.labels]):
         st.info(f"**This model never gives these labels:** {plain(labels_text(lost))}.")
     reanalyse = st.checkbox(
         "Analyse the stored recordings again. Confirmed and corrected spans stay as they are."

@@ -37,15 +37,13 @@ def show_days(studio: Studio, summary: Summary) -> None:
     end = len(days) - (pages - page) * _DAYS_A_PAGE
     shown = shown_by_level(studio, days[max(end - _DAYS_A_PAGE, 0) : end])
     with rows:
-        clickable_rows(
-            day_rows(shown, summary.labels), "day-rows", "Each day's activities over 24 hours"
-        )
+        figure = day_rows(shown, summary.labels)
+        clickable_rows(figure, "day-rows", "Each day's activities over 24 hours")
         skipped = (shown[-1].date - shown[0].date).days >= len(shown)
+        note = " Days with nothing recorded have no row." if skipped else ""
         st.caption(
             "Every ten minutes is shared out by height. Click a moment to see its signal in the "
-            "timeline, where you can flag it for an annotator."
-            + " Days with nothing recorded have no row."
-            * skipped
+            f"timeline, where you can flag it for an annotator.{note}"
         )
 
 

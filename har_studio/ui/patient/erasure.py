@@ -27,7 +27,7 @@ def show_outcome() -> None:
         st.title("Patient erased", anchor=False)
         st.success(f"The patient and {counted(outcome.recordings, 'recording')} were erased.")
         _show_remains(outcome)
-        st.page_link(frame.PATIENTS, label="See all patients", icon=":material/group:")
+        frame.link(frame.PATIENTS, "See all patients", "group")
         st.stop()
 
 

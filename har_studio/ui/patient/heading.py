@@ -9,13 +9,13 @@ import streamlit as st
 from har_engine.errors import InputError
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
+from har_studio.services.patients import clinician_access
 from har_studio.services.patients.patients import PatientInfo, get_patient, update_patient
 from har_studio.services.summaries.patient import PatientSummary, patient_summary
 from har_studio.ui.common import frame
-from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.messages import applying, refusals
 from har_studio.ui.common.status import SIMULATED_BADGE
 from har_studio.ui.common.text import plain
-from har_studio.ui.patient.clinicians import clinicians_menu
 from har_studio.ui.patient.erasure import erase_button, show_outcome
 from har_studio.web.downloads import asked_period
 
@@ -27,7 +27,7 @@ def open_summary(studio: Studio) -> PatientSummary:
         show_outcome()
         st.title("Patient", anchor=False)
         st.info("There is no such patient. They may have been deleted, or the link is wrong.")
-        st.page_link(frame.PATIENTS, label="See all patients", icon=":material/group:")
+        frame.link(frame.PATIENTS, "See all patients", "group")
         st.stop()
     top = st.container(horizontal=True, vertical_alignment="center")
     name = f" :gray[{plain(patient.name)}]" if patient.name else ""
@@ -35,10 +35,10 @@ def open_summary(studio: Studio) -> PatientSummary:
     if patient.simulated:
         top.markdown(SIMULATED_BADGE, width="content")
     with top:
-        clinicians_menu(studio, patient.id)
-    if may(studio, Action.EDIT_PATIENTS) and top.button("Edit details", icon=":material/tune:"):
-        _edit(studio, patient)
-    with top:
+        if may(studio, Action.GIVE_PATIENTS):
+            _clinicians_menu(studio, patient.id)
+        if may(studio, Action.EDIT_PATIENTS) and st.button("Edit details", icon=":material/tune:"):
+            _edit(studio, patient)
         erase_button(studio, patient)
     with st.spinner("Summarising"):
         found = _asked_summary(studio, patient)
@@ -50,6 +50,27 @@ def open_summary(studio: Studio) -> PatientSummary:
     if found.first and found.last and found.dates:
         _choose_period(found.first, found.last, found.dates)
     return found
+
+
+def _clinicians_menu(studio: Studio, patient_id: int) -> None:
+    """Draw the menu that gives the patient to clinicians, if there are any."""
+    if not (clinicians := clinician_access.list_clinicians(studio, patient_id)):
+        return
+    count = sum(each.has_patient for each in clinicians)
+    with st.popover(f"Clinicians: {count}", icon=":material/stethoscope:", key="clinicians"):
+        st.caption("Those ticked see this patient's name, summary and timelines.")
+        for clinician in clinicians:
+            ticked = clinician.has_patient
+            st.checkbox(
+                plain(clinician.name),
+                ticked,
+                # The state is in the key, so that the box follows a change in another tab.
+                key=f"care-{patient_id}-{clinician.id}-{ticked}",
+                on_change=clinician_access.revoke_access
+                if ticked
+                else clinician_access.grant_access,
+                args=(studio, patient_id, clinician.id),
+            )
 
 
 def _asked_patient(studio: Studio) -> PatientInfo | None:
@@ -121,6 +142,5 @@ def _edit(studio: Studio, patient: PatientInfo) -> None:
         )
         saved = st.form_submit_button("Save", type="primary")
     if saved:
-        with refusals():
+        with applying():
             update_patient(studio, patient.id, code=code, name=name, timezone=zone)
-            st.rerun()

@@ -5,8 +5,7 @@ import streamlit as st
 from har_engine.clinical.summary import Session
 from har_engine.utils.formatting import counted
 from har_studio.core.studio import Studio
-from har_studio.reports import NOT_A_MEDICAL_DEVICE, validated_on
-from har_studio.reports.wording import TRUST_GROUPS, zone_text
+from har_studio.reports.wording import NOT_A_MEDICAL_DEVICE, TRUST_GROUPS, validated_on, zone_text
 from har_studio.services.recordings.recordings import get_recording
 from har_studio.services.summaries.patient import PatientSummary
 from har_studio.ui.common.status import POLL_S, is_busy

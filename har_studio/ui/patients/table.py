@@ -52,7 +52,8 @@ def _row(overview: PatientOverview) -> None:
     who, last, valid, *figures, trend, review = _columns(row, joined=not labelled)
     name = f" {plain(patient.name)}" if patient.name else ""
     with who:
-        frame.link_to_patient(patient.id, f":primary[**{plain(patient.code)}**]{name}")
+        title = f":primary[**{plain(patient.code)}**]{name}"
+        frame.link(frame.PATIENT, title, "person", patient=patient.id)
     if patient.simulated:
         who.markdown(SIMULATED_BADGE)
     when = f"{overview.last_recording:%d %b %Y}" if overview.last_recording else "No clock time"

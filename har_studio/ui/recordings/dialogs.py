@@ -71,9 +71,8 @@ def _edit(studio: Studio, info: recordings.RecordingInfo) -> None:
 
 @st.dialog("Delete this recording?", on_dismiss=_forget)
 def _delete(studio: Studio, info: recordings.RecordingInfo) -> None:
-    checked = f", with {duration_text(info.checked_ms / 1000)} checked by a person" * (
-        info.checked_ms > 0
-    )
+    length = duration_text(info.checked_ms / 1000)
+    checked = f", with {length} checked by a person" if info.checked_ms else ""
     st.write(
         f"**{plain(info.name)}** of patient {plain(info.patient_code)} loses its samples and all "
         f"its labels{checked}. This cannot be undone."

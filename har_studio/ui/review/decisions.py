@@ -20,21 +20,18 @@ def decision_buttons(
     if studio.is_local or not may(studio, Action.SUBMIT):
         return
     if not choice.view:
-        _own_buttons(studio, info, found.of(studio.user_id), choice)
+        own = found.of(studio.user_id)
+        if may(studio, Action.APPROVE):
+            if st.button("Approve", type="primary"):
+                _approve_own_dialog(studio, info, choice)
+        elif st.button("Submit again" if own and own.submission_id else "Submit", type="primary"):
+            _submit_dialog(studio, info)
     for work in found.works:
         if work.state == "submitted" and choice.view == submission_view(work.submission_id):
             if st.button("Return", icon=":material/undo:"):
                 _return_dialog(studio, work)
             if st.button("Approve", type="primary"):
                 _approve_dialog(studio, info, work)
-
-
-def _own_buttons(studio: Studio, info: RecordingInfo, work: Work | None, choice: Choice) -> None:
-    approves = may(studio, Action.APPROVE)
-    again = work is not None and work.submission_id is not None
-    label = "Approve" if approves else "Submit again" if again else "Submit"
-    if st.button(label, type="primary"):
-        (_approve_own_dialog if approves else _submit_dialog)(studio, info, choice)
 
 
 def _show_checked_share(studio: Studio, info: RecordingInfo) -> None:
@@ -45,7 +42,7 @@ def _show_checked_share(studio: Studio, info: RecordingInfo) -> None:
 
 
 @st.dialog("Submit your labels")
-def _submit_dialog(studio: Studio, info: RecordingInfo, _: Choice) -> None:
+def _submit_dialog(studio: Studio, info: RecordingInfo) -> None:
     _show_checked_share(studio, info)
     st.caption("A reviewer gets them as they are now, without your later edits.")
     if st.button("Submit for approval", type="primary"):

@@ -38,7 +38,7 @@ def whose_labels(studio: Studio, info: RecordingInfo, found: WorkStatus) -> Choi
         if may(studio, Action.APPROVE):
             choice = _choose(studio, info.id, found, options)
         if len(found.works) > 1:
-            frame.link(frame.AGREEMENT, info.id, "Agreement", ":material/compare_arrows:")
+            frame.link(frame.AGREEMENT, "Agreement", "compare_arrows", recording=info.id)
         if choice.view:
             st.caption("These labels are read only. To edit, choose My draft.", width="content")
         elif own and own.submission_id:

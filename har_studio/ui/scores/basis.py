@@ -1,10 +1,10 @@
 """Captions that say which data the scores are based on."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from har_engine.models.model import Inputs
-from har_engine.utils.formatting import counted, duration_text, share_text
+from har_engine.utils.formatting import duration_text, share_text
 from har_studio.charts.recording.stack import CHANNELS
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import get_model_use
@@ -37,21 +37,6 @@ def basis_text(
     counts = Counter(seen.values())
     sentences = [_SEEN[was].format(_people(counts[was], len(seen))) for was in _SEEN if counts[was]]
     return " ".join([amount, *sentences])
-
-
-def confirmed_text(confirmed_ms: Mapping[str, int]) -> str:
-    if not confirmed_ms:
-        return ""
-    parts = [
-        f"{duration_text(time_ms / 1000)} from {name}" for name, time_ms in confirmed_ms.items()
-    ]
-    return f"Confirmed spans **favour the method they were confirmed from**: {', '.join(parts)}."
-
-
-def left_out_text(methods: Sequence[str]) -> str:
-    if not methods:
-        return ""
-    return f"Left out for not having labelled every recording: {counted(len(methods), 'method')}."
 
 
 def inputs_text(name: str) -> str:

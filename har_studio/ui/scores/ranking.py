@@ -10,6 +10,7 @@ import streamlit as st
 from har_engine.methods import Method, default_method
 from har_engine.models.card import ScoreValues
 from har_engine.utils.formatting import counted
+from har_studio.ui.common import frame
 
 
 class _Score(NamedTuple):
@@ -84,11 +85,8 @@ def show_ranking(
             width=180,
         )
         everything = st.toggle(f"Show all {len(scores)} methods", key=f"all-{key}")
-        st.caption(
-            "Click a heading to sort."
-            if everything
-            else "Each recognizer with its best post-processor. Click a heading to sort."
-        )
+        which = "" if everything else "Each recognizer with its best post-processor. "
+        st.caption(f"{which}Click a heading to sort.")
     lead.success(opening + verdict(scores, by), icon=":material/trophy:")
     lead.markdown(basis)
     order = ranked(scores, by)
@@ -106,13 +104,6 @@ def score_table(rows: Mapping[str, ScoreValues], heading: str, key: str) -> None
         pattern = "%.2f s" if is_error else "%.1f%%"
         columns[name] = st.column_config.NumberColumn(title, help=meaning, format=pattern)
     table.insert(0, heading, list(rows))
-    st.dataframe(
-        table,
-        column_config=columns,
-        hide_index=True,
-        row_height=_ROW_PX,
-        height="content" if len(rows) <= _MAX_VISIBLE_ROWS else _ROW_PX * _MAX_VISIBLE_ROWS,
-        placeholder="–",
-        key=key,
-        alt=f"Scores by {heading.lower()}",
-    )
+    height = "content" if len(rows) <= _MAX_VISIBLE_ROWS else _ROW_PX * _MAX_VISIBLE_ROWS
+    alt = f"Scores by {heading.lower()}"
+    frame.table(table, key, alt, column_config=columns, row_height=_ROW_PX, height=height)

@@ -7,7 +7,7 @@ from har_engine.utils.formatting import counted
 from har_studio.core.studio import Studio
 from har_studio.services.labels.removal import label_usage
 from har_studio.services.labels.renaming import NO_ACTIVITY, merge_labels, rename_label
-from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.messages import applying, refusals
 from har_studio.ui.common.text import plain
 
 
@@ -20,9 +20,8 @@ def rename_dialog(studio: Studio, label: Label) -> None:
             "and files with the old name still give this label, so no other label can take it."
         )
         if st.form_submit_button("Rename label", type="primary"):
-            with refusals():
+            with applying():
                 rename_label(studio, label.name, new_name)
-                st.rerun()
 
 
 @st.dialog("Merge a label")

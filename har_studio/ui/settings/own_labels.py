@@ -21,7 +21,7 @@ from har_studio.core.studio import Studio
 from har_studio.services.labels.catalogue import recolour, set_counts_as, set_kind
 from har_studio.services.labels.removal import remove_label
 from har_studio.ui.common.listing import paged
-from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.messages import applying, refusals
 from har_studio.ui.common.text import plain
 from har_studio.ui.settings.dialogs import merge_dialog, rename_dialog
 
@@ -63,6 +63,21 @@ def colour_and_name(studio: Studio, label: Label, locked: bool, text: str) -> No
         st.text(text, width="stretch")
 
 
+def choose_kind(title: str, kind: LabelKind, **options: Any) -> LabelKind:
+    kinds = list(KINDS)
+    chosen: LabelKind = st.selectbox(title, kinds, kinds.index(kind), KINDS.__getitem__, **options)
+    return chosen
+
+
+def choose_counts_as(title: str, counts_as: CountsAs | None, **options: Any) -> CountsAs | None:
+    choices = get_args(CountsAs)
+    index = choices.index(counts_as) if counts_as else None
+    chosen: CountsAs | None = st.selectbox(
+        title, choices, index, str.capitalize, placeholder="Not set", **options
+    )
+    return chosen
+
+
 def _warn_of_undecided(labels: LabelSet, names: list[str]) -> None:
     undecided = [n for n in names if not labels.counts_as(n) and labels.kind_of(n) != "transition"]
     if not undecided:
@@ -82,22 +97,12 @@ def _own_row(studio: Studio, labels: LabelSet, label: Label, locked: bool) -> No
     with title:
         # As stored, so that names which differ only in an underscore can be told apart.
         colour_and_name(studio, label, locked, name)
-    kind.selectbox(
-        plain(f"Kind of {name}"),
-        list(KINDS),
-        list(KINDS).index(label.kind),
-        format_func=KINDS.__getitem__,
-        **_saving(studio, label, "kind", set_kind, locked),
-    )
-    choices = get_args(CountsAs)
-    counts_as.selectbox(
-        plain(f"{name} counts as"),
-        choices,
-        choices.index(label.counts_as) if label.counts_as else None,
-        format_func=str.capitalize,
-        placeholder="Not set",
-        **_saving(studio, label, "counts_as", set_counts_as, locked),
-    )
+    with kind:
+        saving = _saving(studio, label, "kind", set_kind, locked)
+        choose_kind(plain(f"Kind of {name}"), label.kind, **saving)
+    with counts_as:
+        saving = _saving(studio, label, "counts_as", set_counts_as, locked)
+        choose_counts_as(plain(f"{name} counts as"), label.counts_as, **saving)
     if name in BUILTIN_LABELS:
         actions.caption("Added here, and also built in.")
         return
@@ -115,9 +120,8 @@ def _own_row(studio: Studio, labels: LabelSet, label: Label, locked: bool) -> No
     elif merge:
         merge_dialog(studio, labels, label, twin)
     elif remove:
-        with refusals():
+        with applying():
             remove_label(studio, name)
-            st.rerun()
 
 
 def _twin(labels: LabelSet, name: str) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import streamlit as st
 from streamlit.typing import UploadedFile
@@ -18,14 +19,8 @@ from har_studio.services.patients.patients import clean_code
 from har_studio.ui.common.messages import show_refusal, show_warnings
 from har_studio.ui.common.option_wording import TITLES
 from har_studio.ui.common.text import plain
+from har_studio.ui.files import reading_options
 from har_studio.ui.files.read_once import Memo, read_once
-from har_studio.ui.files.reading_options import (
-    current_options,
-    open_options,
-    redraw_opened,
-    set_option,
-    show_options,
-)
 from har_studio.ui.files.reading_questions import ask
 from har_studio.ui.upload.groups import Group, group_uploads
 from har_studio.ui.upload.preview import read_signal, show_preview
@@ -60,32 +55,22 @@ def preview_files(studio: Studio, files: Sequence[UploadedFile]) -> list[Upload 
     for group in groups:
         with st.container(border=True, key=f"card-{group.key}"):
             uploads += _card(studio, group, keys)
-    redraw_opened(keys)
+    reading_options.redraw_opened(keys)
     return uploads
 
 
 def _card(studio: Studio, group: Group, all_keys: list[str]) -> list[Upload | None]:
-    memo, options = _memo(group, None), current_options(group.key)
+    memo, options = _memo(group, None), reading_options.current_options(group.key)
     st.subheader(plain(group.title), anchor=False)
     if len(group.files) > 1:
         names = ", ".join(file.name.rpartition("/")[2] for file in group.files)
         st.caption(f"One recording from {len(group.files)} files: {plain(names)}")
     if group.guessed:
-        show_warnings(("Some names were uploaded twice. Check that these files belong together.",))
+        show_warnings("Some names were uploaded twice. Check that these files belong together.")
     body = st.container()
     # Drawn before the slow reading: a run that is cut short forgets widgets it has not drawn.
-    show_options(
-        studio,
-        group.key,
-        all_keys,
-        lambda: read_once(
-            memo,
-            "titles",
-            group.files,
-            options.encoding,
-            lambda at: column_titles(at, options.encoding),
-        ),
-    )
+    titles = partial(_read_titles, group, memo, options.encoding)
+    reading_options.show_options(studio, group.key, all_keys, titles)
     with body:
         try:
             return [_preview(studio, group, group.key, memo, options)]
@@ -137,10 +122,8 @@ def _part(studio: Studio, group: Group, part: str, options: ReadOptions) -> Uplo
         try:
             upload = _preview(studio, group, key, _memo(group, part), options)
             if upload and code.strip():
-                name = f"{upload.name} ({part})"
-                return replace(
-                    upload, name=name, patient_code=clean_code(code), placement=placement
-                )
+                name, code = f"{upload.name} ({part})", clean_code(code)
+                return replace(upload, name=name, patient_code=code, placement=placement)
         except Ambiguous as question:
             ask(group.key, question, part)
         except InputError as error:
@@ -151,7 +134,7 @@ def _part(studio: Studio, group: Group, part: str, options: ReadOptions) -> Uplo
 def _refuse(group: Group, error: InputError) -> None:
     show_refusal(error)
     if error.option in TITLES:
-        open_options(group.key, str(error))
+        reading_options.open_options(group.key, str(error))
 
 
 def _preview(
@@ -159,10 +142,8 @@ def _preview(
 ) -> Upload | None:
     signal = _read(group, memo, options)
     if any(warning.code == OTHER_DEVICES for warning in signal[0].warnings):
-        asking = (group.key, "part", ASK)
-        st.button(
-            "Choose another device, or split", f"other-{key}", on_click=set_option, args=asking
-        )
+        ask_which = partial(reading_options.set_option, group.key, "part", ASK)
+        st.button("Choose another device, or split", f"other-{key}", on_click=ask_which)
     try:
         shown = show_preview(studio, key, memo, *signal, options.encoding)
     except InputError as error:  # It is about the label file.
@@ -173,6 +154,10 @@ def _preview(
 
 def _read(group: Group, memo: Memo, options: ReadOptions) -> tuple[Recording, Envelope]:
     return read_once(memo, "signal", group.files, options, lambda at: read_signal(at, options))
+
+
+def _read_titles(group: Group, memo: Memo, encoding: str | None) -> Sequence[str]:
+    return read_once(memo, "titles", group.files, encoding, lambda at: column_titles(at, encoding))
 
 
 def _memo(group: Group, part: str | None) -> Memo:

@@ -52,7 +52,7 @@ def show_preview(
             f"{coverage.rows:,} rows · {start_text(recording.start_time)}  \n{sensors.capitalize()}"
         )
         _show_understood(recording.understood)
-        show_warnings(tuple(map(on_a_card, about_the_signal(recording.warnings))))
+        show_warnings(*map(on_a_card, about_the_signal(recording.warnings)))
         label_file = st.file_uploader(
             "Label file (optional)", key=f"labels-{key}", help=LABEL_FILE_HELP
         )

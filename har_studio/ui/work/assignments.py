@@ -8,7 +8,7 @@ from har_studio.services.recordings.choices import recording_choices
 from har_studio.services.team.assignments import assign
 from har_studio.services.team.handover import count_local_work, hand_over
 from har_studio.services.team.people import labellers
-from har_studio.ui.common.messages import refusals
+from har_studio.ui.common.messages import applying
 
 _OFFERED = 200
 
@@ -23,9 +23,8 @@ def assign_dialog(studio: Studio) -> None:
     users = st.multiselect("People", people, format_func=people.__getitem__)
     st.caption("Annotators do not see each other's labels. Choose two to measure their agreement.")
     if st.button("Assign", type="primary"):
-        with refusals():
+        with applying():
             assign(studio, recordings, users)
-            st.rerun()
 
 
 def handover_form(studio: Studio) -> None:
@@ -39,6 +38,5 @@ def handover_form(studio: Studio) -> None:
         people = labellers(studio)
         user_id = st.selectbox("Give it to", people, None, people.__getitem__, width=320)
         if st.button("Hand over", disabled=user_id is None) and user_id:
-            with refusals(), st.spinner("Handing over"):
+            with applying(), st.spinner("Handing over"):
                 hand_over(studio, user_id)
-                st.rerun()

@@ -326,3 +326,11 @@ def test_an_id_that_names_no_model_job_is_refused(studio, store):
     for job_id in (analysis, analysis + 1, 0, 2**70):
         with pytest.raises(InputError, match=f"no training or adaptation job {job_id}"):
             get_model_job(studio, job_id)
+
+
+def test_jobs_and_refusals_word_the_placement(studio, labelled):
+    ids = [labelled(1, "lower_back"), labelled(2)]
+    with pytest.raises(InputError, match="placements: lower back, wrist"):
+        start_training(studio, ids, name="Ward", recognizers=["tree"])
+    start_training(studio, ids[:1], name="Ward", recognizers=["tree"])
+    assert list_model_jobs(studio)[0].title == "Ward (lower back)"
