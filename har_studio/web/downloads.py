@@ -23,7 +23,7 @@ from har_studio.reports import bouts_csv, cohort_summaries, days_csv, patient_pd
 from har_studio.services.accounts.audit_log import AuditFilter, audit_csv
 from har_studio.services.annotation.effective_labels import EFFECTIVE
 from har_studio.services.patients.patients import get_patient
-from har_studio.services.recordings.exporting import annotation_text, export_name
+from har_studio.services.recordings.exporting import export_view
 from har_studio.services.recordings.recordings import get_recording
 from har_studio.services.summaries.patient import PatientSummary, patient_summary
 from har_studio.web.auth.auth_middleware import asking_studio
@@ -68,8 +68,8 @@ def _labels(studio: Studio, query: Mapping[str, str]) -> File:
         raise _wrong_link()
     info = get_recording(studio, _id(query, "recording"))
     checked_only, view = query.get("spans") == "checked", query.get("labels", EFFECTIVE)
-    text = annotation_text(studio, info, format, checked_only=checked_only, view=view)
-    return File(export_name(info, format), FORMATS[format].mime, text)
+    export = export_view(studio, info, format, checked_only=checked_only, view=view)
+    return File(export.file_name, export.mime, export.chunks)
 
 
 def _audit(studio: Studio, query: Mapping[str, str]) -> File:

@@ -208,7 +208,7 @@ case(review_assist.suggest, "yyy--", None, on("recording", 0, 1000))
 case(review_assist.snap, "yyy--", None, on("recording", 5000, 1000))
 case(label_import.import_labels, "yyy--", "imported labels", on("recording", LYING))
 case(exporting.export_labels, "yyy--", "exported labels", on("recording"))
-case(exporting.annotation_text, "yyy--", "exported labels", with_info)
+case(exporting.export_view, "yyy--", "exported labels", with_info)
 
 # Working together
 case(tasks.my_work, "yyy--", None)

@@ -14,12 +14,8 @@ from har_studio.core.caches import ERASED, WIPED, clear_patient_caches
 from har_studio.core.disk import StorageError, storage_faults
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.model_choice import is_unused
-from har_studio.services.maintenance.data_lineage import (
-    TrainedModel,
-    backups_holding,
-    models_trained_on,
-    starter_digests,
-)
+from har_studio.services.maintenance import data_lineage
+from har_studio.services.maintenance.data_lineage import TrainedModel
 from har_studio.services.patients.patients import visible_patient
 from har_studio.services.samples.staging import sweep
 
@@ -97,7 +93,7 @@ def compact(studio: Studio) -> None:
         erased = unfinished_erasures(session)
     clear_patient_caches()
     sweep(studio)
-    starters = starter_digests()
+    starters = data_lineage.starter_digests()
     with studio.writing() as session:
         _clear_cards_of_deleted_models(session, starters)
     if studio.database.file:
@@ -119,8 +115,8 @@ def unfinished_erasures(session: Session) -> set[int | None]:
 def _plan(studio: Studio, session: Session, row: PatientRow) -> Erasure:
     return Erasure(
         len(session.scalars(select(RecordingRow.id).filter_by(patient_id=row.id)).all()),
-        models_trained_on(session, row),
-        backups_holding(session, studio.database.file, row.id),
+        data_lineage.models_trained_on(session, row),
+        data_lineage.backups_holding(session, studio.database.file, row.id),
         studio.database.is_sqlite,
     )
 

@@ -40,30 +40,26 @@ def export_labels(
     info = get_recording(studio, recording_id)
     method = None if method is None else Method.parse(method).name
     track = _predicted(studio, info, method) if method else _annotated(studio, info)
-    chunks = _written(studio, info, format, track, checked_only)
-    return Export(export_name(info, format, method), FORMATS[format].mime, chunks)
+    return _export(studio, info, format, track.reference() if checked_only else track, method)
 
 
-def annotation_text(
+def export_view(
     studio: Studio, info: RecordingInfo, format: str, *, checked_only: bool, view: str = EFFECTIVE
-) -> Iterator[str]:
+) -> Export:
     """Export the labels as the editor shows them, even if there are none yet."""
     require(studio, Action.EXPORT)
     track = get_annotation(studio, info.id, view).track
-    return _written(studio, info, format, track, checked_only)
+    return _export(studio, info, format, track.reference() if checked_only else track)
 
 
-def export_name(info: RecordingInfo, format: str, method: str | None = None) -> str:
-    words = ("simulated" if info.simulated else None, file_stem(info.name), method, format)
-    return "_".join(filter(None, words)) + FORMATS[format].suffix
-
-
-def _written(
-    studio: Studio, info: RecordingInfo, format: str, track: Track, checked_only: bool
-) -> Iterator[str]:
-    track = track.reference() if checked_only else track
+def _export(
+    studio: Studio, info: RecordingInfo, format: str, track: Track, method: str | None = None
+) -> Export:
     audit.record_export(studio, "exported labels", recording_id=info.id, detail=format)
-    return write_labels(format, track, StoredSource(studio, info.id), name=info.name)
+    words = ("simulated" if info.simulated else None, file_stem(info.name), method, format)
+    file_name = "_".join(filter(None, words)) + FORMATS[format].suffix
+    chunks = write_labels(format, track, StoredSource(studio, info.id), name=info.name)
+    return Export(file_name, FORMATS[format].mime, chunks)
 
 
 def _predicted(studio: Studio, info: RecordingInfo, method: str) -> Track:
