@@ -1,5 +1,6 @@
 import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -50,6 +51,14 @@ def pytest_generate_tests(metafunc):
         marker = metafunc.definition.get_closest_marker
         backends = ("sqlite", "postgresql") if marker("both_databases") else ("sqlite",)
         metafunc.parametrize("backend", marker("only_on").args if marker("only_on") else backends)
+
+
+@pytest.fixture(autouse=True)
+def _keep_main_module():
+    """Streamlit's AppTest leaves its page as `__main__`, which later forks would run again."""
+    main = sys.modules["__main__"]
+    yield
+    sys.modules["__main__"] = main
 
 
 @pytest.fixture(scope="session")
