@@ -6,7 +6,7 @@ The edges are the pairs that the paper's Tables 2 and 4 name.
 from collections.abc import Sequence
 from itertools import combinations
 
-from har_engine.labels import BUILTIN_LABELS, LabelSet
+from har_engine.labels import LabelSet
 
 _NEIGHBOURS = {
     "lying": ("sitting", "standing"),
@@ -27,7 +27,7 @@ def connected(a: str, b: str) -> bool:
     return a != b and (frozenset((a, b)) in _EDGES or not {a, b} <= _KNOWN)
 
 
-def edges(labels: Sequence[str], label_set: LabelSet = BUILTIN_LABELS) -> list[tuple[str, str]]:
+def edges(labels: Sequence[str], label_set: LabelSet) -> list[tuple[str, str]]:
     """Return the undirected edges among the still and moving activities in `labels`."""
     basic = [name for name in labels if label_set.kind_of(name) in ("static", "dynamic")]
     return [(a, b) for a, b in combinations(basic, 2) if connected(a, b)]

@@ -42,7 +42,8 @@ def explain_std_ta(studio: Studio, settings: Mapping[str, float], labels: Sequen
     rules.markdown("**How STD-TA marks transitions**\n" + _RULES.format_map(settings))
     with graph:
         st.markdown("**Transition graph** :gray[A line is a possible transition.]")
-        figure = graph_figure(edges(labels), get_label_set(studio))
+        label_set = get_label_set(studio)
+        figure = graph_figure(edges(labels, label_set), label_set)
         frame.draw(figure, "graph", "The transition graph")
 
 

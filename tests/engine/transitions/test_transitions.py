@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from har_engine.features.statistical import STATISTICAL
+from har_engine.labels import BUILTIN_LABELS, Label, LabelSet
 from har_engine.models.training import Corpus
 from har_engine.recognizers.cusum import Cusum
 from har_engine.recognizers.knn import Knn
@@ -40,7 +41,10 @@ def said(recognizer, examples):
 def test_the_graph_joins_what_a_body_can_do():
     labels = ["lying", "standing", "walking", "running", "sit_to_stand"]
 
-    assert edges(labels) == [("lying", "standing"), ("standing", "walking"), ("walking", "running")]
+    built_in = [("lying", "standing"), ("standing", "walking"), ("walking", "running")]
+    assert edges(labels, BUILTIN_LABELS) == built_in
+    own = LabelSet([Label("kneeling", "static")])
+    assert edges(["standing", "kneeling"], own) == [("standing", "kneeling")]
     assert connected("falling", "lying")
     assert not connected("falling", "falling")
 
