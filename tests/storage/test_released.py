@@ -73,13 +73,14 @@ def test_the_model_file_is_known_where_it_was_trained_and_brings_its_labels_else
     assert [(e.name, e.kind) for e in get_label_set(studio).own] == [("with aid", "dynamic")]
 
 
-def respelled(name, data):
-    """A file of the model, as it would be if users had typed the label with a capital."""
+def respelled(name, data, spelling=b'"Cycling"'):
+    """A file of the model, as it would be if users had given `cycling` another name."""
     if name.endswith(".json"):
-        return data.replace(b'"cycling"', b'"Cycling"')
+        return data.replace(b'"cycling"', spelling)
     if name.endswith(".npy"):
         return data
-    return zip_files({inner: respelled(inner, each) for inner, each in unzip_files(data).items()})
+    files = unzip_files(data).items()
+    return zip_files({inner: respelled(inner, each, spelling) for inner, each in files})
 
 
 @pytest.mark.only_on("sqlite")
@@ -90,3 +91,10 @@ def test_a_models_own_spellings_of_known_labels_add_none(studio):
     assert [(label.name, label.kind) for label in labels.own] == [("With_Aid", "other")]
     assert labels.aliases == {"Cycling": "cycling", "with aid": "With_Aid"}
     assert set(get_model(studio, model_id).card.labels) == {"sitting", "cycling", "With_Aid"}
+
+
+@pytest.mark.only_on("sqlite")
+def test_labels_that_a_model_tells_apart_are_not_merged(studio):
+    model_id = import_model(studio, respelled("model", MODEL, b'"With Aid"'))
+    assert get_label_set(studio).aliases == {}
+    assert set(get_model(studio, model_id).card.labels) == {"sitting", "With Aid", "with aid"}

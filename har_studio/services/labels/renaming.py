@@ -54,9 +54,13 @@ def add_model_labels(session: Session, card: ModelCard) -> None:
     """Add a model's new labels. Its own spelling of a known label becomes an alias."""
     for name in card.labels:
         found = label_set(session).find(name)
-        if found is None:
+        names = {found.name, *found.aliases} if found else set()
+        if name in names:
+            continue
+        # Labels that the model tells apart stay apart, even if they are spelled alike.
+        if found is None or names.intersection(card.labels):
             add_labels(session, [name])
             row = label_row(session, name)
             row.kind, row.counts_as = card.kinds.get(name, "other"), card.counts_as.get(name)
-        elif name not in (found.name, *found.aliases):
+        else:
             label_row(session, found.name).aliases = [*found.aliases, name]
