@@ -109,12 +109,14 @@ def summarise(
         track = movement.non_wear
         if chosen:
             track = predicted_track(source, chosen, method, notes.append)
+        spelled = {name: label_set.find(name) for name in own[key].labels}
+        names = {name: label.name for name, label in spelled.items() if label}
         labelled.append(
             summary.SummaryInput(
                 key,
                 start and start.replace(tzinfo=start.tzinfo or zone),
                 worn_at,
-                track.overlay(own[key]),
+                track.overlay(own[key].renamed(names)),
                 movement,
                 model_labels=chosen.card.labels if chosen else tuple(BUILTIN_LABELS),
             )
@@ -149,8 +151,8 @@ def _label_set(known: LabelSet, counts_as: Mapping[str, CountsAs] | None) -> Lab
             raise InputError(f"{name!r} cannot count as {total!r}.", f"Use one of {choices}.")
         if BUILTIN_LABELS.find(name):
             raise InputError(f"{name!r} is a built-in label.", "Leave it out of `counts_as`.")
-        name = label_name(name.strip())
-        labels[name] = replace(labels.get(name, Label(name, "other")), counts_as=total)
+        label = known.find(name) or Label(label_name(name.strip()), "other")
+        labels[label.name] = replace(label, counts_as=total)
     return LabelSet(labels.values())
 
 

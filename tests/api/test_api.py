@@ -150,6 +150,14 @@ def test_own_labels_count_as_they_are_said_to(made):
     assert said["walking_s"][0] == said["label_with aid_s"][0] == labels["end_s"][1] - 5
 
 
+def test_counts_as_reaches_every_spelling_of_a_label(made):
+    labels = spans((0, 5, "With_Aid"), (5, made["recording"].duration_s, "with aid"))
+    asked = {"placement": "wrist", "labels": labels, "counts_as": {"With aid": "walking"}}
+    with pytest.warns(api.DataWarning, match="No model"):
+        session = api.summarise(made["recording"], **asked).sessions.iloc[0]
+    assert session["walking_s"] == session["label_With aid_s"] == labels["end_s"][1]
+
+
 def test_a_placement_with_no_model_is_summarised_from_labels(made):
     labels = [made["reference"], None]
     summary = api.summarise([made["recording"]] * 2, placement="wrist", labels=labels)
