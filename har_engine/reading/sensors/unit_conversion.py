@@ -89,7 +89,7 @@ def convert_acc(
         stated = StatedUnit(fitting, "as gravity shows")
     if stated is None:
         raise _unit_question(
-            f"The unit of acceleration is unclear: its steady part is {_size(lower)} to "
+            f"The unit of acceleration is unclear: at rest the sensor reads {_size(lower)} to "
             f"{_size(upper)}, where gravity gives a constant 1 in g and 9.8 in m/s².",
             steady,
         )
@@ -105,9 +105,7 @@ def convert_acc(
             f"Acceleration was read in {unit.name} but looks like {fitting.name}.",
             UNIT_REMEDIES["acc"],
         )
-    notes.say(
-        f"Acceleration is in {unit.name}, {stated.reason}: its steady part is {_size(steady)}."
-    )
+    notes.say(f"Acceleration is in {unit.name}, {stated.reason}: at rest it reads {_size(steady)}.")
     converted = scaled(stream, unit)
     if linear:
         return converted, fits and upper - lower <= _GRAVITY_SPREAD * steady

@@ -72,7 +72,7 @@ def test_a_card_says_where_an_option_is_and_asks_about_labels_itself(tmp_path):
 def test_the_question_about_counts_offers_only_units_that_fit(tmp_path, counts, written, first):
     path = tmp_path / "counts.csv"
     path.write_text("time,ax,ay,az\n" + "".join(f"{n / 50},0,0,{counts}\n" for n in range(600)))
-    with pytest.raises(Ambiguous, match=f"steady part is {written} to") as asked:
+    with pytest.raises(Ambiguous, match=f"the sensor reads {written} to") as asked:
         read_recording(path, ReadOptions())
     assert asked.value.choices[0] == first
 
