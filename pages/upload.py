@@ -44,7 +44,7 @@ def store(upload: Upload, code: str, placement: Placement) -> int | None:
 
 studio = studio_for(Action.UPLOAD, "Upload")
 st.title("Upload", anchor=False)
-left, right = st.columns([3, 2], gap="medium")
+left, right = st.columns(2, gap="medium")
 with left:
     drop_zone = st.container()
     whole_folder = st.toggle("Choose a whole folder")

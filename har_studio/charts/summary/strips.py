@@ -66,7 +66,8 @@ def session_row(session: Session, labels: LabelSet) -> go.Figure:
     row = _Row(strip, edges_ms, lambda ms: duration_text(ms / 1000))
     figure = _figure([row], unit_ms, labels, broad=not exact, height_px=170)
     figure.update_xaxes(title=f"Time from the start ({unit})", range=[0, length_ms / unit_ms])
-    return figure.update_yaxes(visible=False)
+    # A legend of several rows then narrows the strip, instead of covering it.
+    return figure.update_yaxes(visible=False).update_layout(minreducedheight=24)
 
 
 def _cell_shares(row: _Row, labels: LabelSet, broad: bool) -> dict[str, Floats]:
