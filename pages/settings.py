@@ -29,7 +29,7 @@ with st.form(f"new-label-{len(labels)}"):
         counts_as = own_labels.choose_counts_as("Counts as", None, help=COUNTS_AS_HELP, width=170)
         colour = st.color_picker("Colour", catalogue.next_colour(labels))
         submitted = st.form_submit_button("Add label", type="primary")
-    st.caption("Give a new label on the Review page. A model that you train then learns it.")
+    st.caption("Use a new label on the Review page, and a model that you train will learn it.")
 if submitted:
     with applying():
         catalogue.add_label(studio, name, kind, colour, counts_as)

@@ -53,7 +53,7 @@ with left:
         accept_multiple_files="directory" if whole_folder else True,
     )
     st.caption(
-        "CSV, text, .xlsx, .zip or .gz. An export with a file a sensor becomes one recording. "
+        "CSV, text, .xlsx, .zip or .gz. An export with one file for each sensor becomes one recording. "
         "This layout always works: `time,ax,ay,az[,gx,gy,gz][,pressure][,label]`."
     )
 with right:

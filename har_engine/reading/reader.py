@@ -35,7 +35,7 @@ _SLACK_S = 2.0
 
 
 def read_recording(path: Path, options: ReadOptions = _NO_OPTIONS) -> Recording:
-    """Read a file (also gzipped), or a folder or zip with a file a sensor."""
+    """Read a file (also gzipped), or a folder or zip with one file for each sensor."""
     zone, start = given_zone(options), given_start(options)
     units, included = _given_units(options), given_gravity(options.gravity)
     notes = Notes()

@@ -170,5 +170,5 @@ def _open_entry(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> IO[bytes]:
 def _too_many_files(name: str) -> InputError:
     return InputError(
         f"{name} holds more than {MAX_FILES} files.",
-        "Give one recording: a file, or a folder or zip with a file a sensor.",
+        "Give one recording: a file, or a folder or zip with one file for each sensor.",
     )

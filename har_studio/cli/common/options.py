@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from har_engine.placements import PLACEMENTS
 
-PATH_HELP = "A recording: a file (also .gz or .xlsx), or a folder or zip with a file a sensor."
+PATH_HELP = "A file (also .gz or .xlsx), or a folder or zip with one file for each sensor."
 PLACEMENT_HELP = f"Where it was worn: {', '.join(PLACEMENTS)}."
 
 
