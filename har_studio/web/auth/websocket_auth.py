@@ -40,8 +40,11 @@ async def serve_while(
                 return message
 
     async def checked_send(message: Message) -> None:
-        if not ended:
-            await send(message)
+        # A tab that has gone shows at the next receive. After a failed send, Streamlit would take
+        # that receive's error for a text frame, and log a traceback.
+        with suppress(OSError):
+            if not ended:
+                await send(message)
 
     await app(scope, checked_receive, checked_send)
     if ended:
