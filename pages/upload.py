@@ -53,8 +53,8 @@ with left:
         accept_multiple_files="directory" if whole_folder else True,
     )
     st.caption(
-        "CSV, text, .xlsx, .zip or .gz. An export with one file for each sensor becomes one recording. "
-        "This layout always works: `time,ax,ay,az[,gx,gy,gz][,pressure][,label]`."
+        "CSV, text, .xlsx, .zip or .gz. An export with one file for each sensor becomes one "
+        "recording. This layout always works: `time,ax,ay,az[,gx,gy,gz][,pressure][,label]`."
     )
 with right:
     code = st.selectbox(

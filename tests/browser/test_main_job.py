@@ -30,7 +30,7 @@ def test_upload_analyse_correct_restart_export(page, server, hapt, tmp_path):
         expect(chart(page, f"matrix-{learner}").locator(".hm image")).to_be_visible()
         expect(chart(page, f"convergence-{learner}").locator(".point")).to_have_count(10)
     expect(chart(page, "confusion").locator(".hm image")).to_have_count(2)
-    stack = chart(page, "stack")
+    stack = chart(page, "stack").first
     # 3 + 3 axes; then the STD trend, R and CUSUM, each with its threshold
     expect(stack.locator(".scatterlayer .trace")).to_have_count(12)
     expect(stack).to_contain_text("STD trend")

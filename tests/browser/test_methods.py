@@ -27,7 +27,7 @@ def open_analysis(page, server, recordings, *, labelled):
 
 def test_analysis_shows_std_ta_at_work(page, server, hapt):
     open_analysis(page, server, hapt[:1], labelled=False)
-    stack = chart(page, "stack")
+    stack = chart(page, "stack").first
     for text in ("STD trend", "Score R", "threshold", "STD-TA marks", "CUSUM marks"):
         expect(stack).to_contain_text(text)
     marks = stack.evaluate("""plot => plot.calcdata

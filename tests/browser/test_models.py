@@ -103,8 +103,8 @@ def test_a_wrist_recording_is_summarised_and_labelled_by_hand(page, server, stud
     page.goto(f"{server.url}/analysis?recording=1")
     expect(page.get_by_text("No model is in use for this placement")).to_be_visible()
     for title in ("Pressure", "ENMO"):
-        expect(chart(page, "stack")).to_contain_text(title)
-    expect(chart(page, "stack").locator(".bars .point")).to_have_count(89)  # 444 s in epochs
+        expect(chart(page, "stack").first).to_contain_text(title)
+    expect(chart(page, "stack").first.locator(".bars .point")).to_have_count(89)  # 444 s in epochs
     expect(page.locator(".st-key-intensity")).to_contain_text("from 100.6 mg")
 
     timeline = Timeline(page).open(server, 1)
