@@ -26,4 +26,4 @@ LIBRARIES = (
 for library in LIBRARIES:
     import_module(library)
 inspect.stack()  # Streamlit calls it, and the first call looks up every loaded module's file.
-gc.freeze()  # Streamlit collects garbage after every run of a page. It can skip the libraries.
+gc.freeze()  # Later garbage collections can skip the libraries.

@@ -8,6 +8,8 @@ class ForkedServer(Server):
     def launch(self):
         arguments = ["run", "app.py", "--server.headless=true", f"--server.port={self.port}"]
         log = {"stdout": self.log, "stderr": self.log}
+        # A full garbage collection after every page would take a quarter of the server's time.
+        arguments.append("--runner.postScriptGC=false")
         return Fork("streamlit", [*arguments, *self.flags], cwd=ROOT, env=self.environment, **log)
 
     def run_command(self, *arguments):
