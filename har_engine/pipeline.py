@@ -8,7 +8,7 @@ import numpy as np
 from har_engine.clinical.movement.non_wear import detect_non_wear
 from har_engine.features.base import FeatureSet
 from har_engine.labels import NO_DATA, UNKNOWN
-from har_engine.methods import Method, default_method
+from har_engine.methods import Method, default_method, method_title
 from har_engine.methods.events import Event, Noted, Predicted, Scored, Skipped, Traced
 from har_engine.methods.postprocessing import apply_methods
 from har_engine.models.model import Fitted, Inputs, Model, Sensors
@@ -185,7 +185,7 @@ def _background(source: SampleSource) -> Track:
 def _skip_reason(source: SampleSource, model: Model, recognizer: str) -> str:
     known = model.inputs(recognizer)
     if not known:
-        return f"The model has no {recognizer} recognizer. Choose another method."
+        return f"The model has no {method_title(recognizer)} recognizer. Choose another method."
     fitting = [each for each in known if each.gravity == source.has_gravity]
     if not fitting:
         return "It was trained on signals without gravity." if source.has_gravity else _NO_GRAVITY

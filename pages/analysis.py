@@ -5,6 +5,7 @@ from typing import get_args
 
 import streamlit as st
 
+from har_engine.methods import method_title
 from har_engine.models.provenance import commercial_use_text
 from har_engine.segments import Track
 from har_studio.charts.recording.detector_traces import CUSUM, STD_TA, detector_panels
@@ -38,7 +39,7 @@ def timelines() -> None:
         with choices:
             for method in choose_methods(stored, moment.method):
                 if (track := predictions.get_prediction(studio, info.id, method.name)) is not None:
-                    tracks[method.name] = track
+                    tracks[method_title(method.name)] = track
         if detectors and not switch.toggle("STD-TA at work", value=True):
             detectors = []
     traces = {

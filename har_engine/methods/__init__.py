@@ -1,4 +1,4 @@
-"""Method names: `recognizer`, or `recognizer+postprocessor`."""
+"""Methods: their codes, `recognizer` or `recognizer+postprocessor`, and their proper names."""
 
 from dataclasses import dataclass
 
@@ -6,14 +6,17 @@ from har_engine.errors import InputError
 from har_engine.recognizers import RECOGNIZERS
 from har_engine.sequence import POSTPROCESSORS, Decoder, Learner
 
+#: In place of a method and a recognizer, for the labels and scores of linked recordings together.
+COMBINED = "combined"
+
 _DECODER_SUMMARIES: dict[Decoder, str] = {
     "hmm": "Then the likeliest whole sequence of labels is chosen",
     "lccas": "Then each label is chosen by looking a few seconds ahead",
     "woody": "Then only the doubtful labels are replaced",
 }
 _LEARNER_SUMMARIES: dict[Learner, str] = {
-    "baum-welch": "learning what follows what from the labels (Baum-Welch).",
-    "w-trans": "learning what follows what from the scores (W-Trans).",
+    "baum-welch": "learning what follows what from the labels.",
+    "w-trans": "learning what follows what from the scores.",
 }
 
 
@@ -42,8 +45,23 @@ class Method:
         first = RECOGNIZERS[self.recognizer].summary
         if self.postprocessor is None:
             return first
-        decoder, learner = POSTPROCESSORS[self.postprocessor]
-        return f"{first} {_DECODER_SUMMARIES[decoder]}, {_LEARNER_SUMMARIES[learner]}"
+        return f"{first} {postprocessor_summary(self.postprocessor)}"
+
+
+def method_title(code: str) -> str:
+    """Return the proper name of a method, or of a recognizer or a post-processor alone.
+
+    `svm+woody-w` is "SVM + WOODY with W-Trans". A code without a name is returned as it is.
+    """
+    if code.startswith(COMBINED):
+        return "Combined sensors"
+    known = RECOGNIZERS | POSTPROCESSORS
+    return " + ".join((part in known and known[part].title) or part for part in code.split("+"))
+
+
+def postprocessor_summary(code: str) -> str:
+    decoder, learner = POSTPROCESSORS[code]
+    return f"{_DECODER_SUMMARIES[decoder]}, {_LEARNER_SUMMARIES[learner]}"
 
 
 def methods_of(recognizer: str) -> list[Method]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.errors import InputError
 from har_engine.labels import BUILTIN_LABELS, LabelSet, ordered_labels
-from har_engine.methods import Method, default_method
+from har_engine.methods import Method, default_method, method_title
 from har_engine.models import training
 from har_engine.models.card import ModelCard, ScoreValues
 from har_engine.models.excerpts import MOST_MINUTES, around_labels, thinned
@@ -38,6 +38,10 @@ class Step:
     @property
     def name(self) -> str:
         return f"{self.recognizer} for {self.inputs.name}"
+
+    @property
+    def title(self) -> str:
+        return f"{method_title(self.recognizer)} for {self.inputs.name}"
 
     @property
     def method(self) -> Method:
@@ -116,7 +120,7 @@ class ModelBuilder:
         except (ValueError, ArithmeticError, LookupError) as error:
             _log.info("%s cannot be fitted", step.name, exc_info=True)
             reason = error.cause if isinstance(error, InputError) else "It needs more labels."
-            caveat = f"The recognizer {step.name} could not be fitted. {reason}"
+            caveat = f"The recognizer {step.title} could not be fitted. {reason}"
             return StepResult(Model(replace(self._card, caveats=(caveat,)), {}), {})
 
     def assemble(self, results: Iterable[StepResult]) -> Model:
@@ -202,7 +206,7 @@ class ModelBuilder:
                 held_out = training.cross_validate(make, corpus)
             except (ValueError, ArithmeticError, LookupError):
                 _log.info("%s cannot be scored", step.name, exc_info=True)
-                caveats.append(f"The recognizer {step.name} has too few labels to be scored.")
+                caveats.append(f"The recognizer {step.title} has too few labels to be scored.")
         empty = Model(replace(self._card, caveats=tuple(caveats)), {})
         if held_out is None:
             fitted = Fitted(recognizer, training.confusion_in_time(make, corpus, labels))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from har_engine.labels import NO_DATA, NON_WEAR, SENSOR_FAULT, LabelSet
-from har_engine.methods import Method, default_method
+from har_engine.methods import Method, default_method, method_title
 from har_engine.models.card import ModelCard
 from har_engine.models.starter import is_starter_based
 from har_engine.notices import Notice
@@ -133,7 +133,10 @@ def _model_faults(
     if confidence is None:
         yield "check", "The device seems never to have been worn, or never to have worked."
     elif Method.parse(method).recognizer != Method.parse(default_method()).recognizer:
-        yield "check", f"The confidence of {method} does not tell how often it is right."
+        yield (
+            "check",
+            f"The confidence of {method_title(method)} does not tell how often it is right.",
+        )
     elif confidence < GOOD_FROM_CONFIDENCE:
         is_low = confidence < UNRELIABLE_BELOW_CONFIDENCE
         yield "unreliable" if is_low else "check", _expectation(confidence, "only ")

@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 Learner = Literal["baum-welch", "w-trans"]
 Decoder = Literal["hmm", "lccas", "woody"]
+LEARNER_TITLES: dict[Learner, str] = {"baum-welch": "Baum-Welch", "w-trans": "W-Trans"}
 
 
 class Recipe(NamedTuple):
@@ -11,6 +12,11 @@ class Recipe(NamedTuple):
 
     decoder: Decoder
     learner: Learner
+
+    @property
+    def title(self) -> str:
+        """The name that people read, such as "WOODY with W-Trans". Each decoder's is an acronym."""
+        return f"{self.decoder.upper()} with {LEARNER_TITLES[self.learner]}"
 
 
 POSTPROCESSORS: dict[str, Recipe] = {

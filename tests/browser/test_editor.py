@@ -200,7 +200,7 @@ def test_the_queue_snapping_suggestions_and_another_methods_labels(page, server)
     timeline.until("e.compared.size === 1")
     middle = (turn["start"] + turn["end"]) // 2
     timeline.click(middle, "method")
-    expect(timeline.root.get_by_text("Take from knn")).to_be_visible()
+    expect(timeline.root.get_by_text("Take from k-NN")).to_be_visible()
     theirs = timeline.ask("e.offer.spans[0].label")
     timeline.press("Enter")
     assert timeline.label_at(middle) == theirs != "stand_to_lie"
@@ -232,9 +232,9 @@ def test_labelling_while_it_plays_and_exporting_one_method(page, server):
     timeline.open(server, 1)
     page.get_by_role("button", name="Export").click()
     page.get_by_role("tab", name="One method").click()
-    choose(page, "Method", "knn")
+    choose(page, "Method", "k-NN")
     with page.expect_download() as download:
-        page.get_by_role("link", name="knn: ").first.click()
+        page.get_by_role("link", name="k-NN: ").first.click()
     assert download.value.suggested_filename == "visit_knn_segments.csv"
     exported = export_labels(server.studio, 1, "segments", "knn")
     assert download.value.path().read_text() == "".join(exported.chunks)

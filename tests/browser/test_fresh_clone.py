@@ -52,7 +52,7 @@ def test_an_upload_is_analysed_and_its_labels_are_shown(page, uninstalled, tmp_p
     offer_files(page, uninstalled, [write_csv(tmp_path / "visit.csv", simulate(SCRIPT))])
     button(page, "Store and analyse").click()
 
-    expect(chart(page, "stack").filter(has_text="context").first).to_be_visible()
+    expect(chart(page, "stack").filter(has_text="Context").first).to_be_visible()
     for label in ("walking", "lying"):
         expect(page.get_by_test_id("stMain")).to_contain_text(label, ignore_case=True)
     page.goto(f"{uninstalled.url}/patients")

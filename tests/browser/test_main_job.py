@@ -34,10 +34,10 @@ def test_upload_analyse_correct_restart_export(page, server, hapt, tmp_path):
     # 3 + 3 axes; then the STD trend, R and CUSUM, each with its threshold
     expect(stack.locator(".scatterlayer .trace")).to_have_count(12)
     expect(stack).to_contain_text("STD trend")
-    expect(stack.locator("[class$='tick'] text").filter(has_text="context")).to_have_text(
-        ["context", "context+lccas-w"]
+    expect(stack.locator("[class$='tick'] text").filter(has_text="Context")).to_have_text(
+        ["Context", "Context + LCCAS with W-Trans"]
     )
-    expect(page.get_by_text("context (the default) agrees")).to_be_visible()
+    expect(page.get_by_text("Context (the default) agrees")).to_be_visible()
     expect(page.locator(".st-key-intensity")).to_contain_text("from 69.1 mg")
     assert stack.locator(".subplot").first.locator(".point").count() > 2 * len(real.reference)
     expect(page.get_by_text("of reference labels")).to_be_visible()

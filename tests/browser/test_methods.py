@@ -76,7 +76,7 @@ def test_methods_are_ranked_on_one_recording_and_on_a_set(page, server, hapt):
     expect(table).to_have_attribute("aria-rowcount", str(len(METHODS) + 1))
     choose(page, "Rank by", "Edit score")
     expect(verdict).to_contain_text("with edit score")
-    choose(page, "Method", "elm+woody-w")
+    choose(page, "Method", "ELM + WOODY with W-Trans")
     expect(page.get_by_text(RECOGNIZERS["elm"].summary)).to_be_visible()
     expect(chart(page, "confusion").locator(".hm image")).to_be_visible()
 

@@ -53,7 +53,7 @@ def test_train_compare_switch_go_back_exchange_and_adapt(page, server, studio, h
         store_start(studio, real)
     enter(page, "Name", "Ward *7*")
     expect(page.get_by_text("3 recordings of 3 people")).to_be_visible()
-    choose(page, "Recognizers", "tree")
+    choose(page, "Recognizers", "Decision tree")
     page.keyboard.press("Escape")
     button(page, "Start training").click()
     expect(page.get_by_text("is ready under Versions")).to_be_visible()

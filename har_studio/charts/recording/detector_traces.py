@@ -6,6 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from har_engine.labels import BUILTIN_LABELS, TRANSITION
+from har_engine.methods import method_title
 from har_engine.signal.frames import FrameTrace
 from har_engine.utils.arrays import Ints
 from har_studio.charts.recording.stack import TRACK_PX, Panel, axis_title, rows_axis
@@ -14,7 +15,6 @@ from har_studio.charts.time_axis import TimeAxis
 from har_studio.charts.timelines import MOST_BARS, bin_edges_ms, filled_ms
 
 STD_TA, CUSUM = "std-ta", "cusum"
-_TITLES = {STD_TA: "STD-TA", CUSUM: "CUSUM"}
 _MARK_COLOUR = BUILTIN_LABELS[TRANSITION].colour
 _TERMS = {
     "std_ms2": "STD (m/s²)",
@@ -42,7 +42,7 @@ def detector_panels(traces: Mapping[str, FrameTrace], axis: TimeAxis) -> list[Pa
         lines = [curve, _threshold(trace.settings["threshold"], axis, in_legend=not panels)]
         panels.append(Panel(60, axis_title("CUSUM"), lines))
     marks = [_marks(trace, row, axis) for row, trace in enumerate(traces.values())]
-    names = [f"{_TITLES[recognizer]} marks" for recognizer in traces]
+    names = [f"{method_title(recognizer)} marks" for recognizer in traces]
     return [*panels, Panel(TRACK_PX * len(names), rows_axis(names), marks)]
 
 

@@ -20,7 +20,7 @@ from db.models import (
 )
 from db.pseudonyms import name_with_codes
 from db.queue import UNFINISHED, drop_job
-from har_engine.methods import default_method
+from har_engine.methods import COMBINED, default_method
 from har_engine.methods.events import Learned, Skipped
 from har_engine.models.card import ModelCard
 from har_engine.segments import Track
@@ -38,8 +38,6 @@ from har_studio.services.samples.movement import queue_measuring
 Methods = Literal["default", "all"]
 
 ANALYSIS = "analysis"
-#: In place of a method and a recognizer, for the labels and scores of linked recordings together.
-COMBINED = "combined"
 _IS_COMBINED = PredictionRow.method == COMBINED
 #: Combined labels that were replaced keep their row, under a longer name.
 _WAS_COMBINED = PredictionRow.method.startswith(COMBINED)

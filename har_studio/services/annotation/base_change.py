@@ -6,8 +6,9 @@ from sqlalchemy import delete, exists, select
 from sqlalchemy.orm import Session
 
 from db.models import AnnotationRow, EditRow, FindingRow, ModelRow, PredictionRow, RecordingRow
+from har_engine.methods import COMBINED
 from har_studio.core.codec import encode_track
-from har_studio.services.analysis.predictions import COMBINED, find_prediction
+from har_studio.services.analysis.predictions import find_prediction
 from har_studio.services.annotation.annotation_log import AnnotationLog
 from har_studio.services.annotation.effective_labels import Labels
 from har_studio.services.labels.aliases import read_card

@@ -10,11 +10,12 @@ from sqlalchemy.orm import Session
 from db.models import JobRow, RecordingRow
 from db.queue import UNFINISHED
 from har_engine.linking.clock import Clock
+from har_engine.methods import COMBINED
 from har_engine.placements import Placement, placement_text
 from har_engine.signal.pyramid import Envelope
 from har_engine.utils.formatting import listed_text
 from har_studio.core.studio import Studio, visible_recording
-from har_studio.services.analysis.predictions import COMBINED, find_prediction
+from har_studio.services.analysis.predictions import find_prediction
 from har_studio.services.samples.links import COMBINING, Basis, clock_between, linked_to, members
 from har_studio.services.samples.signals import signal_view
 

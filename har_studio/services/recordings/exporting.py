@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from har_engine.errors import InputError
 from har_engine.exchange.formats import EXPORTS, write_labels
 from har_engine.exchange.label_studio_project import thinning_note
-from har_engine.methods import Method
+from har_engine.methods import COMBINED, Method
 from har_engine.segments import Track
 from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
 from har_studio.core.text import file_stem
-from har_studio.services.analysis.predictions import COMBINED, get_prediction, list_methods
+from har_studio.services.analysis.predictions import get_prediction, list_methods
 from har_studio.services.annotation.effective_labels import EFFECTIVE
 from har_studio.services.annotation.labelling import AnnotationState, get_annotation
 from har_studio.services.labels.catalogue import get_label_set

@@ -15,6 +15,7 @@ from har_engine.clinical.movement import measuring
 from har_engine.clinical.summary import Summary, SummaryInput, summarise
 from har_engine.clinical.trends import previous_period
 from har_engine.labels import BUILTIN_LABELS, LabelSet
+from har_engine.methods import COMBINED
 from har_engine.models.starter import is_starter_based
 from har_engine.models.verdict import NOT_JUDGED, Verdict
 from har_engine.signal.calibration import Calibration
@@ -22,7 +23,6 @@ from har_engine.utils.formatting import listed_text
 from har_studio.core import audit
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import (
-    COMBINED,
     ModelUse,
     is_being_analysed,
     model_use,

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
-from har_engine.methods import Method, default_method
+from har_engine.methods import Method, default_method, method_title
 from har_engine.metrics import confusion
 from har_engine.segments import Track
+from har_engine.sequence import LEARNER_TITLES
 from har_engine.transitions.graph import edges
 from har_studio.charts.matrices import (
     confusion_figure,
@@ -21,11 +22,9 @@ from har_studio.services.labels.catalogue import get_label_set
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.ui.analysis.method_choice import USUAL_POSTPROCESSOR
 from har_studio.ui.common import frame
-from har_studio.ui.common.text import plain
-from har_studio.ui.scores.basis import basis_text
+from har_studio.ui.scores.basis import basis_text, describe_method
 from har_studio.web.streamlit_internals import Container
 
-_LEARNERS = {"baum-welch": "Baum-Welch", "w-trans": "W-Trans"}
 _RULES = """
 - A window is **unsettled** when its STD is over **{std_threshold_ms2:.3g} m/s²** and the SVM's
   confidence is under **{confident:.3g}**. After a posture, that starts a transition.
@@ -54,13 +53,13 @@ def choose_focus(stored: Sequence[str]) -> Method:
     st.header("One method in detail", anchor=False, divider="gray")
     with st.container(horizontal=True):
         recognizers = list(dict.fromkeys(method.recognizer for method in methods))
-        recognizer = st.selectbox("Recognizer", recognizers, width=200)
+        recognizer = st.selectbox("Recognizer", recognizers, format_func=method_title, width=200)
         own = [method for method in methods if method.recognizer == recognizer]
         processed = {method.postprocessor: method for method in own if method.postprocessor}
         names = sorted(processed, key=lambda name: name != USUAL_POSTPROCESSOR)
-        chosen = st.selectbox("Post-processor", names, width=200)
+        chosen = st.selectbox("Post-processor", names, format_func=method_title, width=240)
     method = processed.get(chosen, own[0])
-    st.caption(plain(method.summary))
+    describe_method(method)
     return method
 
 
@@ -76,7 +75,7 @@ def transition_matrices(studio: Studio, info: RecordingInfo, recognizer: str) ->
     )
     largest_step = max(float(step_sizes(one.history).max()) for one in learned)
     for column, one in zip(_matrix_cells(len(learned)), learned, strict=True):
-        name = _LEARNERS[one.learner]
+        name = LEARNER_TITLES[one.learner]
         with column:
             st.markdown(f"**{name}**")
             matrix = transition_figure(one.labels, one.history[-1])
@@ -108,9 +107,12 @@ def confusion_matrices(
     st.markdown(basis_text(studio, [info], total_s))
     for column, (name, result) in zip(_matrix_cells(len(results)), results.items(), strict=True):
         with column:
-            shown = f"{name} (the default)" if name == default_method() else name
+            title = method_title(name)
+            shown = f"{title} (the default)" if name == default_method() else title
             st.markdown(f"**{stages[name]}:** {shown} agrees {result.accuracy:.1%} of the time")
-            frame.draw(confusion_figure(result), f"confusion-{name}", f"Confusion matrix of {name}")
+            frame.draw(
+                confusion_figure(result), f"confusion-{name}", f"Confusion matrix of {title}"
+            )
 
 
 def _matrix_cells(count: int) -> list[Container]:

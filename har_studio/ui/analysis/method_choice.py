@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from har_engine.methods import Method
+from har_engine.methods import Method, method_title
 
 #: The post-processor that is preselected.
 USUAL_POSTPROCESSOR = "lccas-w"
 
-_ALONE = "none"
+_ALONE = "None"
 _MOST_RECOGNIZERS = 4
 
 
@@ -23,21 +23,22 @@ def choose_methods(stored: Sequence[str], also: str | None = None) -> list[Metho
     first = [methods[0], Method.parse(also) if also and also in stored else _counterpart(methods)]
     variants = [_variant(method) for method in methods]
     variants = sorted(set(variants), key=lambda variant: (variant != _ALONE, variant))
-    left, right = st.columns([2, 4])
+    left, right = st.columns(2)
     recognizers = left.multiselect(
         "Recognizers",
         list(dict.fromkeys(method.recognizer for method in methods)),
         default=list(dict.fromkeys(method.recognizer for method in first)),
+        format_func=method_title,
         max_selections=_MOST_RECOGNIZERS,
         help="A recognizer labels each short window of the signal.",
     )
-    chosen = right.pills(
+    chosen = right.multiselect(
         "Post-processors",
         variants,
-        selection_mode="multi",
+        format_func=method_title,
         default=[variant for variant in variants if variant in map(_variant, first)],
-        help="A post-processor corrects the sequence of windows. Names that end in -w learn "
-        "their transition matrix with W-Trans, the others with Baum-Welch.",
+        help="A post-processor corrects the sequence of windows. It learns which label "
+        "follows which with Baum-Welch or with W-Trans.",
     )
     by_parts = {(method.recognizer, _variant(method)): method for method in methods}
     return [

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from har_engine.errors import InputError, worded
+from har_engine.methods import method_title
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import list_skipped
 from har_studio.services.recordings.demo import is_demo_day
@@ -65,7 +66,7 @@ def show_skipped(studio: Studio, info: RecordingInfo) -> None:
     by_reason: dict[str, list[str]] = {}
     for skipped in list_skipped(studio, info.id):
         if info.status != "failed" or skipped.reason not in info.message:
-            by_reason.setdefault(skipped.reason, []).append(skipped.recognizer)
+            by_reason.setdefault(skipped.reason, []).append(method_title(skipped.recognizer))
     for reason, names in by_reason.items():
         st.info(f"**Left out: {plain(', '.join(names))}.** {plain(reason)}")
 

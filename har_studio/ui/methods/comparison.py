@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from har_engine.labels import label_text
-from har_engine.methods import Method
+from har_engine.methods import Method, method_title, postprocessor_summary
 from har_engine.metrics import Scores
 from har_engine.models.model import Inputs
 from har_engine.recognizers import RECOGNIZERS
@@ -25,8 +25,10 @@ from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.ui.common import frame
 from har_studio.ui.common.deep_links import link_to_moment
 from har_studio.ui.common.text import plain
-from har_studio.ui.scores.basis import basis_text, inputs_text
+from har_studio.ui.scores.basis import basis_text, describe_method, inputs_text
 from har_studio.ui.scores.ranking import SCORES, show_ranking
+
+_EXAMPLE = "svm+woody-w"
 
 
 def reference_scores(
@@ -46,7 +48,10 @@ def reference_scores(
     }
     labelled_s = next(iter(found.scores.values())).labelled_s
     basis = basis_text(studio, recordings, labelled_s)
-    times = (f"{duration_text(ms / 1000)} from {name}" for name, ms in found.confirmed_ms.items())
+    times = (
+        f"{duration_text(ms / 1000)} from {method_title(name)}"
+        for name, ms in found.confirmed_ms.items()
+    )
     if confirmed := ", ".join(times):
         basis += f" Confirmed spans **favour the method they were confirmed from**: {confirmed}."
     if found.left_out:
@@ -86,8 +91,8 @@ def card_scores(studio: Studio, info: RecordingInfo) -> None:
 
 def method_detail(scores: Mapping[str, Scores]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        method = st.selectbox("Method", list(scores), width=260)
-        st.caption(plain(Method.parse(method).summary))
+        method = st.selectbox("Method", list(scores), format_func=method_title, width=340)
+        describe_method(Method.parse(method))
     matrix = scores[method].confusion
     shares = {"Precision": matrix.precision, "Recall": matrix.recall, "F1": matrix.f1}
     table = pd.DataFrame(
@@ -106,10 +111,12 @@ def method_detail(scores: Mapping[str, Scores]) -> None:
     columns["Reference"] = st.column_config.NumberColumn(format="%.1f s")
     left, right = frame.cells(2, 480)
     with left:
-        alt = f"Precision and recall of {method} by label"
+        alt = f"Precision and recall of {method_title(method)} by label"
         frame.table(table, "classes", alt, column_config=columns, height="content", row_height=30)
     with right:
-        frame.draw(confusion_figure(matrix), "confusion", f"Confusion matrix of {method}")
+        frame.draw(
+            confusion_figure(matrix), "confusion", f"Confusion matrix of {method_title(method)}"
+        )
 
 
 def disputes(studio: Studio, info: RecordingInfo) -> None:
@@ -118,14 +125,15 @@ def disputes(studio: Studio, info: RecordingInfo) -> None:
     if found is None:
         st.info("This needs the labels of two methods or more.")
         return
+    title = method_title(found.method)
     st.markdown(
         f"At least {method_comparison.DISPUTED_SHARE:.0%} of the other {found.others} methods "
-        f"differ from **{found.method}** for **{duration_text(found.disputed_ms / 1000)}**, "
+        f"differ from **{title}** for **{duration_text(found.disputed_ms / 1000)}**, "
         f"{share_text(found.disputed_ms / info.duration_ms)} of the recording."
     )
     axis = TimeAxis(0, info.duration_ms, info.duration_ms, info.start_time)
     strip = disagreement_panel(found.spans, axis)
-    figure = stacked_figure(axis, {}, {found.method: found.track}, get_label_set(studio), [strip])
+    figure = stacked_figure(axis, {}, {title: found.track}, get_label_set(studio), [strip])
     frame.draw(figure, "disagreement", "The share of methods that differ, over time")
     if found.longest:
         st.markdown("**The longest disputes** :gray[Each opens that moment in Analysis.]")
@@ -141,14 +149,16 @@ def disputes(studio: Studio, info: RecordingInfo) -> None:
 
 
 def glossary() -> None:
-    st.caption("A method is a recognizer, alone or followed by a post-processor.")
-    left, right = st.columns(2, gap="large")
-    lines = [f"- **{name}**: {plain(Method(name).summary)}" for name in RECOGNIZERS]
-    left.markdown("\n".join(["**Recognizers**", *lines]))
-    first = Method(next(iter(RECOGNIZERS)))
-    lines = [
-        f"- **+{name}**: {plain(text)}"
-        for name in POSTPROCESSORS
-        if (text := Method(first.recognizer, name).summary.removeprefix(first.summary))
-    ]
-    right.markdown("\n".join(["**Post-processors**", *lines]))
+    st.caption(
+        "A method is a recognizer, alone or followed by a post-processor. Commands and files know "
+        f"it by its code: {method_title(_EXAMPLE)} is `{_EXAMPLE}`."
+    )
+    for kind, summaries in (
+        ("Recognizer", {code: entry.summary for code, entry in RECOGNIZERS.items()}),
+        ("Post-processor", {code: postprocessor_summary(code) for code in POSTPROCESSORS}),
+    ):
+        rows = (
+            f"| **{method_title(code)}** | `{code}` | {plain(summary)} |"
+            for code, summary in summaries.items()
+        )
+        st.markdown("\n".join([f"| {kind} | Code | What it does |", "|---|---|---|", *rows]))

@@ -6,7 +6,7 @@ import streamlit as st
 
 from har_engine.datasets.catalogue import CommercialUse
 from har_engine.labels import labels_text
-from har_engine.methods import default_method
+from har_engine.methods import default_method, method_title
 from har_engine.models import provenance
 from har_engine.models.card import ModelCard, ScoreValues
 from har_engine.models.model import Inputs
@@ -80,7 +80,8 @@ def headline(info: ModelInfo) -> str:
         method = usual if usual in figures else ranked(figures, "accuracy")[0]
         if (accuracy := figures[method].get("accuracy")) is not None:
             which = "default" if method == usual else "best"
-            return f"{accuracy:.1%} accurate on unseen people ({which} method: {plain(method)})."
+            title = plain(method_title(method))
+            return f"{accuracy:.1%} accurate on unseen people ({which} method: {title})."
     return "Not scored on unseen people."
 
 

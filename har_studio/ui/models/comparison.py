@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from har_engine.methods import method_title
 from har_engine.models.card import ScoreValues
 from har_engine.utils.formatting import counted, duration_text
 from har_studio.services.models.model_comparison import ModelComparison
@@ -14,12 +15,12 @@ _NEW, _OLD = "This model", "The other"
 
 
 def show_comparison(found: ModelComparison, key: str) -> None:
-    rows = {f"{_NEW} ({found.method})": found.new}
+    rows = {f"{_NEW} ({method_title(found.method)})": found.new}
     sentence = f"On people it had not seen, this model is **{_accuracy(found.new)}** accurate."
     if found.current is None:
         sentence += " No other model could be scored on these recordings."
     else:
-        rows[f"{found.current_name} ({found.current_method})"] = found.current
+        rows[f"{found.current_name} ({method_title(found.current_method or '')})"] = found.current
         sentence += (
             f" On the same labels **{plain(found.current_name or '')}**, which was in use when "
             f"it was trained, is **{_accuracy(found.current)}** accurate."

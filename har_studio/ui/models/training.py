@@ -5,6 +5,7 @@ from collections import Counter
 import streamlit as st
 
 from har_engine.labels import label_text
+from har_engine.methods import method_title
 from har_engine.models.readiness import Readiness
 from har_engine.placements import placement_text
 from har_engine.recognizers import RECOGNIZERS
@@ -38,7 +39,10 @@ def training_form(studio: Studio, placement: str) -> None:
     suggested = f"Own {placement_text(placement)} model"
     name = left.text_input("Name", suggested, max_chars=requests.MAX_NAME_CHARACTERS)
     recognizers = right.multiselect(
-        "Recognizers", RECOGNIZERS, placeholder=f"All {len(RECOGNIZERS)}; fewer train sooner"
+        "Recognizers",
+        RECOGNIZERS,
+        format_func=method_title,
+        placeholder=f"All {len(RECOGNIZERS)}; fewer train sooner",
     )
     check = requests.check_training(studio, ids)
     _show_check(check, len(ids))

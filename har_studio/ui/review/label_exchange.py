@@ -8,10 +8,11 @@ from har_engine.errors import InputError, worded
 from har_engine.exchange import FORMATS
 from har_engine.exchange.formats import LABEL_STUDIO_PROJECT
 from har_engine.exchange.label_studio_project import thinning_note
+from har_engine.methods import COMBINED
 from har_engine.reading.containers.decoding import is_utf8
 from har_engine.utils.formatting import counted, duration_text
 from har_studio.core.studio import Studio
-from har_studio.services.analysis.predictions import COMBINED, get_prediction, list_methods
+from har_studio.services.analysis.predictions import get_prediction, list_methods
 from har_studio.services.annotation.label_import import import_labels, renamed
 from har_studio.services.annotation.label_options import RecordingFacts
 from har_studio.services.recordings.recordings import RecordingInfo

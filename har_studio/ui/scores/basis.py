@@ -1,8 +1,11 @@
-"""Captions that say which data the scores are based on."""
+"""Captions that say which method and which data the scores are of."""
 
 from collections import Counter
 from collections.abc import Sequence
 
+import streamlit as st
+
+from har_engine.methods import Method
 from har_engine.models.model import Inputs
 from har_engine.utils.formatting import duration_text, share_text
 from har_studio.charts.recording.stack import CHANNELS
@@ -10,6 +13,7 @@ from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import get_model_use
 from har_studio.services.recordings.choices import Scorable
 from har_studio.services.recordings.recordings import RecordingInfo
+from har_studio.ui.common.text import plain
 
 _SEEN = {
     True: "**The model was trained on {}**, so it will do worse on others.",
@@ -37,6 +41,11 @@ def basis_text(
     counts = Counter(seen.values())
     sentences = [_SEEN[was].format(_people(counts[was], len(seen))) for was in _SEEN if counts[was]]
     return " ".join([amount, *sentences])
+
+
+def describe_method(method: Method) -> None:
+    """Say what a method does, and give the code that commands and files know it by."""
+    st.caption(f"{plain(method.summary)} Its code is `{method.name}`.")
 
 
 def inputs_text(name: str) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
-from har_engine.methods import Method, default_method
+from har_engine.methods import Method, default_method, method_title
 from har_engine.models.card import ScoreValues
 from har_engine.utils.formatting import counted
 from har_studio.ui.common import frame
@@ -67,13 +67,14 @@ def verdict(scores: Mapping[str, ScoreValues], by: str) -> str:
         return f"**{title}** cannot be had from these labels. Rank by another score."
     text = "{:.2f} s".format if is_error else "{:.1%}".format
     ties = sum(one.get(by) == top for one in scores.values()) - 1
+    measure = title[0].lower() + title[1:]
     standing = "does best" if len(scores) > 1 else "is the only method"
-    sentence = f"**{best}** {standing}, with {title[0].lower()}{title[1:]} **{text(top)}**"
+    sentence = f"**{method_title(best)}** {standing}, with {measure} **{text(top)}**"
     if ties:
         sentence += f", level with {counted(ties, 'other method')}"
     if best != default and (usual := scores.get(default, {}).get(by)) is not None:
         standing = "is as good" if text(usual) == text(top) else f"has {text(usual)}"
-        sentence += f"; the default, {default}, {standing}"
+        sentence += f"; the default, {method_title(default)}, {standing}"
     return f"{sentence}."
 
 
@@ -101,7 +102,7 @@ def show_ranking(
     lead.markdown(basis)
     order = ranked(scores, by)
     shown = order if everything else best_variants(order)
-    score_table({name: scores[name] for name in shown}, "Method", f"scores-{key}")
+    score_table({method_title(name): scores[name] for name in shown}, "Method", f"scores-{key}")
     return order
 
 

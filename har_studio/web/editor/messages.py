@@ -8,6 +8,7 @@ from datetime import UTC
 from typing import Any
 
 from har_engine.labels import Label
+from har_engine.methods import method_title
 from har_engine.placements import placement_text
 from har_engine.segments import Segment, Track
 from har_engine.signal.pyramid import Envelope
@@ -97,6 +98,7 @@ def _recording(studio: Studio, recording_id: int, found: Update) -> dict[str, An
     offset = start.utcoffset() if start else None
     # A clock of unknown zone is sent as if it were UTC, so that it shows what the device showed.
     instant = start if start is None or start.tzinfo else start.replace(tzinfo=UTC)
+    methods = list_methods(studio, recording_id) if with_methods else []
     linked = linked_channels(studio, recording_id) if info.link else {}
     return {
         "id": info.id,
@@ -113,7 +115,7 @@ def _recording(studio: Studio, recording_id: int, found: Update) -> dict[str, An
             for name, each in linked.items()
         },
         "baseMethod": found.base_method if with_methods else None,
-        "methods": list_methods(studio, recording_id) if with_methods else [],
+        "methods": {code: method_title(code) for code in methods},
         "readOnly": found.read_only,
         "videoOffsetMs": found.video_offset_ms,
     }

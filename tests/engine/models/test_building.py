@@ -133,7 +133,7 @@ def test_a_recognizer_that_cannot_be_fitted_does_not_lose_the_others():
     model = build([sparse], ("forest", "tree"))
     assert model.inputs("tree")
     assert not model.inputs("forest")
-    assert "forest for acc could not be fitted" in " ".join(model.card.caveats)
+    assert "Random forest for acc could not be fitted" in " ".join(model.card.caveats)
 
 
 def test_features_are_taken_only_around_labels():

@@ -6,7 +6,7 @@ from sqlalchemy import select
 
 from db.models import FindingRow, PredictionRow
 from har_engine.labels import LabelSet
-from har_engine.methods import Method, default_method
+from har_engine.methods import COMBINED, Method, default_method
 from har_engine.models.verdict import NOT_JUDGED
 from har_engine.review.queue import QueueItem, build_queue, second_opinions
 from har_engine.review.redecode import redecode
@@ -18,7 +18,6 @@ from har_studio.core.caches import patient_cache
 from har_studio.core.codec import unpack
 from har_studio.core.studio import Studio
 from har_studio.services.analysis import predictions
-from har_studio.services.analysis.predictions import COMBINED
 from har_studio.services.analysis.verdicts import stored_verdicts
 from har_studio.services.annotation.annotation_log import AnnotationLog
 from har_studio.services.annotation.labelling import get_annotation

@@ -170,7 +170,7 @@ export class Workspace {
     if (!editor.store.recording.readOnly) editor.queue.load();
     editor.suggestions.askSoon();
     for (const method of editor.preferences.compared) {
-      if (editor.store.recording.methods.includes(method)) editor.toggleCompared(method);
+      if (method in editor.store.recording.methods) editor.toggleCompared(method);
     }
   }
 }

@@ -13,6 +13,7 @@ import { textColourOn } from "./pen.js";
 const CONFIDENCE_PX = 14;
 const NAMED_FROM_PX = 26;
 const ROOMY_PX = 80;
+const SHORT_NAME = 8;
 const THINNEST_PX = 3;
 
 /**
@@ -87,10 +88,11 @@ export function drawMethod(pen, editor, row) {
     pen.box(left, right, row.top, row.height, colour, 0.4);
     name(pen, labelText(span.label), left, right, middle);
   });
-  const [recognizer, postprocessor] = row.name.split("+");
-  pen.caption(recognizer, middle);
-  if (!postprocessor) return;
-  pen.write(`+${postprocessor}`, pen.width - 4, middle, { align: "right", backed: true });
+  const title = editor.store.recording.methods[row.name] ?? row.name;
+  pen.caption(title.split(" + ")[0], middle);
+  // The margin holds only a short name whole.
+  if (title.length <= SHORT_NAME) return;
+  pen.write(title, pen.width - 4, middle, { align: "right", backed: true });
 }
 
 /** One of two people's labels. @param {Pen} pen @param {Editor} editor @param {Row} row */

@@ -54,7 +54,8 @@ export function actionBar(editor, { note }) {
       const { offer, message } = editor;
       choice.update();
       const said =
-        message || (offer ? offerText(offer) : playbackText(editor) || selectionText(editor));
+        message ||
+        (offer ? offerText(editor, offer) : playbackText(editor) || selectionText(editor));
       fill(said, () => [said]);
       text.title = said;
       bar.dataset.mood = message ? "message" : offer ? "offer" : "";
@@ -117,13 +118,14 @@ export function legend({ store }) {
   return { element: list, update };
 }
 
-/** @param {Offer} offer */
-function offerText({ spans, method }) {
+/** @param {Editor} editor @param {Offer} offer */
+function offerText({ store }, { spans, method }) {
   const named = spans
     .slice(0, MAX_NAMED)
     .map((span) => `${labelText(span.label)} for ${formatDuration(span.end - span.start)}`);
   if (spans.length > MAX_NAMED) named.push(`and ${spans.length - MAX_NAMED} more`);
-  return `${method ? `Take from ${method}` : "Your correction also suggests"}: ${named.join(", ")}`;
+  const title = method && (store.recording.methods[method] ?? method);
+  return `${title ? `Take from ${title}` : "Your correction also suggests"}: ${named.join(", ")}`;
 }
 
 /** @param {Editor} editor */

@@ -68,10 +68,9 @@ export function toolbar(editor, { video, help }) {
       fillChannels([editor.channels, store.recording.linked, editor.preferences.hidden], () =>
         editor.channels.map((name) => channelToggle(editor, name)),
       );
-      methods.hidden = !store.recording.methods.length;
-      fillMethods([store.recording.methods.length, ...editor.compared.keys()], () =>
-        methodOptions(editor),
-      );
+      const methodCount = Object.keys(store.recording.methods).length;
+      methods.hidden = !methodCount;
+      fillMethods([methodCount, ...editor.compared.keys()], () => methodOptions(editor));
       const text = savedText(editor);
       fillSaved(text, () => [text]);
     },
@@ -94,12 +93,13 @@ function channelToggle(editor, name) {
 
 /** @param {Editor} editor */
 function methodOptions({ store, compared }) {
-  const others = store.recording.methods.filter((name) => !compared.has(name));
+  const titles = store.recording.methods;
+  const others = Object.keys(titles).filter((name) => !compared.has(name));
   return [
     new Option("Compare with…", ""),
-    ...[...compared.keys()].map((name) => new Option(`Hide ${name}`, name)),
+    ...[...compared.keys()].map((name) => new Option(`Hide ${titles[name]}`, name)),
     ...others.map((name) =>
-      Object.assign(new Option(name, name), { disabled: compared.size >= MAX_COMPARED }),
+      Object.assign(new Option(titles[name], name), { disabled: compared.size >= MAX_COMPARED }),
     ),
   ];
 }

@@ -45,7 +45,7 @@ import { TierTrack } from "./tier-track.js";
  * @property {string} placement
  * @property {Record<string, {placement: string, clock: number[]}>} linked channels of linked recordings
  * @property {string | null} baseMethod
- * @property {string[]} methods
+ * @property {Record<string, string>} methods each one's name, by its code
  * @property {boolean} readOnly
  * @property {number} videoOffsetMs
  */
