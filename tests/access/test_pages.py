@@ -1,8 +1,12 @@
 """A page that is not for a role says so calmly, also when it is run without app.py."""
 
+from itertools import chain
+from pathlib import Path
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from har_studio.ui.common.menu import menu_for
 from tests.conftest import ROOT
 
 REFUSED = {
@@ -28,6 +32,29 @@ def test_a_page_outside_the_role_says_so_without_an_error(acting, account, monke
         page = AppTest.from_file(ROOT / "pages" / f"{name}.py", default_timeout=90).run()
         assert not page.exception, name
         assert ["not part of your role" in info.value for info in page.info] == [True], name
+
+
+@pytest.mark.parametrize(
+    ("account", "bar"),
+    [
+        ("administrator-1", "work upload recordings review patients study"),
+        ("reviewer-1", "work upload recordings review patients study"),
+        ("annotator-1", "work upload recordings review"),
+        ("clinician-1", "patients review study account"),
+    ],
+)
+def test_the_menu_leads_through_a_role_s_work(acting, account, bar, monkeypatch):
+    monkeypatch.setattr("streamlit.Page", lambda path, **given: (Path(path).stem, given))
+    menu = menu_for(acting(account))
+    shown = {
+        heading: [name for name, given in pages if given["visibility"] == "visible"]
+        for heading, pages in menu.items()
+    }
+    assert shown[""] == bar.split()
+    everything = FOR_ALL | REFUSED["clinician-1"]
+    offered = everything - REFUSED.get(account, set()) - {"home", "patient", "agreement"}
+    assert sorted(chain(*shown.values())) == sorted(offered)
+    assert sorted(name for name, _ in chain(*menu.values())) == sorted(everything)
 
 
 def test_the_audit_page_filters(acting, ids, monkeypatch):

@@ -11,7 +11,7 @@ from har_studio.core.studio import DATABASE_FILE, open_studio
 from har_studio.services.definitions import get_definitions
 from har_studio.services.jobs.control import finish_analyses
 from har_studio.services.recordings.importing import import_recording
-from tests.support.browser.harness import button, settle
+from tests.support.browser.harness import button, open_from_menu, settle
 from tests.support.browser.timeline import Timeline
 
 SCRIPT = [("walking", 20), ("falling", 1.6), ("lying", 40), ("lie_to_stand", 4), ("walking", 20)]
@@ -39,7 +39,7 @@ def test_a_fall_is_confirmed_in_the_editor_and_definitions_reach_the_page(fallen
     timeline.button("Confirm ↵").click()
     timeline.saved()
 
-    page.get_by_role("link", name="Settings").click()
+    open_from_menu(page, "Settings")
     page.get_by_text("All definitions").click()
     hours = page.get_by_label("Wear on a valid day (h)", exact=True)
     for typed, said in (("80", "from 1 to 23 h"), ("8", "8 h (by default 10 h)")):

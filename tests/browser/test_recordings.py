@@ -13,6 +13,7 @@ from tests.support.browser.harness import (
     enter,
     expect_absent,
     offer_files,
+    open_from_menu,
     settle,
     write_csv,
 )
@@ -39,7 +40,7 @@ def test_refused_file_then_edit_search_and_delete(page, server, tmp_path):
     expect(row).to_contain_text("Verdict")
     # These pages add to their own address, which must not cost a press of Back.
     for name, added in (("Models", "placement=waist"), ("Methods", "recording=")):
-        page.get_by_role("link", name=name).first.click()
+        open_from_menu(page, name)
         expect(page).to_have_url(re.compile(added))
         settle(page)
         page.go_back()

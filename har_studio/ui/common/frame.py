@@ -25,6 +25,9 @@ _EVERY_PAGE = f"""
 <style>
     [data-testid=stElementContainer]:has(#no-room) {{ display: none; }}
     [data-testid=stMetricLabel] * {{ white-space: normal !important; }}
+    [data-testid=stTopNavLink] [data-testid=stIconMaterial] {{
+        font-size: 1.4rem; width: 1.4rem; height: 1.4rem; color: #2F8FD0;
+    }}
 </style>
 <script>{Path(__file__).with_name("typed_choice.js").read_text(encoding="utf-8")}</script>
 """

@@ -169,6 +169,16 @@ def button(scope, name):
     return scope.get_by_role("button").filter(has=page.get_by_text(name, exact=True))
 
 
+def open_from_menu(page, title):
+    """Go to a page by the menu, whether it stands in the bar or under "More"."""
+    settle(page)
+    entry = page.get_by_test_id("stTopNavLink").filter(visible=True, has_text=title)
+    if not entry.count():
+        page.get_by_test_id("stTopNavSection").filter(visible=True).click()
+        entry = page.get_by_role("menuitem", name=title)
+    entry.click()
+
+
 def choose_action(scope, name):
     """Take an action from the menu of a row of the Recordings page."""
     button(scope, "More").click()
