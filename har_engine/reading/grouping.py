@@ -89,12 +89,15 @@ def column_titles(path: Path, encoding: str | None = None) -> list[str]:
     with open_members(path, encoding, is_binary) as members:
         if binary := next(filter(is_binary, members), None):
             return reader_for([binary]).titles(binary)
-        named = (
-            m for m in members if SENSOR_OF.get(parse_file_name(m.name).signal or "mag") == "acc"
-        )
+        named = (member for member in members if is_named_as_accelerometer(member.name))
         member = next(named, None) or max(members, key=lambda member: member.stored_bytes)
         sheet = open_sheet(member, is_column_name, Notes())
         return [sheet.title(at) for at in range(sheet.width)]
+
+
+def is_named_as_accelerometer(file_name: str) -> bool:
+    signal = parse_file_name(file_name).signal
+    return signal is not None and SENSOR_OF[signal] == "acc"
 
 
 def _in_batches(paths: Sequence[Path]) -> Iterator[_FileInfo]:

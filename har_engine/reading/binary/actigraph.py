@@ -77,6 +77,12 @@ class _Info:
         return fixed_zone(self.value("TimeZone"))
 
 
+def stated_duration_s(info_text: str) -> float | None:
+    """Return the time from the start to the last sample, if info.txt gives both."""
+    start_s, last_s = map(_Info(info_text).seconds, ("Start Date", "Last Sample Time"))
+    return last_s - start_s if start_s and last_s else None
+
+
 class Actigraph(DeviceFile):
     description = "an ActiGraph .gt3x file"
 

@@ -15,9 +15,10 @@ from har_engine.errors import InputError
 from har_engine.reading.binary.damage import CHUNK_BYTES, Damage, readable_chunks
 from har_engine.reading.containers.member import Member, check_compression
 
-_ENTRY = re.compile(
-    rb"PK\x03\x04.{26}(log\.bin|activity\.bin|info\.txt|calibration\.json)", re.DOTALL
-)
+#: The entries that are of use. Of those with samples, the first that is there is read.
+SAMPLE_ENTRIES, TEXT_ENTRIES = ("log.bin", "activity.bin"), ("info.txt", "calibration.json")
+_NAMES = "|".join(map(re.escape, SAMPLE_ENTRIES + TEXT_ENTRIES)).encode()
+_ENTRY = re.compile(rb"PK\x03\x04.{26}(%s)" % _NAMES, re.DOTALL)
 _HEADER = struct.Struct("<6xHH4xII4xHH")
 #: Follows an entry whose header does not state its size.
 _DESCRIPTOR = re.compile(rb"PK\x07\x08(.{8})", re.DOTALL)

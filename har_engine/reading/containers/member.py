@@ -14,7 +14,7 @@ from har_engine.errors import InputError
 from har_engine.reading.common.limits import MAX_COMPRESSION_RATIO, MAX_TEXT_BYTES, SPLIT_REMEDY
 
 CHUNK_BYTES = 1 << 23
-_GZIP_MAGIC = b"\x1f\x8b"
+GZIP_MAGIC = b"\x1f\x8b"
 # zipfile raises RuntimeError for a password.
 _DAMAGE = (OSError, EOFError, RuntimeError, OverflowError, zipfile.BadZipFile, zlib.error)
 
@@ -42,7 +42,7 @@ class Member:
                 f"{self.name} is larger than {MAX_TEXT_BYTES // 10**9} GB.", SPLIT_REMEDY
             )
         with refusing_damage(self.name), self.open() as stored:
-            packed = stored.read(2) == _GZIP_MAGIC
+            packed = stored.read(2) == GZIP_MAGIC
             stored.seek(0)
             file = gzip.GzipFile(fileobj=stored, mode="rb") if packed else stored
             unpacked = 0

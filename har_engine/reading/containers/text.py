@@ -48,6 +48,14 @@ def text_blocks(member: Member, notes: Notes) -> Iterator[bytes]:
     yield from map(decoder.as_utf8, _whole_lines(chain([head], chunks), member.name))
 
 
+def up_to_last_line(head: bytes) -> bytes:
+    """Return the start of a text without the line that is cut off, or all if it has no line end."""
+    encoding = _wide_encoding(head) or "latin-1"
+    text = head.decode(encoding, "ignore")
+    end = text.rfind("\n") + 1 or text.rfind("\r") + 1
+    return head[: len(text[:end].encode(encoding))] if end else head
+
+
 def _wide_encoding(head: bytes) -> str | None:
     for encoding, marks in _MARKS.items():
         if head.startswith(marks):

@@ -29,10 +29,12 @@ from har_engine.reading.containers.workbook import MAX_WORKBOOK_BYTES, is_workbo
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx")
 #: Files of any kind that are looked at, in search of tables.
 _MAX_ENTRIES = 100 * MAX_FILES
-_ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
+ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
+#: zipfile unpacks the other methods without a bound on memory.
+ZIP_METHODS = {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}
 
 
-class _ZipSource(io.BufferedReader):
+class ZipSource(io.BufferedReader):
     """Limits the size of one read, because zipfile reads a zip's whole directory at once."""
 
     def read(self, size: int | None = -1, /) -> bytes:
@@ -69,9 +71,9 @@ def _find_members(
         return
     if not path.is_file():
         raise InputError(f"{path} is a pipe or a device.", "Save the data to a file first.")
-    file = stack.enter_context(_ZipSource(io.FileIO(path)))
+    file = stack.enter_context(ZipSource(io.FileIO(path)))
     whole = _on_disk(path.name, path)
-    if file.read(4) not in _ZIP_MAGIC or is_binary(whole):
+    if file.read(4) not in ZIP_MAGIC or is_binary(whole):
         yield whole
         return
     archive = stack.enter_context(_open_zip(path.name, file))
@@ -153,8 +155,7 @@ def _open_zip(name: str, file: IO[bytes]) -> zipfile.ZipFile:
     unsupported.refuse_by_entries(name, archive.namelist())
     if sum(entry.compress_size for entry in archive.infolist()) > size:
         raise zipfile.BadZipFile("its files are larger than itself")
-    # zipfile unpacks the other methods without a bound on memory.
-    if {e.compress_type for e in archive.filelist} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+    if {entry.compress_type for entry in archive.filelist} - ZIP_METHODS:
         raise InputError(
             f"{name} is packed with a method other than Deflate.",
             "Unpack it, and give the files inside.",
