@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from har_engine.errors import Ambiguous, InputError
-from har_engine.reading.binary.actigraph import stated_duration_s
+from har_engine.reading.binary.actigraph import stated_end_s
 from har_engine.reading.binary.gt3x_archive import SAMPLE_ENTRIES, TEXT_ENTRIES
+from har_engine.reading.common.cells import epoch_s
 from har_engine.reading.common.limits import MAX_FILES
 from har_engine.reading.common.options import ReadOptions
 from har_engine.reading.containers.arriving import ArrivedBytes, ArrivingFile, NotArrivedError
@@ -73,8 +74,8 @@ class Shortened(NamedTuple):
     size: int
     share: float = 1.0
     is_binary: bool = False
-    #: The whole recording's, if the file states it.
-    duration_s: float | None = None
+    #: The whole recording's end in local seconds since 1970, if the file states it.
+    end_s: float | None = None
 
 
 def read_first_part(
@@ -102,9 +103,11 @@ def read_first_part(
         return FirstPart(recording, True, duration_s)
     acc = max(kept, key=lambda one: (one.is_binary, is_named_as_accelerometer(one.name), one.size))
     rest_s = coverage["acc"].rows / coverage["acc"].rate_hz * (1 / acc.share - 1)
+    # Samples that were filled in while a device slept take no room in its file.
+    if acc.end_s and recording.start_time and not options.start:
+        rest_s = acc.end_s - epoch_s(recording.start_time.replace(tzinfo=None)) - duration_s
     warnings = tuple(each for each in recording.warnings if each.code not in _CUT_WARNINGS)
-    whole_s = max(duration_s, acc.duration_s or duration_s + rest_s)
-    return FirstPart(replace(recording, warnings=warnings), False, whole_s)
+    return FirstPart(replace(recording, warnings=warnings), False, duration_s + max(0, rest_s))
 
 
 def write_first_part(file: ArrivingFile, folder: Path, limit: int = FIRST_BYTES) -> list[Shortened]:
@@ -187,5 +190,5 @@ def _copy_gt3x(archive: zipfile.ZipFile, copy: zipfile.ZipFile, limit: int) -> S
         copy.writestr(name, heads[name])
     size = archive.getinfo(samples).file_size
     share = len(heads[samples]) / size if size else 1
-    duration_s = stated_duration_s(heads["info.txt"].decode("utf-8-sig", "replace"))
-    return Shortened(samples, size, share, True, duration_s)
+    end_s = stated_end_s(heads["info.txt"].decode("utf-8-sig", "replace"))
+    return Shortened(samples, size, share, True, end_s)

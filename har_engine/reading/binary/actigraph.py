@@ -77,10 +77,9 @@ class _Info:
         return fixed_zone(self.value("TimeZone"))
 
 
-def stated_duration_s(info_text: str) -> float | None:
-    """Return the time from the start to the last sample, if info.txt gives both."""
-    start_s, last_s = map(_Info(info_text).seconds, ("Start Date", "Last Sample Time"))
-    return last_s - start_s if start_s and last_s else None
+def stated_end_s(info_text: str) -> int | None:
+    """Return the time of the last sample in local seconds since 1970, if info.txt gives it."""
+    return _Info(info_text).seconds("Last Sample Time")
 
 
 class Actigraph(DeviceFile):
@@ -133,7 +132,7 @@ def _read_log(
         chunks, locate_records, LONGEST_RECORD_BYTES, damage, padded=True
     ):
         log.add(records)
-    log.finish(info.seconds("Last Sample Time") or info.seconds("Stop Date"))
+    log.finish(stated_end_s(info.text) or info.seconds("Stop Date"))
     if log.sleeps:
         notes.say(
             f"The device lay still and slept {counted(log.sleeps, 'time')}, "
