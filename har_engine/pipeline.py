@@ -160,7 +160,7 @@ def _evidence(
     def of_block(x: Floats) -> list[Floats]:
         return [task.fitted.recognizer.evidence(x) for task in tasks]
 
-    for parts in prefetch_map(of_block, features.in_blocks(signal)):
+    for parts in features.map_blocks(of_block, signal):
         for part, so_far in zip(parts, found, strict=True):
             so_far.add(part)
         advance(_EVIDENCE_SHARE * len(tasks) * len(parts[0]) / frames)

@@ -9,6 +9,7 @@ def label(source: str, target: str) -> None:
     table = pd.read_csv(source, index_col="time", dtype=dict.fromkeys(["ax", "ay", "az"], "f4"))
     table.index = pd.to_datetime((table.index * 1000).round().astype("i8"), unit="ms", utc=True)
     table.index.name, table.columns = "datetime", ["acc_x", "acc_y", "acc_z"]
+    table["acc_x"] *= -1  # HAR70+'s x reads -1 g when upright, and acti-motus expects +1 g.
     activities, _ = Activities().compute(Features().compute(table))
     names = activities["activity"]
     names[names != names.shift()].to_csv(target)  # A row for each change, as `predict` writes.

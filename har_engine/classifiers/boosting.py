@@ -81,8 +81,8 @@ class BoostedTrees:
         """Return the raw scores, one column per output."""
         if x.shape[1] <= self.features.max(initial=0):
             raise ValueError("the trees were fitted to more features")
-        rows = np.ascontiguousarray(x, np.float32)
-        return _sum_trees(rows, self.features, self.thresholds, self.leaves, self.outputs)
+        by_feature = np.ascontiguousarray(x.T, np.float32)
+        return _sum_trees(by_feature, self.features, self.thresholds, self.leaves, self.outputs).T
 
 
 _SIDES = ("left_child", "right_child")
@@ -96,11 +96,11 @@ def _rounded_down(value: float) -> np.float32:
 def _sum_trees_numpy(
     x: Floats, features: Ints, thresholds: Floats, leaves: Floats, outputs: int
 ) -> Floats:
-    result = np.zeros((len(x), outputs), np.float32)
+    result = np.zeros((outputs, x.shape[1]), np.float32)
     trees = np.arange(len(features))[:, None]
-    for first in range(0, len(x), _ROWS_AT_ONCE):
+    for first in range(0, x.shape[1], _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
-        columns = x[rows].T.copy()
+        columns = x[:, rows]
         above = [columns[features[:, node]] > thresholds[:, [node]] for node in range(_SPLITS)]
         reached = np.zeros(above[0].shape, np.uint8)
         for depth in range(_DEPTH):
@@ -110,7 +110,7 @@ def _sum_trees_numpy(
         values = leaves.take(trees * (_SPLITS + 1) + reached)
         for output in range(min(outputs, len(values))):
             # In the kernel's order, unlike `sum`.
-            result[rows, output] = values[output::outputs].cumsum(axis=0)[-1]
+            result[output, rows] = values[output::outputs].cumsum(axis=0)[-1]
     return result
 
 
@@ -118,16 +118,20 @@ def _sum_trees_numpy(
 def _sum_trees(
     x: Floats, features: Ints, thresholds: Floats, leaves: Floats, outputs: int
 ) -> Floats:
-    """Evaluate each tree from the leaves up, without branches, so that rows vectorise."""
-    result = np.empty((len(x), outputs), np.float32)
-    columns = np.zeros((x.shape[1], _ROWS_AT_ONCE), np.float32)
+    """Evaluate each tree from the leaves up, without branches, so that rows vectorise.
+
+    `x` is (features, rows), and the result (outputs, rows).
+    """
+    result = np.empty((outputs, x.shape[1]), np.float32)
+    columns = np.zeros((len(x), _ROWS_AT_ONCE), np.float32)
     quarters = np.empty((4, _ROWS_AT_ONCE), np.float32)
     sums = np.empty((outputs, _ROWS_AT_ONCE), np.float32)
-    for first in range(0, len(x), _ROWS_AT_ONCE):
-        count = min(_ROWS_AT_ONCE, len(x) - first)
-        for row in range(count):
-            for column in range(x.shape[1]):
-                columns[column, row] = x[first + row, column]
+    for first in range(0, x.shape[1], _ROWS_AT_ONCE):
+        count = min(_ROWS_AT_ONCE, x.shape[1] - first)
+        for column in range(len(x)):
+            values = x[column, first : first + count]
+            for row in range(count):
+                columns[column, row] = values[row]
         sums[:] = 0
         for tree in range(len(features)):
             # Two levels at a time: the four subtrees under nodes 3 to 6, then the top.
@@ -151,7 +155,7 @@ def _sum_trees(
                 low = b if columns[left, row] > left_limit else a
                 high = d if columns[right, row] > right_limit else c
                 sums[output, row] += high if columns[top, row] > top_limit else low
-        for row in range(count):
-            for output in range(outputs):
-                result[first + row, output] = sums[output, row]
+        for output in range(outputs):
+            for row in range(count):
+                result[output, first + row] = sums[output, row]
     return result

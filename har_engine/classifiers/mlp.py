@@ -53,12 +53,21 @@ class Mlp:
         return cls(scaler, first, first_bias, last, last_bias)
 
     def hidden(self, x: Floats) -> Floats:
-        inputs = np.clip(self.scaler(x), -_LARGEST_INPUT, _LARGEST_INPUT)
-        return np.asarray(np.maximum(inputs @ self.hidden_weights + self.hidden_biases, 0))
+        inputs = self.scaler(x)
+        inputs.clip(-_LARGEST_INPUT, _LARGEST_INPUT, out=inputs)
+        hidden = _layer(inputs, self.hidden_weights, self.hidden_biases)
+        return hidden.clip(0, np.inf, out=hidden)
 
     def output(self, hidden: Floats) -> Floats:
         """Return the logits, one column per class."""
-        return hidden @ self.output_weights + self.output_biases
+        return _layer(hidden, self.output_weights, self.output_biases)
+
+
+def _layer(x: Floats, weights: Floats, biases: Floats) -> Floats:
+    """Return `x @ weights + biases`, stored by column, so that sums across classes are fast."""
+    result: Floats = (weights.T @ x.T).T
+    result += biases
+    return result
 
 
 def softmax(logits: Floats) -> Floats:

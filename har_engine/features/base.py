@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -9,27 +10,39 @@ from har_engine.signal.blocks import BLOCK_FRAMES, Block, Signal
 from har_engine.utils.arrays import Floats
 from har_engine.utils.concurrency import prefetch_map
 
+_Result = TypeVar("_Result")
+
 
 @dataclass(frozen=True)
 class FeatureSet:
-    """A feature extractor with one row per `hop` samples and `margin` samples of context."""
+    """A feature extractor with one row per `hop` samples and `margin` samples of context.
+
+    `order` is the memory layout of a block's rows, in NumPy's terms.
+    """
 
     name: str
     hop: int
     margin: int
     extract: Callable[[Block], Floats]
+    order: Literal["C", "F"] = "C"
 
     def in_blocks(self, signal: Signal, block_frames: int = BLOCK_FRAMES) -> Iterator[Floats]:
-        """Yield the features block by block. A second thread prefetches the next block."""
+        """Yield the features block by block. Other threads compute the next blocks meanwhile."""
+        return self.map_blocks(lambda rows: rows, signal, block_frames)
+
+    def map_blocks(
+        self, use: Callable[[Floats], _Result], signal: Signal, block_frames: int = BLOCK_FRAMES
+    ) -> Iterator[_Result]:
+        """Yield `use` of each block's features, called in the thread that computed them."""
         _keep_freed_memory()
         blocks = signal.blocks(self.hop, self.margin, block_frames)
-        return prefetch_map(self._rows, blocks, threads=1)
+        return prefetch_map(lambda block: use(self._rows(block)), blocks)
 
     def of(self, signal: Signal) -> Floats:
-        return np.concatenate(list(self.in_blocks(signal)))
+        return np.concatenate(list(map(np.ascontiguousarray, self.in_blocks(signal))))
 
     def _rows(self, block: Block) -> Floats:
-        return np.ascontiguousarray(self.extract(block), np.float32)
+        return np.asarray(self.extract(block), np.float32, self.order)
 
 
 def _keep_freed_memory() -> None:

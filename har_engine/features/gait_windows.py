@@ -17,6 +17,7 @@ LOWEST_RATE_HZ = 12.0  # a nominal 12.5 Hz
 _COLUMNS = 57
 _WINDOW = 256
 _BLOCK = 32 * _WINDOW
+_BLOCKS_AT_ONCE = 8
 _MOST_HOURS = 4
 _FIRST_BIN, _BINS = 2, 26  # 0.4 to 5 Hz
 _FILTERED = 128  # samples of a window after the filter, at 25 Hz
@@ -38,12 +39,16 @@ def gait_windows(source: SampleSource) -> tuple[Ints, Floats]:
     times_ms: list[Ints] = [np.empty(0, np.int64)]
     features = [np.empty((0, _COLUMNS), np.float32)]
     if source.has_gravity and source.coverage["acc"].rate_hz >= LOWEST_RATE_HZ:
-        for first, stop in _blocks(source):
-            acc = resample(source, "acc", first, stop).T.reshape(3, -1, _WINDOW)
+        blocks = _blocks(source)
+        for at in range(0, len(blocks), _BLOCKS_AT_ONCE):
+            some = blocks[at : at + _BLOCKS_AT_ONCE]
+            starts = np.concatenate([np.arange(*each, _WINDOW) for each in some])
+            samples = np.vstack([resample(source, "acc", *each) for each in some])
+            acc = samples.T.astype(np.float64, order="C").reshape(3, -1, _WINDOW)
             with np.errstate(all="ignore"):
-                windows, rows = _rhythmic(acc.astype(np.float64))
+                windows, rows = _rhythmic(acc)
             finite = np.isfinite(rows).all(axis=1)
-            times_ms.append((first + windows[finite] * _WINDOW + _WINDOW // 2) * STEP_MS)
+            times_ms.append((starts[windows[finite]] + _WINDOW // 2) * STEP_MS)
             features.append(rows[finite])
     return np.concatenate(times_ms), np.concatenate(features)
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy import fft
 from numpy.lib.stride_tricks import sliding_window_view
 
+from har_engine.features.sliding import sliding_means, sliding_reduce
 from har_engine.signal.blocks import Block
 from har_engine.signal.resample import RATE_HZ
 from har_engine.utils.arrays import Floats
@@ -21,6 +22,9 @@ _RATE_HZ = RATE_HZ // _THINNING
 _WINDOW, _PADDED = 48, 72
 _TAPER = np.hanning(_WINDOW + 2)[1:-1].astype(np.float32)
 _FREQUENCIES_HZ = fft.rfftfreq(_PADDED, 1 / _RATE_HZ).astype(np.float32)
+# For so short a window, a matrix product is faster than the FFT.
+_OF_IMPULSES = fft.rfft(np.diag(_TAPER / _WINDOW), _PADDED).T
+_TO_SPECTRUM = np.vstack([_OF_IMPULSES.real, _OF_IMPULSES.imag])
 _BAND_EDGES_HZ = np.array([0.25, 0.6, 0.95, 1.3, 1.7, 2.2, 2.7, 3.5, 5.1])
 _BANDS = np.equal.outer(
     np.digitize(_FREQUENCIES_HZ, _BAND_EDGES_HZ), np.arange(1, len(_BAND_EDGES_HZ))
@@ -35,67 +39,63 @@ _STEP_LAGS = 6  # how many of the lags may be one step; the others are strides
 _FLOOR = np.float32(0.05**2)
 
 
-def rhythm_features(block: Block, up: Floats, body: Floats) -> Iterator[Floats]:
-    """Yield the features, given each sample's direction of gravity and acceleration without it."""
-    thin = _Thinned(block)
-    slow, ups = thin.means(body), thin.means(up)
+def rhythm_features(block: Block, up: Floats, body: Floats, norm: Floats) -> Iterator[Floats]:
+    """Yield the features.
+
+    `up` is each sample's direction of gravity, `body` its acceleration without gravity, and
+    `norm` the size of its whole acceleration.
+    """
+    hop, frames = block.hop // _THINNING, block.frames
+
+    def start(length: int, shift: int = 0) -> int:
+        return (block.margin + block.hop // 2) // _THINNING + shift - length // 2
+
+    slow, ups = _thinned(body), _thinned(up)
     vertical = np.einsum("it,it->t", slow, ups)
     horizontal = slow - vertical * ups
-    yield from _spectra(thin.windows(np.vstack([vertical, horizontal]), _WINDOW))
+    windows = sliding_window_view(np.vstack([vertical, horizontal]), _WINDOW, axis=-1)
+    yield from _spectra(windows[:, start(_WINDOW) :: hop][:, :frames])
     power = np.array([vertical**2, np.einsum("it,it->t", horizontal, horizontal)])
     for length, shift in ((11, 0), (31, 0), (81, 0), (161, 0), (41, -50), (41, 50)):
-        yield np.log(thin.mean(power, length, shift) + _FLOOR / 4) / 2
+        mean = sliding_means(power, length, start(length, shift), hop, frames)
+        yield np.log(mean + _FLOOR / 4) / 2
+    tilt = np.vstack([ups, np.einsum("it,it->t", ups, ups)])
     for length, shift in ((11, 0), (31, 0), (81, 0), (21, -25), (21, 25), (31, -65), (31, 65)):
-        mean = thin.mean(np.vstack([ups, np.einsum("it,it->t", ups, ups)]), length, shift)
+        mean = sliding_means(tilt, length, start(length, shift), hop, frames)
         yield mean[0]
         yield np.log(np.maximum(mean[3] - np.einsum("if,if->f", mean[:3], mean[:3]), 0) + 1e-4) / 2
-    norm = np.sqrt(np.einsum("it,it->t", block.acc_ms2, block.acc_ms2))
-    highest, lowest = thin.groups(norm).max(axis=-1), thin.means(norm)
+    peaks = sliding_reduce(np.maximum, norm, _THINNING, _THINNING)
+    highest = sliding_reduce(np.maximum, peaks, 11, 1)
+    lowest = sliding_reduce(np.minimum, _thinned(norm), 11, 1)
     for shift in (-10, 0, 10):
-        yield np.log(thin.windows(highest, 11, shift).max(axis=-1) + 1)
-        yield thin.windows(lowest, 11, shift).min(axis=-1)
+        yield np.log(highest[start(11, shift) :: hop][:frames] + 1)
+        yield lowest[start(11, shift) :: hop][:frames]
 
 
 def _spectra(windows: Floats) -> Iterator[Floats]:
     """Yield band powers, the main frequency and regularity, along gravity and across it."""
-    spectra = fft.rfft(windows * (_TAPER * _PADDED / _WINDOW), _PADDED, norm="forward")
-    each = np.square(spectra.real) + np.square(spectra.imag)
+    real, imaginary = np.split(_TO_SPECTRUM @ windows.copy().swapaxes(1, 2), 2, axis=1)
+    each = np.square(real) + np.square(imaginary)
     power = np.array([each[0], each[1:].sum(axis=0)])
-    total = power.sum(axis=-1) + _FLOOR / 10
-    yield np.log(power @ _BANDS + _FLOOR / 50).swapaxes(1, 2) / 2
-    peaked = np.square(power / total[..., None]) + np.float32(1e-5)
-    yield peaked @ _FREQUENCIES_HZ / peaked.sum(axis=-1)
-    yield np.log(peaked.sum(axis=-1))
-    correlation = power @ _TO_LAGS / total[..., None]
-    yield correlation[..., :_STEP_LAGS].max(axis=-1)
-    yield correlation[..., _STEP_LAGS:].max(axis=-1)
+    total = power.sum(axis=1) + _FLOOR / 10
+    yield np.log(_BANDS.T @ power + _FLOOR / 50) / 2
+    peaked = np.square(power / total[:, None]) + np.float32(1e-5)
+    peakedness = peaked.sum(axis=1)
+    yield _FREQUENCIES_HZ @ peaked / peakedness
+    yield np.log(peakedness)
+    correlation = _TO_LAGS.T @ power
+    yield correlation[:, :_STEP_LAGS].max(axis=1) / total
+    yield correlation[:, _STEP_LAGS:].max(axis=1) / total
+
+    def shared(vertical: Floats, horizontal: Floats) -> Floats:
+        return np.asarray(np.einsum("bf,ibf->if", vertical[0], horizontal[1:]))
+
     # How closely movement across gravity keeps step with that along it, in and out of phase.
-    shared = spectra[0] * spectra[1:].conj()
-    for part in (shared.real, shared.imag):
-        yield np.sqrt(np.square(part.sum(axis=-1)).sum(axis=0) / (total[0] * total[1]))
+    in_phase = shared(real, real) + shared(imaginary, imaginary)
+    for part in (in_phase, shared(imaginary, real) - shared(real, imaginary)):
+        yield np.sqrt(np.square(part).sum(axis=0) / (total[0] * total[1]))
 
 
-class _Thinned:
-    """A block at a fifth of the rate, with windows of an odd or even length around its frames."""
-
-    def __init__(self, block: Block) -> None:
-        self._frames, self._hop = block.frames, block.hop // _THINNING
-        self._middle = (block.margin + block.hop // 2) // _THINNING
-
-    def groups(self, values: Floats) -> Floats:
-        return values.reshape(*values.shape[:-1], -1, _THINNING)
-
-    def means(self, values: Floats) -> Floats:
-        return self.groups(values) @ np.full(_THINNING, 1 / _THINNING, np.float32)
-
-    def windows(self, values: Floats, length: int, shift: int = 0) -> Floats:
-        return sliding_window_view(values, length, axis=-1)[..., self._starts(length, shift), :]
-
-    def mean(self, values: Floats, length: int, shift: int) -> Floats:
-        sums = np.cumulative_sum(values, axis=-1, dtype=np.float64, include_initial=True)
-        starts = self._starts(length, shift)
-        return np.asarray((sums[:, length:][:, starts] - sums[:, starts]) / length, np.float32)
-
-    def _starts(self, length: int, shift: int) -> slice:
-        first = self._middle + shift - length // 2
-        return slice(first, first + self._frames * self._hop, self._hop)
+def _thinned(values: Floats) -> Floats:
+    """Return the means of every five samples."""
+    return sliding_reduce(np.add, values, _THINNING, _THINNING) / _THINNING

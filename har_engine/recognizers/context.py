@@ -1,6 +1,7 @@
 """The default recognizer, which scores each moment from the seconds around it."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -27,7 +28,15 @@ from har_engine.sequence.posture_constraints import (
 )
 from har_engine.signal.resample import STEP_MS
 from har_engine.utils.arrays import Floats, Ints, codes_in, equal_runs, true_runs
-from har_engine.utils.chunked import AnyArray, SameArray, block_rows, collected, mapped
+from har_engine.utils.chunked import (
+    AnyArray,
+    ChunkedArray,
+    SameArray,
+    block_rows,
+    collected,
+    mapped,
+)
+from har_engine.utils.concurrency import run_both
 
 _HOP_MS = CONTEXT_FEATURES.hop * STEP_MS
 _LONGEST_PAUSE = 60  # frames
@@ -158,7 +167,7 @@ class Context(Recognizer):
     def general_logits(self, inputs: Floats) -> tuple[Floats, Floats]:
         """Return the logits before any adaptation, and the network's hidden layer."""
         width = len(self.network.hidden_weights)
-        shared = inputs[:, :width] if self.columns is None else inputs.take(self.columns, axis=1)
+        shared = inputs[:, :width] if self.columns is None else inputs.T[self.columns].T
         hidden = self.network.hidden(shared)
         logits = self.network.output(hidden)
         both = softmax(logits if self.trees is None else (self.trees(shared) + logits) / 2)
@@ -207,7 +216,10 @@ class Context(Recognizer):
         log_scores = collected(map(pooled, block_rows(evidence)), like=evidence)
         costs = 0.0 if self.priors is None else self.priors.change_costs(self.labels, label_set)
         body = PostureConstraints(self.labels, _HOP_MS, label_set, costs)
-        return mapped(self._scores, evidence, body.posteriors(log_scores), body.path(log_scores))
+        decoders = partial(body.posteriors, log_scores), partial(body.path, log_scores)
+        if isinstance(log_scores, ChunkedArray):  # A short run is not worth a thread.
+            return mapped(self._scores, evidence, *run_both(*decoders))
+        return mapped(self._scores, evidence, *(decode() for decode in decoders))
 
     def _scores(self, evidence: Floats, posteriors: Floats, path: Ints) -> Floats:
         if self.priors is not None:
@@ -250,7 +262,8 @@ def _augmented(examples: Examples, most_per_label: int, seed: int) -> tuple[Floa
     rolled = lies[y] & (random.random(len(y)) < _ROLLED_SHARE)
     roll_deg = rolled * random.uniform(-180, 180, len(y))
     turns = Rotation.from_euler("zx", np.column_stack([slip_deg, roll_deg]), degrees=True)
-    return _mixed(classifier_inputs(x, turns.as_matrix().swapaxes(1, 2)), y, seed), y
+    inputs = classifier_inputs(x, turns.as_matrix().swapaxes(1, 2))
+    return _mixed(np.ascontiguousarray(inputs), y, seed), y
 
 
 def _mixed(inputs: Floats, y: Ints, seed: int) -> Floats:

@@ -113,7 +113,9 @@ class Signal:
         elif sensor == "gyro":
             values = self.orientation.turn_gyro(values, first)
         before, after = max(first - wanted[0], 0), max(wanted[1] - stop, 0)
-        padded = np.pad(np.ascontiguousarray(values.T), ((0, 0), (before, after)), "symmetric")
+        padded = np.ascontiguousarray(values.T)
+        if before or after:
+            padded = np.pad(padded, ((0, 0), (before, after)), "symmetric")
         offset = wanted[0] - (first - before)
         return padded[:, offset : offset + wanted[1] - wanted[0]]
 

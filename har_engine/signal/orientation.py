@@ -42,7 +42,8 @@ class Orientation:
 
     def turn_acc(self, acc_ms2: Floats, first: int = 0) -> Floats:
         """Calibrate and rotate the rows, of which the first is at grid step `first`."""
-        centred = acc_ms2 - self.offset_ms2.astype(np.float32)
+        # Stored by column, since NumPy is slow along an axis of three.
+        centred = np.subtract(acc_ms2, self.offset_ms2.astype(np.float32), order="F")
         return self._turn(centred, first, self.axes / self.gain)
 
     def turn_gyro(self, gyro_rad_s: Floats, first: int = 0) -> Floats:
@@ -57,9 +58,8 @@ class Orientation:
     def _turn(self, values: Floats, first: int, matrices: Floats) -> Floats:
         low, high = np.searchsorted(self.switches, [first, first + len(values)], side="right")
         blocks = np.split(values, self.switches[low:high] - first)
-        return np.concatenate(
-            [block @ matrices[n].T.astype(np.float32) for n, block in enumerate(blocks, low)]
-        )
+        turned = [matrices[n].astype(np.float32) @ each.T for n, each in enumerate(blocks, low)]
+        return np.hstack(turned).T
 
 
 AS_WORN = Orientation(np.eye(3)[None], from_walking=False)

@@ -48,11 +48,13 @@ class Kernel:
             if self._compiled is None:
                 import numba
 
+                from har_engine.utils.numba_cache import keep_on_disk
+
                 self._compiled = numba.njit(**self._options)(self._function)
                 # numba tries the package's folder, then the user's, and raises if it can write
                 # to neither.
                 with suppress(RuntimeError):
-                    self._compiled.enable_caching()
+                    keep_on_disk(self._compiled)
         return self._compiled
 
     @property

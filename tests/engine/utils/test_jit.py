@@ -135,3 +135,16 @@ def test_kernels_run_where_the_package_cannot_be_written(tmp_path, has_own_cache
 
     assert done.stdout == "3\n"
     assert any(tmp_path.rglob("*.nbc")) == has_own_cache
+
+
+def test_a_kernel_on_disk_runs_without_starting_the_compiler(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import sys, numpy\n"
+        "from har_engine.utils.jit import kernel\n"
+        "print(kernel(lambda x: numpy.exp(x) * 2)(numpy.zeros(2)), 'scipy.linalg' in sys.modules)"
+    )
+
+    outputs = [python(script, NUMBA_CACHE_DIR=str(tmp_path)).stdout for _ in range(2)]
+
+    assert outputs == ["[2. 2.] True\n", "[2. 2.] False\n"]
