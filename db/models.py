@@ -518,6 +518,10 @@ class JobRow(_Numbered):
     heartbeat_at: Mapped[datetime | None]
     created_at: Mapped[datetime] = mapped_column(default=now)
     request: Mapped[dict[str, Any] | None]
+    # Of an analysis: its default labels are stored, so that only the other methods can be left.
+    labelled: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # When someone last opened its recording, while it was unfinished.
+    opened_at: Mapped[datetime | None]
 
 
 class CheckpointRow(Base):

@@ -30,6 +30,7 @@ def upgrade() -> None:
     _add_links()
     _mark_starters()
     _give_pseudonyms()
+    _order_jobs()
     _add_visits_and_groups()
     # Moving a recording to a placement without a model left drafts on the old model's labels.
     op.execute(
@@ -170,6 +171,13 @@ def _mark_starters() -> None:
         public = card["data"].startswith(("UCI HAPT", "MotionSense"))
         if public and card["name"] in ("Waist starter", "Pocket starter"):
             op.execute(models.update().where(models.c.id == model_id).values(starter=sa.true()))
+
+
+def _order_jobs() -> None:
+    op.add_column(
+        "jobs", sa.Column("labelled", sa.Boolean(), nullable=False, server_default=sa.false())
+    )
+    op.add_column("jobs", sa.Column("opened_at", sa.DateTime()))
 
 
 def _give_pseudonyms() -> None:
