@@ -5,7 +5,7 @@ from collections import Counter
 import streamlit as st
 
 from har_studio.core.access import Action
-from har_studio.services.recordings.quality_table import quality_table
+from har_studio.services.recordings.quality.table import quality_table
 from har_studio.services.recordings.recordings import count_recordings
 from har_studio.ui.common import frame
 from har_studio.ui.common.listing import paged, search_box

@@ -11,7 +11,7 @@ from har_studio.services.annotation.flags import list_flags
 from har_studio.services.linking.offers import worn_together
 from har_studio.services.recordings import recordings
 from har_studio.services.recordings.choices import has_demo
-from har_studio.services.recordings.findings import VERDICT, doubts_among
+from har_studio.services.recordings.quality.findings import VERDICT, doubts_among
 from har_studio.services.recordings.reanalysis import outdated_recordings
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.ui.common import frame, status

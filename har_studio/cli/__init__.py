@@ -12,21 +12,16 @@ from har_studio import __version__
 from har_studio.cli import (
     accounts,
     analysis,
-    definitions,
-    diaries,
     files,
     importing,
-    linking,
     maintenance,
     models,
-    quality,
     serving,
-    stored,
-    study,
-    summary,
     training,
 )
 from har_studio.cli.common.console import REFUSED, emit, say, with_flags
+from har_studio.cli.recordings import labels, linking, quality
+from har_studio.cli.summaries import definitions, diaries, study, summary
 
 app = typer.Typer(
     add_completion=False,
@@ -39,11 +34,11 @@ app.command("serve")(serving.serve)
 app.command("inspect")(files.inspect)
 app.command("predict")(files.predict)
 app.command("import")(importing.import_files)
-app.command("import-labels")(stored.import_label_file)
+app.command("import-labels")(labels.import_label_file)
 app.command("import-diary")(diaries.import_diary)
 app.command("remove-diary")(diaries.remove_diary)
 app.command("analyse")(analysis.analyse)
-app.command("export")(stored.export)
+app.command("export")(labels.export)
 app.command("export-study")(study.export_study)
 app.command("summary")(summary.summary)
 app.command("definitions")(definitions.definitions)

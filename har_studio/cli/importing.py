@@ -82,7 +82,7 @@ def import_files(
     from har_studio.services.patients.attributes import parse_attributes
     from har_studio.services.patients.patients import clean_code
     from har_studio.services.patients.study_details import StudyDetails
-    from har_studio.services.recordings.wear_period import WearPeriod
+    from har_studio.services.recordings.quality.wear_period import WearPeriod
 
     choice = LabelChoice(
         labels and labels.absolute(),

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from har_engine.reading.common.notes import CLOCK_DOUBTS
 from har_studio.reports.csv_export import Row, cell_text
-from har_studio.services.recordings.findings import doubts_among
+from har_studio.services.recordings.quality.findings import doubts_among
 from har_studio.services.recordings.recordings import RecordingInfo
 
 COLUMNS = (

@@ -30,7 +30,7 @@ from har_studio.services.annotation.effective_labels import EFFECTIVE
 from har_studio.services.labels.tier_catalogue import tier_name
 from har_studio.services.patients.patients import get_patient
 from har_studio.services.recordings.exporting import export_labels, export_view
-from har_studio.services.recordings.quality_table import quality_table
+from har_studio.services.recordings.quality.table import quality_table
 from har_studio.services.recordings.recordings import get_recording
 from har_studio.services.study.export import Extras, StudyExport
 from har_studio.services.study.selection import Selection

@@ -6,7 +6,7 @@ import pytest
 
 from har_engine.simulation import simulate
 from har_studio import api
-from har_studio.cli.summary_text import emit_summary
+from har_studio.cli.summaries.summary_text import emit_summary
 from har_studio.reports import days_csv, summary_csv, summary_json
 from har_studio.reports.falls import elsewhere_text
 from tests.support.browser.harness import write_csv

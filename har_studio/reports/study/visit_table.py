@@ -9,7 +9,7 @@ from har_engine.clinical.clinic_tests.protocols import Protocol
 from har_engine.clinical.clinic_tests.results import CLINIC_MEASURES
 from har_engine.clinical.measures import Measure
 from har_studio.reports.csv_export import Cell, Row, cell_text, csv_line, made_cells
-from har_studio.services.recordings.findings import Grade, doubts_among
+from har_studio.services.recordings.quality.findings import Grade, doubts_among
 from har_studio.services.study.table import PatientVisit, Study
 
 _NEGATIVE = re.compile(r"-[0-9]+(\.[0-9]+)?")

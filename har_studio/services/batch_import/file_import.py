@@ -24,9 +24,13 @@ from har_studio.services.patients.patients import clean_code, find_patient
 from har_studio.services.patients.study_details import NO_DETAILS, StudyDetails
 from har_studio.services.recordings.copies import find_copy
 from har_studio.services.recordings.importing import Again, Imported, import_recording
+from har_studio.services.recordings.quality.wear_period import (
+    WHOLE_RECORDING,
+    WearPeriod,
+    set_wear_period,
+)
 from har_studio.services.recordings.recordings import RecordingInfo, get_recording
 from har_studio.services.recordings.starts import set_start, start_of
-from har_studio.services.recordings.wear_period import WHOLE_RECORDING, WearPeriod, set_wear_period
 from har_studio.services.samples.movement import ensure_movement
 
 

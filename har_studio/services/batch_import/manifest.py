@@ -27,7 +27,7 @@ from har_studio.services.batch_import.file_import import FileDetails
 from har_studio.services.batch_import.manifest_details import DetailColumns
 from har_studio.services.batch_import.manifest_starts import StartColumn
 from har_studio.services.patients.patients import clean_code
-from har_studio.services.recordings.wear_period import WearPeriod
+from har_studio.services.recordings.quality.wear_period import WearPeriod
 
 MAX_ROWS = 200_000
 _MAX_BYTES = 100_000_000

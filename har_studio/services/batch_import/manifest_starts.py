@@ -7,7 +7,7 @@ from datetime import datetime
 from har_engine.errors import InputError
 from har_engine.reading.common.cells import date_readings, parse_date_time
 from har_engine.reading.common.notes import quoted
-from har_studio.services.recordings.day_counts import from_day_count
+from har_studio.services.recordings.spreadsheet_dates import from_day_count
 
 _ROUNDED = re.compile(r"\d\d:\d\d[.,]\d|#+")
 _WHOLE_MINUTE = re.compile(r"(?<![\d:+-])\d\d?:\d\d(?![\d:])")

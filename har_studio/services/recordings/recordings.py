@@ -40,7 +40,12 @@ from har_studio.services.labels.catalogue import label_set
 from har_studio.services.patients import patients
 from har_studio.services.patients.study_details import set_visit
 from har_studio.services.recordings.clinic_marks import short_tests
-from har_studio.services.recordings.findings import Grade, all_findings, grade_of, warning_key
+from har_studio.services.recordings.quality.findings import (
+    Grade,
+    all_findings,
+    grade_of,
+    warning_key,
+)
 from har_studio.services.recordings.starts import (
     future_notes,
     is_same_start,

@@ -38,7 +38,7 @@ from har_studio.services.annotation.flags import Flag, list_flags
 from har_studio.services.definitions import study_definitions
 from har_studio.services.labels.catalogue import label_set
 from har_studio.services.patients.patients import PatientInfo, describe_patient, visible_patient
-from har_studio.services.recordings.findings import DOUBTS
+from har_studio.services.recordings.quality.findings import DOUBTS
 from har_studio.services.recordings.recordings import RecordingInfo, recordings_of_patients
 from har_studio.services.samples.movement import ensure_movement, find_movement, is_measured
 from har_studio.services.summaries.clinic_tests import only_tests, stored_tests

@@ -9,8 +9,8 @@ from har_engine.utils.formatting import duration_text
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.recordings.choices import option_text, recording_choices
-from har_studio.services.recordings.findings import warning_key
-from har_studio.services.recordings.quality_table import dismiss_warnings
+from har_studio.services.recordings.quality.findings import warning_key
+from har_studio.services.recordings.quality.table import dismiss_warnings
 from har_studio.services.recordings.recordings import RecordingInfo, get_recording
 from har_studio.ui.common import frame
 from har_studio.ui.common.messages import applying, show_warnings

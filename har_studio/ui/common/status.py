@@ -8,7 +8,7 @@ from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import list_methods, request_analysis
 from har_studio.services.jobs.control import cancel_job
-from har_studio.services.recordings.findings import Grade
+from har_studio.services.recordings.quality.findings import Grade
 from har_studio.services.recordings.recordings import RecordingInfo, get_recording
 from har_studio.ui.common import frame
 from har_studio.ui.common.actions.reanalysis import find_outdated, offer_for_one

@@ -9,8 +9,8 @@ from har_engine.reading.common.notes import CLOCK_DOUBTS
 from har_engine.utils.formatting import duration_text, share_text
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
-from har_studio.services.recordings.findings import VERDICT, doubts_among, warning_key
-from har_studio.services.recordings.quality_table import dismiss_warnings
+from har_studio.services.recordings.quality.findings import VERDICT, doubts_among, warning_key
+from har_studio.services.recordings.quality.table import dismiss_warnings
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.services.samples.quality import Finding
 from har_studio.ui.common import frame

@@ -11,8 +11,12 @@ from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.recordings import recordings
 from har_studio.services.recordings.clinic_marks import recording_test, set_recording_test
+from har_studio.services.recordings.quality.wear_period import (
+    WearPeriod,
+    moment_text,
+    set_wear_period,
+)
 from har_studio.services.recordings.reanalysis import WHAT_STAYS, analyse_again
-from har_studio.services.recordings.wear_period import WearPeriod, moment_text, set_wear_period
 from har_studio.ui.common import frame
 from har_studio.ui.common.actions.linking import link_controls
 from har_studio.ui.common.fields.clinic_fields import clinic_test_fields

@@ -5,7 +5,7 @@ import pytest
 from har_engine.models.verdict import Verdict, judge
 from har_engine.notices import Notice
 from har_studio.services.annotation.assist.review_assist import estimate_basis, review_queue
-from har_studio.services.recordings.wear_period import WearPeriod, set_wear_period
+from har_studio.services.recordings.quality.wear_period import WearPeriod, set_wear_period
 from har_studio.services.samples.movement import ensure_movement
 from tests.support.annotated import add_recording
 

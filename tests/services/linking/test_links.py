@@ -17,8 +17,8 @@ from har_studio.services.linking.overview import get_link, linked_channels, link
 from har_studio.services.maintenance.checking import check_studio
 from har_studio.services.maintenance.erasure import erase_patient
 from har_studio.services.recordings.exporting import export_labels
+from har_studio.services.recordings.quality.wear_period import WearPeriod, set_wear_period
 from har_studio.services.recordings.recordings import get_recording, update_recording
-from har_studio.services.recordings.wear_period import WearPeriod, set_wear_period
 from har_studio.services.summaries.linked import as_linked
 from har_studio.services.summaries.patient import patient_summary
 from tests.services.linking.conftest import START

@@ -20,9 +20,13 @@ from har_studio.services.annotation.labelling import get_annotation
 from har_studio.services.annotation.syncing import read_update
 from har_studio.services.maintenance.integrity import find_damage
 from har_studio.services.recordings.importing import import_recording
-from har_studio.services.recordings.quality_table import dismiss_warnings, quality_table
+from har_studio.services.recordings.quality.table import dismiss_warnings, quality_table
+from har_studio.services.recordings.quality.wear_period import (
+    WearPeriod,
+    moment_text,
+    set_wear_period,
+)
 from har_studio.services.recordings.recordings import get_recording
-from har_studio.services.recordings.wear_period import WearPeriod, moment_text, set_wear_period
 from har_studio.services.samples.movement import ensure_movement
 from har_studio.services.summaries.patient import patient_summary
 from har_studio.services.team.assignments import assign

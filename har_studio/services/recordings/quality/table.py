@@ -10,7 +10,12 @@ from har_engine.errors import InputError
 from har_studio.core import audit
 from har_studio.core.access import Action
 from har_studio.core.studio import Studio, visible_recording
-from har_studio.services.recordings.findings import VERDICT, Grade, doubts_among, warning_key
+from har_studio.services.recordings.quality.findings import (
+    VERDICT,
+    Grade,
+    doubts_among,
+    warning_key,
+)
 from har_studio.services.recordings.recordings import (
     RecordingInfo,
     describe_recordings,

@@ -70,7 +70,7 @@ def summary(
 
     from har_studio import reports
     from har_studio.cli.files import write_whole
-    from har_studio.cli.summary_text import emit_summary
+    from har_studio.cli.summaries.summary_text import emit_summary
     from har_studio.reports.csv_export import split_csv
     from har_studio.reports.json_export import split_json
     from har_studio.services.labels.tier_catalogue import tier_name

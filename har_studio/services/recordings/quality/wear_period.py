@@ -14,7 +14,7 @@ from har_studio.core import audit
 from har_studio.core.access import Action
 from har_studio.core.studio import Studio, visible_recording
 from har_studio.services.annotation.effective_labels import effective_labels
-from har_studio.services.recordings.day_counts import from_day_count
+from har_studio.services.recordings.spreadsheet_dates import from_day_count
 from har_studio.services.recordings.starts import start_of
 from har_studio.services.samples.exclusions import outside_wear_period
 from har_studio.services.samples.links import queue_combining

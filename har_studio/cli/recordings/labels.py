@@ -1,4 +1,4 @@
-"""Commands that work on a stored recording."""
+"""Commands that export and import the labels of a stored recording."""
 
 from pathlib import Path
 from typing import Annotated

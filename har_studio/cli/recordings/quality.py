@@ -22,8 +22,8 @@ def quality(
 ) -> None:
     """List the quality of every recording, worst first, and then the doubts about each."""
     from har_studio.reports.quality import quality_csv, quality_row
-    from har_studio.services.recordings.findings import doubts_among
-    from har_studio.services.recordings.quality_table import quality_table
+    from har_studio.services.recordings.quality.findings import doubts_among
+    from har_studio.services.recordings.quality.table import quality_table
 
     studio = opened_studio()
     measure_all(studio)
@@ -66,7 +66,7 @@ def wear_period(
     This replaces the period that was set, so an end that is left out is open.
     """
     from har_studio.services.jobs.control import finish_combining
-    from har_studio.services.recordings.wear_period import WearPeriod, set_wear_period
+    from har_studio.services.recordings.quality.wear_period import WearPeriod, set_wear_period
 
     period = WearPeriod(start, end)
     if clear == bool(period):

@@ -1,0 +1,1 @@
+"""The quality of stored recordings: findings, their table, and wear periods."""
