@@ -199,7 +199,7 @@ def _unit(vectors: Floats) -> Floats:
 
 
 def _log_rms(power: Floats) -> Floats:
-    return np.log(power + np.float32(_FLOOR**2)) / 2
+    return np.asarray(np.log(power + np.float32(_FLOOR**2)) / 2)
 
 
 CONTEXT_FEATURES = FeatureSet(

@@ -12,15 +12,12 @@ from numba.core.runtime.nrt import rtsys
 
 
 class _LoadOnlyCache(FunctionCache):
-    def __init__(self, function: Any) -> None:
-        super().__init__(function)
-
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         rtsys.initialize(target_context)
         with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, target_context)
+            return self._load_overload(signature, target_context)  # type: ignore[no-untyped-call]
 
 
 def keep_on_disk(dispatcher: Any) -> None:
     """Do what `cache=True` does. Raise `RuntimeError` if no cache folder can be written."""
-    dispatcher._cache = _LoadOnlyCache(dispatcher.py_func)
+    dispatcher._cache = _LoadOnlyCache(dispatcher.py_func)  # type: ignore[no-untyped-call]
