@@ -12,7 +12,8 @@ from benchmarks.editor import open_editor
 from benchmarks.support.common import data_file, publish, table
 from har_engine.datasets.hapt import load_hapt
 from har_engine.recording import Recording
-from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
+from har_studio.core.home import DATABASE_FILE
+from har_studio.core.studio import Studio, open_studio
 from har_studio.services.annotation.edits import Edit
 from har_studio.services.annotation.syncing import MAX_BATCH, apply_edits, read_update
 from har_studio.services.recordings.importing import import_recording

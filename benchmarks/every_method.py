@@ -12,7 +12,8 @@ from benchmarks.support.day_file import day_csv
 from db.models import JobRow, PredictionRow, now
 from har_engine.methods import default_method, method_names
 from har_engine.reading import read_recording
-from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
+from har_studio.core.home import DATABASE_FILE
+from har_studio.core.studio import Studio, open_studio
 from har_studio.services.jobs.control import finish_job
 from har_studio.services.jobs.runner import ensure_workers, stop_workers
 from har_studio.services.recordings.importing import import_recording

@@ -8,7 +8,8 @@ from pathlib import Path
 from benchmarks.support.common import ROOT, Cost, measure_call, publish, read_csv_s, table
 from benchmarks.support.day_file import day_csv
 from har_engine.reading import read_recording
-from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
+from har_studio.core.home import DATABASE_FILE
+from har_studio.core.studio import Studio, open_studio
 from har_studio.services.recordings.importing import import_recording
 
 _RUNS = 3

@@ -13,7 +13,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
+from har_studio.core.home import DATABASE_FILE
+from har_studio.core.studio import Studio, open_studio
 
 _TIMEOUT_S = 600
 _FORK = multiprocessing.get_context("fork")

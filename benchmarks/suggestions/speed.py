@@ -9,7 +9,8 @@ from benchmarks.support.common import data_file, measure_call, table
 from har_engine.datasets.people import load_people
 from har_engine.recording import Recording, Stream
 from har_engine.segments import Track
-from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
+from har_studio.core.home import DATABASE_FILE
+from har_studio.core.studio import Studio, open_studio
 from har_studio.services.annotation.annotation_log import own_log
 from har_studio.services.annotation.assist.suggestions import find_suggestions
 from har_studio.services.recordings.importing import import_recording

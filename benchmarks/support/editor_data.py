@@ -14,7 +14,8 @@ from har_engine.methods.events import Predicted
 from har_engine.pipeline import analyse
 from har_engine.recording import Recording, Stream
 from har_studio.core.codec import encode_track
-from har_studio.core.studio import DATABASE_FILE, Studio, open_studio
+from har_studio.core.home import DATABASE_FILE
+from har_studio.core.studio import Studio, open_studio
 from har_studio.services.analysis.model_choice import require_model
 from har_studio.services.recordings.importing import import_recording
 from har_studio.services.samples.signals import StoredSource

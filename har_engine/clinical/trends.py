@@ -4,7 +4,6 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from har_engine.clinical.results import Summary
 
@@ -44,6 +43,8 @@ def trend(summary: Summary, key: str) -> Trend | None:
     values = np.array([day.figures[key] for day in days], float)
     if np.ptp(values) == 0:
         return Trend("no clear change", 0.0, len(days))
+    from scipy import stats  # Slow to import, and only some summaries have a trend.
+
     fit = stats.theilslopes(values, weeks, _CONFIDENCE)
     slope = float(fit.slope)
     if fit.low_slope > 0:

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that --help is instant."""
 
+import atexit
 import gc
 import io
 import sys
@@ -77,6 +78,8 @@ def _options(
 
 def main() -> None:
     gc.set_threshold(20_000)  # At the usual 700, collecting takes much of the time of imports.
+    # Collecting the libraries' objects at exit would take half a second.
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Redirected results are the same bytes on every system.
         sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="\n")

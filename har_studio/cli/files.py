@@ -1,7 +1,5 @@
 """Commands that store nothing."""
 
-import atexit
-import gc
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -72,8 +70,6 @@ def predict(
         raise InputError("Several recordings cannot share one output.", "Add --out DIR.")
     chosen = None if method is None else Method.parse(method).name
     model, aliases = _model(placement, model_file)
-    # Nothing is open by then, and collecting numba's objects at exit would take half a second.
-    atexit.register(gc.freeze)
     targets = _output_files(paths, out) if out else {}
     taken = set(targets.values())
 
@@ -105,12 +101,19 @@ def methods() -> None:
 
 def _model(placement: str, file: Path | None) -> "tuple[Model, dict[str, str]]":
     """Return the model to use, and the current names of its labels that were renamed."""
+    from har_engine.models.starter import starter_model
+    from har_studio.core.home import may_have_database
+    from har_studio.core.text import clean_placement
+
+    if file is not None:
+        return model_in_file(file, placement), {}
+    if not may_have_database() and (starter := starter_model(clean_placement(placement))):
+        return starter, {}
+
     from har_studio.core.studio import existing_studio
     from har_studio.services.analysis.model_choice import require_model
     from har_studio.services.labels.catalogue import get_label_set
 
-    if file is not None:
-        return model_in_file(file, placement), {}
     studio = existing_studio()
     try:
         return require_model(placement, studio), get_label_set(studio).aliases if studio else {}

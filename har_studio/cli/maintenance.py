@@ -107,7 +107,8 @@ def move_to_postgresql(
     ] = None,
 ) -> None:
     """Copy the SQLite database to PostgreSQL. HAR_STUDIO_DATABASE_URL names the empty target."""
-    from har_studio.core.studio import database_url, home_file
+    from har_studio.core.home import home_file
+    from har_studio.core.studio import database_url
     from har_studio.services.maintenance import postgresql_move
 
     file = file or home_file()

@@ -1,6 +1,6 @@
 """The handle that every use case takes: the database, and who is acting."""
 
-import os
+import atexit
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -8,7 +8,6 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from platformdirs import user_data_path
 from sqlalchemy import select
 from sqlalchemy.exc import ArgumentError, DBAPIError
 from sqlalchemy.orm import Session
@@ -35,8 +34,8 @@ from har_studio.core.disk import (
     reading_faults,
     storage_faults,
 )
+from har_studio.core.home import home_file, named_url
 
-DATABASE_FILE = "har-studio.sqlite"
 LOCAL_USER = "local"
 MAX_ID = 2**31 - 1
 _DAMAGED = "The database is damaged, and cannot be opened."
@@ -101,6 +100,13 @@ def open_studio(url: str | None = None) -> Studio:
         return _opened[url]
 
 
+@atexit.register
+def _close_databases() -> None:
+    """Close the connections, so that SQLite folds its log into the database file."""
+    for studio in list(_opened.values()):
+        studio.database.close()
+
+
 @contextmanager
 def opening_faults() -> Iterator[None]:
     try:
@@ -137,16 +143,12 @@ def opening_faults() -> Iterator[None]:
 
 def database_url() -> str:
     """Return the URL of the database that the environment names."""
-    return os.environ.get("HAR_STUDIO_DATABASE_URL") or _home_url()
-
-
-def home_file() -> Path:
-    return _home() / DATABASE_FILE
+    return named_url() or _home_url()
 
 
 def existing_studio() -> Studio | None:
     """Open the database that the environment names, or return None if it does not exist yet."""
-    url = os.environ.get("HAR_STUDIO_DATABASE_URL")
+    url = named_url()
     file = home_file()
     if url and not url.startswith("sqlite"):
         return open_studio()
@@ -168,14 +170,9 @@ def visible_recording(session: Session, recording_id: int) -> RecordingRow:
     return row
 
 
-def _home() -> Path:
-    named = os.environ.get("HAR_STUDIO_HOME")
-    return Path(named).expanduser() if named else user_data_path("har-studio", appauthor=False)
-
-
 def _home_url() -> str:
-    home = _home()
-    file = home.absolute() / DATABASE_FILE
+    file = home_file().absolute()
+    home = file.parent
     if not file.exists():
         home.mkdir(mode=0o700, parents=True, exist_ok=True)
         # A folder that holds other things keeps its permissions; our files are private anyway.

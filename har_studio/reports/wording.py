@@ -8,7 +8,7 @@ from datetime import date
 from har_engine.clinical.measures import Group, Measure
 from har_engine.clinical.results import Session, Summary
 from har_engine.clinical.trends import trend
-from har_engine.datasets import hapt, motionsense
+from har_engine.datasets.catalogue import DATA_SETS
 from har_engine.models import provenance
 from har_engine.models.card import ModelCard, UsedDataSet
 from har_engine.models.starter import is_starter_based
@@ -37,7 +37,7 @@ _LABEL_BASES: dict[LabelBasis, str] = {
     "none": "none",
 }
 
-_VOLUNTEERS = {hapt.CREDIT: "UCI HAPT", motionsense.CREDIT: "MotionSense"}
+_VOLUNTEERS = {DATA_SETS["hapt"].credit: "UCI HAPT", DATA_SETS["motionsense"].credit: "MotionSense"}
 
 
 def validated_on(models: Iterable[ModelUse]) -> str:

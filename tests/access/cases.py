@@ -129,7 +129,8 @@ def add_note(f, s, i):
 
 
 def small_demo(f, s, i):
-    with patch.object(demo, "demo_parts", lambda: [DemoPart("demo", minute(9), "baseline")]):
+    parts = [DemoPart("demo", minute(9), "baseline")]
+    with patch("har_engine.simulation.demo.demo_parts", lambda: parts):
         return f(s)
 
 

@@ -4,7 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 from har_engine.simulation import simulate
-from har_studio.core.studio import DATABASE_FILE, open_studio
+from har_studio.core.home import DATABASE_FILE
+from har_studio.core.studio import open_studio
 from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.recordings.importing import import_recording
 from tests.support.browser.clip import write_clip

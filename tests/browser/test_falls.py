@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 
 from har_engine.recording import Recording
 from har_engine.simulation import simulate
-from har_studio.core.studio import DATABASE_FILE, open_studio
+from har_studio.core.home import DATABASE_FILE
+from har_studio.core.studio import open_studio
 from har_studio.services.definitions import get_definitions
 from har_studio.services.jobs.control import finish_analyses
 from har_studio.services.recordings.importing import import_recording

@@ -2,7 +2,8 @@ import pytest
 from playwright.sync_api import expect
 
 from har_engine.recording import Recording, Stream
-from har_studio.core.studio import DATABASE_FILE, open_studio
+from har_studio.core.home import DATABASE_FILE
+from har_studio.core.studio import open_studio
 from har_studio.services.annotation.labelling import reference_labels
 from har_studio.services.jobs.control import cancel_job
 from har_studio.services.recordings.importing import import_recording

@@ -9,7 +9,8 @@ from playwright.sync_api import expect
 
 from har_engine.recording import GRAVITY_MS2, Recording, Stream
 from har_engine.segments import Segment, Track
-from har_studio.core.studio import DATABASE_FILE, open_studio
+from har_studio.core.home import DATABASE_FILE
+from har_studio.core.studio import open_studio
 from har_studio.services.annotation.flags import list_flags
 from har_studio.services.jobs.control import finish_analyses
 from har_studio.services.recordings.importing import import_recording

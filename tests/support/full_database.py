@@ -11,7 +11,7 @@ from har_engine.reading import ReadOptions
 from har_engine.recording import Recording
 from har_engine.segments import Track
 from har_engine.simulation import simulate
-from har_studio.core.studio import DATABASE_FILE
+from har_studio.core.home import DATABASE_FILE
 from har_studio.services.accounts.administration import add_account
 from har_studio.services.accounts.sign_ins import sign_in
 from har_studio.services.annotation.edits import Edit, Note

@@ -4,7 +4,8 @@ import pytest
 
 from har_engine.simulation import simulate
 from har_studio.cli import main
-from har_studio.core.studio import DATABASE_FILE, open_studio
+from har_studio.core.home import DATABASE_FILE
+from har_studio.core.studio import open_studio
 from har_studio.services.jobs.control import finish_job
 from har_studio.services.jobs.runner import stop_workers
 from har_studio.services.maintenance.postgresql_move import move_to_postgresql

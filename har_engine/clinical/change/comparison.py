@@ -6,8 +6,6 @@ from functools import partial
 from math import sqrt
 from typing import Literal
 
-from scipy.special import stdtrit
-
 from har_engine.clinical.change.visits import Source, Spread, Visit
 from har_engine.clinical.clinic_tests.protocols import Protocol
 from har_engine.clinical.clinic_tests.results import CLINIC_MEASURES
@@ -189,6 +187,8 @@ def welch_margin(before: Spread, after: Spread) -> float | None:
     variances = [(each.sd or 0) ** 2 / each.n for each in (before, after)]
     if not (total := sum(variances)):
         return 0.0
+    from scipy.special import stdtrit  # Slow to import, and only some summaries have visits.
+
     shares = zip(variances, (before, after), strict=True)
     freedom = 1 / sum((variance / total) ** 2 / (each.n - 1) for variance, each in shares)
     return float(stdtrit(freedom, (1 + _CONFIDENCE) / 2)) * sqrt(total)

@@ -1,18 +1,31 @@
 """A recording without its faults, and with its idle sleep filled in."""
 
 from collections.abc import Mapping
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from har_engine.recording import GAP_MIN_S, Coverage, SampleSource, Sensor, Stream
+from har_engine.recording import (
+    GAP_MIN_S,
+    ChunkedStream,
+    Coverage,
+    Recording,
+    SampleSource,
+    Sensor,
+    Stream,
+    unloaded,
+)
 from har_engine.signal.screening.faults import find_faults
 from har_engine.signal.screening.idle_sleep import idle_gaps, idle_repeats
 from har_engine.signal.screening.results import Screening
 from har_engine.signal.screening.scan import is_impossible, is_zero, scan
 from har_engine.utils.arrays import Bools, Floats
+from har_engine.utils.chunked import ChunkedArray
 
 #: A device's sensors fall asleep and wake within this of each other.
 _SLACK_S = 2.0
+#: A long file is screened as it is read, and cannot change before it is analysed. By `has_gravity`.
+_known = WeakKeyDictionary[ChunkedStream, dict[bool, Screening]]()
 
 
 class Screened:
@@ -88,11 +101,21 @@ def screen(source: SampleSource) -> Screened:
     """Screen a recording's accelerometer in one pass. One that is screened is returned as it is."""
     if isinstance(source, Screened):
         return source
+    acc = unloaded(source, "acc") if isinstance(source, Recording) else None
+    if acc is None or not isinstance(acc.values, ChunkedArray):
+        return Screened(source, _screening_of(source))
+    known = _known.setdefault(acc, {})
+    if source.has_gravity not in known:
+        known[source.has_gravity] = _screening_of(source)
+    return Screened(source, known[source.has_gravity])
+
+
+def _screening_of(source: SampleSource) -> Screening:
     found = scan(source)
     faults = find_faults(source, found)
     idle = idle_gaps(source, found, faults), idle_repeats(source, found, faults)
     clipped_ms = None if found.first_clipped_s is None else round(1000 * found.first_clipped_s)
-    return Screened(source, Screening(faults, *idle, found.clipped_samples, clipped_ms))
+    return Screening(faults, *idle, found.clipped_samples, clipped_ms)
 
 
 def _inside(stream: Stream, faults_s: Floats) -> Bools:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from db.queue import SHORT_MS
 from har_engine.clinical.clinic_tests.protocols import parse_protocol
-from har_engine.simulation.demo import DEMO_RECORDINGS, demo_parts
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
 from har_studio.services.patients.patients import SIMULATED_CODE
@@ -22,6 +21,9 @@ def is_demo_day(simulated: bool, duration_ms: int) -> bool:
 
 def load_demo(studio: Studio, progress: Callable[[float], None] = lambda _: None) -> list[int]:
     """Store the simulated recordings, once each, and return their ids, the clinic visit's first."""
+    # The simulation is slow to import, and every analysis asks `is_demo_day`.
+    from har_engine.simulation.demo import DEMO_RECORDINGS, demo_parts
+
     require(studio, Action.UPLOAD)
     ids: list[int] = []
     for name, recording, visit, test in demo_parts():

@@ -15,7 +15,8 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from har_engine.recording import GRAVITY_MS2
-from har_studio.core.studio import DATABASE_FILE, open_studio
+from har_studio.core.home import DATABASE_FILE
+from har_studio.core.studio import open_studio
 from har_studio.services.accounts.administration import add_account
 
 PASSWORD = "only for the tests"
