@@ -1,20 +1,24 @@
 """The job queue. A running job is leased; when its heartbeat stops, anyone may take it over."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import timedelta
 from uuid import uuid4
 
-from sqlalchemy import delete, select, update
-from sqlalchemy.orm import Session
+from sqlalchemy import ColumnElement, Select, case, delete, exists, select, update
+from sqlalchemy.orm import Session, aliased
 
 from db.database import Database
-from db.models import JobRow, RecordingRow, now
+from db.models import JobRow, now
 
 LEASE = timedelta(seconds=10)
 MAX_ATTEMPTS = 3
 SHORT_MS = 3_600_000
 UNFINISHED = ("queued", "running")
+
+#: The kinds of job that a recording's default labels depend on, each with its place in the queue.
+_TOWARDS_LABELS = {"upload": 0, "combining": 1, "analysis": 2, "measuring": 2}
+_MODELS_PLACE = 2  # Training and adaptation take turns with default labels.
+_OTHER_METHODS_PLACE = 3
 
 
 @dataclass(frozen=True)
@@ -29,19 +33,31 @@ def drop_job(session: Session, kind: str, recording_id: int) -> None:
     session.execute(delete(JobRow).where(JobRow.kind == kind, JobRow.recording_id == recording_id))
 
 
-def claim(
-    database: Database, *, only: int | None = None, besides: Collection[int] = ()
-) -> Claim | None:
-    """Lease the oldest job that is waiting or abandoned."""
-    waiting = (
-        select(JobRow)
-        .where(JobRow.state.in_(UNFINISHED), JobRow.id.not_in(besides))
-        .where((JobRow.state == "queued") | (JobRow.heartbeat_at < now() - LEASE))
-        .order_by(JobRow.id)
-        .limit(1)
-    )
-    if only is not None:
-        waiting = waiting.where(JobRow.id == only)
+def labels_are_due() -> ColumnElement[bool]:
+    """Return the condition that some recording's default labels are waiting or being made."""
+    job = aliased(JobRow)
+    return exists().where(job.state.in_(UNFINISHED), job.kind.in_(_TOWARDS_LABELS), ~job.labelled)
+
+
+def waiting_jobs() -> Select[JobRow]:
+    """Select the jobs that may start, in order. Other methods may not while labels are due.
+
+    Among equals, that of the recording opened last is first, and otherwise the oldest.
+    """
+    of_kind = case(_TOWARDS_LABELS, value=JobRow.kind, else_=_MODELS_PLACE)
+    place = case((JobRow.labelled, _OTHER_METHODS_PLACE), else_=of_kind)
+    allowed = _unclaimed().where(~JobRow.labelled | ~labels_are_due())
+    return allowed.order_by(place, JobRow.opened_at.desc().nulls_last(), JobRow.id)
+
+
+def _unclaimed() -> Select[JobRow]:
+    is_free = (JobRow.state == "queued") | (JobRow.heartbeat_at < now() - LEASE)
+    return select(JobRow).where(JobRow.state.in_(UNFINISHED), is_free)
+
+
+def claim(database: Database, *, only: int | None = None) -> Claim | None:
+    """Lease the first job that is waiting or abandoned, or `only` this one whatever its place."""
+    waiting = waiting_jobs().limit(1) if only is None else _unclaimed().filter_by(id=only)
     with database.reading() as session:  # Idle polling must not take the write lock.
         if session.scalar(waiting) is None:
             return None
@@ -56,16 +72,6 @@ def claim(
         job.state, job.lease, job.heartbeat_at = "running", uuid4().hex, now()
         job.attempts += 1
         return Claim(job.id, job.lease, job.kind)
-
-
-def claim_short(database: Database, running: Collection[int]) -> Claim | None:
-    """Lease the oldest job of a short recording, unless one of the `running` jobs is short."""
-    short = select(JobRow.id).join(RecordingRow).where(RecordingRow.duration_ms <= SHORT_MS)
-    with database.reading() as session:
-        if session.scalar(short.where(JobRow.id.in_(running))) is not None:
-            return None
-        job_id = session.scalar(short.where(JobRow.state == "queued").order_by(JobRow.id).limit(1))
-    return None if job_id is None else claim(database, only=job_id)
 
 
 def held_job(session: Session, held: Claim) -> JobRow | None:

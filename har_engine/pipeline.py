@@ -169,10 +169,16 @@ def _evidence(
 
 def _results(task: _Task, evidence: AnyArray, frames: Frames) -> Iterator[Event]:
     scores = score_frames(task.fitted.recognizer, evidence, frames)
-    yield from apply_methods(scores, task.fitted.confusion, task.methods)
-    yield Scored(task.name, scores)
+    # The first labels are complete with their scores, so a caller may stop there.
+    results = apply_methods(scores, task.fitted.confusion, task.methods)
+    for event in results:
+        yield event
+        if isinstance(event, Predicted):
+            break
     if trace := trace_frames(task.fitted.recognizer, evidence, frames):
         yield Traced(task.name, trace)
+    yield Scored(task.name, scores)
+    yield from results
 
 
 def _background(source: SampleSource) -> Track:

@@ -78,7 +78,7 @@ show_skipped(studio, info)
 offer_more_methods(studio, info)
 timelines()
 intensity_summary(movement, cut_points)
-if stored and not is_busy(info):
+if stored and not (is_busy(info) or info.other_methods_due):
     matrices()
     frame.link(frame.METHODS, "Compare all methods", "leaderboard", recording=info.id)
 if use:

@@ -29,7 +29,8 @@ def choose_set() -> list[Scorable]:
     real, simulated = scorable("", simulated=False), scorable("", simulated=True)
     if not (real or simulated):
         st.info(
-            "No analysed recording has reference labels yet. Import some, or add them in Review."
+            "No analysed recording has reference labels yet. Import some, or add them in Review. "
+            "A recording is listed here once all of its methods have run."
         )
         return []
     pool = real or simulated

@@ -69,6 +69,8 @@ def row(info: RecordingInfo) -> None:
                 )
                 if verdict:
                     st.markdown(status.verdict_badge(verdict.level), help=plain(verdict.reason))
+                if info.other_methods_due:
+                    st.caption("Other methods to follow")
         with actions.container(horizontal=True, vertical_alignment="center"):
             frame.link(frame.ANALYSIS, "Analysis", "monitoring", recording=info.id)
             frame.link(frame.REVIEW, "Review", "edit", recording=info.id)

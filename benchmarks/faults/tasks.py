@@ -85,7 +85,7 @@ def after_analysis(studio: Studio, _messages: list[str]) -> object:
     if "full" in get_recording(studio, VISIT).message:
         request_analysis(studio, VISIT)
     analysing(studio, print)
-    assert get_recording(studio, VISIT).status == "ready"
+    assert get_recording(studio, VISIT).job_status == "ready"
     with studio.reading() as session:
         return sorted(
             map(tuple, session.execute(select(PredictionRow.method, PredictionRow.track)))

@@ -186,12 +186,14 @@ def _import_here(paths: list[Path], details: "FileDetails", split: bool, as_json
         if verdict := info.verdict_on_figures:
             say(f"{source}: {verdict.text}")
         result = {"id": info.id, "path": str(source.path), "already_stored": known}
-        results.append(result | {"status": info.status} | ({"part": source.part} if split else {}))
+        results.append(
+            result | {"status": info.job_status} | ({"part": source.part} if split else {})
+        )
         if not as_json:
             emit([f"{info.id}\n"])
         if info.status == "no_model":
             warn(source, [info.message])
-        elif info.status != "ready":
+        elif info.job_status != "ready":
             raise InputError("It is stored, but not analysed.", info.message)
 
     code = each_recording(paths, details.reading, split, store, analyse)

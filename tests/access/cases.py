@@ -278,6 +278,8 @@ case(movement.ensure_movement, "yyyy?", None, on("recording"))
 
 # Analyses and methods
 case(predictions.request_analysis, "yyy--", "asked for analysis", on("other_recording"))
+case(predictions.request_other_methods, "yyy--", "asked for analysis", on("other_recording"))
+case(control.move_to_front, "yyyy?", None, on("recording"))
 case(reanalysis.outdated_recordings, "yyy--", None)
 case(reanalysis.missing_methods, "yyy--", None, on("recording"))
 case(
@@ -470,6 +472,7 @@ EXEMPT = {
     ),
     "Steps of the use cases above": (
         "samples.staging",
+        "analysis.model_choice.shown_model",
         "web.editor.messages",
         "samples.intensity.shown_by_level",
         "annotation.label_import.preview_names",

@@ -86,6 +86,17 @@ def require_model(
     return model
 
 
+def shown_model(studio: Studio, recording: RecordingRow) -> "Model | None":
+    """Return the model whose labels a recording shows, unless it was deleted or superseded."""
+    with studio.reading(Action.SEE_METHODS) as session:
+        row = session.get(ModelRow, recording.model_id or 0)
+        is_own = session.get(OwnModelRow, recording.model_id or 0) is not None
+    if row and is_own:
+        return own_model(studio, row.id)
+    starter = starter_for(recording.placement)
+    return starter if row and starter and starter.digest == row.digest else None
+
+
 def own_model(studio: Studio, model_id: int) -> "Model":
     require(studio, Action.SEE_METHODS)
     return _stored_model(studio, model_id)

@@ -1,7 +1,7 @@
 """Requesting an analysis, and reading its results."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -20,7 +20,7 @@ from db.models import (
 )
 from db.pseudonyms import name_with_codes
 from db.queue import UNFINISHED, drop_job
-from har_engine.methods import COMBINED, default_method
+from har_engine.methods import COMBINED, Method, default_method
 from har_engine.methods.events import Learned, Skipped
 from har_engine.models.card import ModelCard
 from har_engine.segments import Track
@@ -62,29 +62,62 @@ def request_analysis(studio: Studio, recording_id: int) -> None:
     """Queue an analysis, unless one is under way. Stored predictions and edits stay as they are."""
     with studio.writing(Action.ANALYSE) as session:
         recording = visible_recording(session, recording_id)
-        state = session.scalar(
-            select(JobRow.state).filter_by(kind=ANALYSIS, recording_id=recording_id)
-        )
-        if state not in UNFINISHED:
+        if not _is_under_way(session, recording_id):
             queue_analysis(session, recording)
             audit.record(session, "asked for analysis", recording_id=recording_id)
 
 
 def queue_analysis(
-    session: Session, recording: RecordingRow, methods: Methods | None = None
+    session: Session,
+    recording: RecordingRow,
+    methods: Methods | None = None,
+    *,
+    labelled: bool = False,
 ) -> None:
     """Replace the recording's analysis job. Without a model, only its movement is measured."""
     drop_job(session, ANALYSIS, recording.id)
     if has_model(session, recording):
         request = {"request": {"methods": methods}} if methods else {}
-        session.add(JobRow(kind=ANALYSIS, recording_id=recording.id, **request))
+        session.add(JobRow(kind=ANALYSIS, recording_id=recording.id, labelled=labelled, **request))
     else:
         queue_measuring(session, recording)
 
 
+def request_other_methods(studio: Studio, recording_id: int) -> None:
+    """Queue all methods that a labelled recording lacks, unless an analysis is under way."""
+    with studio.writing(Action.ANALYSE) as session:
+        has_labels = own_prediction(session, recording_id) is not None
+        if not _is_under_way(session, recording_id):
+            recording = visible_recording(session, recording_id)
+            queue_analysis(session, recording, "all", labelled=has_labels)
+            audit.record(session, "asked for analysis", recording_id=recording_id)
+
+
+def _is_under_way(session: Session, recording_id: int) -> bool:
+    state = select(JobRow.state).filter_by(kind=ANALYSIS, recording_id=recording_id)
+    return session.scalar(state) in UNFINISHED
+
+
+def methods_not_run(
+    session: Session, recording_id: int, model_id: int | None, methods: Iterable[str]
+) -> list[str]:
+    """Return those of the methods whose labels or scores are missing, unless they were skipped."""
+    owner = {"recording_id": recording_id, "model_id": model_id}
+    stored = set(session.scalars(select(PredictionRow.method).filter_by(**owner)))
+    findings = session.execute(select(FindingRow.kind, FindingRow.recognizer).filter_by(**owner))
+    found = set(map(tuple, findings))
+
+    def is_settled(name: str) -> bool:
+        recognizer = Method.parse(name).recognizer
+        is_scored = ("scored", recognizer) in found
+        return (name in stored and is_scored) or ("skipped", recognizer) in found
+
+    return [name for name in methods if not is_settled(name)]
+
+
 def is_being_analysed() -> ColumnElement[bool]:
-    """Return an SQL condition for the recordings whose analysis is queued or running."""
-    return exists().where(ITS_ANALYSIS, JobRow.state.in_(UNFINISHED))
+    """Return an SQL condition for the recordings whose default labels wait or are being made."""
+    return exists().where(ITS_ANALYSIS, JobRow.state.in_(UNFINISHED), ~JobRow.labelled)
 
 
 def is_not_labelled_by(model_id: ColumnElement[int] | int) -> ColumnElement[bool]:

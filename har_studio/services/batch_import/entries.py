@@ -64,13 +64,13 @@ def import_entry(
                 return replace(outcome, id=recording_id, status=status, skipped=not changed)
         outcome.id, outcome.status = recording_id, "failed"
         info = wait_for_analysis(studio, recording_id, lambda share: progress((1 + 3 * share) / 4))
-        outcome.status = info.status
+        outcome.status = info.job_status
         outcome.warnings += info.warnings
         if verdict := info.verdict_on_figures:
             outcome.verdict = verdict.text
         if info.status == "no_model":
             outcome.warnings.append(info.message)
-        elif info.status != "ready":
+        elif info.job_status != "ready":
             outcome.error = f"It is stored, but not analysed. {info.message}"
     except InputError as error:
         outcome.error = error.with_traceback(None)  # Its frames would keep the samples in memory.
@@ -144,7 +144,7 @@ def _stored_under(studio: Studio, stamp: str) -> int | None:
 
 def _status_if_done(studio: Studio, recording_id: int) -> str | None:
     """Return the status if no work is left. Without a model, measuring is the last step."""
-    status = get_recording(studio, recording_id).status
+    status = get_recording(studio, recording_id).job_status
     if status == "no_model":
         with studio.reading() as session:
             recording = visible_recording(session, recording_id)

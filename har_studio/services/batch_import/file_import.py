@@ -128,10 +128,10 @@ def wait_for_analysis(
     studio: Studio, recording_id: int, progress: Callable[[float], None]
 ) -> RecordingInfo:
     """Wait for the analysis to end. One that had failed or was cancelled is tried again."""
-    if get_recording(studio, recording_id).status != "ready":
+    if get_recording(studio, recording_id).job_status != "ready":
         request_analysis(studio, recording_id)
     while (info := get_recording(studio, recording_id)).job_id is not None:
-        if info.status not in ("queued", "analysing"):
+        if info.job_status not in ("queued", "analysing"):
             break
         finish_job(studio, info.job_id, progress)
     if info.status == "no_model":

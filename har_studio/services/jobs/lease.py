@@ -16,13 +16,18 @@ _HEARTBEAT_S = 0.5
 
 
 class LeaseLostError(Exception):
-    """The job was cancelled, replaced or taken over."""
+    """The job was cancelled, replaced or taken over, or has given way."""
 
 
 class Lease:
-    def __init__(self, studio: Studio, held: Claim, on_progress: Callable[[float], None]) -> None:
+    """With `gives_way`, an analysis stops after its default labels if others' labels are due."""
+
+    def __init__(
+        self, studio: Studio, held: Claim, on_progress: Callable[[float], None], gives_way: bool
+    ) -> None:
         self.studio = studio
         self.held = held
+        self.gives_way = gives_way
         self._on_progress = on_progress
         self._progress = 0.0
         self._over = threading.Event()
@@ -43,6 +48,9 @@ class Lease:
             raise LeaseLostError
         self._progress = min(max(float(progress), self._progress), 1.0)
         self._on_progress(self._progress)
+
+    def restart_progress(self) -> None:
+        self._progress = 0.0
 
     @contextmanager
     def writing(self) -> Iterator[Session]:

@@ -10,8 +10,10 @@ import os
 import signal
 import sys
 import threading
+import time
 from contextlib import suppress
 from dataclasses import astuple
+from importlib import import_module
 from queue import SimpleQueue
 from subprocess import PIPE, Popen
 from typing import IO, NamedTuple
@@ -19,6 +21,8 @@ from typing import IO, NamedTuple
 from db.queue import Claim
 from har_studio.core.disk import StorageError
 from har_studio.services.jobs.worker import run_job
+
+QUIET_S = 15
 
 
 class Outcome(NamedTuple):
@@ -33,7 +37,8 @@ class WorkerPool:
 
     def __init__(self, url: str) -> None:
         self._url = url
-        self._idle: list[Popen[bytes]] = []
+        # Each with the time at which its last job ended, or None if it has had none.
+        self._idle: dict[Popen[bytes], float | None] = {}
         self._busy: dict[Claim, Popen[bytes]] = {}
         self._outcomes: SimpleQueue[tuple[Claim, Outcome]] = SimpleQueue()
 
@@ -42,8 +47,8 @@ class WorkerPool:
         return list(self._busy)
 
     def submit(self, held: Claim) -> None:
-        self._idle = [process for process in self._idle if process.poll() is None]
-        process = self._busy[held] = self._idle.pop() if self._idle else _start_process()
+        self._idle = {each: since for each, since in self._idle.items() if each.poll() is None}
+        process = self._busy[held] = self._idle.popitem()[0] if self._idle else _start_process()
         threading.Thread(target=self._run, args=(process, held), daemon=True).start()
 
     def next_ended(self) -> tuple[Claim, Outcome] | None:
@@ -51,17 +56,33 @@ class WorkerPool:
         while not self._outcomes.empty():
             held, outcome = self._outcomes.get()
             if process := self._busy.pop(held, None):
-                self._idle.append(process)
+                self._idle[process] = time.monotonic()
                 return held, outcome
         return None
+
+    def rest(self, *, keep_ready: bool) -> None:
+        """End the workers that have long been idle, which gives their memory back.
+
+        With `keep_ready` a fresh one waits, so that the next job need not wait for Python to start.
+        """
+        for process, since in list(self._idle.items()):
+            if time.monotonic() - since >= QUIET_S if since else not keep_ready:
+                _end(process)
+                del self._idle[process]
+        if keep_ready and not self._idle:
+            self._idle[_start_process(preload=True)] = None
+
+    def abort(self, held: Claim) -> None:
+        """End the process of a job, if it still has one."""
+        if process := self._busy.pop(held, None):
+            _end(process)
 
     def kill(self) -> list[Claim]:
         """End all processes at once, and return the jobs that they held."""
         interrupted = self.running
         for process in (*self._idle, *self._busy.values()):
-            process.kill()
-            process.wait()
-        self._idle, self._busy = [], {}
+            _end(process)
+        self._idle, self._busy = {}, {}
         return interrupted
 
     def _run(self, process: Popen[bytes], held: Claim) -> None:
@@ -75,14 +96,19 @@ class WorkerPool:
             self._outcomes.put((held, Outcome(f"exit code {process.wait()}", crashed=True)))
 
 
-def _start_process() -> Popen[bytes]:
+def _end(process: Popen[bytes]) -> None:
+    process.kill()
+    process.wait()
+
+
+def _start_process(*, preload: bool = False) -> Popen[bytes]:
     # In a checkout that is not installed, only this process's path leads to the package.
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    command = [sys.executable, "-P", "-c", f"from {__name__} import _work; _work()"]
+    command = [sys.executable, "-P", "-c", f"from {__name__} import _work; _work({preload})"]
     return Popen(command, bufsize=0, stdin=PIPE, stdout=PIPE, env=environment)
 
 
-def _work() -> None:
+def _work(preload: bool) -> None:
     """Run the jobs that arrive on standard input. This is a worker's main function."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
     if hasattr(os, "nice"):
@@ -93,10 +119,12 @@ def _work() -> None:
     os.dup2(2, 1)
     jobs: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
+    if preload:
+        import_module("har_studio.services.jobs.analyse")
     while True:
         url, *held = json.loads(jobs.get())
         try:
-            run_job(url, Claim(*held))
+            run_job(url, Claim(*held), gives_way=True)
         except Exception as error:
             _send(answers, Outcome(repr(error), crashed=not isinstance(error, StorageError)))
         else:

@@ -6,11 +6,12 @@ import os
 import threading
 import time
 
-from db.queue import claim, claim_short, release
+from db.queue import Claim, claim, release
 from har_studio.core.caches import clear_patient_caches, last_erasure
 from har_studio.core.disk import StorageError, storage_faults
 from har_studio.core.studio import Studio
 from har_studio.services.jobs.pool import WorkerPool
+from har_studio.services.jobs.scheduling import Interrupt, next_step
 from har_studio.services.samples.movement import queue_outdated
 from har_studio.services.samples.staging import sweep
 
@@ -18,7 +19,7 @@ _POLL_S = 0.25
 _SWEEP_EVERY_S = 60
 _PAUSE_AFTER_ERROR_S = 5
 _WORKERS = min(max((os.cpu_count() or 1) // 2, 1), 4)
-_PROCESSES = _WORKERS + 1  # The spare one keeps a short upload from waiting behind long work.
+_GIVE_WAY_S = 2  # A worker that has not stopped by then is killed.
 
 _log = logging.getLogger(__name__)
 _runners: dict[str, "_Runner"] = {}
@@ -52,6 +53,7 @@ class _Runner(threading.Thread):
         self._studio = studio
         self._pool = WorkerPool(studio.database.url)
         self._erasure = last_erasure(studio)
+        self._giving_way: dict[Claim, float] = {}
 
     def run(self) -> None:
         next_sweep, outdated = 0.0, True
@@ -62,6 +64,7 @@ class _Runner(threading.Thread):
                     self._follow_erasures()
                     outdated = outdated and queue_outdated(self._studio)
                     self._dispatch()
+                    self._pool.rest(keep_ready=False)
                 if time.monotonic() >= next_sweep:
                     next_sweep = time.monotonic() + _SWEEP_EVERY_S
                     sweep(self._studio)
@@ -94,11 +97,23 @@ class _Runner(threading.Thread):
 
     def _dispatch(self) -> None:
         database = self._studio.database
-        while len(running := [held.job_id for held in self._pool.running]) < _PROCESSES:
-            if len(running) < _WORKERS:
-                held = claim(database, besides=running)
-            else:
-                held = claim_short(database, running)
-            if held is None:
+        while not self._is_giving_way():
+            running = {held.job_id: held for held in self._pool.running}
+            if (step := next_step(database, list(running), _WORKERS)) is None:
                 return
-            self._pool.submit(held)
+            if isinstance(step, Interrupt):
+                for job_id in step.job_ids:
+                    release(database, running[job_id], crashed=False)
+                    self._giving_way[running[job_id]] = time.monotonic() + _GIVE_WAY_S
+            elif held := claim(database, only=step.job_id):
+                self._pool.submit(held)
+            else:
+                return
+
+    def _is_giving_way(self) -> bool:
+        """Return whether a worker that was told to stop still has time to do so."""
+        for held, deadline in list(self._giving_way.items()):
+            if held not in self._pool.running or time.monotonic() >= deadline:
+                self._pool.abort(held)
+                del self._giving_way[held]
+        return bool(self._giving_way)

@@ -22,8 +22,14 @@ _WORK = {
 _log = logging.getLogger(__name__)
 
 
-def run_job(url: str, held: Claim, progress: Callable[[float], None] = lambda _: None) -> None:
-    lease = Lease(open_studio(url), held, progress)
+def run_job(
+    url: str,
+    held: Claim,
+    progress: Callable[[float], None] = lambda _: None,
+    *,
+    gives_way: bool = False,
+) -> None:
+    lease = Lease(open_studio(url), held, progress, gives_way)
     try:
         with lease.kept_alive(), single_blas_thread():
             resolve_name(_WORK[held.kind])(lease)

@@ -6,6 +6,7 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from db.models import JobRow, PatientRow, RecordingRow
+from db.queue import UNFINISHED
 from har_studio.core.access import visible_patients
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import ITS_ANALYSIS
@@ -46,13 +47,14 @@ def scorable_recordings(
     """Return the newest matching recordings that are analysed and have reference labels."""
     # Filter by the patient code, because it has an index.
     is_demo = PatientRow.code == SIMULATED_CODE
-    state = select(JobRow.state).where(ITS_ANALYSIS).scalar_subquery()
+    has_ended = (JobRow.state == "done") | (JobRow.labelled & JobRow.state.not_in(UNFINISHED))
+    is_analysed = select(has_ended).where(ITS_ANALYSIS).scalar_subquery()
     with studio.reading() as session:
         rows = session.execute(
             _newest(session, search, limit)
             .add_columns(RecordingRow.duration_ms, RecordingRow.simulated)
             .where(is_demo if simulated else ~is_demo)
-            .where(state == "done", effective_checked_ms(session) > 0)
+            .where(is_analysed, effective_checked_ms(session) > 0)
         ).all()
     return list(map(Scorable._make, rows))
 

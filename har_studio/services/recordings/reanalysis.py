@@ -8,7 +8,6 @@ from sqlalchemy import exists, select
 from sqlalchemy.orm import aliased
 
 from db.models import FindingRow, JobRow, ModelRow, PatientRow, RecordingRow
-from har_engine.methods import Method
 from har_studio.core import audit
 from har_studio.core.access import Action
 from har_studio.core.studio import Studio, visible_recording
@@ -96,13 +95,9 @@ def missing_methods(studio: Studio, recording_id: int) -> list[str]:
     with studio.reading(Action.ANALYSE) as session:
         row = visible_recording(session, recording_id)
     model = model_choice.model_for(row.placement, studio, row.patient_id)
-    stored = predictions.list_methods(studio, recording_id)
-    skipped = {each.recognizer for each in predictions.list_skipped(studio, recording_id)}
-    return [
-        name
-        for name in (model.methods if model else ())
-        if name not in stored and Method.parse(name).recognizer not in skipped
-    ]
+    with studio.reading() as session:
+        wanted = model.methods if model else ()
+        return predictions.methods_not_run(session, recording_id, row.model_id, wanted)
 
 
 def _reason(shown_is_starter: bool | None, wanted_is_starter: bool | None, same: bool) -> Reason:

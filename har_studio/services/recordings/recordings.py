@@ -76,6 +76,7 @@ class RecordingInfo:
     `start_time` is in the patient's time zone, if they have one. `checked_ms` is the time that has
     reference labels, and `checked_share` is of the time that was worn and sound. `warnings` are
     those of reading and labelling. `findings` hold them too, beside what was measured.
+    `status` is that of the default labels, and `job_status` that of the whole analysis.
     """
 
     id: int
@@ -91,6 +92,7 @@ class RecordingInfo:
     simulated: bool
     warnings: tuple[Notice, ...]
     status: Status
+    job_status: Status
     progress: float
     message: str
     job_id: int | None
@@ -117,6 +119,11 @@ class RecordingInfo:
     @property
     def grade(self) -> Grade:
         return grade_of(self.findings, self.quality)
+
+    @property
+    def other_methods_due(self) -> bool:
+        """Whether it has its default labels, while the other methods wait or run."""
+        return self.status == "ready" and self.job_status in ("queued", "analysing")
 
     def is_dismissed(self, warning: Notice) -> bool:
         return warning_key(warning.code, warning.finding) in self.dismissed
@@ -322,7 +329,8 @@ def describe_recordings(
             has_gravity=row.has_gravity,
             simulated=row.simulated,
             warnings=(*_read_warnings(row, qualities.get(row.id)), *notes[row.id, row.model_id]),
-            status=_STATUS_OF_JOB[job.state] if job else "no_model",
+            status="ready" if job and job.labelled else _job_status(job),
+            job_status=_job_status(job),
             progress=job.progress if job else 0.0,
             message=job.message if job else str(no_model_error(row.placement)),
             job_id=job.id if job else None,
@@ -340,6 +348,10 @@ def describe_recordings(
         )
         for row, patient, job, checked_ms, approval_id, prediction_id in found
     ]
+
+
+def _job_status(job: JobRow | None) -> Status:
+    return _STATUS_OF_JOB[job.state] if job else "no_model"
 
 
 def _read_warnings(row: RecordingRow, quality: SignalQuality | None) -> list[Notice]:

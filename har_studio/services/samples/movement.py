@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, exists, select
 from sqlalchemy.orm import Session
 
 from db.models import JobRow, MovementRow, RecordingRow
-from db.queue import UNFINISHED, drop_job
+from db.queue import drop_job, labels_are_due
 from har_engine.clinical.movement import measuring
 from har_engine.clinical.movement.measuring import Movement
 from har_engine.errors import InputError
@@ -40,7 +40,7 @@ def is_measured() -> ColumnElement[bool]:
 def queue_outdated(studio: Studio) -> bool:
     """Queue one recording that an older version measured, and say whether there was any.
 
-    It is queued only while no job waits or runs, so that an upload never waits behind a study.
+    It is queued only while no labels are due, so that an upload never waits behind a study.
     """
     failed = select(JobRow.recording_id).filter_by(kind=MEASURING, state="failed")
     outdated = (
@@ -54,7 +54,7 @@ def queue_outdated(studio: Studio) -> bool:
     with studio.reading() as session:
         if session.scalar(outdated) is None:
             return False
-        if session.scalar(select(exists().where(JobRow.state.in_(UNFINISHED)))):
+        if session.scalar(select(labels_are_due())):
             return True
     with studio.writing() as session:
         if recording := session.scalar(outdated):

@@ -15,7 +15,12 @@ from har_studio.services.recordings.recordings import RecordingInfo, get_recordi
 from har_studio.ui.common import frame
 from har_studio.ui.common.messages import applying, show_warnings
 from har_studio.ui.common.option_wording import once_stored
-from har_studio.ui.common.status import SIMULATED_BADGE, analysis_state, verdict_line
+from har_studio.ui.common.status import (
+    SIMULATED_BADGE,
+    analysis_state,
+    move_to_front_once,
+    verdict_line,
+)
 from har_studio.ui.common.text import plain, start_text
 from har_studio.ui.common.welcome import welcome
 
@@ -49,6 +54,7 @@ def open_recording(studio: Studio, title: str, *, shows_edits: bool = False) -> 
     frame.complete_address(recording=info.id)
     _heading(title, info, recent, info.verdict_as_checked if shows_edits else info.verdict)
     _warnings(studio, info)
+    move_to_front_once(studio, title, [info])
     analysis_state(studio, info)
     return info
 

@@ -1,5 +1,7 @@
 """A recording's state: badges, and the progress of its analysis."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from har_engine.models.verdict import Level, Verdict, level_text
@@ -7,7 +9,7 @@ from har_engine.placements import placement_text
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import list_methods, request_analysis
-from har_studio.services.jobs.control import cancel_job
+from har_studio.services.jobs.control import cancel_job, move_to_front
 from har_studio.services.recordings.quality.findings import Grade
 from har_studio.services.recordings.recordings import RecordingInfo, get_recording
 from har_studio.ui.common import frame
@@ -16,6 +18,7 @@ from har_studio.ui.common.text import plain
 
 SIMULATED_BADGE = ":violet-badge[:material/science: Simulated]"
 POLL_S = 1.0
+_MOVED = "job_moved_to_front"
 
 _BADGES = {
     "queued": ":gray-badge[Queued]",
@@ -76,6 +79,8 @@ def progress_bar(info: RecordingInfo) -> None:
 
 def analysis_state(studio: Studio, info: RecordingInfo) -> None:
     """Show the analysis's progress, or what to do next if it did not finish."""
+    if info.other_methods_due and may(studio, Action.ANALYSE):
+        _other_methods_progress(studio, info.id)
     if not may(studio, Action.ANALYSE):
         if info.status != "ready":
             why = "is still being analysed" if is_busy(info) else "was not analysed"
@@ -90,6 +95,14 @@ def analysis_state(studio: Studio, info: RecordingInfo) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(f"**{_UNFINISHED[info.status]}** {plain(info.message)}")
             st.button("Analyse again", on_click=request_analysis, args=(studio, info.id))
+
+
+def move_to_front_once(studio: Studio, page: str, infos: Sequence[RecordingInfo]) -> None:
+    """Put these recordings' work first when a page opens. Reruns leave the order alone."""
+    opened = {(page, info.id, info.job_id) for info in infos}
+    for _, recording_id, _ in sorted(opened - st.session_state.get(_MOVED, set()), reverse=True):
+        move_to_front(studio, recording_id)
+    st.session_state[_MOVED] = opened
 
 
 def _no_model_notice(studio: Studio, info: RecordingInfo) -> None:
@@ -113,5 +126,19 @@ def _live_progress(studio: Studio, recording_id: int, had_labels: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center", border=True):
         progress_bar(info)
         if st.button("Cancel") and info.job_id is not None:
+            cancel_job(studio, info.job_id)
+            st.rerun()
+
+
+@st.fragment(run_every=2 * POLL_S)
+def _other_methods_progress(studio: Studio, recording_id: int) -> None:
+    info = get_recording(studio, recording_id)
+    if not info.other_methods_due:
+        st.rerun()
+    is_running = info.job_status == "analysing"
+    state = f"are running, {info.progress:.0%}" if is_running else "are waiting for other work"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f"The default labels are ready. The other methods {state}.", width="content")
+        if st.button("Cancel them", type="tertiary") and info.job_id is not None:
             cancel_job(studio, info.job_id)
             st.rerun()

@@ -21,7 +21,13 @@ from har_studio.reports.wording import (
 )
 from har_studio.services.recordings.recordings import get_recording
 from har_studio.services.summaries.patient import PatientSummary, known_as
-from har_studio.ui.common.status import POLL_S, is_busy, verdict_badge, verdict_line
+from har_studio.ui.common.status import (
+    POLL_S,
+    is_busy,
+    move_to_front_once,
+    verdict_badge,
+    verdict_line,
+)
 from har_studio.ui.common.text import plain
 from har_studio.ui.patient.measures import figure_list
 
@@ -104,8 +110,9 @@ def is_filling_in(found: PatientSummary) -> bool:
 
 
 def follow_analysis(studio: Studio, found: PatientSummary) -> None:
-    if busy := [info.id for info in found.recordings if is_busy(info)]:
-        _wait(studio, busy, len(found.recordings))
+    if busy := list(filter(is_busy, found.recordings)):
+        move_to_front_once(studio, "Patient", busy)
+        _wait(studio, [info.id for info in busy], len(found.recordings))
 
 
 @st.fragment(run_every=2 * POLL_S)

@@ -8,8 +8,8 @@ from dataclasses import replace
 import pytest
 from sqlalchemy import update
 
-from db.models import JobRow, RecordingRow, now
-from db.queue import LEASE, MAX_ATTEMPTS, SHORT_MS, claim, claim_short
+from db.models import JobRow, now
+from db.queue import LEASE, MAX_ATTEMPTS, claim
 from har_engine.methods import default_method, method_names
 from har_studio.services.analysis.predictions import (
     get_learned_matrices,
@@ -19,7 +19,7 @@ from har_studio.services.analysis.predictions import (
     request_analysis,
 )
 from har_studio.services.jobs.control import cancel_job
-from har_studio.services.jobs.pool import WorkerPool
+from har_studio.services.jobs.pool import QUIET_S, WorkerPool
 from har_studio.services.jobs.runner import ensure_workers, stop_workers
 from har_studio.services.jobs.worker import run_job
 from har_studio.services.recordings.recordings import get_recording
@@ -44,7 +44,7 @@ def wait_until(find):
 
 
 def wait_for(studio, recording_id, status):
-    wait_until(lambda: get_recording(studio, recording_id).status == status)
+    wait_until(lambda: get_recording(studio, recording_id).job_status == status)
 
 
 def expire_leases(studio):
@@ -58,7 +58,7 @@ def test_workers_take_up_a_job_again_after_a_stop(studio, store):
     ensure_workers(studio)
     wait_for(studio, recording_id, "analysing")
     stop_workers()
-    assert get_recording(studio, recording_id).status == "queued"
+    assert get_recording(studio, recording_id).job_status == "queued"
     ensure_workers(studio)
     wait_for(studio, recording_id, "ready")
     use = get_model_use(studio, recording_id)
@@ -99,19 +99,6 @@ def test_a_worker_that_lost_its_lease_stores_nothing(studio, store, count):
     assert claim(studio.database).job_id == stale.job_id
     run_job(studio.database.url, stale)
     assert (count("predictions"), get_recording(studio, recording_id).status) == (0, "analysing")
-
-
-@pytest.mark.both_databases
-def test_one_short_recording_at_a_time_may_pass_long_work(studio, store, visit):
-    parts = [{"acc": visit.streams["acc"].between(0, end_s)} for end_s in (5, 6, 7, 8)]
-    ids = [store(replace(visit, streams=streams)).id for streams in parts]
-    with studio.writing() as session:
-        long_ones = update(RecordingRow).where(RecordingRow.id.in_(ids[:2]))
-        session.execute(long_ones.values(duration_ms=SHORT_MS + 1))
-    running = [claim(studio.database).job_id]
-    running.append(claim_short(studio.database, running).job_id)
-    assert running[1] == get_recording(studio, ids[2]).job_id
-    assert claim_short(studio.database, running) is None
 
 
 @pytest.mark.both_databases
@@ -184,10 +171,10 @@ def test_workers_skip_the_main_script_and_die_with_their_parent(
             app.send_signal(signal.SIGKILL)
         # The worker shares the pipe, which therefore ends only when the worker does.
         assert app.communicate(timeout=20)[0] == b"started\n"
-    assert get_recording(studio, recording_id).status != "ready"
+    assert get_recording(studio, recording_id).job_status != "ready"
 
 
-def test_the_pool_reports_errors_and_deaths_and_replaces_a_dead_worker(studio, store):
+def test_the_pool_reports_errors_and_replaces_dead_and_idle_workers(studio, store):
     store()
     held, pool = claim(studio.database), WorkerPool("not a database")
     try:
@@ -198,5 +185,15 @@ def test_the_pool_reports_errors_and_deaths_and_replaces_a_dead_worker(studio, s
         _, outcome = wait_until(pool.next_ended)
         assert outcome.error.startswith("InputError")
         assert pool.running == []
+
+        [used] = pool._idle
+        pool.rest(keep_ready=False)
+        assert used.poll() is None
+        pool._idle[used] -= QUIET_S
+        pool.rest(keep_ready=True)
+        [fresh] = pool._idle
+        assert (used.poll(), fresh.poll()) == (-9, None)
+        pool.rest(keep_ready=False)
+        assert fresh.poll() == -9
     finally:
         pool.kill()
