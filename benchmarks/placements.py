@@ -1,4 +1,4 @@
-"""Publish every recognizer's best accuracy at each placement, from the starters' cards."""
+"""Publish each published recognizer's best accuracy by placement, from the starters' cards."""
 
 from benchmarks.support.common import percent, publish, table
 from benchmarks.support.folds import starter
@@ -19,7 +19,9 @@ def main() -> None:
         f"{placement_text(name).capitalize()}, `{RECIPES[name].sources[0].name}`"
         for name in placements
     ]
-    rows = [(f"`{name}`", *(_best(each, name) for each in placements)) for name in RECOGNIZERS]
+    # `benchmarks.people` publishes the figures of `context`.
+    published = [name for name in RECOGNIZERS if name != "context"]
+    rows = [(f"`{name}`", *(_best(each, name) for each in placements)) for name in published]
     publish("accuracy.md", "placements", table(("Recognizer", *titles), rows))
 
 
