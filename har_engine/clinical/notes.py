@@ -4,22 +4,23 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from har_engine.clinical.clinic_tests.protocols import marks_in
+from har_engine.clinical.events.bouts import Blocks
 from har_engine.clinical.events.falls import Fall
 from har_engine.clinical.events.night_figures import Night
 from har_engine.clinical.events.recordings import SummaryInput
 from har_engine.clinical.events.timeline import Timeline
 from har_engine.clinical.measures import Period
 from har_engine.clinical.measures.needs import undecided_text
+from har_engine.labels import NO_DATA, UNKNOWN
 from har_engine.placements import PLACEMENTS, placement_text
-from har_engine.utils.arrays import Ints
+from har_engine.utils.arrays import Ints, true_runs
 from har_engine.utils.formatting import counted, duration_text, listed_text
 
 
 def notes_on(period: Period) -> Iterator[str]:
     """Yield the notes as plain text. One may hold the names of users' labels."""
     timeline, block = period.events.timeline, period.block
-    modelled = _of_daily_life(period, timeline.owners[block][period.events.unchecked[block]])
+    modelled = _recordings(timeline, timeline.owners[block][period.events.unchecked[block]])
     modelled = [each for each in modelled if not each.gait_only]
     if any(each.confuses_lying for each in modelled):
         yield (
@@ -41,10 +42,15 @@ def notes_on(period: Period) -> Iterator[str]:
         )
     if any(each.derives_transitions(timeline.labels) for each in modelled):
         yield "The model infers sit-to-stands from changes of posture, so it cannot time them."
+    if (unseen := _unseen_rises(period)) and not period.events.gait_only[block].any():
+        yield (
+            f"The person seems to have got up during {counted(unseen, 'gap')} in the signal. "
+            "Rises inside gaps are not counted, so sit-to-stands may be too few."
+        )
     yield from _night_notes(period.nights)
     if period.undecided_labels:
         yield undecided_text(period.undecided_labels)
-    used = _of_daily_life(period, timeline.worn_by[:, block])
+    used = _recordings(timeline, timeline.worn_by[:, block])
     yield from _link_notes(used)
     if len({each.link.key if each.link else each.key for each in used}) == 1:
         return
@@ -54,15 +60,21 @@ def notes_on(period: Period) -> Iterator[str]:
         yield f"{duration_text(overlap_ms / 1000)} of overlap between recordings is counted once."
 
 
-def _of_daily_life(period: Period, owners: Ints) -> list[SummaryInput]:
-    """Return these recordings once each, but for short clinic tests, which hardly touch a day."""
-    longest_ms = 1000 * period.events.definitions.session_s
-    placed = (period.events.timeline.placed[owner] for owner in np.unique(owners[owners >= 0]))
-    return [
-        each.recording
-        for each in placed
-        if each.end_ms - each.start_ms > longest_ms or not marks_in(each.recording.tiers)
-    ]
+def _recordings(timeline: Timeline, owners: Ints) -> list[SummaryInput]:
+    return [timeline.placed[owner].recording for owner in np.unique(owners[owners >= 0])]
+
+
+def _unseen_rises(period: Period) -> int:
+    """Count the gaps that start sedentary and end upright, but are too long to count as a rise."""
+    timeline = period.events.timeline
+    gaps = Blocks(*true_runs(timeline.has_label((NO_DATA, UNKNOWN))).T)
+    gaps = gaps.take(gaps.starting_in(period.block))
+    gaps = gaps.take((gaps.first > 0) & (gaps.stop < len(timeline.codes)))
+    length_ms = gaps.sum(timeline.duration_ms)
+    rose = timeline.counts_as("sedentary")[gaps.first - 1]
+    rose &= timeline.counts_as("upright", "walking")[gaps.stop]
+    long = length_ms > 1000 * period.events.definitions.short_gap_s
+    return int(np.count_nonzero(rose & long))
 
 
 def _link_notes(used: Sequence[SummaryInput]) -> Iterator[str]:

@@ -71,10 +71,12 @@ class Summary:
     sessions: tuple[Session, ...]
     #: What a reader should know about these figures, a sentence or two each.
     notes: tuple[str, ...] = ()
-    #: Suspected and confirmed: those of the period in order, then those of undated sessions.
+    #: Suspected and confirmed: those of the period in order, then those of the other sessions.
     falls: tuple[Fall, ...] = ()
-    #: Those that end in the period in order, then those of undated sessions.
+    #: Those that end in the period in order, then those of the other sessions.
     nights: tuple[Night, ...] = ()
+    #: Short recordings of clinic tests. They count in no day, but their falls are listed.
+    test_sessions: tuple[Session, ...] = ()
 
     @property
     def valid_days(self) -> int:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 from zoneinfo import ZoneInfo
 
+from har_engine.clinical.clinic_tests.protocols import marks_in
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.events.days import bounds_ms, dates_touched, local
 from har_engine.clinical.events.detection import Bout, DetectedEvents, SitToStand
@@ -48,15 +49,19 @@ def summarise(
     if unlisted := {name for each in placed for name in each.track.labels} - labels.keys():
         added = (STAND_INS.get(name) or Label(name, "other") for name in sorted(unlisted))
         labels = LabelSet([*labels.values(), *added])
+    first, last = _period(
+        dates_touched([each for each in placed if each.recording.start], clock), first, last
+    )
+    brief = short_tests(recordings, definitions)
+    tests = [each for each in placed if each.recording.key in brief]
+    placed = [each for each in placed if each.recording.key not in brief]
     dated = [each for each in placed if each.recording.start]
-    dates = dates_touched(dated, clock)
-    first, last = _period(dates, first, last)
     nothing = MeasureValues.unavailable(measures_for(labels), _NOTHING)
     summary = Summary(zone, definitions, labels, first, last, (), nothing, nothing, (), (), ())
     alone = [each for each in placed if not each.recording.start]
+    period_ms = bounds_ms(first, last, clock) if first and last else (0, 0)
     if dated and first and last:
-        period_ms = bounds_ms(first, last, clock)
-        days_ms = {day: bounds_ms(day, day, clock) for day in dates}
+        days_ms = {day: bounds_ms(day, day, clock) for day in dates_touched(dated, clock)}
         cuts_ms = [*period_ms, *(ms for day in days_ms.values() for ms in day)]
         timeline = lay_out(dated, cuts_ms, labels)
         valid = _valid_days(timeline, days_ms, definitions)
@@ -65,26 +70,45 @@ def summarise(
         alone[:0] = [
             each
             for each in timeline.placed
-            if each.start_ms < period_ms[1]
-            and each.end_ms > period_ms[0]
+            if _touches(each, period_ms)
             and (
                 each.end_ms - each.offset_ms <= 1000 * definitions.session_s
                 or valid.isdisjoint(dates_touched([each], clock))
             )
         ]
-    together: dict[object, list[PlacedRecording]] = {}
-    for each in alone:
-        together.setdefault(link.key if (link := each.recording.link) else each, []).append(each)
-    sessions = [_session(each, summary) for each in together.values()]
-    falls = (*summary.falls, *(fall for s, _ in sessions if not s.start for fall in s.falls))
+    sessions = _sessions(alone, summary)
+    tests = [each for each in tests if not each.recording.start or _touches(each, period_ms)]
+    tested = tuple(each for each, _ in _sessions(tests, summary))
+    outside_days = (*(each for each, _ in sessions if not each.start), *tested)
+    falls = (*summary.falls, *(fall for each in outside_days for fall in each.falls))
     notes = [falls_note(falls), *summary.notes, *(note for _, notes in sessions for note in notes)]
     return replace(
         summary,
         sessions=tuple(each for each, _ in sessions),
         notes=tuple(filter(None, dict.fromkeys(notes))),
         falls=falls,
-        nights=(*summary.nights, *(n for s, _ in sessions if not s.start for n in s.nights)),
+        nights=(*summary.nights, *(night for each in outside_days for night in each.nights)),
+        test_sessions=tested,
     )
+
+
+def short_tests(recordings: Sequence[SummaryInput], definitions: Definitions) -> frozenset[int]:
+    """Return the keys of the short recordings that have a test's mark, or are linked to one.
+
+    They are no part of daily life, so they count in no day, even in one with other wear.
+    """
+    longest_ms = 1000 * definitions.session_s
+    placed = (PlacedRecording.of(each) for each in recordings if each.link or marks_in(each.tiers))
+    short = [each.recording for each in placed if each.track.end_ms.max(initial=0) <= longest_ms]
+    marked = [each for each in short if marks_in(each.tiers)]
+    links = {each.link.key for each in marked if each.link}
+    return frozenset(
+        each.key for each in short if each in marked or (each.link and each.link.key in links)
+    )
+
+
+def _touches(placed: PlacedRecording, period_ms: tuple[int, int]) -> bool:
+    return placed.start_ms < period_ms[1] and placed.end_ms > period_ms[0]
 
 
 def _period(
@@ -139,6 +163,15 @@ def _with_days(
         falls=events.falls.listed(period, clock),
         nights=events.nights.listed(period, clock),
     )
+
+
+def _sessions(
+    placed: Sequence[PlacedRecording], summary: Summary
+) -> list[tuple[Session, list[str]]]:
+    together: dict[object, list[PlacedRecording]] = {}
+    for each in placed:
+        together.setdefault(link.key if (link := each.recording.link) else each, []).append(each)
+    return [_session(each, summary) for each in together.values()]
 
 
 def _session(linked: Sequence[PlacedRecording], summary: Summary) -> tuple[Session, list[str]]:

@@ -115,7 +115,8 @@ def data_terms(models: Iterable[ModelUse]) -> list[str]:
 def label_basis_text(report: PatientSummary, recording_id: int | None = None) -> str:
     """Say whose labels a summary rests on, or one of its recordings."""
     bases = report.label_bases
-    counts = Counter(basis for key, basis in bases.items() if recording_id in (None, key))
+    keys = {recording_id} if recording_id else bases.keys() - report.test_recordings or bases.keys()
+    counts = Counter(basis for key, basis in bases.items() if key in keys)
     parts = [
         words + f" ({counted(counts[basis], 'recording')})" * (len(counts) > 1)
         for basis, words in _LABEL_BASES.items()

@@ -51,6 +51,14 @@ class DiaryPlan:
     nights: list[tuple[str, datetime, datetime]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     tracks: dict[int, Track] = field(default_factory=dict)
+    is_repeat: bool = False
+
+    @property
+    def outcome(self) -> str:
+        """What to say once it is imported."""
+        if self.is_repeat:
+            return "Nothing changed: these nights were imported before."
+        return f"Imported {counted(len(self.nights), 'night')}."
 
 
 def preview_diary(studio: Studio, diary: Diary, options: DiaryOptions) -> DiaryPlan:
@@ -66,8 +74,7 @@ def import_diary(studio: Studio, diary: Diary, options: DiaryOptions) -> DiaryPl
             write_tiers(session, recording_id, {NIGHT: track}, supplied=True)
             for recording_id, track in plan.tracks.items()
         ]
-    if not any(changed):
-        plan.notes.append("Nothing changed: these nights were imported before.")
+    plan.is_repeat = not any(changed)
     return plan
 
 

@@ -68,7 +68,8 @@ def test_a_diary_lies_over_the_detected_night_and_under_a_correction(studio, fil
     assert "'P9': there is no such patient" in said
     assert "1 night in no recording (first: 2026-10-26)" in said
     assert nights(studio) == [("22:00-07:00", 10, "imported")]
-    assert "Nothing changed" in command("import-diary", path).err
+    said = command("import-diary", path).err
+    assert ("Nothing changed" in said, "Imported" in said) == (True, False)
 
     command("import-diary", diary("P1,1,00:00,05:00", heading="id,night,bed,up"))
     assert nights(studio) == [("00:00-05:00", 6, "imported")]

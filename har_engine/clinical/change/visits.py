@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from har_engine.clinical.clinic_tests.protocols import Protocol
 from har_engine.clinical.clinic_tests.results import ClinicTest
 from har_engine.clinical.measures import MeasureValues
+from har_engine.clinical.measures.nights import OF_ONE_NIGHT
 from har_engine.clinical.results import Summary
 
 
@@ -61,7 +62,7 @@ class Visit:
     days
         The number of dates with data, valid or not.
     daily
-        By a measure's key, over the valid days that have it. One that none has is absent.
+        By a measure's key, over the valid days that have it, as `daily_spreads` says.
     provenance
         The shares of all its labelled time, in sessions too, by their measures' keys.
     totals
@@ -113,12 +114,20 @@ class Visit:
 
 
 def daily_spreads(summary: Summary) -> dict[str, Spread]:
-    """Return each measure's mean and SD over the valid days that have it."""
+    """Return each measure's mean and SD over the valid days that have it.
+
+    A recording of one night fills no valid day. So a measure of the night itself that no valid
+    day has is taken over all complete nights.
+    """
+
+    def known(key: str, among: Iterable[MeasureValues]) -> list[float]:
+        return [float(value) for each in among if (value := each[key]) is not None]
+
     valid = [day.figures for day in summary.days if day.valid]
-    values = {
-        key: [float(value) for day in valid if (value := day[key]) is not None]
-        for key in summary.average.measures
-    }
+    values = {key: known(key, valid) for key in summary.average.measures}
+    undated = [each.figures for each in summary.sessions if each.start is None]
+    for key in OF_ONE_NIGHT:
+        values[key] = values[key] or known(key, [*(day.figures for day in summary.days), *undated])
     return {key: Spread.of(own) for key, own in values.items() if own}
 
 
@@ -166,4 +175,5 @@ def trials_by_test(
 
 def _all_time(summary: Summary) -> list[MeasureValues]:
     """Return figures that together cover all recorded time once."""
-    return [summary.total, *(each.figures for each in summary.sessions if each.start is None)]
+    undated = (each for each in summary.sessions if each.start is None)
+    return [summary.total, *(each.figures for each in (*undated, *summary.test_sessions))]

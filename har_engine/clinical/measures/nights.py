@@ -117,3 +117,6 @@ NIGHT_ROWS = (
         _waking_inactive_s, (needs.enmo, needs.cut_points, _waking_hours),
     ),
 )  # fmt: skip
+
+#: The keys of the measures that need a complete night, and nothing of the day.
+OF_ONE_NIGHT = tuple(each.key for each in NIGHT_ROWS if _a_night in each.needs)

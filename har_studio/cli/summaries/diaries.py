@@ -52,7 +52,7 @@ def import_diary(
     )
     for note in (*diary.notices, *plan.notes):
         say(with_flags(note))
-    say(f"{'Would import' if dry_run else 'Imported'} {counted(len(plan.nights), 'night')}.")
+    say(f"Would import {counted(len(plan.nights), 'night')}." if dry_run else plan.outcome)
 
 
 def remove_diary(code: Annotated[str, Argument(metavar="CODE", help="The patient.")]) -> None:

@@ -8,6 +8,7 @@ from har_engine.clinical.change.visits import Trials, Visit
 from har_engine.clinical.clinic_tests.protocols import Protocol
 from har_engine.clinical.clinic_tests.results import CLINIC_MEASURES
 from har_engine.clinical.measures import Measure
+from har_engine.clinical.measures.nights import OF_ONE_NIGHT
 from har_studio.reports.csv_export import Cell, Row, cell_text, csv_line, made_cells
 from har_studio.services.recordings.quality.findings import Grade, doubts_among
 from har_studio.services.study.table import PatientVisit, Study
@@ -46,6 +47,8 @@ def outcomes(study: Study) -> list[Outcome]:
 def _of_measure(measure: Measure) -> Outcome:
     key, is_share = measure.key, measure.group == "provenance"
     over = "Over all labelled time of the visit." if is_share else "The mean of the valid days."
+    if key in OF_ONE_NIGHT:
+        over += " If none has a night, the mean of all complete nights."
 
     def value(visit: Visit) -> float | None:
         return (

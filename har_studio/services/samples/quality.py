@@ -27,7 +27,6 @@ SHARES = {
     "non_wear": (0.5, 0.9),
 }
 
-_WEIGHTS: dict[str, Weight] = {"calibration_untrusted": "poor"}
 _MOMENT_MS = 1000
 
 
@@ -134,7 +133,7 @@ def _findings(
         )
         yield Finding("clipped", text, _weight("clipped", share), (at_ms, at_ms + _MOMENT_MS))
     if movement.calibration and (doubt := movement.calibration.warning):
-        yield finding_of(doubt, _WEIGHTS.get(doubt.code, "check"))
+        yield finding_of(doubt, "note" if movement.calibration.trusted else "poor")
 
 
 def _weight(code: str, share: float) -> Weight:

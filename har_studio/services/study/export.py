@@ -25,7 +25,7 @@ from har_studio.services.recordings.recordings import RecordingInfo, recordings_
 from har_studio.services.samples.signals import StoredSource
 from har_studio.services.study.selection import Selection, choose
 from har_studio.services.study.table import PatientVisit, Study
-from har_studio.services.summaries.patient import PatientSummary, without_test_sessions
+from har_studio.services.summaries.patient import PatientSummary
 from har_studio.services.summaries.visits import model_title, summary_of, visit_of, visit_order
 
 
@@ -104,9 +104,7 @@ class StudyExport:
                 report = summary_of(session, patient, infos, self._labels)
                 visit = visit_of(session, name, report)
                 self.night_bases.update(*map(_night_bases, report.summary.nights))
-                found.append(
-                    (PatientVisit(patient, visit, infos[::-1]), without_test_sessions(report))
-                )
+                found.append((PatientVisit(patient, visit, infos[::-1]), report))
         return found
 
     def labels(self, recording_id: int) -> RecordingLabels:

@@ -10,8 +10,6 @@ from sqlalchemy.orm import Session
 from db.models import RecordingRow
 from har_engine.clinical.clinic_tests.protocols import marks_in
 from har_engine.clinical.clinic_tests.results import ClinicTest
-from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.summary import SummaryInput
 from har_engine.labels import LabelSet
 from har_engine.placements import PLACEMENTS
 from har_engine.recording import SampleSource
@@ -44,18 +42,6 @@ def stored_tests(
             tests += find_tests(source, row.placement, marks, own.track, labels, row.id, start)
     links = {each.id: each.link for each in recordings}
     return tuple(sorted(_once(tests, links), key=_order))
-
-
-def only_tests(
-    recordings: Sequence[RecordingInfo], inputs: Sequence[SummaryInput], definitions: Definitions
-) -> frozenset[int]:
-    """Return the short recordings that have a mark, or are linked to one that has."""
-    marked = {each.key for each in inputs if marks_in(each.tiers)}
-    short = [each for each in recordings if each.duration_ms <= 1000 * definitions.session_s]
-    links = {each.link.key for each in short if each.link and each.id in marked}
-    return frozenset(
-        each.id for each in short if each.id in marked or (each.link and each.link.key in links)
-    )
 
 
 def _sound_signal(session: Session, row: RecordingRow) -> SampleSource:

@@ -12,7 +12,7 @@ from har_engine.clinical.change.comparison import Comparison
 from har_engine.clinical.change.visits import Visit
 from har_engine.clinical.clinic_tests.results import HOW_TIMED, ClinicTest
 from har_engine.clinical.movement import measuring
-from har_engine.clinical.summary import Summary, SummaryInput, summarise
+from har_engine.clinical.summary import Summary, SummaryInput, short_tests, summarise
 from har_engine.clinical.trends import previous_period
 from har_engine.labels import BUILTIN_LABELS, LabelSet
 from har_engine.methods import COMBINED
@@ -41,7 +41,7 @@ from har_studio.services.patients.patients import PatientInfo, describe_patient,
 from har_studio.services.recordings.quality.findings import DOUBTS
 from har_studio.services.recordings.recordings import RecordingInfo, recordings_of_patients
 from har_studio.services.samples.movement import ensure_movement, find_movement, is_measured
-from har_studio.services.summaries.clinic_tests import only_tests, stored_tests
+from har_studio.services.summaries.clinic_tests import stored_tests
 from har_studio.services.summaries.linked import as_linked
 from har_studio.services.summaries.periods import Calendar
 
@@ -105,7 +105,7 @@ class PatientSummary:
 
     def label_bases_on(self, day: date) -> list[LabelBasis]:
         """Return the distinct bases of the recordings with data on a date."""
-        bases = self.label_bases.items()
+        bases = (each for each in self.label_bases.items() if each[0] not in self.test_recordings)
         return sorted({basis for key, basis in bases if day in self.recording_dates.get(key, ())})
 
 
@@ -125,7 +125,7 @@ def patient_summary(
         patient = describe_patient(session, visible_patient(session, patient_id))
         recordings = recordings_of_patients(session, [patient_id])
         found = stored_summary(session, patient, recordings, label_set(session), first, last)
-        found = without_test_sessions(with_tests(session, found, recordings))
+        found = with_tests(session, found, recordings)
     return replace(found, flags=tuple(list_flags(studio, patient_id=patient_id)))
 
 
@@ -135,21 +135,6 @@ def with_tests(
     """Fill in the clinic tests of these recordings, for which their samples are read."""
     tests = stored_tests(session, recordings, report.zone, report.summary.labels)
     return replace(report, tests=tests)
-
-
-def without_test_sessions(report: PatientSummary) -> PatientSummary:
-    """Leave out the measures of daily life where a short recording is a clinic test."""
-    summary, brief = report.summary, report.test_recordings
-    if not brief:
-        return report
-    worn = {day for key, days in report.recording_dates.items() if key not in brief for day in days}
-    days = tuple(day for day in summary.days if day.date in worn)
-    sessions = tuple(each for each in summary.sessions if each.key not in brief)
-    summary = replace(summary, days=days, sessions=sessions)
-    if days or sessions or summary.falls:
-        return replace(report, summary=summary)
-    # Only tests are left, so what is known of the models says nothing about any figure.
-    return replace(report, summary=replace(summary, notes=(HOW_TIMED,)), models=())
 
 
 def stored_summary(
@@ -174,15 +159,20 @@ def stored_summary(
     if before and calendar.between(*before):
         dated = [each for each in labelled if each.start]
         previous = summarise(dated, calendar.zone, definitions, *before, labels)
-    tested = only_tests(recordings, labelled, definitions)
+    tested = short_tests(labelled, definitions)
     recordings = [each for each in recordings if each.id in shown]
-    models = dict.fromkeys(reader.model_ids.get(each.id) for each in recordings)
+    summary = summarise(labelled, calendar.zone, definitions, first, last, labels)
+    # A test is timed from the signal, so its model matters only if it marked a fall.
+    unused = tested - {fall.key for fall in summary.falls}
+    models = dict.fromkeys(reader.model_ids.get(e.id) for e in recordings if e.id not in unused)
+    if summary.test_sessions and not (summary.days or summary.sessions or summary.falls):
+        summary = replace(summary, notes=(HOW_TIMED,))
     return PatientSummary(
         patient,
         first,
         last,
         calendar.zone,
-        summarise(labelled, calendar.zone, definitions, first, last, labels),
+        summary,
         previous,
         calendar.all_dates,
         tuple(recordings),
@@ -198,7 +188,7 @@ def stored_summary(
         test_recordings=tested,
         measuring_versions=_measuring_versions(session, needed),
         model_ids=reader.model_ids,
-        inputs=labelled,
+        inputs=[each for each in labelled if each.key not in tested],
     )
 
 

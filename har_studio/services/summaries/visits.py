@@ -34,7 +34,6 @@ from har_studio.services.summaries.patient import (
     PatientSummary,
     stored_summary,
     with_tests,
-    without_test_sessions,
 )
 from har_studio.services.summaries.periods import Calendar
 
@@ -144,7 +143,7 @@ def visit_of(session: Session, name: str | None, report: PatientSummary) -> Visi
         report.first,
         report.last,
         ids,
-        len(without_test_sessions(report).summary.days),
+        len(summary.days),
         summary.valid_days,
         daily_spreads(summary),
         provenance_shares(summary),

@@ -95,13 +95,18 @@ def _select_tasks(*columns: Any) -> Select[Any]:
 
 
 def _submissions(state: str) -> Select[Any]:
+    """Select the submissions. Those of linked recordings are decided as one, and listed once."""
+    other = aliased(SubmissionRow)
+    earlier_in_batch = select(other.id).where(
+        other.batch == SubmissionRow.batch, other.state == state, other.id < SubmissionRow.id
+    )
     since = func.coalesce(SubmissionRow.decided_at, SubmissionRow.created_at)
     return (
         _select_tasks(SubmissionRow.checked_ms, since, SubmissionRow.id, SubmissionRow.note)
         .join(AnnotationRow, AnnotationRow.recording_id == RecordingRow.id)
         .join(SubmissionRow, SubmissionRow.annotation_id == AnnotationRow.id)
         .join(UserRow, UserRow.id == AnnotationRow.annotator_id)
-        .where(SubmissionRow.state == state)
+        .where(SubmissionRow.state == state, ~earlier_in_batch.exists())
         .order_by(SubmissionRow.id)
     )
 

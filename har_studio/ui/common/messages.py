@@ -36,8 +36,12 @@ def applying(outcome: str = "") -> Iterator[None]:
     """Redraw the page after the block's change, or show its refusal. See `show_outcome`."""
     with refusals():
         yield
-        st.session_state[_OUTCOME] = outcome
-        st.rerun()
+        redraw_with(outcome)
+
+
+def redraw_with(outcome: str) -> None:
+    st.session_state[_OUTCOME] = outcome
+    st.rerun()
 
 
 def show_outcome() -> None:

@@ -10,7 +10,7 @@ from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.analysis.predictions import list_methods, request_analysis
 from har_studio.services.jobs.control import cancel_job, move_to_front
-from har_studio.services.recordings.quality.findings import Grade
+from har_studio.services.recordings.quality.findings import VERDICT, Grade, doubts_among
 from har_studio.services.recordings.recordings import RecordingInfo, get_recording
 from har_studio.ui.common import frame
 from har_studio.ui.common.actions.reanalysis import find_outdated, offer_for_one
@@ -29,9 +29,10 @@ _BADGES = {
     "no_model": ":orange-badge[No model]",
 }
 _OUTDATED_BADGES = {"ready": ":blue-badge[Earlier model]", "no_model": ":blue-badge[Not analysed]"}
+_SIGNAL_BADGES = {"poor": ":red-badge[Poor signal]", "check": ":orange-badge[Check the signal]"}
 _GRADE_BADGES: dict[Grade, str] = {
-    "poor": ":red-badge[Poor quality]",
-    "check": ":orange-badge[Doubtful]",
+    "poor": ":red-badge[Poor]",
+    "check": ":orange-badge[To check]",
     "not_measured": ":gray-badge[Not measured]",
     "good": ":green-badge[No doubts]",
 }
@@ -50,11 +51,16 @@ def is_busy(info: RecordingInfo) -> bool:
 
 
 def badge(info: RecordingInfo, *, outdated: bool = False) -> str:
-    """Return the badge of a recording's state. It is never green alone on a doubtful one."""
+    """Return the badge of a recording's state, and one for any doubt about its signal.
+
+    "Ready" gives way to a doubt. One about the labels has the verdict's own badge.
+    """
     state = (_OUTDATED_BADGES if outdated else {}).get(info.status) or _BADGES[info.status]
     state = ":green-badge[Approved]" if info.approved else state
     if info.grade in ("poor", "check"):
-        return f"{state} " * (state != _BADGES["ready"]) + grade_badge(info.grade)
+        doubts = (each for each in doubts_among(info.findings) if each.code != VERDICT)
+        signal = next((_SIGNAL_BADGES[each.weight] for each in doubts), "")
+        return f"{state} " * (state != _BADGES["ready"]) + signal
     return state
 
 

@@ -13,7 +13,13 @@ from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.diaries import DiaryOptions, import_diary, preview_diary, remove_diary
 from har_studio.services.summaries.patient import PatientSummary
-from har_studio.ui.common.messages import applying, show_outcome, show_refusal
+from har_studio.ui.common.messages import (
+    applying,
+    redraw_with,
+    refusals,
+    show_outcome,
+    show_refusal,
+)
 from har_studio.ui.common.option_wording import CONTROLS, DIARY_TITLES
 from har_studio.ui.common.text import plain
 from har_studio.ui.files.read_once import read_once
@@ -92,6 +98,7 @@ def _dialog(studio: Studio, patient_id: int) -> None:
     st.caption("  \n".join(map(plain, notes)))
     nights = counted(len(rows), "night")
     if st.button(f"Import {nights}", type="primary"):
-        with applying(f"Imported {nights}."):
-            import_diary(studio, diary, options)
+        with refusals():
+            outcome = import_diary(studio, diary, options).outcome
             memo.clear()
+            redraw_with(outcome)

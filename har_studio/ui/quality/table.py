@@ -53,7 +53,7 @@ def _figures(info: RecordingInfo) -> None:
         if found.calibration_text:
             cells["Calibration error"] = f"{found.calibration_text} mg"
     cells["Clock"] = ":orange[In doubt]" if clock else "No doubt" if info.start_time else _NONE
-    cells["Model"] = verdict_badge(verdict.level) if verdict else _UNKNOWN
+    cells["Labels"] = verdict_badge(verdict.level) if verdict else _UNKNOWN
     mark = SIMULATED_BADGE if info.simulated else ""
     facts = f"Patient {plain(info.patient_code)} · {placement_text(info.placement)}"
     facts += f" · {duration_text(info.duration_ms / 1000)}"

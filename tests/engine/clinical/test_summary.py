@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 
 from har_engine.clinical.bout_lengths import by_length
+from har_engine.clinical.change.visits import daily_spreads
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES, MEASURES
 from har_engine.clinical.trends import change_text, previous_period, trend
 from har_engine.errors import InputError
 from har_engine.labels import Label
-from har_engine.segments import Track
+from har_engine.segments import Segment, Track
 from har_engine.transitions.derived import with_derived_transitions
 from har_engine.utils.formatting import duration_text
 from tests.support.summary_inputs import ZONE, H, recording, session, summary_of
@@ -175,6 +176,32 @@ def test_without_steps_a_bout_goes_by_its_length_and_a_gap_ends_it():
     )
     assert lengths(result, "walking") == [3.6, 6]
     assert (result.figures["steps"], result.bouts[0].steps) == (None, None)
+
+
+@pytest.mark.parametrize(("gap_s", "rises", "noted"), [(0.5, 1, False), (20, 0, True)])
+def test_a_note_says_that_a_rise_inside_a_gap_is_not_counted(gap_s, rises, noted):
+    spans = ("sitting", 60), ("no_data", gap_s), ("walking", 30), ("no_data", 20), ("sitting", 60)
+    found = summary_of(recording("2026-05-04 10:00", *spans))
+    assert found.total["sit_to_stands"] == rises
+    assert any("got up during 1 gap" in note for note in found.notes) == noted
+
+
+def test_a_short_test_counts_in_no_day_but_its_fall_is_reported():
+    day = recording("2026-05-04 08:00", ("sitting", 11 * H))
+    test = recording("2026-05-04 20:00", ("walking", 20), ("falling", 2), ("lying", 60))
+    test = replace(test, key=day.key + 1, tiers={"test": Track.of([Segment(0, 20_000, "tug")])})
+    found = summary_of(day, test)
+    assert (found.average["wear_s"], found.average["walking_s"]) == (11 * H, 0)
+    assert ([fall.key for fall in found.falls], found.sessions) == ([test.key], ())
+
+
+def test_a_visit_of_one_night_has_that_night():
+    night = recording("2026-05-04 21:00", ("sitting", H), ("lying", 8 * H), ("sitting", H))
+    in_bed = Track.of([Segment(1000 * H, 9000 * H, "in_bed", origin="imported")])
+    found = summary_of(replace(night, tiers={"night": in_bed}))
+    spreads = daily_spreads(found)
+    assert (found.valid_days, spreads["time_in_bed_s"]) == (0, (8 * H, None, 1))
+    assert "sedentary_s" not in spreads
 
 
 def test_overlaps_count_once_and_a_person_wins():

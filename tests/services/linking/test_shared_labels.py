@@ -17,6 +17,7 @@ from har_studio.services.maintenance.checking import check_studio
 from har_studio.services.recordings.recordings import delete_recording, get_recording
 from har_studio.services.team import submissions
 from har_studio.services.team.people import work_status
+from har_studio.services.team.tasks import my_work
 from tests.support.annotated import add_recording
 from tests.support.labelling import confirm, mark, relabel, tier_spans
 
@@ -172,7 +173,9 @@ def test_a_submission_is_decided_for_all_and_holds_the_offset(studio, team, pair
     relabel(team.one, first, 10_000, 15_000, "running")
     submissions.return_submission(team.reviewer, submissions.submit(team.one, first), "Go on.")
     assert work_status(team.one, second).works[0].note == "Go on."
+    assert my_work(team.one).returned.count == 1
     submission = submissions.submit(team.one, second)
+    assert [task.recording_id for task in my_work(team.reviewer).to_approve.listed] == [second]
     submissions.approve(team.reviewer, submission)
     assert approved() == [True, True]
     with pytest.raises(InputError, match="Withdraw the approval"):

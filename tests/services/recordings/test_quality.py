@@ -163,6 +163,7 @@ def test_the_table_puts_the_worst_first_and_warnings_can_be_dismissed(studio):
     ]
     badges = [badge(replace(each, status="ready")) for each in table]
     assert ["green" in each for each in badges] == [False, False, True]
+    assert "Check the signal" in badges[1]
     assert ",'=zeros,false,other,2025-03-14T09:30:00.000+01:00,poor,100,70,0,0,30,0," in (
         quality_csv(table)
     )
@@ -172,6 +173,18 @@ def test_the_table_puts_the_worst_first_and_warnings_can_be_dismissed(studio):
     assert get_recording(studio, key).grade == "check"
     with pytest.raises(InputError, match="no such warning"):
         dismiss_warnings(studio, key, ["footer"])
+
+
+def test_a_large_calibration_error_that_was_corrected_is_only_a_note(studio):
+    acc = simulate([("sitting", 60), ("lying", 60), ("standing", 60)], seed=1).streams["acc"]
+    recording = Recording({"acc": Stream(acc.time_s, acc.values * 1.07)})
+    key = import_recording(studio, recording, name="a", patient_code="a", placement="other").id
+    ensure_movement(studio, key)
+    info = get_recording(studio, key)
+    assert [(each.code, each.weight) for each in info.findings] == [
+        ("calibration_corrected", "note")
+    ]
+    assert info.grade == "good"
 
 
 def test_my_work_leaves_gaps_out_of_the_checked_share(studio):

@@ -152,12 +152,15 @@ def test_a_models_verdict_does_not_grade_a_short_test(studio, store, finish, com
     assert info.verdict.level not in command("quality", "--csv").out
 
 
-def test_a_short_test_casts_no_doubt_on_the_days_around_it(studio, store):
+def test_a_short_test_casts_no_doubt_on_the_days_around_it(studio, store, finish):
     def warns():
         return "several placements" in " ".join(patient_summary(studio, "P1").summary.notes)
 
     store_days(studio, "P1", "2026-03-02", [20])
     short = store(tug(12, start_time=at(2, 7))).id
+    finish(short)
     assert warns()
+    assert patient_summary(studio, "P1").models
     set_recording_test(studio, short, Protocol("tug"))
     assert not warns()
+    assert not patient_summary(studio, "P1").models
