@@ -20,4 +20,6 @@ class Scaler:
         return cls(centre.astype(np.float32), np.where(spread > 1e-6, spread, 1).astype(np.float32))
 
     def __call__(self, x: Floats) -> Floats:
-        return (x - self.centre) / self.scale
+        scaled = x - self.centre
+        scaled /= self.scale
+        return scaled

@@ -56,7 +56,7 @@ def _acc_columns(acc: Floats, up: Floats) -> Iterator[Floats]:
     yield _log_rms(by_axis[1:].sum(axis=2).T)
     vertical = (_centred(acc) * up).sum(axis=0)
     smooth = np.fft.irfft(np.fft.rfft(vertical)[:, :_BINS], WINDOW)
-    yield (smooth**3).mean(axis=1) / ((smooth**2).mean(axis=1) + _POWER_FLOOR) ** 1.5
+    yield (smooth**2 * smooth).mean(axis=1) / ((smooth**2).mean(axis=1) + _POWER_FLOOR) ** 1.5
 
 
 def _powers(windows: Floats, up: Floats) -> tuple[Floats, Floats, Floats]:

@@ -121,11 +121,12 @@ def _shape_columns(standardised: Floats) -> Iterator[Floats]:
     """Describe the wave's shape by moments that do not depend on a horizontal direction's sign."""
     up, major, minor, norm = standardised[..., 1:]
     up_change, major_change, minor_change, norm_change = np.diff(standardised)
+    # Powers above 2 are written as products, which NumPy computes many times faster.
     for values in (up, norm, up_change, norm_change):
-        yield (values**3).mean(axis=1) / (values**2).mean(axis=1) ** 1.5
-    for values in (up**4, norm**4, major**4, *np.abs([up_change, major_change, minor_change])):
+        yield (values**2 * values).mean(axis=1) / (values**2).mean(axis=1) ** 1.5
+    for values in (*np.square([up, norm, major]) ** 2, *np.abs([up_change, major_change, minor_change])):
         yield np.log(values.mean(axis=1))
-    for values in (major**3, up**2 * major, major * minor_change):
+    for values in (major**2 * major, up**2 * major, major * minor_change):
         yield np.abs(values.mean(axis=1))
     for values in (major**2, minor**2, norm, major_change**2):
         yield (up * values).mean(axis=1)

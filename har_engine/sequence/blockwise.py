@@ -107,11 +107,17 @@ def _scaled(vector: Floats) -> Floats:
     return np.asarray(vector / vector.max())
 
 
-@kernel
 def _best_onward(log_emission: Floats, log_transitions: Floats, later: Floats) -> Floats:
     """Do what `total_onward` does, but for the best path alone and in logarithms."""
-    states = len(later)
-    best, gains = later.copy(), np.empty(states)
+    best = later.copy()
+    _carry_best_back(log_emission, log_transitions, best)
+    return np.asarray(best - best.max())
+
+
+@kernel
+def _carry_best_back(log_emission: Floats, log_transitions: Floats, best: Floats) -> None:
+    states = len(best)
+    gains = np.empty(states)
     for t in range(len(log_emission) - 1, -1, -1):
         for j in range(states):
             gains[j] = log_emission[t, j] + best[j]
@@ -121,4 +127,3 @@ def _best_onward(log_emission: Floats, log_transitions: Floats, later: Floats) -
                 value = log_transitions[i, j] + gains[j]
                 top = value if value > top else top
             best[i] = top
-    return np.asarray(best - best.max())

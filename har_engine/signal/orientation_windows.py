@@ -10,6 +10,7 @@ from har_engine.recording import SampleSource
 from har_engine.signal.calibration import Calibration
 from har_engine.signal.resample import covered_runs, resample
 from har_engine.utils.arrays import Bools, Floats, Ints, true_runs
+from har_engine.utils.concurrency import prefetch_map
 
 WINDOW = 128
 _BLOCK = 512 * WINDOW
@@ -20,7 +21,8 @@ _STEADY_DEG = 10.0
 _RESTING_SD_MS2 = 0.1
 _STIRRING_SD_MS2 = 0.35
 _STEP_LAGS = np.arange(15, 71)  # of a step or a stride, 0.3 to 1.4 s
-_LEAK = 0.9
+_LAGS = np.subtract.outer(np.arange(WINDOW), np.arange(WINDOW))
+_LEAKY_INTEGRAL = (np.sign(_LAGS) * 0.9 ** np.abs(_LAGS)).astype(np.float32)
 
 # Columns of a window's description.
 _SD, _SWAY, _REGULARITY, _STEADINESS, _NORM, _WALKING = range(6)
@@ -41,9 +43,12 @@ class Windows:
         most = int((np.diff(covered_runs(source, ())) // WINDOW).sum())
         starts, rows = np.empty(most, np.int64), np.empty((most, _COLUMNS), np.float32)
         count = 0
-        for start, acc in acc_blocks(source):
+
+        def describe(block: tuple[int, Floats]) -> tuple[int, Floats]:
             with np.errstate(all="ignore"):
-                found = _describe_windows(acc)
+                return block[0], _describe_windows(block[1])
+
+        for start, found in prefetch_map(describe, acc_blocks(source)):
             usable = np.flatnonzero(np.isfinite(found).all(axis=1))
             here = slice(count, count + len(usable))
             starts[here], rows[here], count = start + WINDOW * usable, found[usable], here.stop
@@ -165,7 +170,6 @@ def _peak_autocovariance(values: Floats) -> Floats:
 def _moments(body: Floats, vertical: Floats) -> Floats:
     """Return each window's lead, followed by its third moments."""
     # The lead is taken against a leaky integral, which favours the step frequency over impacts.
-    lags = np.subtract.outer(np.arange(WINDOW), np.arange(WINDOW))
-    integral = vertical @ (np.sign(lags) * _LEAK ** np.abs(lags)).astype(np.float32)
+    integral = vertical @ _LEAKY_INTEGRAL
     cubes = [np.vecdot(body[i] * body[j], body[k]) for i, j, k in _TRIPLES]
     return np.column_stack([*np.vecdot(body, integral), *cubes])

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import update_wrapper
+from importlib import import_module
 from typing import Any, ClassVar, TypeVar, cast
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
@@ -20,7 +21,7 @@ class Kernel:
     """Compiles on first use, keeps the result on disk, and releases the GIL while running."""
 
     use_fallbacks: ClassVar[bool] = True
-    _loading = threading.Lock()
+    loading: ClassVar = threading.Lock()
 
     def __init__(
         self,
@@ -44,7 +45,7 @@ class Kernel:
 
     @property
     def compiled(self) -> Any:
-        with self._loading:
+        with self.loading:
             if self._compiled is None:
                 import numba
 
@@ -87,6 +88,16 @@ def kernel_with_fallback(
     """
     options = {"fastmath": _ANY_ORDER} if summing else {}
     return lambda function: cast(_Function, Kernel(function, fallback, up_to, **options))
+
+
+def import_numba_meanwhile() -> None:
+    """Import numba in another thread, for a caller that is about to read a long recording."""
+
+    def load() -> None:
+        with Kernel.loading:
+            import_module("har_engine.utils.numba_cache")
+
+    threading.Thread(target=load).start()
 
 
 def stop_using_fallbacks() -> None:
