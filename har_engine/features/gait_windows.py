@@ -124,7 +124,10 @@ def _shape_columns(standardised: Floats) -> Iterator[Floats]:
     # Powers above 2 are written as products, which NumPy computes many times faster.
     for values in (up, norm, up_change, norm_change):
         yield (values**2 * values).mean(axis=1) / (values**2).mean(axis=1) ** 1.5
-    for values in (*np.square([up, norm, major]) ** 2, *np.abs([up_change, major_change, minor_change])):
+    for values in (
+        *np.square([up, norm, major]) ** 2,
+        *np.abs([up_change, major_change, minor_change]),
+    ):
         yield np.log(values.mean(axis=1))
     for values in (major**2 * major, up**2 * major, major * minor_change):
         yield np.abs(values.mean(axis=1))
