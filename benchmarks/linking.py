@@ -1,6 +1,5 @@
 """Score the combined labels of a thigh and a back sensor, and the offset between their clocks."""
 
-import argparse
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -8,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from benchmarks.support.common import percent, publish, table
+from benchmarks.support.common import percent, publish_chosen, table
 from benchmarks.support.folds import starter_data, without_person
 from har_engine.datasets.labelled import LabelledRecording
 from har_engine.datasets.public import for_scoring, load_set
@@ -167,10 +166,7 @@ SECTIONS = {"combined labels": combined_labels, "clock offset": clock_offset}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
-    for name in parser.parse_args().only:
-        publish("linking.md", name, SECTIONS[name]())
+    publish_chosen("linking.md", SECTIONS, __doc__)
 
 
 if __name__ == "__main__":

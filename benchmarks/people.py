@@ -1,6 +1,5 @@
 """Score the starters' default method on each public set, as a user would get its labels."""
 
-import argparse
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -10,7 +9,7 @@ from typing import Literal
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from benchmarks.support.common import percent, publish, table
+from benchmarks.support.common import percent, publish_chosen, table
 from benchmarks.support.folds import starter, starter_data, without, without_person
 from har_engine.datasets import sisfall
 from har_engine.datasets.labelled import LabelledRecording
@@ -20,6 +19,7 @@ from har_engine.datasets.thigh_transitions import posture_changes
 from har_engine.datasets.wrist import HAND_TRIALS
 from har_engine.labels import BUILTIN_LABELS
 from har_engine.methods.events import Noted, Predicted
+from har_engine.models.fitting.placement_classifier import at_low_rate
 from har_engine.models.fitting.recipes import RECIPES
 from har_engine.models.verdict import judge
 from har_engine.pipeline import analyse
@@ -46,7 +46,6 @@ MISPLACED = (
     ("wrist", "harth", "thigh"),
     ("waist", "selfback", "wrist"),
 )
-_COARSE_HZ = 12.5
 _RISES = ("sit_to_stand", "lie_to_stand")
 _GAIT = BUILTIN_LABELS.counting_as("walking")
 
@@ -72,10 +71,9 @@ class Result:
 
 def _coarse(source: SampleSource, seed: int) -> Recording:
     """Return the accelerometer alone, thinned to 12.5 Hz with no filter, and turned any way."""
-    acc = source.read("acc", 0, np.inf)
-    rows = np.unique(np.floor(acc.time_s * _COARSE_HZ + 1e-6), return_index=True)[1]
-    turned = Rotation.random(rng=seed).apply(acc.values[rows]).astype(np.float32)
-    return Recording({"acc": Stream(acc.time_s[rows], turned)})
+    acc = at_low_rate(source).streams["acc"]
+    turned = Rotation.random(rng=seed).apply(acc.values).astype(np.float32)
+    return Recording({"acc": Stream(acc.time_s, turned)})
 
 
 @cache
@@ -281,10 +279,7 @@ SECTIONS = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=SECTIONS)
-    for name in parser.parse_args().only:
-        publish("starters.md", name, SECTIONS[name]())
+    publish_chosen("starters.md", SECTIONS, __doc__)
 
 
 if __name__ == "__main__":

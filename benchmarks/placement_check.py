@@ -1,14 +1,14 @@
 """Measure how often walking shows the placement, and the rates of the warnings about gait."""
 
-import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.support.common import data_file, publish, table
+from benchmarks.support.common import data_file, publish_chosen, table
 from har_engine.classifiers.mlp import Mlp
+from har_engine.datasets.public import load_set
 from har_engine.features.gait import gait_bouts
 from har_engine.models.fitting import placement_classifier as fitting
 from har_engine.models.fitting.placement_classifier import TRAINING_SETS, Windows
@@ -82,7 +82,7 @@ Bouts = tuple[str, str, Floats]  # of one recording, after its set and its subje
 def _bouts(name: str, worn: str) -> dict[Region, list[Bouts]]:
     """Return the bouts as each region's model sees them. The wrong regions get only a sample."""
     found: dict[Region, list[Bouts]] = {region: [] for region in REGIONS}
-    usable = [each for each in fitting.load_set(_data(), name, worn) if can_judge(each.source)]
+    usable = [each for each in load_set(_data(), name, worn, gap_ms=0) if can_judge(each.source)]
     for region, bouts in found.items():
         for each in usable if worn in region.placements else usable[:MISPLACED]:
             signal = Signal.of(each.source, ("acc",), body_part=region.name)
@@ -126,11 +126,8 @@ def _unfamiliar() -> str:
 
 
 def main() -> None:
-    sections: dict[str, Callable[[], str]] = {"placement": _suggestions, "unfamiliar": _unfamiliar}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=sections, default=sections)
-    for name in parser.parse_args().only:
-        publish("accuracy.md", name, sections[name]())
+    sections = {"placement": _suggestions, "unfamiliar": _unfamiliar}
+    publish_chosen("accuracy.md", sections, __doc__)
 
 
 if __name__ == "__main__":

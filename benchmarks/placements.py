@@ -1,4 +1,4 @@
-"""Publish each published recognizer's best accuracy by placement, from the starters' cards."""
+"""Tabulate each published recognizer's best accuracy by placement, from the starters' cards."""
 
 from benchmarks.support.common import percent, publish, table
 from benchmarks.support.folds import starter

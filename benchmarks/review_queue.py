@@ -11,7 +11,7 @@ from benchmarks.annotator.error_model import fitted, marked, model_for
 from benchmarks.annotator.recordings import all_cases, cases
 from benchmarks.annotator.simulation import GOAL, LOOK_S, Run, pooled
 from benchmarks.support.common import number, percent, publish, table
-from har_engine.review.doubt import ERROR_MODEL
+from har_engine.review.error_model import ERROR_MODEL
 
 BINS = (0, 0.01, 0.02, 0.05, 0.1, 0.2, 1)
 BUDGETS = (0, 5, 10, 20, 40)

@@ -16,7 +16,7 @@ from har_engine.placements import Placement, placement_text
 from har_engine.recording import Recording, SampleSource, Stream
 from har_engine.segments import Track
 from har_engine.utils.arrays import Ints
-from har_studio.services.models.predicting import predicted_track
+from har_studio.services.models.predicting import judged_track
 
 _SLOW_HZ = 12.5
 _PAUSE_MS = 1200
@@ -47,7 +47,7 @@ def _summarised_ms(source: SampleSource, placement: Placement) -> Ints | None:
     """Return the steps that a summary counts within the starter's labels, if there is one."""
     if (model := starter_model(placement)) is None:
         return None
-    track = predicted_track(source, model, None, lambda _: None)
+    track, _ = judged_track(source, model, None, lambda _: None)
     recording = SummaryInput(0, None, placement, track, measure_movement(source, placement))
     return steps_of(lay_out([PlacedRecording.of(recording)], [0], model.card.label_set)).at_ms
 

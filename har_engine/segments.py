@@ -97,6 +97,9 @@ class Track:
         confidence, origins = self.confidence[rows], self.origins[rows]
         return Track(start_ms, end_ms, self.codes[rows], self.labels, confidence, origins)
 
+    def shifted(self, by_ms: int) -> "Track":
+        return self.placed_at(slice(None), self.start_ms + by_ms, self.end_ms + by_ms)
+
     def has_label(self, names: Iterable[str]) -> Bools:
         wanted = set(names)
         return np.array([name in wanted for name in self.labels], bool)[self.codes]

@@ -9,7 +9,7 @@ from sklearn.linear_model import LogisticRegression
 from benchmarks.annotator.recordings import Case, all_cases
 from benchmarks.annotator.simulation import without_collars
 from har_engine.datasets.scoring import conformed
-from har_engine.review.doubt import ErrorModel, Signs
+from har_engine.review.error_model import ErrorModel, ErrorSigns
 from har_engine.utils.arrays import Bools, Floats
 
 FOLDS = 4
@@ -19,7 +19,7 @@ FOLDS = 4
 class Marked:
     """A recording's signs, and for each of their steps whether it is scored and is wrong."""
 
-    signs: Signs
+    signs: ErrorSigns
     scored: Bools
     wrong: Bools
 
@@ -34,7 +34,7 @@ class Marked:
 
 @cache
 def marked(case: Case) -> Marked:
-    signs = Signs.of(*case.prediction, case.second_opinions)
+    signs = ErrorSigns.of(*case.prediction, case.second_opinions)
     reference = without_collars(case.recording.reference)
     said = conformed(reference, signs.track, lying_as_sitting=case.lying_as_sitting)
     middles_ms = (signs.start_ms + signs.end_ms) // 2

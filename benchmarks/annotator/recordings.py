@@ -118,7 +118,5 @@ def _labelled_part(recording: LabelledRecording) -> LabelledRecording:
     return replace(
         recording,
         source=Recording({"acc": Stream(acc.time_s - acc.time_s[0], acc.values)}),
-        reference=reference.placed_at(
-            slice(None), reference.start_ms - first_ms, reference.end_ms - first_ms
-        ),
+        reference=reference.shifted(-first_ms),
     )

@@ -1,5 +1,6 @@
 """Where benchmarks find their data, how they measure, and how they write their tables."""
 
+import argparse
 import csv
 import os
 import re
@@ -85,6 +86,14 @@ def publish(page: str, section: str, text: str) -> None:
     if count != 1:
         raise SystemExit(f"{path} needs exactly one section marked {section}.")
     path.write_text(updated, encoding="utf-8")
+
+
+def publish_chosen(page: str, sections: Mapping[str, Callable[[], str]], about: str | None) -> None:
+    """Measure and publish the sections that the flag `--only` names, or else all of them."""
+    parser = argparse.ArgumentParser(description=about)
+    parser.add_argument("--only", nargs="+", choices=sections, default=sections)
+    for name in parser.parse_args().only:
+        publish(page, name, sections[name]())
 
 
 def publish_csv(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -174,7 +174,7 @@ def changes_text(definitions: Definitions) -> str:
 def printed_definitions(definitions: Definitions) -> list[tuple[str, str]]:
     """Return the definitions' names and sentences for a report, led by what the study has set."""
     changes = changes_text(definitions)
-    return [("Set for this study", changes)] * bool(changes) + definitions.sentences()
+    return ([("Set for this study", changes)] if changes else []) + definitions.sentences()
 
 
 def assignments_text(values: Mapping[str, Value]) -> str:

@@ -60,22 +60,14 @@ def _rows(
 ) -> Iterator[SplitRow]:
     spans = Track.of([Segment(-_EVER_MS, _EVER_MS, _NO_LABEL)])
     for each in recordings:
-        spans = spans.overlay(_shifted(each.tiers.get(tier, Track.of()), _offset_ms(each)))
+        spans = spans.overlay(each.tiers.get(tier, Track.of()).shifted(each.offset_ms))
     for label in (*sorted(spans.labels[1:]), _NO_LABEL):
         other = spans.take(~spans.has_label([label])).renamed(dict.fromkeys(spans.labels, NO_DATA))
         masked = [
-            replace(each, track=each.track.overlay(_shifted(other, -_offset_ms(each))), tiers={})
+            replace(each, track=each.track.overlay(other.shifted(-each.offset_ms)), tiers={})
             for each in recordings
         ]
         period = summary.first, summary.last
         part = summarise(masked, summary.zone, summary.definitions, *period, summary.labels)
         totals = [part.total] if key is None else [each.figures for each in part.sessions]
         yield from (SplitRow(key, label or None, each) for each in totals if each["wear_s"])
-
-
-def _offset_ms(recording: SummaryInput) -> int:
-    return round(recording.start.timestamp() * 1000) if recording.start else 0
-
-
-def _shifted(track: Track, by_ms: int) -> Track:
-    return replace(track, start_ms=track.start_ms + by_ms, end_ms=track.end_ms + by_ms)

@@ -62,10 +62,7 @@ def varied(
     walks = _walks(recording.reference, signal)
     times_s, values, spans, start_ms = [], [], [], 0
     for first, stop in _excerpts(signal, share, random):
-        track = recording.reference.clip(first * STEP_MS, stop * STEP_MS)
-        track = track.placed_at(
-            slice(None), track.start_ms - first * STEP_MS, track.end_ms - first * STEP_MS
-        )
+        track = recording.reference.clip(first * STEP_MS, stop * STEP_MS).shifted(-first * STEP_MS)
         rows = signal.rows(first, stop)
         if walks and random.random() < 0.5:
             rows, track = _walking_on(rows, track, walks[random.integers(len(walks))])

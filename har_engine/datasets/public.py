@@ -11,13 +11,18 @@ from har_engine.datasets.thigh_transitions import with_thigh_transitions
 from har_engine.labels import TRANSITION_ENDS
 
 
-def load_set(data: Path, name: str, placement: str) -> list[LabelledRecording]:
-    """Return a set's recordings at one placement, with the labels that were published."""
+def load_set(
+    data: Path, name: str, placement: str, gap_ms: int = BETWEEN_TRIALS_MS
+) -> list[LabelledRecording]:
+    """Return a set's recordings at one placement, with the labels that were published.
+
+    `gap_ms` is the time between MotionSense's trials.
+    """
     if name == "hapt":
         return hapt.load_hapt(data / "hapt.zip")
     if name == "motionsense":
         trials = motionsense.load_motionsense(data / "motionsense.zip")
-        return motionsense.spliced(trials, seed=0, gap_ms=BETWEEN_TRIALS_MS)
+        return motionsense.spliced(trials, seed=0, gap_ms=gap_ms)
     return load_people(data / "people" / name, placement)
 
 

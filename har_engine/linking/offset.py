@@ -149,10 +149,13 @@ def _matches(reference: Floats, other: Floats, lag_s: int) -> Iterator[tuple[flo
             power * (window @ window)
         )
         if fit[peak := int(fit.argmax())] >= _CLEAR_CORRELATION:
-            yield (start + length / 2) * _BIN_MS, (low + _summit(fit, peak) - start) * _BIN_MS
+            yield (
+                (start + length / 2) * _BIN_MS,
+                (low + _interpolated_peak(fit, peak) - start) * _BIN_MS,
+            )
 
 
-def _summit(values: Floats, peak: int) -> float:
+def _interpolated_peak(values: Floats, peak: int) -> float:
     """Return the place of the top of the parabola through a peak and its neighbours."""
     if not 0 < peak < len(values) - 1:
         return peak

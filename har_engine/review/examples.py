@@ -92,7 +92,7 @@ class Examples:
             *(_scaled(apart[:, aspect].sum(axis=1)) for aspect in ASPECTS),
             *(_scaled(np.square(values - typical)[:, aspect].sum(axis=1)) for aspect in ASPECTS),
             *(_scaled(self._nearest(frames, each)[1]) for each in rivals),
-            *self._setting(frames),
+            *self._context(frames),
         ]
         of_examples = [
             known,
@@ -100,14 +100,14 @@ class Examples:
             self._scatter(examples, exemplars),
             np.log(min(np.median(np.diff(true_runs(examples))), 30)),
             np.median(_scaled(self._nearest(exemplars, rivals[-1])[1])),
-            *(column.mean() for column in self._setting(exemplars)),
+            *(column.mean() for column in self._context(exemplars)),
         ]
         rows = np.empty((len(of_frames) + len(of_examples), len(frames)), np.float32)
         for row, column in zip(rows, (*of_frames, *of_examples), strict=True):
             row[:] = column
         return frames, rows.T
 
-    def _setting(self, frames: Ints) -> list[Floats]:
+    def _context(self, frames: Ints) -> list[Floats]:
         """Describe frames by their movement, and by the model's span that they lie in."""
         base, rows, at_ms = self._base, self._base_rows[frames], self._middle_ms[frames]
         to_edge_ms = np.minimum(at_ms - base.start_ms[rows], base.end_ms[rows] - at_ms)

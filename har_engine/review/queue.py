@@ -9,7 +9,7 @@ import numpy as np
 from har_engine.labels import BUILTIN_LABELS, NO_DATA, NON_WEAR, UNKNOWN, LabelSet
 from har_engine.methods import Method
 from har_engine.recognizers import RECOGNIZERS
-from har_engine.review.doubt import ERROR_MODEL, ErrorModel, Signs
+from har_engine.review.error_model import ERROR_MODEL, ErrorModel, ErrorSigns
 from har_engine.segments import Track
 from har_engine.sequence.posture_constraints import successions
 from har_engine.signal.frames import FrameScores
@@ -79,7 +79,7 @@ def build_queue(
     if not real.any():
         return []
     impossible, stepless = _impossible(track, label_set)[real], _stepless_standing(track)[real]
-    signs = Signs.of(track, scores, others)
+    signs = ErrorSigns.of(track, scores, others)
     track, rows, step_ms = signs.track, signs.rows, signs.end_ms - signs.start_ms
     since_ms, until_ms = signs.start_ms - track.start_ms[rows], track.end_ms[rows] - signs.start_ms
     impossible = (impossible[rows, 0] & (since_ms < _NEAR_EDGE_MS)) | (
@@ -140,7 +140,7 @@ def _lasts(first: Ints, count: int) -> Ints:
     return np.append(first[1:] - 1, count - 1)
 
 
-def _item_starts(signs: Signs, cuts: Ints, expected_ms: Floats, alone: Bools) -> Ints:
+def _item_starts(signs: ErrorSigns, cuts: Ints, expected_ms: Floats, alone: Bools) -> Ints:
     """Return the first step of each item, by taking the best free window of one look in turn.
 
     A window runs from one of `cuts` to a later one. A segment that is `alone` is a window itself.
@@ -161,7 +161,7 @@ def _item_starts(signs: Signs, cuts: Ints, expected_ms: Floats, alone: Bools) ->
     return cuts[sorted(edges - {len(cuts)})]
 
 
-def _continues_calm(signs: Signs, first: Ints, expected_ms: Floats) -> Bools:
+def _continues_calm(signs: ErrorSigns, first: Ints, expected_ms: Floats) -> Bools:
     """Find the items that follow another in the same segment, with little doubt of either."""
     last = _lasts(first, len(signs.rows))
     length_ms = signs.end_ms[last] - signs.start_ms[first]
@@ -176,7 +176,7 @@ def _longest(rows: Ints, first: Ints) -> Ints:
     return np.asarray(rows[parts[order[np.searchsorted(parts, first)]]])
 
 
-def _as_the_model_expects(signs: Signs, expected_ms: Floats, judged: Bools) -> Floats:
+def _as_the_model_expects(signs: ErrorSigns, expected_ms: Floats, judged: Bools) -> Floats:
     """Scale the `judged` segments' wrong time to their confidence, as the verdict gives it."""
     track, steps = signs.track.take(judged), judged[signs.rows]
     scale = (1 - track.confidence) @ track.duration_ms / max(expected_ms[steps].sum(), 1e-9)

@@ -1,6 +1,6 @@
 """Durations, shares and counts, as people read them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 _DAYS_FROM_H = 100
 
@@ -40,3 +40,9 @@ def listed_text(items: Sequence[str], limit: int | None = None, conjunction: str
     if limit is not None and len(items) > limit:
         items = [*items[:limit], f"{len(items) - limit} more"]
     return f" {conjunction} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def signed_text(difference: float, text: Callable[[float], str]) -> str:
+    """Return a text such as `+12 min`. A difference that is too small to show has no sign."""
+    size = text(abs(difference))
+    return size if size == text(0) else f"{'-' if difference < 0 else '+'}{size}"

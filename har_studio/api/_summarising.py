@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import get_args
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ from har_studio.api._clinic_tests import checked_protocol, clinic_table, marked_
 from har_studio.api._predicting import find_model, no_starter_error
 from har_studio.api._reading import Recording, samples_of
 from har_studio.api._segments import as_track
-from har_studio.core.text import clean_placement
+from har_studio.core.text import check_zone_name, clean_placement
 from har_studio.services.models.predicting import judged_track
 
 _SPLIT = "by"
@@ -240,8 +240,7 @@ def _label_set(known: LabelSet, counts_as: Mapping[str, CountsAs] | None) -> Lab
 def _zone_name(given: str | None, starts: Sequence[datetime | None]) -> str:
     expect("timezone", given, str | None, "a name such as Europe/Berlin")
     if given is not None:
-        if given not in available_timezones():
-            raise InputError(f"{given!r} is not a time zone.", "Name one like Europe/Berlin.")
+        check_zone_name(given)
         return given
     zones = {start.tzinfo for start in starts if start}
     if zones <= {None}:

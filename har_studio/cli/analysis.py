@@ -3,10 +3,11 @@
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from typer import Argument, Option
+from typer import Option
 
 from har_engine.errors import InputError
 from har_engine.utils.formatting import counted
+from har_studio.cli.common import options
 from har_studio.cli.common.console import emit, emit_table, progress_line, say
 from har_studio.cli.common.lazy import opened_studio
 
@@ -15,9 +16,7 @@ if TYPE_CHECKING:
 
 
 def analyse(
-    recording_ids: Annotated[
-        list[int] | None, Argument(metavar="[ID]...", help="The ids that `import` printed.")
-    ] = None,
+    recording_ids: options.RecordingIds = None,
     outdated: Annotated[
         bool, Option("--outdated", help="Every recording that the model in use has not labelled.")
     ] = False,

@@ -41,7 +41,7 @@ def train(
             say(f"Warning: recording {info.id} has no reference labels, and is left out.")
     chosen = recognizers or list(RECOGNIZERS)
     job_id = start_training(studio, recording_ids or usable, name=name, recognizers=chosen)
-    _see_through(studio, job_id, "Training")
+    _run_to_its_end(studio, job_id, "Training")
 
 
 def adapt(
@@ -52,7 +52,7 @@ def adapt(
     from har_studio.services.models.training_requests import start_adaptation
 
     studio = opened_studio()
-    _see_through(studio, start_adaptation(studio, patient, placement), "Adapting")
+    _run_to_its_end(studio, start_adaptation(studio, patient, placement), "Adapting")
 
 
 def resume() -> None:
@@ -65,7 +65,7 @@ def resume() -> None:
         raise InputError("No training is unfinished.", "Start one with `models train`.")
     say(f"Resuming {job.title}.")
     resume_model_job(studio, job.job_id)
-    _see_through(studio, job.job_id, "Training")
+    _run_to_its_end(studio, job.job_id, "Training")
 
 
 def import_dataset(path: Annotated[Path, options.path_argument("ZIP", "As published.")]) -> None:
@@ -90,7 +90,7 @@ def announce(studio: "Studio", model_id: int) -> None:
     emit([f"{model_id}\n"])
 
 
-def _see_through(studio: "Studio", job_id: int, title: str) -> None:
+def _run_to_its_end(studio: "Studio", job_id: int, title: str) -> None:
     from har_studio.services.jobs.control import finish_job
     from har_studio.services.models.job_status import get_model_job
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from zoneinfo import available_timezones
 
 from har_engine.errors import InputError
 from har_engine.placements import PLACEMENTS, Placement
@@ -33,6 +34,11 @@ def clean_placement(placement: str) -> Placement:
     if placement in PLACEMENTS:
         return placement
     raise InputError(f"{placement!r} is not a placement.", f"Use one of {', '.join(PLACEMENTS)}.")
+
+
+def check_zone_name(name: str) -> None:
+    if name not in available_timezones():
+        raise InputError(f"{name!r} is not a time zone.", "Name one like Europe/Berlin.")
 
 
 def file_stem(name: str) -> str:

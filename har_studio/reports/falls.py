@@ -54,7 +54,7 @@ def elsewhere_text(report: PatientSummary) -> str:
     if parts:
         return f"Visits with days outside this period have {'; '.join(parts)}."
     before = report.previous.falls if report.previous else ()
-    return f"The period before has {_listed_text(before)}." * bool(before)
+    return f"The period before has {_listed_text(before)}." if before else ""
 
 
 def _counts_text(counts: Mapping[str, float | None]) -> str:
@@ -74,4 +74,4 @@ def when_text(fall: Fall) -> str:
 def floor_text(fall: Fall) -> str:
     if fall.floor_s is None:
         return "not known"
-    return "at least " * (not fall.got_up) + duration_text(fall.floor_s)
+    return ("" if fall.got_up else "at least ") + duration_text(fall.floor_s)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from har_engine.reading.common.notes import CLOCK_DOUBTS
-from har_studio.reports.csv_export import Row, cell_text
+from har_studio.reports.csv_export import Row, csv_line
 from har_studio.services.recordings.quality.findings import doubts_among
 from har_studio.services.recordings.recordings import RecordingInfo
 
@@ -47,5 +47,5 @@ def quality_row(info: RecordingInfo) -> Row:
 
 
 def quality_csv(infos: Iterable[RecordingInfo]) -> str:
-    rows = (",".join(cell_text(row[name]) for name in COLUMNS) for row in map(quality_row, infos))
-    return "\n".join([",".join(COLUMNS), *rows]) + "\n"
+    rows = ([row[name] for name in COLUMNS] for row in map(quality_row, infos))
+    return "".join(map(csv_line, (COLUMNS, *rows)))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from itertools import pairwise
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -19,6 +19,7 @@ from har_engine.tiers import ERASED, IN_BED, NIGHT
 from har_engine.utils.formatting import counted, listed_text
 from har_studio.core.access import Action, visible_patients
 from har_studio.core.studio import Studio
+from har_studio.core.text import check_zone_name
 from har_studio.services.annotation.tiers.tier_import import write_tiers
 from har_studio.services.patients.patients import describe_patient, visible_patient
 from har_studio.services.recordings.recordings import recordings_of_patients
@@ -90,10 +91,8 @@ def remove_diary(studio: Studio, patient: int | str) -> bool:
 
 
 def _plan(session: Session, diary: Diary, options: DiaryOptions) -> DiaryPlan:
-    if options.timezone and options.timezone not in available_timezones():
-        raise InputError(
-            f"{options.timezone!r} is not a time zone.", "Name one like Europe/Berlin."
-        )
+    if options.timezone:
+        check_zone_name(options.timezone)
     plan = DiaryPlan()
     for patient, nights in _by_patient(session, diary, options.patient, plan.notes):
         _add_patient(session, plan, patient, nights, options)

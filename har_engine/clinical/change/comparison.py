@@ -12,7 +12,7 @@ from har_engine.clinical.clinic_tests.results import CLINIC_MEASURES
 from har_engine.clinical.measures import Measure
 from har_engine.errors import InputError
 from har_engine.placements import placement_text
-from har_engine.utils.formatting import counted, listed_text
+from har_engine.utils.formatting import counted, listed_text, signed_text
 
 BASELINE = "baseline"
 #: With fewer valid days in either visit, the spread is too poorly known to judge a change.
@@ -80,22 +80,19 @@ class Change:
     @property
     def difference_text(self) -> str:
         """Such as `+12 min`."""
-        return self._signed(self.difference)
+        return signed_text(self.difference, self.text)
 
     @property
     def interval_text(self) -> str:
         """Such as `-5 min to +29 min`. It is empty if the change is not judged."""
         if self.margin is None:
             return ""
-        return " to ".join(self._signed(self.difference + side * self.margin) for side in (-1, 1))
+        ends = self.difference - self.margin, self.difference + self.margin
+        return " to ".join(signed_text(end, self.text) for end in ends)
 
     def _spread_text(self, spread: Spread) -> str:
         sd = "" if spread.sd is None else f" ± {self.text(spread.sd)}"
         return self.text(spread.mean) + sd
-
-    def _signed(self, value: float) -> str:
-        size = self.text(abs(value))
-        return size if size == self.text(0) else f"{'-' if value < 0 else '+'}{size}"
 
 
 @dataclass(frozen=True)
@@ -120,7 +117,8 @@ class Comparison:
 
     @property
     def explanation(self) -> str:
-        return " ".join([EXPLANATION] * bool(self.changes) + [TESTS_EXPLANATION] * bool(self.tests))
+        parts = (EXPLANATION, self.changes), (TESTS_EXPLANATION, self.tests)
+        return " ".join(text for text, rows in parts if rows)
 
 
 def choose_pair(
@@ -159,7 +157,7 @@ def compare(before: Visit, after: Visit, measures: Mapping[str, Measure]) -> Com
             changes[key] = Change(key, title, *pair, welch_margin(*pair), text)
     cautions = list(_cautions(before, after))
     if changes:
-        cautions += _unlike("The days", before, after, before.source, after.source)
+        cautions += _source_cautions("The days", before, after, before.source, after.source)
     tests, earlier = [], {(each.name, each.distance_m): each for each in before.tests}
     for new in after.tests:
         old = earlier.get((new.name, new.distance_m))
@@ -169,7 +167,9 @@ def compare(before: Visit, after: Visit, measures: Mapping[str, Measure]) -> Com
             title = f"{test}: {measure_of_test.title.lower()}"
             results = old.result, new.result
             tests.append(Change(new.column, title, *results, None, measure_of_test.text, True))
-            cautions += _unlike(f"The tests ({test})", before, after, old.source, new.source)
+            cautions += _source_cautions(
+                f"The tests ({test})", before, after, old.source, new.source
+            )
     return Comparison(before, after, changes, tuple(tests), tuple(cautions))
 
 
@@ -217,7 +217,7 @@ def _cautions(before: Visit, after: Visit) -> Iterator[str]:
         )
 
 
-def _unlike(what: str, before: Visit, after: Visit, old: Source, new: Source) -> list[str]:
+def _source_cautions(what: str, before: Visit, after: Visit, old: Source, new: Source) -> list[str]:
     """Say if two visits were measured differently. Another placement implies another model."""
     if list(old.placements) != list(new.placements):
         how = "come from different placements"

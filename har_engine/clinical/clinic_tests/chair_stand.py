@@ -45,7 +45,7 @@ def _scored(
     blank: ClinicTest, evidence: Evidence, series: list[Transition], sits: Sequence[Transition]
 ) -> ClinicTest:
     form, notes = blank.protocol.chair_stand, [_UNTRIED]
-    rises = _counting(series, form)
+    rises = _counted_rises(series, form)
     start_ms, end_ms = rises[0].start_ms, rises[-1].end_ms
     if left_out := len(series) - len(rises):
         which = "quickest five in a row" if form == "five_times" else "best 30 s"
@@ -72,7 +72,7 @@ def _scored(
     )
 
 
-def _counting(series: list[Transition], form: str | None) -> list[Transition]:
+def _counted_rises(series: list[Transition], form: str | None) -> list[Transition]:
     """Return the rises that count. In 30 s, one does if it is more than half done."""
     if form == "five_times":
         fives = [series[at : at + _RISES] for at in range(max(len(series) - _RISES, 0) + 1)]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from har_engine.clinical.definitions import Definitions
+from har_engine.clinical.events.days import local
 from har_engine.clinical.events.recordings import PlacedRecording
 from har_engine.clinical.events.stand_ins import NOT_WALKING, SUSPECTED_FALL
 from har_engine.clinical.events.timeline import NO_ACTIVITY, Timeline
@@ -65,9 +66,7 @@ class Falls:
         """Return the falls that start in a block. The timeline's zero is at `shift_ms`."""
         rows = slice(*np.searchsorted(self.first, [block.start, block.stop]).tolist())
         return tuple(
-            fall._replace(start=datetime.fromtimestamp((ms + shift_ms) / 1000, zone))
-            if zone
-            else fall
+            fall._replace(start=local(ms + shift_ms, zone)) if zone else fall
             for fall, ms in zip(self.undated[rows], self.clock_ms[rows], strict=True)
         )
 

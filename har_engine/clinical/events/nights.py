@@ -57,7 +57,7 @@ def find_nights(timeline: Timeline, definitions: Definitions) -> list[RestPeriod
         apart_ms = np.maximum(bounds_ms[kept, 0] - end_ms, start_ms - bounds_ms[kept, 1])
         if period.source != "detected":
             kept[row] |= (apart_ms >= 0).all()
-        elif period.status == "partial" and kept.any():  # The scrap of a first or last night.
+        elif period.status == "partial" and kept.any():  # Part of a first or last night.
             kept[row] |= (apart_ms >= _SHORTEST_DAY_MS).all()
     return sorted((found[row] for row in np.flatnonzero(kept)), key=lambda each: each.block.start)
 
@@ -117,7 +117,7 @@ def _periods(
         length_ms, detected = duration_ms[block].sum(), source == "detected"
         if detected and duration_ms[block] @ ~ruled_out[block] < LEAST_WORN_SHARE * length_ms:
             continue
-        # The sensor must have seen the person up before and after. A person's word needs no sensor.
+        # The sensor must have seen the person up before and after. A marked night needs no wear.
         seen, margin_ms = (worn, _MARGIN_MS) if detected else (recorded, 1)
         beyond_ms = timeline.edges_ms[[block.start, block.stop]] + [-margin_ms, margin_ms - 1]
         beyond = np.searchsorted(timeline.edges_ms, beyond_ms, side="right") - 1

@@ -63,6 +63,11 @@ class SummaryInput:
     link: LinkedInput | None = None
 
     @property
+    def offset_ms(self) -> int:
+        """Its start in ms since 1970, or 0 if it has no clock time."""
+        return round(self.start.timestamp() * 1000) if self.start else 0
+
+    @property
     def chosen(self) -> bool:
         return self.link is not None and self.link.chosen
 
@@ -118,8 +123,7 @@ class PlacedRecording:
         enmo = recording.movement.enmo if recording.movement else None
         if enmo is not None and len(enmo.mg):
             track = _unlabelled_runs(enmo.start_ms, enmo.end_ms).overlay(track)
-        offset_ms = round(recording.start.timestamp() * 1000) if recording.start else 0
-        return cls(recording, track.take(~track.has_label([NO_DATA])), offset_ms)
+        return cls(recording, track.take(~track.has_label([NO_DATA])), recording.offset_ms)
 
     @cached_property
     def nights(self) -> Track:

@@ -1,4 +1,4 @@
-"""What a summary does not take a model's word for: postures at the wrist, and falls."""
+"""The labels that a summary shows in place of a model's postures at the wrist, and its falls."""
 
 from dataclasses import replace
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from har_engine.clinical.measures.needs import Need
 from har_engine.clinical.measures.period import Period
-from har_engine.utils.formatting import duration_text, share_text
+from har_engine.utils.formatting import duration_text, share_text, signed_text
 
 #: In the order in which the PDF lists them.
 Group = Literal[
@@ -78,6 +78,4 @@ class Measure:
         return f"{value:.0f} {self.unit}"
 
     def change_text(self, difference: float) -> str:
-        """Return a text such as `+12 min`. A difference too small to show has no sign."""
-        size = self.text(abs(difference))
-        return size if size == self.text(0) else f"{'-' if difference < 0 else '+'}{size}"
+        return signed_text(difference, self.text)

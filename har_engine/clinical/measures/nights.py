@@ -11,7 +11,7 @@ from har_engine.clinical.movement.intensity import LEVELS
 _NO_NIGHT = "No night is known. One can be marked in the editor, or imported from a diary."
 _INCOMPLETE = {
     "partial": "Only part of the night was recorded.",
-    "too_long": "The rest is too long for its night to be told. A diary can give the night.",
+    "too_long": "The rest is too long to be one night. A diary can give the night.",
 }
 _NO_WAKING = (
     "Too little of the wear is known to be waking, since a night is not known or the sensor was "

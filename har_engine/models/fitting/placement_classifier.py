@@ -7,9 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from har_engine.classifiers.mlp import Mlp
-from har_engine.datasets import hapt, motionsense
-from har_engine.datasets.labelled import LabelledRecording
-from har_engine.datasets.people import STAIRS, load_people
+from har_engine.datasets.people import STAIRS
+from har_engine.datasets.public import load_set
 from har_engine.features.gait_windows import gait_windows
 from har_engine.models.placement_check import CLASSIFIER_FILE, REGIONS, region_of
 from har_engine.models.serialization import pack
@@ -52,14 +51,6 @@ def fit_placement_check(data: Path) -> None:
     CLASSIFIER_FILE.write_bytes(pack(fit_classifier(found)))
 
 
-def load_set(data: Path, name: str, placement: Placement) -> list[LabelledRecording]:
-    if name == "hapt":
-        return hapt.load_hapt(data / "hapt.zip")
-    if name == "motionsense":
-        return motionsense.spliced(motionsense.load_motionsense(data / "motionsense.zip"), seed=0)
-    return load_people(data / "people" / name, placement)
-
-
 def windows_of_set(data: Path, name: str, placement: Placement) -> Iterator[Windows]:
     """Yield each recording's windows at its own rate and at 12.5 Hz, so that rate tells nothing."""
     region = region_of(placement)
@@ -67,8 +58,8 @@ def windows_of_set(data: Path, name: str, placement: Placement) -> Iterator[Wind
     outputs = np.array(
         [REGIONS.index(region)] * len(_WALKING) + [len(REGIONS)] * len(_OTHER) + [-1]
     )
-    for each in load_set(data, name, placement):
-        for low_rate, source in enumerate((each.source, _at_low_rate(each.source))):
+    for each in load_set(data, name, placement, gap_ms=0):
+        for low_rate, source in enumerate((each.source, at_low_rate(each.source))):
             times_ms, x = gait_windows(source)
             y = outputs[each.reference.codes_at(times_ms, (*_WALKING, *_OTHER))]
             yield Windows(name, placement, each.subject, bool(low_rate), x, y)
@@ -89,7 +80,7 @@ def fit_classifier(recordings: Sequence[Windows]) -> Mlp:
     return Mlp.fit(x, y, weights / weights.mean(), _HIDDEN, _EPOCHS, seed=0)
 
 
-def _at_low_rate(source: SampleSource) -> Recording:
+def at_low_rate(source: SampleSource) -> Recording:
     """Drop samples without filtering, as a device does that samples slowly."""
     acc = source.read("acc", 0, np.inf)
     rows = np.unique(np.floor(acc.time_s * LOW_RATE_HZ + 1e-6), return_index=True)[1]

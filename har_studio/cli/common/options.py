@@ -40,6 +40,9 @@ Split = Annotated[
 ]
 
 RecordingId = Annotated[int, Argument(metavar="ID", help="The id that `import` printed.")]
+RecordingIds = Annotated[
+    list[int] | None, Argument(metavar="[ID]...", help="The ids that `import` printed.")
+]
 Layer = Annotated[
     str | None,
     Option("--layer", metavar="NAME", help="Which tier, task or annotator of a label file."),

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal
 
-from typer import Argument, Option
+from typer import Option
 
 from har_engine.errors import InputError
 from har_studio.cli.common import options
@@ -14,9 +14,7 @@ if TYPE_CHECKING:
 
 
 def link(
-    recording_ids: Annotated[
-        list[int] | None, Argument(metavar="[ID]...", help="The ids that `import` printed.")
-    ] = None,
+    recording_ids: options.RecordingIds = None,
     every: Annotated[
         bool, Option("--all", help="Link all recordings of a patient that overlap by their clocks.")
     ] = False,
@@ -57,7 +55,8 @@ def link(
             "--use is about one recording.", "Link them first, then give its id alone."
         )
     if not ids:
-        _link_offered(studio) if every else _list_offers(studio)
+        act_on_offers = _link_offered if every else _list_offers
+        act_on_offers(studio)
         return
     notes = []
     with progress_line("Comparing the movement") as progress:

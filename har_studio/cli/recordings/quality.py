@@ -2,11 +2,12 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from har_engine.errors import InputError
 from har_engine.utils.formatting import duration_text, share_text
 from har_studio.cli.analysis import measure_all
+from har_studio.cli.common import options
 from har_studio.cli.common.console import emit, emit_lines, emit_table, say
 from har_studio.cli.common.lazy import opened_studio
 
@@ -56,7 +57,7 @@ def quality(
 
 
 def wear_period(
-    recording_id: Annotated[int, Argument(metavar="ID", help="The id that `import` printed.")],
+    recording_id: options.RecordingId,
     start: Annotated[str, Option("--from", metavar="TIME", help=_TIME_HELP)] = "",
     end: Annotated[str, Option("--to", metavar="TIME", help=_TIME_HELP)] = "",
     clear: Annotated[bool, Option("--clear", help="Remove the wear period.")] = False,

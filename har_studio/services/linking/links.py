@@ -63,7 +63,7 @@ def link_recordings(
             row.link = reference.link
             notes += _place(session, row, reference, *found[row.id])
             audit.record(session, "linked recording", None, row.id, f"to recording {reference.id}")
-        notes += _follow(session, reference)
+        notes += _realign_labels(session, reference)
         if any(effective_labels(session, row.id).approved for row in (*now, *joining)):
             notes.append(
                 "Approved labels stay as they are, and hold only for their own recording until "
@@ -88,7 +88,7 @@ def set_offset(
         row, (reference, *_) = _to_move(session, recording_id)
         notes = _place(session, row, reference, *found)
         audit.record(session, "changed link", None, row.id, "offset")
-        return [*notes, *_follow(session, row)]
+        return [*notes, *_realign_labels(session, row)]
 
 
 def choose_sensor(studio: Studio, recording_id: int, *, alone: bool = True) -> None:
@@ -225,7 +225,7 @@ def _place(
     return notes
 
 
-def _follow(session: Session, row: RecordingRow) -> Iterator[str]:
+def _realign_labels(session: Session, row: RecordingRow) -> Iterator[str]:
     """Let people's and the models' labels follow the clocks. Yield a note on each disagreement."""
     queue_combining(session, row)
     for first, *others in join_everyones_labels(session, row):

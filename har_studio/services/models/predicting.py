@@ -38,16 +38,6 @@ def model_in_file(path: Path, placement: str) -> "Model":
     return model
 
 
-def predicted_track(
-    source: "SampleSource",
-    model: "Model",
-    method: str | None,
-    warn: Callable[[str], None],
-    progress: Callable[[float], None] | None = None,
-) -> "Track":
-    return judged_track(source, model, method, warn, progress)[0]
-
-
 def judged_track(
     source: "SampleSource",
     model: "Model",

@@ -1,7 +1,6 @@
 """Patients. A patient is created with their first recording, and stays until they are erased."""
 
 from dataclasses import dataclass, field
-from zoneinfo import available_timezones
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
@@ -12,7 +11,7 @@ from har_studio.core import audit
 from har_studio.core.access import Action, may, sees_patient, visible_patients
 from har_studio.core.search import equals_in_any_case
 from har_studio.core.studio import MAX_ID, Studio
-from har_studio.core.text import clean_text
+from har_studio.core.text import check_zone_name, clean_text
 from har_studio.services.patients.attributes import private_attributes
 from har_studio.services.patients.study_details import StudyDetails, set_group_and_attributes
 
@@ -75,8 +74,8 @@ def update_patient(
     """
     name = _clean_name(name) if name and name.strip() else None
     timezone = (timezone or "").strip() or None
-    if timezone and timezone not in available_timezones():
-        raise InputError(f"{timezone!r} is not a time zone.", "Name one like Europe/Berlin.")
+    if timezone:
+        check_zone_name(timezone)
     with studio.writing(Action.EDIT_PATIENTS) as session:
         row = visible_patient(session, patient_id)
         code = clean_code(code, simulated=row.simulated)

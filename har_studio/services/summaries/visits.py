@@ -44,10 +44,7 @@ def with_visits(
     """Fill in a summary's `visits` and `comparison`, which do not depend on its period.
 
     `before` and `after` name the visits to compare; by default the baseline and the latest. The
-    patient's page keeps them in its address under these names, and passes them on to the link of
-    the PDF. The command line has `--before` and `--after`. So a report needs only to draw
-    `report.comparison`, which is None unless there are two visits: its `leading` rows, its
-    `cautions` and its `explanation`.
+    comparison is None unless there are two visits.
     """
     named = patient_visits(studio, [report.patient], unnamed=False)
     visits = tuple(named[report.patient.id])

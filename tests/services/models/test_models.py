@@ -33,7 +33,7 @@ from har_studio.services.models.exchange import export_model, import_model
 from har_studio.services.models.job_status import get_model_job, list_model_jobs, resume_model_job
 from har_studio.services.models.method_comparison import compare_methods, find_disagreement
 from har_studio.services.models.model_comparison import compare_with_current
-from har_studio.services.models.predicting import predicted_track
+from har_studio.services.models.predicting import judged_track
 from har_studio.services.models.training_requests import (
     start_adaptation,
     start_training,
@@ -172,7 +172,7 @@ def test_a_job_resumed_after_a_label_got_another_name_fits_it_again(studio, labe
     assert model.card.kinds == ({} if merged else {"strolling": "dynamic"})
     made = simulate([("walking", 20), ("sitting", 20)], 3, gyro=False)
     for method in ("elm", "tree"):
-        track = predicted_track(made, model, method, warn=lambda _: None)
+        track, _ = judged_track(made, model, method, warn=lambda _: None)
         assert track.codes_at(np.array([10_000, 30_000]), [new_name, "sitting"]).tolist() == [0, 1]
 
 

@@ -57,9 +57,10 @@ class Evidence:
         return self.checked.take(~self._is_gait)
 
     def turns(self, start_ms: int, end_ms: int) -> list[Phase] | None:
-        """Return the turns that are mostly between two moments, or None if they cannot be seen.
+        """Return the turns between two moments, or None if turns cannot be seen.
 
-        If a person labelled a turn there, a detected one that overlaps it gives way.
+        A detected turn counts if over a third of it lies there. If a person labelled a turn,
+        a detected one that overlaps it gives way.
         """
         labelled = self.checked.take(self._is_turn).merged(across_origins=True)
         own = [Phase("turning", *span[:2]) for span in labelled.clip(start_ms, end_ms)]
@@ -67,9 +68,8 @@ class Evidence:
             return own or None
         for _, first_ms, last_ms in self._detected_turns:
             inside_ms = max(first_ms, start_ms), min(last_ms, end_ms)
-            if 3 * (inside_ms[1] - inside_ms[0]) > last_ms - first_ms and not len(
-                labelled.clip(*inside_ms)
-            ):
+            enough_inside = 3 * (inside_ms[1] - inside_ms[0]) > last_ms - first_ms
+            if enough_inside and len(labelled.clip(*inside_ms)) == 0:
                 own.append(Phase("turning", *inside_ms))
         return sorted(own, key=lambda turn: turn.start_ms)
 

@@ -95,9 +95,8 @@ def angle_deg(directions: Floats, other: Floats) -> Floats:
 def extent(above: Bools, row: int) -> tuple[int, int]:
     """Return the half-open run of marked rows around a row."""
     before, after = np.flatnonzero(~above[:row]), np.flatnonzero(~above[row:])
-    return int(before[-1]) + 1 if len(before) else 0, row + int(after[0]) if len(after) else len(
-        above
-    )
+    first = int(before[-1]) + 1 if len(before) else 0
+    return first, row + int(after[0]) if len(after) else len(above)
 
 
 def _on_grid(source: SampleSource, sensor: Sensor, first: int, stop: int) -> tuple[Floats, Bools]:
@@ -108,7 +107,8 @@ def _on_grid(source: SampleSource, sensor: Sensor, first: int, stop: int) -> tup
             known[start - first : end - first] = True
     missing = ~known
     for start, end in true_runs(~known).tolist():
-        middle = end if end == len(known) else start and (start + end) // 2
+        # Each half of a gap repeats its neighbour. A gap at either end has only one.
+        middle = end if end == len(known) else (start + end) // 2 if start else 0
         values[start:middle], values[middle:end] = values[start - 1], values[end % len(known)]
         missing[start:end] = end - start > rows(_BRIDGED_S)
     return values, missing

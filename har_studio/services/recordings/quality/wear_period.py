@@ -76,8 +76,10 @@ class WearPeriod:
                 "Give the time on the device's clock, without an offset.",
             )
         zone = start.tzinfo or UTC
-        since_s = (each.replace(tzinfo=each.tzinfo or zone).timestamp() for each in (moment, start))
-        return round(1000 * (next(since_s) - next(since_s)))
+        moment_s, start_s = (
+            at.replace(tzinfo=at.tzinfo or zone).timestamp() for at in (moment, start)
+        )
+        return round(1000 * (moment_s - start_s))
 
     def _moment(self, text: str) -> datetime:
         readings = date_readings(text)
@@ -104,7 +106,7 @@ def moment_text(at_ms: int | None, start: datetime | None) -> str:
     utc = start.replace(tzinfo=start.tzinfo or UTC).astimezone(UTC) + timedelta(milliseconds=at_ms)
     moment = utc.astimezone(start.tzinfo or UTC)
     # In the hour that occurs twice, only the offset tells which is meant.
-    return f"{moment:%Y-%m-%d %H:%M:%S}" + f"{moment:%z}" * moment.fold
+    return f"{moment:%Y-%m-%d %H:%M:%S%z}" if moment.fold else f"{moment:%Y-%m-%d %H:%M:%S}"
 
 
 def set_wear_period(studio: Studio, recording_id: int, period: WearPeriod) -> list[str]:

@@ -20,7 +20,7 @@ class ErrorModel:
     """Two logistic regressions, each as its intercept and then a weight for each sign.
 
     Most wrong time lies in segments that are wrong from end to end, which `segment` predicts from
-    `Signs.of_segments`. In the other segments, `moment` predicts an error from `Signs.of_steps`.
+    `ErrorSigns.of_segments`. In the other segments, `moment` predicts an error from `of_steps`.
     """
 
     segment: tuple[float, ...]
@@ -32,7 +32,7 @@ ERROR_MODEL = ErrorModel((-1.22, 0.44, 2.05, -0.37), (-2.53, 0.87, 0.72))
 
 
 @dataclass(frozen=True, eq=False)
-class Signs:
+class ErrorSigns:
     """What speaks against a track outside its gaps, in steps of half a second.
 
     `rows` is each step's segment, `score` the model's score for its label, and `dissent` the share
@@ -47,7 +47,7 @@ class Signs:
     dissent: Floats
 
     @classmethod
-    def of(cls, track: Track, scores: FrameScores | None, others: Iterable[Track]) -> "Signs":
+    def of(cls, track: Track, scores: FrameScores | None, others: Iterable[Track]) -> "ErrorSigns":
         track = track.take(~track.has_label([NO_DATA]))
         counts = -(-track.duration_ms // _STEP_MS)
         rows = np.repeat(np.arange(len(track)), counts)
@@ -68,9 +68,8 @@ class Signs:
 
     def probabilities(self, model: ErrorModel) -> tuple[Floats, Floats]:
         """Return the probability that each segment is wholly wrong, and else that each step is."""
-        return _logistic(model.segment, self.of_segments()), _logistic(
-            model.moment, self.of_steps()
-        )
+        wholly = _logistic(model.segment, self.of_segments())
+        return wholly, _logistic(model.moment, self.of_steps())
 
 
 def _logistic(weights: tuple[float, ...], signs: list[Floats]) -> Floats:
