@@ -17,6 +17,7 @@ from db.models import (
     OwnModelRow,
     RecordingRow,
     StreamRow,
+    VisitDigestRow,
 )
 from har_engine.notices import Notice
 from har_engine.recording import SENSORS, ChunkedStream, ChunkedStreams, Recording, duration_ms
@@ -54,7 +55,9 @@ def repair_contents(studio: Studio, loose_labels: LooseLabels) -> list[str]:
     losses = [_repair_recording(studio, id, loose_labels) for id in broken]
     with studio.writing() as session:
         session.execute(delete(RecordingRow).where(RecordingRow.state != "visible"))
+        # Cached figures may rest on samples that are now lost.
         session.execute(delete(DigestRow))
+        session.execute(delete(VisitDigestRow))
         for id in session.scalars(select(AnnotationRow.id)).all():
             if not integrity.is_sound(session, integrity.check_annotation(session, id)):
                 losses.append(_repair_annotation(session, session.get_one(AnnotationRow, id)))

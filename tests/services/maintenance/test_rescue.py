@@ -78,7 +78,7 @@ def test_a_rescued_database_is_restored_and_backed_up_again(file, command):
     rescued = Path(said.out.strip())
     assert rescued.stat().st_mode & 0o077 == 0
     changed = {name for name, count in counts(rescued).items() if count != before[name]}
-    assert changed == {"flags", "audit", "digests"}
+    assert changed == {"flags", "audit", "digests", "visit_digests"}
     command("restore", rescued)
     command("backup")
     assert execute(file, "SELECT seq FROM sqlite_sequence WHERE name = 'flags'") == [(2,)]
