@@ -58,11 +58,10 @@ from har_studio.services.recordings import (
     exporting,
     importing,
     presets,
-    quality_table,
     reanalysis,
     recordings,
-    wear_period,
 )
+from har_studio.services.recordings.quality import quality_table, wear_period
 from har_studio.services.samples import movement, signals
 from har_studio.services.study.export import Extras, StudyExport
 from har_studio.services.study.selection import Selection
