@@ -176,12 +176,13 @@ def _import_here(paths: list[Path], details: "FileDetails", split: bool, as_json
         with progress_line("Storing") as progress:
             return store_file(studio, recording, source.name, own, warner(source), progress)
 
-    def analyse(source: Source, stored: Imported) -> None:
+    def store_and_analyse(source: Source, recording: "Recording") -> None:
+        stored = store(source, recording)
         known = stored.already_stored
         say(f"{source} {'is already' if known else 'was'} stored as recording {stored.id}.")
         warn(source, stored.notes)
         with progress_line("Analysing") as progress:
-            info = wait_for_analysis(studio, stored.id, progress)
+            info = wait_for_analysis(studio, stored.id, progress, None if known else recording)
         warn(source, info.warnings)
         if verdict := info.verdict_on_figures:
             say(f"{source}: {verdict.text}")
@@ -196,7 +197,7 @@ def _import_here(paths: list[Path], details: "FileDetails", split: bool, as_json
         elif info.job_status != "ready":
             raise InputError("It is stored, but not analysed.", info.message)
 
-    code = each_recording(paths, details.reading, split, store, analyse)
+    code = each_recording(paths, details.reading, split, store_and_analyse)
     if as_json and results:
         emit_json(results)
     return code

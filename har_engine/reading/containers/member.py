@@ -13,7 +13,9 @@ from typing import IO
 from har_engine.errors import InputError
 from har_engine.reading.common.limits import MAX_COMPRESSION_RATIO, MAX_TEXT_BYTES, SPLIT_REMEDY
 
-CHUNK_BYTES = 1 << 23
+CHUNK_BYTES = 1 << 20
+#: Any file may unpack to this much, whatever its own size.
+_ALWAYS_ALLOWED_BYTES = 1 << 26
 GZIP_MAGIC = b"\x1f\x8b"
 # zipfile raises RuntimeError for a password.
 _DAMAGE = (OSError, EOFError, RuntimeError, OverflowError, zipfile.BadZipFile, zlib.error)
@@ -58,7 +60,8 @@ class Member:
 
 def check_compression(name: str, stored_bytes: int, unpacked_bytes: int) -> None:
     """Refuse a file that unpacks to an implausible size, as a zip bomb does."""
-    if unpacked_bytes > min(MAX_TEXT_BYTES, 8 * CHUNK_BYTES + MAX_COMPRESSION_RATIO * stored_bytes):
+    plausible_bytes = _ALWAYS_ALLOWED_BYTES + MAX_COMPRESSION_RATIO * stored_bytes
+    if unpacked_bytes > min(MAX_TEXT_BYTES, plausible_bytes):
         raise InputError(
             f"{name} unpacks to more than {MAX_COMPRESSION_RATIO} times its size, "
             f"or more than {MAX_TEXT_BYTES // 10**9} GB.",

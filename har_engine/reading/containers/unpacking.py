@@ -18,17 +18,14 @@ from har_engine.errors import InputError
 from har_engine.reading.common.limits import MAX_FILES
 from har_engine.reading.containers import unsupported
 from har_engine.reading.containers.decoding import given_encoding
-from har_engine.reading.containers.member import (
-    CHUNK_BYTES,
-    Member,
-    check_compression,
-    refusing_damage,
-)
+from har_engine.reading.containers.member import Member, check_compression, refusing_damage
 from har_engine.reading.containers.workbook import MAX_WORKBOOK_BYTES, is_workbook, sheet_texts
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".xlsx")
 #: Files of any kind that are looked at, in search of tables.
 _MAX_ENTRIES = 100 * MAX_FILES
+#: The most that is read at once, of a zip's directory or of a workbook in a folder or zip.
+_MAX_READ_BYTES = 1 << 24
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 #: zipfile unpacks the other methods without a bound on memory.
 ZIP_METHODS = {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}
@@ -38,7 +35,7 @@ class ZipSource(io.BufferedReader):
     """Limits the size of one read, because zipfile reads a zip's whole directory at once."""
 
     def read(self, size: int | None = -1, /) -> bytes:
-        if size is not None and size > 2 * CHUNK_BYTES:
+        if size is not None and size > _MAX_READ_BYTES:
             raise _too_many_files(Path(self.name).name)
         return super().read(size)
 
@@ -122,7 +119,7 @@ def _recording_files(
             yield table
             continue
         with table.open() as stored:
-            content = io.BytesIO(stored.read(2 * CHUNK_BYTES))
+            content = io.BytesIO(stored.read(_MAX_READ_BYTES))
             if stored.read(1):
                 raise InputError(
                     f"{table.name} is too large for a workbook in a folder or zip.",

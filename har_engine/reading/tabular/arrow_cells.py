@@ -14,11 +14,13 @@ from har_engine.reading.tabular.structure.time_format import TimeFormat
 #: (with an offset) and `local` (without) in seconds since 1970, `clock` (hh:mm:ss) in seconds.
 #: Dates whose order of day and month is unknown are packed; see dates.py.
 Kind = Literal["value", "number", "instant", "local", "clock", "name"]
+#: Arrow's own pool would keep what it has freed from NumPy, which works on the samples next.
+MEMORY_POOL = pa.system_memory_pool()
 
 
 def arrow_copy(block: bytes) -> Any:
     """Copy bytes into Arrow's memory. Its threads freeing a Python buffer would abort an exit."""
-    buffer = pa.allocate_buffer(len(block))
+    buffer = pa.allocate_buffer(len(block), MEMORY_POOL)
     memoryview(buffer).cast("B")[:] = block
     return buffer
 

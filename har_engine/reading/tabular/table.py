@@ -146,7 +146,11 @@ class _Parser:
         try:
             table = arrow_csv.read_csv(
                 arrow_cells.arrow_copy(block),
-                arrow_csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False),
+                arrow_csv.ReadOptions(
+                    column_names=list(map(str, range(width))),
+                    use_threads=False,
+                    block_size=len(block) + 1,
+                ),
                 arrow_csv.ParseOptions(
                     delimiter=delimiter, quote_char=has_quotes and '"', ignore_empty_lines=False
                 ),
@@ -156,6 +160,7 @@ class _Parser:
                     null_values=list(MISSING),
                     decimal_point=self.sheet.decimal,
                 ),
+                memory_pool=arrow_cells.MEMORY_POOL,
             )
         except pa.ArrowInvalid:
             return block, None

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from har_engine.reading import ReadOptions
     from har_engine.recording import Recording
 
-_T = TypeVar("_T")
 #: The flag, placeholder and help for each field of ReadOptions, and for a preset of them.
 FLAGS = {
     "rate_hz": ("--rate", "HZ", "The sampling rate of a file without usable times."),
@@ -90,13 +89,9 @@ def each_recording(
     paths: Sequence[Path],
     reading: "ReadOptions",
     split: bool,
-    use: Callable[[Source, "Recording"], _T],
-    then: Callable[[Source, _T], None] = lambda _source, _result: None,
+    use: Callable[[Source, "Recording"], None],
 ) -> int:
-    """Work through all recordings, even if some are refused, and return the exit code.
-
-    `then` gets what `use` returned, once the samples have left memory.
-    """
+    """Work through all recordings, even if some are refused, and return the exit code."""
     from har_engine.reading import read_recording
     from har_engine.reading.common.device_selection import ASK
 
@@ -108,7 +103,7 @@ def each_recording(
         options = replace(reading, part=source.part or ASK) if split else reading
         parts: tuple[str, ...] = ()
         try:
-            then(source, use(source, read_recording(source.path, options)))
+            use(source, read_recording(source.path, options))
         except InputError as error:
             if split and isinstance(error, Ambiguous):
                 parts = error.parts_within(source.part)

@@ -14,6 +14,7 @@ from sqlalchemy.orm import Session
 from db.models import ImportedFileRow, MovementRow, PatientRow, RecordingRow
 from har_engine.errors import InputError
 from har_engine.reading import read_recording
+from har_engine.recording import Recording
 from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio, visible_recording
@@ -54,16 +55,16 @@ def import_entry(
     require(studio, Action.UPLOAD)
     outcome = Outcome()
     try:
-        stamp = _stamp(entry)
+        stamp, fresh = _stamp(entry), None
         if (recording_id := _stored_under(studio, stamp)) is None:
-            recording_id = _store(studio, entry, stamp, outcome, lambda share: progress(share / 4))
+            recording_id, fresh = _store(studio, entry, stamp, outcome, lambda at: progress(at / 4))
         else:
             outcome.already_stored = True
             changed = _update_details(studio, recording_id, entry, stamp, outcome)
             if status := _status_if_done(studio, recording_id):
                 return replace(outcome, id=recording_id, status=status, skipped=not changed)
         outcome.id, outcome.status = recording_id, "failed"
-        info = wait_for_analysis(studio, recording_id, lambda share: progress((1 + 3 * share) / 4))
+        info = wait_for_analysis(studio, recording_id, lambda at: progress((1 + 3 * at) / 4), fresh)
         outcome.status = info.job_status
         outcome.warnings += info.warnings
         if verdict := info.verdict_on_figures:
@@ -83,7 +84,8 @@ def import_entry(
 
 def _store(
     studio: Studio, entry: Entry, stamp: str, outcome: Outcome, progress: Callable[[float], None]
-) -> int:
+) -> tuple[int, Recording | None]:
+    """Return the recording's id, and its samples unless they were stored before."""
     details = entry.details
     name = entry.path.name + (f" ({details.reading.part})" if details.reading.part else "")
     recording = read_recording(entry.path, details.reading)
@@ -96,7 +98,7 @@ def _store(
         with studio.writing() as session:
             visible_recording(session, stored.id)
             _mark_done(session, stored.id, entry, stamp)
-    return stored.id
+    return stored.id, None if stored.already_stored else recording
 
 
 def _update_details(

@@ -32,6 +32,7 @@ from har_studio.services.recordings.quality.wear_period import (
 from har_studio.services.recordings.recordings import RecordingInfo, get_recording
 from har_studio.services.recordings.starts import set_start, start_of
 from har_studio.services.samples.movement import ensure_movement
+from har_studio.services.samples.signals import reusing_samples
 
 
 @dataclass(frozen=True)
@@ -125,15 +126,22 @@ def _if_stored(
 
 
 def wait_for_analysis(
-    studio: Studio, recording_id: int, progress: Callable[[float], None]
+    studio: Studio,
+    recording_id: int,
+    progress: Callable[[float], None],
+    just_stored: Recording | None = None,
 ) -> RecordingInfo:
-    """Wait for the analysis to end. One that had failed or was cancelled is tried again."""
+    """Wait for the analysis to end. One that had failed or was cancelled is tried again.
+
+    `just_stored` has the recording's samples, which then need not be read back.
+    """
     if get_recording(studio, recording_id).job_status != "ready":
         request_analysis(studio, recording_id)
     while (info := get_recording(studio, recording_id)).job_id is not None:
         if info.job_status not in ("queued", "analysing"):
             break
-        finish_job(studio, info.job_id, progress)
+        with reusing_samples(studio, recording_id, just_stored):
+            finish_job(studio, info.job_id, progress)
     if info.status == "no_model":
         ensure_movement(studio, recording_id)
     return info

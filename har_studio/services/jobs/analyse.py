@@ -30,7 +30,7 @@ from har_studio.services.labels.catalogue import label_set
 from har_studio.services.recordings.demo import is_demo_day
 from har_studio.services.samples.links import queue_combining
 from har_studio.services.samples.movement import ensure_movement
-from har_studio.services.samples.signals import StoredSource
+from har_studio.services.samples.signals import analysis_source
 
 
 def analyse_recording(lease: Lease) -> None:
@@ -47,7 +47,7 @@ def analyse_recording(lease: Lease) -> None:
             return
     else:
         model = require_model(recording.placement, lease.studio, recording.patient_id)
-    source = Screened(StoredSource(lease.studio, recording.id), movement.screening)
+    source = Screened(analysis_source(lease.studio, recording.id), movement.screening)
     is_demo = is_demo_day(recording.simulated, recording.duration_ms)
     named = _other_methods((job.request or {}).get("methods", "default" if is_demo else None))
     with lease.writing() as session:

@@ -17,7 +17,7 @@ from har_studio.core.studio import Studio, visible_recording
 from har_studio.core.text import clean_placement
 from har_studio.services.samples.exclusions import measured_track
 from har_studio.services.samples.quality import store_quality
-from har_studio.services.samples.signals import StoredSource
+from har_studio.services.samples.signals import analysis_source
 
 #: The job of a recording that has no analysis to do the measuring.
 MEASURING = "measuring"
@@ -83,7 +83,7 @@ def ensure_movement(
         )
         if current and (movement := find_movement(session, recording)):
             return movement
-    movement = measuring.measure_movement(StoredSource(studio, recording_id), placement)
+    movement = measuring.measure_movement(analysis_source(studio, recording_id), placement)
     row = MovementRow(
         recording_id=recording_id,
         placement=placement,

@@ -1,7 +1,9 @@
 """Reading stored samples: exactly for analysis, or as an envelope for drawing."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Literal
 
 import numpy as np
@@ -10,13 +12,32 @@ from sqlalchemy.orm import Session
 
 from db.models import ChunkRow, StreamRow
 from har_engine.errors import InputError
-from har_engine.recording import SENSORS, Coverage, Sensor, Stream
+from har_engine.recording import SENSORS, Coverage, Recording, SampleSource, Sensor, Stream
 from har_engine.signal.pyramid import Envelope, level_envelope
 from har_studio.core import audit
 from har_studio.core.codec import DamagedError, decode_chunk, decode_runs
 from har_studio.core.studio import Studio, visible_recording
 
 Channel = Literal["acc", "gyro", "mag", "pressure", "temperature", "std"]
+_just_stored = ContextVar[tuple[str, int, Recording] | None]("just_stored", default=None)
+
+
+@contextmanager
+def reusing_samples(
+    studio: Studio, recording_id: int, recording: Recording | None
+) -> Iterator[None]:
+    """Let this thread analyse a recording that it has just stored without reading it back."""
+    token = _just_stored.set(recording and (studio.database.url, recording_id, recording))
+    try:
+        yield
+    finally:
+        _just_stored.reset(token)
+
+
+def analysis_source(studio: Studio, recording_id: int) -> SampleSource:
+    """Return a recording's samples: those that this thread has just stored, or the database's."""
+    stored, held = StoredSource(studio, recording_id), _just_stored.get()
+    return held[2] if held and held[:2] == (studio.database.url, recording_id) else stored
 
 
 class StoredSource:
