@@ -1,12 +1,11 @@
 """Labels as CSV: a row a segment, or a row a sample."""
 
-import re
 from collections.abc import Iterator, Mapping
 from itertools import chain
 
 import numpy as np
 
-from har_engine.reading.label_column import as_spreadsheet_text, to_ms
+from har_engine.reading.label_column import text_cell, to_ms
 from har_engine.reading.tabular.structure.columns import AXES
 from har_engine.recording import GAP_MIN_S, GAP_MIN_STEPS, SENSORS, SampleSource, Sensor
 from har_engine.segments import Segment, Track
@@ -65,12 +64,6 @@ def samples_csv(
 def _segment_row(segment: Segment) -> str:
     start_s, end_s = segment.start_ms / 1000, segment.end_ms / 1000
     return f"{start_s:.3f},{end_s:.3f},{text_cell(segment.label)},{segment.confidence:.3f}"
-
-
-def text_cell(label: str) -> str:
-    text = as_spreadsheet_text(label)
-    # Spreadsheets in many countries split at semicolons, so those are quoted too.
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
 def _number_rows(columns: list[Floats]) -> list[str]:

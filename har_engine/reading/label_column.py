@@ -19,6 +19,12 @@ from har_engine.utils.chunked import AnyArray, rows_before, true_rows, with_prev
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 
 
+def text_cell(label: str) -> str:
+    text = as_spreadsheet_text(label)
+    # Spreadsheets in many countries split at semicolons, so those are quoted too.
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+
+
 def as_spreadsheet_text(name: str) -> str:
     """Put an apostrophe before a name that a spreadsheet would take for a formula."""
     return "'" + name if _FORMULA.match(name) else name

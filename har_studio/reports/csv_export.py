@@ -14,8 +14,8 @@ from har_engine.clinical.measures import MEASURES
 from har_engine.clinical.settings import assignments_text, changed_settings
 from har_engine.clinical.summary import Bout, SitToStand
 from har_engine.clinical.tier_split import split_by
-from har_engine.exchange.csv_export import text_cell
 from har_engine.models.verdict import Verdict
+from har_engine.reading.label_column import text_cell
 from har_studio.reports.tier_split import SPLIT_COLUMNS, split_values
 from har_studio.reports.verdicts import day_verdict
 from har_studio.reports.wording import is_simulated, release_text

@@ -1,13 +1,15 @@
 """The accelerometer an hour at a time, so that several measures can share one reading of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from har_engine.recording import SampleSource, Sensor, Stream
 from har_engine.signal.calibration import Calibration
 from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.concurrency import prefetch_map
 
 EPOCH_S = 5
 EPOCHS = 720
@@ -15,6 +17,9 @@ HOUR_S = EPOCHS * EPOCH_S
 MARGIN_S = 12.8
 #: Keeps rounding from deciding which epoch has a sample that lies on an edge.
 EDGE_S = 1e-6
+_THREADS = 2
+#: At higher rates, several hours at once would take too much memory.
+_FASTEST_IN_THREADS_HZ = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +44,7 @@ class Hour:
     def epochs(self) -> slice:
         return slice(self.start_s // EPOCH_S, self.start_s // EPOCH_S + EPOCHS)
 
-    @property
+    @cached_property
     def edges(self) -> Ints:
         """The index of each epoch's first sample, and of the one after the last epoch."""
         return np.searchsorted(self.time_s, self.start_s + np.arange(EPOCHS + 1) * EPOCH_S - EDGE_S)
@@ -78,16 +83,34 @@ class Hour:
 
 
 def feed(
-    source: SampleSource, *meters: Callable[[Hour], None], calibration: Calibration | None = None
+    source: SampleSource,
+    *meters: Callable[[Hour], None],
+    calibration: Calibration | None = None,
+    in_threads: Callable[[Hour], None] | None = None,
 ) -> None:
-    """Pass each hour that has data to every meter, in order, calibrated if that is asked."""
+    """Pass each hour that has data to every meter, in order, calibrated if that is asked.
+
+    `in_threads` is a slow meter that takes the hours in any order, and several at once.
+    """
+
+    def begun(hour: Hour) -> Hour:
+        if in_threads:
+            in_threads(hour)
+        return hour
+
+    hours = _hours(source, calibration)
+    is_threaded = in_threads and source.coverage["acc"].rate_hz <= _FASTEST_IN_THREADS_HZ
+    for hour in prefetch_map(begun, hours, _THREADS) if is_threaded else map(begun, hours):
+        for meter in meters:
+            meter(hour)
+
+
+def _hours(source: SampleSource, calibration: Calibration | None) -> Iterator[Hour]:
     hours = (source.coverage["acc"].runs_s // HOUR_S).astype(np.int64).tolist()
     for index in sorted({index for first, last in hours for index in range(first, last + 1)}):
         start_s = index * HOUR_S
         acc = source.read("acc", start_s - MARGIN_S, start_s + HOUR_S + MARGIN_S)
-        hour = Hour.of(start_s, acc, calibration)
-        for meter in meters:
-            meter(hour)
+        yield Hour.of(start_s, acc, calibration)
 
 
 def epoch_count(source: SampleSource) -> int:

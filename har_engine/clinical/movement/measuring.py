@@ -112,8 +112,8 @@ def measure_movement(source: SampleSource, placement: Placement) -> Movement:
     rate_hz = source.coverage["acc"].rate_hz
     calibrator = Calibrator(rate_hz)
     rule, directions = PLACEMENTS[placement].rest_rule, DirectionMeter(source)
-    meters = [non_wear.add, enmo.add, steps.add, *([directions.add] if rule else [])]
-    feed(source, *meters, lambda hour: calibrator.add(hour.own))
+    meters = [non_wear.add, enmo.add, *([directions.add] if rule else [])]
+    feed(source, *meters, lambda hour: calibrator.add(hour.own), in_threads=steps.add)
     calibration = calibrator.result() if source.has_gravity else None
     trusted = calibration is not None and calibration.trusted
     if calibration and trusted and calibration.corrects:

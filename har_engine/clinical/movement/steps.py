@@ -26,6 +26,7 @@ _TAPER = np.hanning(_WINDOW + 1)[:-1].astype(np.float32)
 _HZ = fft.rfftfreq(_PADDED, 1 / _RATE_HZ).astype(np.float32)
 _STEP_HZ = np.geomspace(0.7, 3.7, 85, dtype=np.float32)  # 42 to 222 steps a minute
 _BAND = 0.2  # The filter's SD, as a share of the step rate.
+_FILTERS = np.exp(-0.5 * ((_HZ / _STEP_HZ[:, None] - 1) / _BAND) ** 2)  # for each of _STEP_HZ
 _LEAST_SWING_MS2 = 0.05  # The norm's mean deviation; less is a sensor's noise.
 _LEAST_BOUNCE_MS2 = 0.05
 _LEAST_SHARE = 0.15  # of the greatest peak nearby; less is the filter ringing
@@ -47,16 +48,17 @@ class StepMeter:
         fast_enough = self._coverage.rate_hz >= MIN_RATE_HZ
         self._applies = PLACEMENTS[placement].counts_steps and source.has_gravity and fast_enough
         self._on_limb = PLACEMENTS[placement].on_limb
-        self._step_s: list[Floats] = [np.empty(0)]
+        self._step_s: dict[int, Floats] = {}
 
     def add(self, hour: Hour) -> None:
-        if not self._applies or len(hour.time_s) < 2:
-            return
-        self._step_s.append(candidate_steps_s(hour, self._coverage.rate_hz, self._on_limb))
+        """Find an hour's steps. Several threads may do so at once."""
+        if self._applies and len(hour.time_s) >= 2:
+            rate_hz = self._coverage.rate_hz
+            self._step_s[hour.start_s] = candidate_steps_s(hour, rate_hz, self._on_limb)
 
     def result(self) -> Ints | None:
         """Return the steps' times in ms, in order, or None where steps cannot be counted."""
-        step_s = np.concatenate(self._step_s)
+        step_s = np.concatenate([np.empty(0), *map(self._step_s.__getitem__, sorted(self._step_s))])
         recorded = np.searchsorted(self._coverage.runs_s.ravel(), step_s, side="right") % 2 == 1
         return np.floor(step_s[recorded] * 1000).astype(np.int64) if self._applies else None
 
@@ -96,9 +98,12 @@ def _step_peaks(rows: Floats, on_limb: bool) -> Floats:
     if len(busy) == 0:
         return np.empty(0)
     windows = sliding_window_view(rows, _WINDOW, axis=1)[:, busy * _HOP]
-    spectra = fft.rfft((windows - windows.mean(axis=2, keepdims=True)) * _TAPER, _PADDED)
-    step_hz = _step_rates(spectra, busy, on_limb)[:, None]
-    filtered = fft.irfft(spectra[0] * np.exp(-0.5 * ((_HZ / step_hz - 1) / _BAND) ** 2))
+    windows -= windows.mean(axis=2, keepdims=True)
+    windows *= _TAPER
+    # A row at a time, since the four together are slow to allocate and outgrow the CPU's cache.
+    spectra = fft.rfft(windows[0], _PADDED)
+    x, y, z = (_power(fft.rfft(axis, _PADDED)) for axis in windows[1:])
+    filtered = fft.irfft(spectra * _FILTERS[_step_rates(_power(spectra), x + y + z, busy, on_limb)])
     places = busy[:, None] * _HOP + np.arange(_WINDOW)
     overlap = _TAPER.sum() / _HOP
     bounce = np.bincount(places.ravel(), filtered[:, :_WINDOW].ravel(), len(norm)) / overlap
@@ -110,10 +115,15 @@ def _step_peaks(rows: Floats, on_limb: bool) -> Floats:
     return np.asarray(at + 0.5 * (left - right) / (left - 2 * top + right))
 
 
-def _step_rates(spectra: np.ndarray, windows: Ints, on_limb: bool) -> Floats:
-    """Return each window's step rate. `windows` are their numbers, which tell the neighbours."""
-    power = spectra.real**2 + spectra.imag**2
-    norm, axes = power[0], power[1:].sum(axis=0)
+def _power(spectra: np.ndarray) -> Floats:
+    return np.asarray(spectra.real**2 + spectra.imag**2)
+
+
+def _step_rates(norm: Floats, axes: Floats, windows: Ints, on_limb: bool) -> Ints:
+    """Return each window's index in _STEP_HZ, from the power of the norm and of the axes.
+
+    `windows` are their numbers, which tell the neighbours.
+    """
     # The norm swings once a step, and the axes repeat once a stride.
     in_gait = axes[:, _GAIT]
     repeats = in_gait @ _AFTER_STRIDE / (in_gait.sum(axis=1, keepdims=True) + 1e-9)
@@ -132,7 +142,7 @@ def _step_rates(spectra: np.ndarray, windows: Ints, on_limb: bool) -> Floats:
     votes = np.zeros((windows[-1] + 1, len(_STEP_HZ)), np.float32)
     votes[windows] = score * (repeats[best] ** 2 / (score[best] + 1e-12))[:, None]
     score *= gaussian_filter(votes, _NEIGHBOURS_SD, mode="constant")[windows]
-    return np.asarray(_STEP_HZ[score.argmax(axis=1)])
+    return np.asarray(score.argmax(axis=1))
 
 
 def _near(usual_hz: Floats | float, sd: float) -> Floats:

@@ -11,7 +11,6 @@ from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
-import pyarrow as pa
 
 from har_engine.reading.common.dates import DAY_S, days_since_1970, full_year, is_date, pack_date
 from har_engine.utils.arrays import Floats
@@ -134,6 +133,8 @@ def parse_timestamp(text: str) -> Timestamp | None:
 
 def parse_timestamps(cells: Any, accepts: Callable[[FieldLayout], bool]) -> Floats | None:
     """Convert Arrow text to seconds, with NaN for empty cells. Return None if any is invalid."""
+    import pyarrow as pa  # Slow to import, and most users of this module parse single cells.
+
     _, offsets, text = cells.buffers()
     shapes = pa.StringArray.from_buffers(
         len(cells), offsets, pa.py_buffer(text.to_pybytes().translate(_ZEROED))

@@ -24,7 +24,10 @@ def is_impossible(values: Floats) -> Bools:
 
 
 def is_zero(values: Floats) -> Bools:
-    return np.asarray((values[:, 0] == 0) & (values[:, 1] == 0) & (values[:, 2] == 0))
+    zero = np.asarray(values[:, 0] == 0)
+    rows = np.flatnonzero(zero)  # These are few, so the other axes cost little.
+    zero[rows] = (values[rows, 1] == 0) & (values[rows, 2] == 0)
+    return zero
 
 
 @dataclass(frozen=True, eq=False)

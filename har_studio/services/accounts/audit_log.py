@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, and_, func, select, true
 
 from db.models import AuditRow, PatientRow, UserRow
 from har_engine.errors import InputError
-from har_engine.exchange.csv_export import text_cell
+from har_engine.reading.label_column import text_cell
 from har_studio.core import audit
 from har_studio.core.access import Action, require
 from har_studio.core.search import equals_in_any_case
