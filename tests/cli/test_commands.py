@@ -58,6 +58,17 @@ def test_help_loads_nothing_heavy(run):
     assert run("--version").stdout.startswith("har-studio ")
 
 
+def test_commands_load_only_the_libraries_that_they_need(run):
+    def loaded(*arguments):
+        lines = run(*arguments, python=("-X", "importtime")).stderr.splitlines()
+        slow = {"pandas", "pyarrow", "scipy.signal", "scipy.special", "sqlalchemy"}
+        return slow & {line.rpartition("|")[2].strip() for line in lines}
+
+    assert loaded("predict", "walk.csv", *WAIST) == {"pyarrow"}
+    run("import", "walk.csv", *WAIST, "--patient", "P", "--methods", "default")
+    assert loaded("summary", "P") == {"sqlalchemy"}
+
+
 def test_methods_are_listed_and_a_closed_pipe_is_quiet(run):
     assert run("methods").stdout.splitlines() == method_names()
     reader, writer = os.pipe()

@@ -16,6 +16,8 @@ from har_engine.reading.common.limits import MAX_COMPRESSION_RATIO, MAX_TEXT_BYT
 CHUNK_BYTES = 1 << 20
 #: Any file may unpack to this much, whatever its own size.
 _ALWAYS_ALLOWED_BYTES = 1 << 26
+#: About as much as gzip reads beyond what it has unpacked.
+_READ_AHEAD_BYTES = 1 << 14
 GZIP_MAGIC = b"\x1f\x8b"
 # zipfile raises RuntimeError for a password.
 _DAMAGE = (OSError, EOFError, RuntimeError, OverflowError, zipfile.BadZipFile, zlib.error)
@@ -51,7 +53,8 @@ class Member:
             while chunk := file.read(size or CHUNK_BYTES):
                 unpacked += len(chunk)
                 check_compression(self.name, self.stored_bytes, unpacked)
-                if not measured and unpacked > MAX_COMPRESSION_RATIO * stored.tell():
+                usual_bytes = MAX_COMPRESSION_RATIO * (stored.tell() - _READ_AHEAD_BYTES)
+                if not measured and unpacked >= max(CHUNK_BYTES, usual_bytes):
                     # A gzip does not state its size. Measure a suspect one before rows pile up.
                     measured = True
                     deque(self.chunks(measured=True), maxlen=0)

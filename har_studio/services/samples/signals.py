@@ -19,7 +19,7 @@ from har_studio.core.codec import DamagedError, decode_chunk, decode_runs
 from har_studio.core.studio import Studio, visible_recording
 
 Channel = Literal["acc", "gyro", "mag", "pressure", "temperature", "std"]
-_just_stored = ContextVar[tuple[str, int, Recording] | None]("just_stored", default=None)
+_just_stored = ContextVar[tuple[str, int, Recording | None]]("just_stored", default=("", 0, None))
 
 
 @contextmanager
@@ -27,7 +27,7 @@ def reusing_samples(
     studio: Studio, recording_id: int, recording: Recording | None
 ) -> Iterator[None]:
     """Let this thread analyse a recording that it has just stored without reading it back."""
-    token = _just_stored.set(recording and (studio.database.url, recording_id, recording))
+    token = _just_stored.set((studio.database.url, recording_id, recording))
     try:
         yield
     finally:
@@ -36,8 +36,10 @@ def reusing_samples(
 
 def analysis_source(studio: Studio, recording_id: int) -> SampleSource:
     """Return a recording's samples: those that this thread has just stored, or the database's."""
-    stored, held = StoredSource(studio, recording_id), _just_stored.get()
-    return held[2] if held and held[:2] == (studio.database.url, recording_id) else stored
+    url, own_id, recording = _just_stored.get()
+    if recording and (url, own_id) == (studio.database.url, recording_id):
+        return recording
+    return StoredSource(studio, recording_id)
 
 
 class StoredSource:

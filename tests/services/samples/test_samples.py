@@ -19,7 +19,12 @@ from har_studio.core.codec import (
 )
 from har_studio.core.studio import open_studio
 from har_studio.services.recordings.importing import import_recording
-from har_studio.services.samples.signals import StoredSource, signal_view
+from har_studio.services.samples.signals import (
+    StoredSource,
+    analysis_source,
+    reusing_samples,
+    signal_view,
+)
 
 GAP_S = (1000, 1300)
 
@@ -41,6 +46,16 @@ def stored(request, tmp_path_factory):
         details = {"name": "noise", "patient_code": "P1", "placement": "other"}
         yield studio, import_recording(studio, Recording({"acc": acc}), **details).id, acc
         studio.database.engine.dispose()
+
+
+def test_samples_that_were_just_stored_serve_only_their_own_recording(stored):
+    studio, recording_id, acc = stored
+    recording = Recording({"acc": acc})
+    with reusing_samples(studio, recording_id, recording):
+        assert analysis_source(studio, recording_id) is recording
+    with reusing_samples(studio, recording_id + 1, recording):
+        assert isinstance(analysis_source(studio, recording_id), StoredSource)
+    assert isinstance(analysis_source(studio, recording_id), StoredSource)
 
 
 @given(arrays(np.float64, 9), arrays(np.float32, (9, 3)))
