@@ -1,7 +1,7 @@
 """A summary, with its days and sessions."""
 
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime
 
 from har_engine.clinical.definitions import Definitions
 from har_engine.clinical.events.detection import Bout, SitToStand
@@ -11,6 +11,7 @@ from har_engine.clinical.events.strip import Strip
 from har_engine.clinical.measures import MeasureValues
 from har_engine.labels import LabelSet
 from har_engine.placements import Placement
+from har_engine.utils.datetimes import clock_after
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +28,7 @@ class Day:
 
     def clock(self, ms: float) -> datetime:
         """Return the local time `ms` after the day's start, also when the clocks change."""
-        instant = self.start.astimezone(UTC) + timedelta(milliseconds=ms)
-        return instant.astimezone(self.start.tzinfo)
+        return clock_after(self.start, ms / 1000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,3 +81,13 @@ class Summary:
     @property
     def valid_days(self) -> int:
         return sum(day.valid for day in self.days)
+
+    @property
+    def all_time(self) -> list[MeasureValues]:
+        """The figures that together cover all recorded time once, whether or not it makes days."""
+        undated = (each for each in self.sessions if each.start is None)
+        return [self.total, *(each.figures for each in (*undated, *self.test_sessions))]
+
+    def over_all_time(self, key: str) -> float:
+        """Return a measure's sum over `all_time`. Where it is unavailable, it adds nothing."""
+        return float(sum(each[key] or 0 for each in self.all_time))

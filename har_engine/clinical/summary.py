@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from har_engine.clinical.clinic_tests.protocols import marks_in
 from har_engine.clinical.definitions import Definitions
-from har_engine.clinical.events.days import bounds_ms, dates_touched, local
+from har_engine.clinical.events.days import bounds_ms, check_period, dates_touched, local
 from har_engine.clinical.events.detection import Bout, DetectedEvents, SitToStand
 from har_engine.clinical.events.recordings import PlacedRecording, SummaryInput
 from har_engine.clinical.events.stand_ins import STAND_INS
@@ -16,7 +16,6 @@ from har_engine.clinical.events.timeline import Timeline, lay_out
 from har_engine.clinical.measures import MeasureValues, Period, measures_for
 from har_engine.clinical.notes import falls_note, notes_on
 from har_engine.clinical.results import Day, Session, Summary
-from har_engine.errors import InputError
 from har_engine.labels import BUILTIN_LABELS, NO_DATA, NON_WEAR, Label, LabelSet
 from har_engine.utils.arrays import true_runs
 
@@ -38,10 +37,7 @@ def summarise(
     `zone` is an IANA name. Pass the recordings next to the period too: a bout may run into them.
     Undated recordings are sessions whatever the period. `labels` say what each label counts as.
     """
-    if first and last and first > last:
-        raise InputError(
-            f"The period starts on {first}, after its end on {last}.", "Swap the two dates."
-        )
+    check_period(first, last)
     clock = ZoneInfo(zone)
     as_missing = {labels.fault: NO_DATA}
     sound = (replace(each, track=each.track.renamed(as_missing)) for each in recordings)

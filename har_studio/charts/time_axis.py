@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from typing import Any
+
+from har_engine.utils.datetimes import clock_after
 
 _DAY_S = 86_400
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600)
@@ -59,11 +61,3 @@ class TimeAxis:
         first = math.ceil((self.start_ms / 1000 + phase_s) / step_s)
         last = math.floor((self.end_ms / 1000 + phase_s) / step_s)
         return [count * step_s - phase_s for count in range(first, last + 1)]
-
-
-def clock_after(clock: datetime, elapsed_s: float) -> datetime:
-    """Add elapsed time in UTC, so that the result is right after the clocks change."""
-    elapsed = timedelta(seconds=elapsed_s)
-    if clock.tzinfo is None:
-        return clock + elapsed
-    return (clock.astimezone(UTC) + elapsed).astimezone(clock.tzinfo)

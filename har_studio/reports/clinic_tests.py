@@ -1,20 +1,10 @@
 """Clinic tests as text and as plain data."""
 
-from collections.abc import Iterable
 from typing import Any
 
-from har_engine.clinical.clinic_tests.protocols import Protocol
 from har_engine.clinical.clinic_tests.results import ClinicTest
 from har_engine.clinical.clinic_tests.thresholds import threshold_of
 from har_engine.utils.formatting import duration_text
-
-
-def by_protocol(tests: Iterable[ClinicTest]) -> dict[Protocol, list[ClinicTest]]:
-    """Group the tests that can be compared, each group in the order given."""
-    groups: dict[Protocol, list[ClinicTest]] = {}
-    for test in tests:
-        groups.setdefault(test.protocol, []).append(test)
-    return groups
 
 
 def when_done(test: ClinicTest) -> str:

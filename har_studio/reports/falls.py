@@ -22,9 +22,7 @@ def by_status(falls: Sequence[Fall]) -> dict[str, list[Fall]]:
 
 def screened_s(summary: Summary) -> tuple[float, float]:
     """Return the time in which a fall would have been noticed, and all of the worn time."""
-    figures = [summary.total, *(each.figures for each in summary.sessions if not each.start)]
-    screened, worn = (sum(f[key] or 0 for f in figures) for key in ("fall_screened_s", "wear_s"))
-    return screened, worn
+    return summary.over_all_time("fall_screened_s"), summary.over_all_time("wear_s")
 
 
 def falls_text(summary: Summary) -> str:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from har_engine.segments import Segment, Track
 from har_engine.simulation import simulate
 from har_studio import api
 from har_studio.cli.summaries.summary_text import emit_summary
@@ -43,6 +44,14 @@ def test_every_export_keeps_suspected_and_confirmed_apart(report, capsys):
         in text
     )
     assert "confirmed Mon 4 May 2026, 09:07 at least 2 min 55 s suspected Mon 4 May" in text
+
+
+def test_a_fall_in_a_clinic_test_is_set_against_the_time_of_that_test(report):
+    mark = {"test": Track.of([Segment(0, 20_000, "tug")])}
+    found = report(replace(recording("2026-05-04 09:00", *SPANS), tiers=mark))
+    falls = summary_json(found)["falls"]
+    assert (falls["screened_s"], falls["wear_s"]) == (600, 600)
+    assert "1 suspected fall in this period's 10 min of wear." in falls["text"]
 
 
 def test_none_found_says_how_much_was_looked_at(report):

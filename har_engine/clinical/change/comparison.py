@@ -7,7 +7,6 @@ from math import sqrt
 from typing import Literal
 
 from har_engine.clinical.change.visits import Source, Spread, Visit
-from har_engine.clinical.clinic_tests.protocols import Protocol
 from har_engine.clinical.clinic_tests.results import CLINIC_MEASURES
 from har_engine.clinical.measures import Measure
 from har_engine.errors import InputError
@@ -158,18 +157,14 @@ def compare(before: Visit, after: Visit, measures: Mapping[str, Measure]) -> Com
     cautions = list(_cautions(before, after))
     if changes:
         cautions += _source_cautions("The days", before, after, before.source, after.source)
-    tests, earlier = [], {(each.name, each.distance_m): each for each in before.tests}
+    tests, earlier = [], {each.protocol: each for each in before.tests}
     for new in after.tests:
-        old = earlier.get((new.name, new.distance_m))
+        old = earlier.get(new.protocol)
         if old and old.result and new.result:
-            measure_of_test = CLINIC_MEASURES[new.key]
-            test = Protocol(new.name, new.distance_m).title
-            title = f"{test}: {measure_of_test.title.lower()}"
-            results = old.result, new.result
-            tests.append(Change(new.column, title, *results, None, measure_of_test.text, True))
-            cautions += _source_cautions(
-                f"The tests ({test})", before, after, old.source, new.source
-            )
+            results, result_text = (old.result, new.result), CLINIC_MEASURES[new.key].text
+            tests.append(Change(new.column, new.title, *results, None, result_text, True))
+            what = f"The tests ({new.protocol.title})"
+            cautions += _source_cautions(what, before, after, old.source, new.source)
     return Comparison(before, after, changes, tuple(tests), tuple(cautions))
 
 
@@ -203,11 +198,10 @@ def _cautions(before: Visit, after: Visit) -> Iterator[str]:
         if visit.verdict in ("unreliable", "check"):
             state = "are unreliable" if visit.verdict == "unreliable" else "need a check"
             yield f"Some of the model's labels of “{visit.name}” {state}."
-        done = {(each.name, each.distance_m) for each in other.tests if each.result}
+        done = {each.protocol for each in other.tests if each.result}
         for test in visit.tests:
-            if test.result and (test.name, test.distance_m) not in done:
-                title = Protocol(test.name, test.distance_m).title
-                yield f"{title}: “{other.name}” has no result to compare with."
+            if test.result and test.protocol not in done:
+                yield f"{test.protocol.title}: “{other.name}” has no result to compare with."
     worn_s = [each.daily["wear_s"].mean for each in (before, after) if each.valid_days]
     if len(worn_s) == 2 and (hours := abs(worn_s[1] - worn_s[0]) / 3600) >= _UNLIKE_WEAR_H:
         longer = after if worn_s[1] > worn_s[0] else before

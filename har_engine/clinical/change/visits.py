@@ -7,7 +7,7 @@ from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
 from har_engine.clinical.clinic_tests.protocols import Protocol
-from har_engine.clinical.clinic_tests.results import ClinicTest
+from har_engine.clinical.clinic_tests.results import CLINIC_MEASURES, ClinicTest, by_protocol
 from har_engine.clinical.measures import MeasureValues
 from har_engine.clinical.measures.nights import OF_ONE_NIGHT
 from har_engine.clinical.results import Summary
@@ -41,6 +41,15 @@ class Trials(NamedTuple):
     key: str
     result: Spread | None
     source: Source
+
+    @property
+    def protocol(self) -> Protocol:
+        return Protocol(self.name, self.distance_m)
+
+    @property
+    def title(self) -> str:
+        """The result's name for a reader, such as `Timed Up and Go: total time`."""
+        return f"{self.protocol.title}: {CLINIC_MEASURES[self.key].title.lower()}"
 
     @property
     def column(self) -> str:
@@ -133,7 +142,7 @@ def daily_spreads(summary: Summary) -> dict[str, Spread]:
 
 def provenance_shares(summary: Summary) -> dict[str, float]:
     """Return the measures of provenance over all labelled time, dated or not."""
-    parts = [(each, time_s) for each in _all_time(summary) if (time_s := each["labelled_s"])]
+    parts = [(each, time_s) for each in summary.all_time if (time_s := each["labelled_s"])]
     weights = [time_s for _, time_s in parts]
     return {
         measure.key: fmean([each[measure.key] or 0 for each, _ in parts], weights)
@@ -143,12 +152,9 @@ def provenance_shares(summary: Summary) -> dict[str, float]:
 
 def fall_totals(summary: Summary) -> dict[str, float]:
     """Return the measures of falls over all time. A count is 0 only if enough was screened."""
-
-    def total(key: str) -> float:
-        return float(sum(each[key] or 0 for each in _all_time(summary)))
-
+    total = summary.over_all_time
     screened_s = total("fall_screened_s")
-    enough = 0 < screened_s >= summary.definitions.covered_share * total("wear_s")
+    enough = screened_s > 0 and screened_s >= summary.definitions.covered_share * total("wear_s")
     return {
         measure.key: total(measure.key)
         for measure in summary.total.shown("falls")
@@ -160,20 +166,11 @@ def trials_by_test(
     tests: Sequence[ClinicTest], source_of: Callable[[Iterable[int]], Source]
 ) -> list[Trials]:
     """Group tests by their protocol. `source_of` describes the recordings with some keys."""
-    by_protocol: dict[Protocol, list[ClinicTest]] = {}
-    for test in tests:
-        by_protocol.setdefault(test.protocol, []).append(test)
     grouped = []
-    for protocol, own in by_protocol.items():
+    for protocol, own in by_protocol(tests).items():
         key = own[0].headline.key
         scored = [each for each in own if each.found and key in each.values]
         result = Spread.of([float(each.values[key]) for each in scored]) if scored else None
         source = source_of(each.key for each in scored or own)
         grouped.append(Trials(protocol.name, protocol.distance_m, key, result, source))
     return grouped
-
-
-def _all_time(summary: Summary) -> list[MeasureValues]:
-    """Return figures that together cover all recorded time once."""
-    undated = (each for each in summary.sessions if each.start is None)
-    return [summary.total, *(each.figures for each in (*undated, *summary.test_sessions))]

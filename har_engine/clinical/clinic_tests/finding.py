@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 
 from har_engine.clinical.clinic_tests.chair_stand import chair_stands
 from har_engine.clinical.clinic_tests.detection.evidence import Evidence
@@ -16,6 +16,7 @@ from har_engine.labels import BUILTIN_LABELS, LabelSet
 from har_engine.placements import PLACEMENTS, Placement
 from har_engine.recording import SampleSource
 from har_engine.segments import Track
+from har_engine.utils.datetimes import clock_after
 
 #: Signal beyond a mark is read too, since a person may draw it tightly.
 _MARGIN_MS = 4000
@@ -39,9 +40,7 @@ def find_tests(
     checked, found = track.reference(), []
     for mark in marks:
         for test in _in_mark(ClinicTest(key, None, placement, mark), source, checked, labels):
-            after = timedelta(milliseconds=test.start_ms)
-            at = start and (start.astimezone(UTC) + after).astimezone(start.tzinfo)
-            found.append(replace(test, start=at))
+            found.append(replace(test, start=start and clock_after(start, test.start_ms / 1000)))
     return found
 
 

@@ -1,6 +1,6 @@
 """The result of one clinic test, and the table of its measures."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, NamedTuple
@@ -185,3 +185,11 @@ class ClinicTest:
             "reason": self.reason,
             "remarks": " ".join(self.notes),
         }
+
+
+def by_protocol(tests: Iterable[ClinicTest]) -> dict[Protocol, list[ClinicTest]]:
+    """Group the tests that can be compared, each group in the order given."""
+    groups: dict[Protocol, list[ClinicTest]] = {}
+    for test in tests:
+        groups.setdefault(test.protocol, []).append(test)
+    return groups

@@ -4,6 +4,15 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, tzinfo
 
 from har_engine.clinical.events.recordings import PlacedRecording
+from har_engine.errors import InputError
+
+
+def check_period(first: date | None, last: date | None) -> None:
+    """Refuse a period that ends before it starts."""
+    if first and last and first > last:
+        raise InputError(
+            f"The period starts on {first}, after its end on {last}.", "Swap the two dates."
+        )
 
 
 def bounds_ms(first: date, last: date, zone: tzinfo) -> tuple[int, int]:

@@ -2,13 +2,14 @@
 
 from operator import attrgetter
 
+from har_engine.clinical.clinic_tests.results import by_protocol
 from har_engine.clinical.settings import changes_text
 from har_engine.clinical.tier_split import split_by
 from har_engine.clinical.trends import change_text
 from har_engine.utils.formatting import counted
 from har_studio.cli.common.console import emit_lines, emit_table
 from har_studio.reports import wording
-from har_studio.reports.clinic_tests import by_protocol, details_text, when_done
+from har_studio.reports.clinic_tests import details_text, when_done
 from har_studio.reports.falls import NO_ALARM, falls_text, floor_text, when_text
 from har_studio.reports.nights import night_table, nights_text
 from har_studio.reports.study.visits import comparison_rows, visit_text

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from har_engine.clinical.clinic_tests.results import PHASE_COLOURS, ClinicTest
+from har_engine.clinical.clinic_tests.results import PHASE_COLOURS, ClinicTest, by_protocol
 from har_engine.clinical.clinic_tests.thresholds import threshold_of
 from har_engine.labels import label_text
-from har_studio.reports.clinic_tests import by_protocol, details_text, rises_text, when_done
+from har_studio.reports.clinic_tests import details_text, rises_text, when_done
 from har_studio.reports.pdf.sheet import ALERT, INK, LEFT, MUTED, PANEL, WIDTH, Sheet
 
 _RESULT_MM = 48.0

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, get_args
 
 from har_engine.clinical.change.visits import Trials, Visit
-from har_engine.clinical.clinic_tests.protocols import Protocol
 from har_engine.clinical.clinic_tests.results import CLINIC_MEASURES
 from har_engine.clinical.measures import Measure
 from har_engine.clinical.measures.nights import OF_ONE_NIGHT
@@ -79,9 +78,9 @@ def _of_test(trials: Trials) -> Outcome:
         results = (each.result for each in visit.tests if each.column == trials.column)
         return next((each.mean for each in results if each), None)
 
-    title = f"{Protocol(trials.name, trials.distance_m).title}: {measure.title.lower()}"
     definition = f"{measure.definition} The mean of the visit's trials that were found."
-    return Outcome(trials.column, title, measure.unit or "count", definition, value, measure.text)
+    unit = measure.unit or "count"
+    return Outcome(trials.column, trials.title, unit, definition, value, measure.text)
 
 
 def attribute_columns(study: Study, *, names: bool = False) -> dict[str, str]:

@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 
 from har_engine.clinical.events.recordings import LinkedInput, SummaryInput
 from har_engine.linking.clock import Clock
 from har_engine.placements import PLACEMENTS
+from har_engine.utils.datetimes import clock_after
 from har_studio.services.recordings.recordings import RecordingInfo
 
 #: A trunk sensor that covers this share of another's time settles its sitting against lying.
@@ -30,8 +31,7 @@ def aligned_starts(
             _, first_id, first_clock = dated[0]
             start = starts[first_id]
             for _, key, clock in group:
-                later = timedelta(milliseconds=clock.offset_ms - first_clock.offset_ms)
-                aligned[key] = (start.astimezone(UTC) + later).astimezone(start.tzinfo)
+                aligned[key] = clock_after(start, (clock.offset_ms - first_clock.offset_ms) / 1000)
     return aligned
 
 

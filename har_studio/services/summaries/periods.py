@@ -10,6 +10,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from db.models import RecordingRow, StreamRow
+from har_engine.clinical.events.days import check_period
 from har_engine.errors import InputError
 from har_engine.utils.arrays import Floats
 from har_studio.core.codec import decode_runs
@@ -65,10 +66,7 @@ class Calendar:
         for day in filter(None, (first, last)):
             if day.year not in _YEARS:
                 raise InputError(f"The date {day} is out of range.", "Check its year.")
-        if first and last and first > last:
-            raise InputError(
-                f"The period starts on {first}, after its end on {last}.", "Swap the two dates."
-            )
+        check_period(first, last)
         last = last or max(filter(None, (first, *self.all_dates)), default=None)
         return (first or last - _REST_OF_WEEK, last) if last else None
 

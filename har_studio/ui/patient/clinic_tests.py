@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from har_engine.clinical.clinic_tests.results import ClinicTest
+from har_engine.clinical.clinic_tests.results import ClinicTest, by_protocol
 from har_engine.clinical.clinic_tests.thresholds import threshold_of
 from har_engine.placements import PLACEMENTS
 from har_studio.charts.summary.clinic_tests import phases_figure, results_figure
 from har_studio.charts.summary.strips import Place
 from har_studio.core.studio import Studio
-from har_studio.reports.clinic_tests import by_protocol, rises_text, when_done
+from har_studio.reports.clinic_tests import rises_text, when_done
 from har_studio.services.samples.signals import signal_view
 from har_studio.services.summaries.patient import PatientSummary
 from har_studio.ui.common import frame

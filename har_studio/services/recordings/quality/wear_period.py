@@ -9,6 +9,7 @@ from har_engine.errors import InputError
 from har_engine.reading.common.cells import date_readings, parse_date_time, parse_number
 from har_engine.reading.common.notes import quoted
 from har_engine.segments import Track
+from har_engine.utils.datetimes import clock_after
 from har_engine.utils.formatting import duration_text
 from har_studio.core import audit
 from har_studio.core.access import Action
@@ -103,8 +104,7 @@ def moment_text(at_ms: int | None, start: datetime | None) -> str:
         return ""
     if start is None:
         return f"{at_ms / 1000:.3f}".rstrip("0").rstrip(".")
-    utc = start.replace(tzinfo=start.tzinfo or UTC).astimezone(UTC) + timedelta(milliseconds=at_ms)
-    moment = utc.astimezone(start.tzinfo or UTC)
+    moment = clock_after(start, at_ms / 1000)
     # In the hour that occurs twice, only the offset tells which is meant.
     return f"{moment:%Y-%m-%d %H:%M:%S%z}" if moment.fold else f"{moment:%Y-%m-%d %H:%M:%S}"
 

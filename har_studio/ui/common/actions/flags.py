@@ -5,9 +5,9 @@ from uuid import uuid4
 
 import streamlit as st
 
+from har_engine.utils.datetimes import clock_after
 from har_engine.utils.formatting import counted, duration_text
 from har_studio.charts.summary.strips import Place
-from har_studio.charts.time_axis import clock_after
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.services.annotation.flags import (
