@@ -267,6 +267,49 @@ class ImportedFileRow(Base):
     recording_id: Mapped[int] = _owned_by("recordings", index=True)
 
 
+class UploadRow(_Numbered):
+    """Uploaded files that a job is to read whole, or to store, and what came of it."""
+
+    __tablename__ = "uploads"
+
+    user_id: Mapped[int] = _owned_by("users", index=True)
+    # The app or device that several files are from, if it is a known one.
+    format_name: Mapped[str]
+    job_id: Mapped[int | None] = mapped_column(ForeignKey("jobs.id", ondelete="SET NULL"))
+    # The codes that it is to be stored under, each with the patient's id if there is one yet.
+    patients: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    # Why it was not stored as asked, and waits for its user.
+    held_because: Mapped[str | None]
+    # The recordings that were stored from it, until its user has been told.
+    results: Mapped[list[Any]] = mapped_column(default=list)
+    # The hidden recording that its job is writing.
+    staged_id: Mapped[int | None]
+    written_at: Mapped[datetime] = mapped_column(default=now)
+    # The sets of reading options to preview it with, and what the user asked to be stored.
+    to_preview: Mapped[list[Any]] = mapped_column(default=list)
+    request: Mapped[bytes | None] = mapped_column(deferred=True)
+
+
+class UploadFileRow(_Numbered):
+    """A file that a browser sends. Its bytes lie outside the database, under its `uid`."""
+
+    __tablename__ = "upload_files"
+
+    uid: Mapped[str] = mapped_column(default=lambda: uuid4().hex)
+    user_id: Mapped[int] = _owned_by("users", index=True)
+    upload_id: Mapped[int | None] = mapped_column(ForeignKey("uploads.id", ondelete="SET NULL"))
+    is_label_file: Mapped[bool] = mapped_column(default=False)
+    name: Mapped[str]
+    size: Mapped[int] = mapped_column(BigInteger)
+    received: Mapped[int] = mapped_column(BigInteger, default=0)
+    # The CRC-32 of the bytes that were received, and of the file's end.
+    checksum: Mapped[int] = mapped_column(BigInteger, default=0)
+    end_checksum: Mapped[int] = mapped_column(BigInteger)
+    # Why its bytes were deleted before it was stored: expiry or erasure.
+    removed_by: Mapped[str | None]
+    written_at: Mapped[datetime] = mapped_column(default=now)
+
+
 class StreamRow(_Numbered):
     """A sensor, or a channel derived from one."""
 

@@ -22,6 +22,7 @@ from har_studio.web.streamlit_internals import (
     log_no_refusals,
     run_streamlit,
 )
+from har_studio.web.uploads.routes import upload_routes
 
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
@@ -46,7 +47,11 @@ def app_options() -> dict[str, Any]:
         "lifespan": _lifespan,
         "middleware": [Middleware(AuthMiddleware)],
         "on_script_error": show_uncaught,
-        "routes": [*editor_routes(base_path), *download_routes(base_path)],
+        "routes": [
+            *editor_routes(base_path),
+            *download_routes(base_path),
+            *upload_routes(base_path),
+        ],
     }
 
 

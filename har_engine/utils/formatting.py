@@ -46,3 +46,10 @@ def signed_text(difference: float, text: Callable[[float], str]) -> str:
     """Return a text such as `+12 min`. A difference that is too small to show has no sign."""
     size = text(abs(difference))
     return size if size == text(0) else f"{'-' if difference < 0 else '+'}{size}"
+
+
+def size_text(size: int) -> str:
+    """Return a number of bytes as text such as `1.8 GB`, `412 MB` or `3 kB`."""
+    if size >= 999_500_000:
+        return f"{round(size / 1e9, 1):g} GB"
+    return f"{size / 1e6:.0f} MB" if size >= 999_500 else f"{size / 1e3:.0f} kB"

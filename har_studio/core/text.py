@@ -1,14 +1,18 @@
 """Checks on the text that users type, and file names made from it."""
 
+import os
 import re
 import unicodedata
+from pathlib import PurePosixPath
 from zoneinfo import available_timezones
 
 from har_engine.errors import InputError
 from har_engine.placements import PLACEMENTS, Placement
 
 _MAX_STEM_BYTES = 150
-WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+# No more is replaced than this system forbids, because messages quote the name.
+_FORBIDDEN = re.compile(r'[<>:"\\|?*\x00-\x1f]' if os.name == "nt" else r"[\x00-\x1f]")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
 def clean_text(text: str, what: str, limit: int) -> str:
@@ -48,4 +52,11 @@ def file_stem(name: str) -> str:
     )
     stem = re.sub(r'[<>:"/\\|?*\x00-\x1f\x7f]', "_", stem)
     stem = stem.encode(errors="ignore")[:_MAX_STEM_BYTES].decode(errors="ignore").strip(". ")
-    return f"_{stem}" if WINDOWS_DEVICE.match(stem) else stem or "recording"
+    return f"_{stem}" if _WINDOWS_DEVICE.match(stem) else stem or "recording"
+
+
+def safe_file_name(name: str) -> str:
+    """Return an upload's name made safe as a path. Readers take the sensor from it."""
+    name = _FORBIDDEN.sub("_", PurePosixPath(name).name)
+    name = name.encode()[-_MAX_STEM_BYTES:].decode(errors="ignore").strip(". ") or "file"
+    return f"_{name}" if _WINDOWS_DEVICE.match(name) else name

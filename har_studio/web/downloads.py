@@ -38,6 +38,7 @@ from har_studio.services.study.table import read_study
 from har_studio.services.summaries.patient import PatientSummary, patient_summary
 from har_studio.services.summaries.visits import with_visits
 from har_studio.web.auth.auth_middleware import asking_studio
+from har_studio.web.routing import route_root
 
 
 class File(NamedTuple):
@@ -47,7 +48,7 @@ class File(NamedTuple):
 
 
 def download_root(base_path: str) -> str:
-    return "/".join(["", *filter(None, base_path.split("/")), "download"])
+    return route_root(base_path, "download")
 
 
 def download_routes(base_path: str) -> list[BaseRoute]:

@@ -61,7 +61,8 @@ from har_studio.services.recordings import (
     reanalysis,
     recordings,
 )
-from har_studio.services.recordings.quality import quality_table, wear_period
+from har_studio.services.recordings.quality import table as quality_table
+from har_studio.services.recordings.quality import wear_period
 from har_studio.services.samples import movement, signals
 from har_studio.services.study.export import Extras, StudyExport
 from har_studio.services.study.selection import Selection
@@ -70,6 +71,10 @@ from har_studio.services.summaries.overviews import count_patients, patient_over
 from har_studio.services.summaries.patient import patient_summary
 from har_studio.services.summaries.visits import patient_visits, with_visits
 from har_studio.services.team import adjudication, assignments, handover, people, submissions, tasks
+from har_studio.services.uploads import transfers, waiting
+from har_studio.services.uploads.grouping import Group
+from har_studio.services.uploads.parts import UploadFile
+from har_studio.services.uploads.plans import StoreRequest
 from tests.access.fixtures import CODE, minute
 
 ALL = audit_log.AuditFilter()
@@ -389,6 +394,25 @@ case(catalogue.reset_colours, "yy---", "changed colours")
 case(definitions.get_definitions, "yyyyy", None)
 case(definitions.set_definitions, "yy---", "changed definitions", given({"valid_day_h": 8}))
 case(definitions.reset_definitions, "yy---", "reset definitions")
+NO_SUCH_FILE = UploadFile(999, "a.csv", 1, 0, 0, 0, datetime(2025, 1, 1), Path("absent"), None)
+for function, arguments in {
+    transfers.get_file: (999,),
+    transfers.admit_piece: (999, 0, 1),
+    transfers.add_piece: (999, 0, b"a"),
+    transfers.add_end: (999, b"a"),
+    waiting.ask_to_preview: (Group((NO_SUCH_FILE,)), [PRESET]),
+    waiting.ask_to_store: (Group((NO_SUCH_FILE,)), StoreRequest(())),
+}.items():
+    case(function, "yyy--", None, refused_with("no longer has", given(*arguments)))
+case(transfers.begin_files, "yyy--", "began upload", given([transfers.NewFile("a.csv", 9, 0)]))
+case(transfers.add_whole_file, "yyy--", "began upload", given("labels.csv", b"0,1,lying"))
+case(transfers.resumable_files, "yyy--", None)
+case(transfers.remove_files, "yyy--", None, given([999]))
+case(waiting.list_waiting, "yyy--", None)
+case(waiting.get_request, "yyy--", None, given(999))
+case(waiting.cancel_upload, "yyy--", None, given(999))
+case(waiting.take_results, "yyy--", None)
+case(copies.get_copy, "yyy--", None, on("recording", None))
 case(presets.list_presets, "yyy--", None)
 case(presets.get_preset, "yyy--", None, given("stored"))
 case(presets.save_preset, "yyy--", "saved preset", given("new", PRESET))
@@ -462,6 +486,7 @@ EXEMPT = {
         "batch_import.entries",
         "batch_import.file_import",
         "jobs.lease",
+        "uploads.cleanup",
         "jobs.runner",
         "samples.movement.queue_outdated",
         "jobs.control.finish_job",
@@ -471,6 +496,8 @@ EXEMPT = {
     ),
     "Steps of the use cases above": (
         "samples.staging",
+        "uploads.parts",
+        "uploads.previews",
         "analysis.model_choice.shown_model",
         "web.editor.messages",
         "samples.intensity.shown_by_level",

@@ -15,6 +15,7 @@ from har_studio.web.auth.auth_middleware import AuthMiddleware
 from har_studio.web.auth.site import Site
 from har_studio.web.downloads import download_routes
 from har_studio.web.editor.routes import editor_routes
+from har_studio.web.uploads.routes import upload_routes
 from tests.access.fixtures import METHOD, NAME, OTHER_CODE, OTHER_NAME
 
 HOST = "127.0.0.1"
@@ -53,11 +54,12 @@ REQUESTS = [
 
 async def call(app, address, headers, body):
     """One request, with no socket."""
+    method, _, address = address.rpartition(" ")
     path, _, query = address.partition("?")
     scope = {
         "type": "http",
         "asgi": {"spec_version": "2.4"},
-        "method": "GET" if body is None else "POST",
+        "method": method or ("GET" if body is None else "POST"),
         "path": path,
         "query_string": query.encode(),
         "headers": [(name.encode(), value.encode()) for name, value in headers.items()],
@@ -80,13 +82,15 @@ async def call(app, address, headers, body):
 @pytest.fixture
 def ask(local, ids, monkeypatch):
     monkeypatch.setenv("HAR_STUDIO_DATABASE_URL", local.database.url)
-    app = AuthMiddleware(Starlette(routes=[*editor_routes(""), *download_routes("")]), Site(True))
+    routes = [*editor_routes(""), *download_routes(""), *upload_routes("")]
+    app = AuthMiddleware(Starlette(routes=routes), Site(True))
 
-    def ask(account, address, body=None, length=None):
+    def ask(account, address, body=None, length=None, **more):
         with local.writing() as session:
             token = issue_token(session, ids.accounts[account], "password")
         headers = {"host": HOST, "origin": f"http://{HOST}", "x-har-studio": "1"}
         headers |= {"content-length": str(length)} if length else {}
+        headers |= {name.replace("_", "-"): value for name, value in more.items()}
         return asyncio.run(call(app, address, headers | {"cookie": f"{COOKIE}={token}"}, body))
 
     return ask
@@ -146,6 +150,8 @@ def test_the_cohorts_table_holds_a_clinicians_own_patients(ask, ids):
         ("clinician-1", "/editor/recordings/{own}/sync", 3 * 10**6, "may not edit labels"),
         ("annotator-1", "/editor/recordings/{own}/sync", 10**8, "over 64 MB"),
         ("clinician-1", "/_stcore/upload_file/session/file", 10, "may not upload"),
+        ("clinician-1", "/uploads/files", 10, "may not upload"),
+        ("annotator-1", "/uploads/files", 10**7, "too large"),
         ("clinician-1", "/sign-in", 10**6, "too large"),
     ],
 )
@@ -171,3 +177,22 @@ def test_validation_stops_at_the_first_bad_edit_and_its_first_bad_item(field):
     with pytest.raises(ValidationError) as refusal:
         TypeAdapter(Items[Edit]).validate_json(json.dumps([edit] * 100), strict=True)
     assert refusal.value.error_count() == 1
+
+
+def test_a_piece_is_read_only_from_its_files_owner_at_its_offset(ask):
+    (file,) = json.loads(ask("annotator-1", "/uploads/files", [["a.csv", 8, 0]]).text)
+    address = f"PATCH /uploads/files/{file['id']}"
+    for account, length, headers, status in (
+        ("clinician-1", 4, {}, 403),
+        ("administrator-1", 4, {}, 404),
+        ("annotator-1", 4, {"origin": "http://elsewhere.test"}, 403),
+        ("annotator-1", 4, {"upload_offset": "4"}, 409),
+        ("annotator-1", 4, {"upload_offset": "-1"}, 400),
+        ("annotator-1", 9, {}, 400),
+    ):
+        answer = ask(account, address, b"time", length, **{"upload_offset": "0"} | headers)
+        assert (answer.status, answer.body_was_read) == (status, False)
+    assert ask("annotator-1", address, b"time", 4, upload_offset="0").status == 200
+    listed = json.loads(ask("annotator-1", "/uploads/files").text)
+    assert [each["received"] for each in listed] == [4]
+    assert json.loads(ask("administrator-1", "/uploads/files").text) == []

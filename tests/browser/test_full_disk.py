@@ -41,4 +41,4 @@ def test_a_full_disk_is_explained_and_the_edit_is_saved_later(page, server, tmp_
     limit_files_to(4000)
     file = write_csv(tmp_path / "walk.csv", simulate([("walking", 20)]))
     page.locator("input[type=file]").first.set_input_files(file)
-    expect(page.get_by_text("disk for temporary files is full")).to_be_visible()
+    expect(page.get_by_text("is full")).to_be_visible()

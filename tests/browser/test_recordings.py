@@ -31,7 +31,8 @@ def test_refused_file_then_edit_search_and_delete(page, server, tmp_path):
     expect(page.get_by_text("1 of 2 ready")).to_be_visible()
     button(page, "Store and analyse").click()
     expect(page.get_by_text("_walk_ is stored.")).to_be_visible()
-    settle(page)
+    page.locator("input[type=file]").first.set_input_files(good)
+    expect(page.get_by_text("These samples are stored already")).to_be_visible()
     button(page, "Store and analyse").click()
     expect(page.get_by_text("_walk_ was already stored.")).to_be_visible()
 

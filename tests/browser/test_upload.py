@@ -70,7 +70,7 @@ def test_files_are_joined_questioned_split_and_stored(page, server, tmp_path):
     assert stored == {"walk": "P-01", "dates": "P-01", "two (3)": "S3", "two (4)": "S4"}
 
     # Titles that tell nothing: choose columns, give the rate, and carry both to other files.
-    page.goto(f"{server.url}/upload")
+    button(card(page, "a.cwa"), "Remove").click()
     offer(page, {"one.csv": table("Fore Side Top", 5)})
     for axis, title in zip("xyz", ("Fore", "Side", "Top"), strict=True):
         choose(page, f"Acceleration {axis}", title)
@@ -95,7 +95,8 @@ def test_files_are_joined_questioned_split_and_stored(page, server, tmp_path):
     saved = ReadOptions(rate_hz=25, columns="ax=Fore,ay=Side,az=Top")
     assert list_presets(studio) == {"Logger": saved}
 
-    page.goto(f"{server.url}/upload")
+    button(page, "Remove all").click()
+    expect(page.get_by_role("heading", name=".csv")).to_have_count(0)
     offer(page, {"later.csv": table("Top Fore Side", 7)})
     expect(button(page, "Use these columns")).to_be_visible()
     page.get_by_text("Reading options", exact=True).click()

@@ -37,6 +37,7 @@ from har_studio.services.team.adjudication import combine
 from har_studio.services.team.assignments import assign
 from har_studio.services.team.submissions import approve, return_submission, submit
 from tests.support.labelling import confirm, mark, relabel
+from tests.support.uploads import ask_for, send
 
 FORMATS = Path(__file__).parents[1] / "storage" / "formats"
 PASSWORD = "only for the tests"
@@ -88,6 +89,8 @@ def fill_database(studio, text="simulated-{}".format, account="simulated-{}".for
     return_submission(reviewer, submit(annotator, 1), text("returned1"))
     submit(reviewer, 1)
     combine(reviewer, 2, annotator.user_id, reviewer.user_id)
+    unfinished = send(annotator, text("file2"), b"time,ax,ay,az\n", until=4)
+    ask_for(annotator, unfinished, text("code2"))
     patient_overviews(studio)
     patient_visits(studio, list_patients(studio), unnamed=False)
 

@@ -1,7 +1,9 @@
 import shutil
+from functools import partial
 
 import pytest
 
+from har_engine.reading.first_part import read_first_part
 from har_engine.simulation import simulate
 from har_studio.cli import main
 from har_studio.core.home import DATABASE_FILE
@@ -11,7 +13,9 @@ from har_studio.services.jobs.runner import stop_workers
 from har_studio.services.maintenance.postgresql_move import move_to_postgresql
 from har_studio.services.recordings.importing import import_recording
 from har_studio.services.recordings.recordings import get_recording
+from har_studio.services.uploads import parts, previews
 from tests.support.full_database import unpack_full_database
+from tests.support.uploads import FIRST_BYTES
 
 
 @pytest.fixture
@@ -117,3 +121,11 @@ def count(studio):
             return session.connection().exec_driver_sql(f"SELECT count(*) FROM {table}").scalar()
 
     return count
+
+
+@pytest.fixture
+def small_first_part(monkeypatch):
+    """Treat a file of 70 kB as a large one, of which only the start is previewed."""
+    for name in ("SMALL_BYTES", "START_BYTES"):
+        monkeypatch.setattr(parts, name, FIRST_BYTES)
+    monkeypatch.setattr(previews, "read_first_part", partial(read_first_part, limit=FIRST_BYTES))

@@ -1,16 +1,17 @@
 """The Upload page's questions, and what it says of the files that it was given."""
 
-from io import BytesIO
-
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from har_engine.simulation import simulate
 from har_studio.services.annotation.labelling import reference_labels
+from har_studio.services.jobs.control import finish_job
 from har_studio.services.recordings.recordings import list_recordings
-from har_studio.ui.upload.groups import group_uploads
+from har_studio.services.uploads.grouping import group_uploads
+from har_studio.services.uploads.waiting import list_waiting
 from tests.conftest import ROOT
 from tests.support.browser.harness import write_csv
+from tests.support.uploads import long_table, send
 
 LABELS = b"start_s,end_s,label\n0,30,running\n"
 
@@ -20,14 +21,16 @@ def table(columns="ax,ay,az", first_s=0, rows=600):
     return f"time,{columns}\n{''.join(lines)}".strip().encode()
 
 
-def grouped(*files):
-    uploads = [BytesIO(content) for _, content in files]
-    for at, upload in enumerate(uploads):
-        upload.name, upload.file_id = files[at][0], at
-    return [
-        [file.file_id for file in filter(None, (*group.files, group.label_file))]
-        for group in group_uploads(uploads)
-    ]
+@pytest.fixture
+def grouped(studio):
+    def grouped(*files):
+        sent = [send(studio, *file) for file in files]
+        return [
+            [sent.index(file) for file in filter(None, (*group.files, group.label_file))]
+            for group in group_uploads(sent)
+        ]
+
+    return grouped
 
 
 @pytest.fixture
@@ -39,8 +42,8 @@ def upload(studio, visit, tmp_path, monkeypatch):
 
     def upload(code, others=()):
         page = AppTest.from_file(ROOT / "pages" / "upload.py", default_timeout=90).run()
-        files = {"walk.csv": walk, **dict(others)}
-        page.file_uploader[0].set_value([(*file, "text/csv") for file in files.items()])
+        for file in {"walk.csv": walk, **dict(others)}.items():
+            send(studio, *file)
         page.text_input(key="patient").set_value(code)
         page.button_group[0].set_value("other")
         assert not page.run().exception
@@ -49,8 +52,8 @@ def upload(studio, visit, tmp_path, monkeypatch):
     return upload
 
 
-def press_store(page):
-    next(one for one in page.button if one.label == "Store and analyse").click().run()
+def press_store(page, label="Store and analyse"):
+    next(one for one in page.button if one.label == label).click().run()
     assert not page.exception
     return " ".join(one.value for one in (*page.success, *page.info, *page.warning)).replace(
         "\\", ""
@@ -83,7 +86,7 @@ def test_a_code_in_another_case_and_a_new_start_are_asked_about(studio, store, u
     assert (stored.patient_code, stored.start_time.isoformat()) == ("PH-1", "2025-03-14T09:30:00")
 
 
-def test_loose_files_are_joined_only_if_their_times_overlap():
+def test_loose_files_are_joined_only_if_their_times_overlap(grouped):
     def acc(first_s, rows=600):
         return "acc.csv", table("ax,ay,az", first_s, rows)
 
@@ -111,7 +114,7 @@ def test_loose_files_are_joined_only_if_their_times_overlap():
         ("a/p1.csv b/p1.csv", [[0], [1]]),
     ],
 )
-def test_a_label_file_goes_to_the_one_recording_that_its_name_means(names, expected):
+def test_a_label_file_goes_to_the_one_recording_that_its_name_means(grouped, names, expected):
     labelled = table("x,y,z,label").replace(b",1\n", b",1,lying\n")
     files = [(n, LABELS if "label" in n or "segments" in n else labelled) for n in names.split()]
     assert grouped(*files) == expected
@@ -131,7 +134,8 @@ def test_a_placement_is_suggested_and_a_wrong_one_is_stored_with_a_warning(
     assert page.button_group[0].value is None
 
     page.button_group[0].set_value("wrist").run()
-    assert "lower back, not on the wrist" in press_store(page)
+    assert "lower back, not on the wrist" in page.warning[0].value
+    press_store(page)
     assert {each.placement for each in list_recordings(studio)} == {"wrist"}
 
 
@@ -144,3 +148,41 @@ def test_a_signal_without_gravity_is_warned_of_where_the_model_needs_it(upload):
         return any("give no labels" in each.value for each in page.warning)
 
     assert [is_warned(name) for name in ("wrist", "waist", "chest")] == [True, False, False]
+
+
+def test_a_file_from_earlier_is_not_stored_with_new_ones_unless_it_is_ticked(studio, upload):
+    send(studio, "yesterday.csv", table())
+    page = upload("P-1")
+    assert "yesterday.csv was not stored. It was uploaded earlier" in press_store(page)
+    assert [each.name for each in list_recordings(studio)] == ["walk"]
+
+
+def test_a_card_that_was_not_on_the_page_is_not_stored(studio, upload):
+    page = upload("P-1")
+    send(studio, "late.csv", table())
+    assert "late was not stored. Its card has only just appeared" in press_store(page)
+    assert [each.name for each in list_recordings(studio)] == ["walk"]
+
+
+@pytest.mark.usefixtures("small_first_part")
+def test_a_late_second_device_is_asked_about_later_without_another_upload(studio, upload):
+    def after_the_job(page):
+        finish_job(studio, list_waiting(studio).uploads[0].job_id)
+        assert not page.run().exception
+        return page
+
+    page = upload("P-1", {"walk.csv": long_table(device="B")})
+    assert any("shows only the start" in each.value for each in page.caption)
+    press_store(page)
+    page = after_the_job(AppTest.from_file(ROOT / "pages" / "upload.py", default_timeout=90))
+    assert "The whole file raises a question" in page.warning[0].value
+    assert list_recordings(studio) == []
+
+    page.toggle[0].set_value(True).run()
+    after_the_job(page)
+    next(one for one in page.text_input if one.label == "Patient for B").set_value("P-2")
+    page.button_group[0].set_value("other").run()
+    press_store(page, "Store it")
+    assert "parts were left out" in after_the_job(page).warning[0].value
+    (stored,) = list_recordings(studio)
+    assert (stored.name, stored.patient_code, stored.duration_ms) == ("walk (B)", "P-2", 10_000)

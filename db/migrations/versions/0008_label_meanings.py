@@ -28,6 +28,7 @@ _KEYS = "bcdhjkl"
 def upgrade() -> None:
     _add_definitions()
     _add_links()
+    _add_uploads()
     _mark_starters()
     _give_pseudonyms()
     _order_jobs()
@@ -160,6 +161,44 @@ def _add_links() -> None:
         op.add_column(table, column)
     op.create_index("ix_recordings_link", "recordings", ["link"])
     op.create_index("ix_submissions_batch", "submissions", ["batch"])
+
+
+def _add_uploads() -> None:
+    def user_id() -> sa.Column[int]:
+        owner = sa.ForeignKey("users.id", ondelete="CASCADE")
+        return sa.Column("user_id", sa.Integer(), owner, nullable=False, index=True)
+
+    op.create_table(
+        "uploads",
+        sa.Column("id", sa.Integer(), primary_key=True),
+        user_id(),
+        sa.Column("format_name", sa.Text(), nullable=False),
+        sa.Column("job_id", sa.Integer(), sa.ForeignKey("jobs.id", ondelete="SET NULL")),
+        sa.Column("patients", sa.JSON(), nullable=False),
+        sa.Column("held_because", sa.Text()),
+        sa.Column("results", sa.JSON(), nullable=False),
+        sa.Column("staged_id", sa.Integer()),
+        sa.Column("written_at", sa.DateTime(), nullable=False),
+        sa.Column("to_preview", sa.JSON(), nullable=False),
+        sa.Column("request", sa.LargeBinary()),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "upload_files",
+        sa.Column("id", sa.Integer(), primary_key=True),
+        sa.Column("uid", sa.Text(), nullable=False),
+        user_id(),
+        sa.Column("upload_id", sa.Integer(), sa.ForeignKey("uploads.id", ondelete="SET NULL")),
+        sa.Column("is_label_file", sa.Boolean(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        *(
+            sa.Column(name, sa.BigInteger(), nullable=False)
+            for name in ("size", "received", "checksum", "end_checksum")
+        ),
+        sa.Column("removed_by", sa.Text()),
+        sa.Column("written_at", sa.DateTime(), nullable=False),
+        sqlite_autoincrement=True,
+    )
 
 
 def _mark_starters() -> None:

@@ -15,6 +15,8 @@ from har_engine.utils.chunked import AnyArray, blocks, collected, distinct, mapp
 ASK = "?"
 #: The code of the warning that only the usual device was read.
 OTHER_DEVICES = "other_devices"
+#: The code of the remark that lists the devices or subjects, of which the chosen one was read.
+CHOSEN_DEVICE = "chosen_device"
 
 
 @dataclass
@@ -32,7 +34,7 @@ class PartChoice:
         found = f"{holder} {len(names)} {what}: {quoted(', '.join(names))}."
         if unused:
             name = max(unused, key=len)
-            notes.say(f"{found} Only {quoted(name)} was read, as given.")
+            notes.say(f"{found} Only {quoted(name)} was read, as given.", code=CHOSEN_DEVICE)
             self.settled.append(name)
             return name
         if usual in names and not self.given:

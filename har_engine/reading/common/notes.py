@@ -29,9 +29,9 @@ class Notes:
         """Return a view that adds to the same lists, about one file."""
         return replace(self, file=file)
 
-    def say(self, text: str, advice: Advice | None = None) -> None:
+    def say(self, text: str, advice: Advice | None = None, code: str = "understood") -> None:
         """Record how something was read, where that is no cause for concern."""
-        self._add(self.understood, "understood", text, advice)
+        self._add(self.understood, code, text, advice)
 
     def warn(
         self, code: str, text: str, advice: Advice | None = None, at_s: float | None = None

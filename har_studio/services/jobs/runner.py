@@ -14,6 +14,7 @@ from har_studio.services.jobs.pool import WorkerPool
 from har_studio.services.jobs.scheduling import Interrupt, next_step
 from har_studio.services.samples.movement import queue_outdated
 from har_studio.services.samples.staging import sweep
+from har_studio.services.uploads.cleanup import sweep_uploads
 
 _POLL_S = 0.25
 _SWEEP_EVERY_S = 60
@@ -67,6 +68,7 @@ class _Runner(threading.Thread):
                     self._pool.rest(keep_ready=False)
                 if time.monotonic() >= next_sweep:
                     next_sweep = time.monotonic() + _SWEEP_EVERY_S
+                    sweep_uploads(self._studio)
                     sweep(self._studio)
             except StorageError as error:
                 _log.warning("Jobs are waiting. %s", error)

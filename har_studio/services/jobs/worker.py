@@ -15,6 +15,7 @@ _WORK = {
     "analysis": "har_studio.services.jobs.analyse:analyse_recording",
     "combining": "har_studio.services.jobs.combine:combine_recordings",
     "measuring": "har_studio.services.jobs.measure:measure_recording",
+    "upload": "har_studio.services.jobs.store_upload:store_upload",
     "training": "har_studio.services.jobs.train:train_model",
     "adaptation": "har_studio.services.jobs.adapt:adapt_model",
 }

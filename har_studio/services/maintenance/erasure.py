@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from db.files import rewrite_database
 from db.models import AuditRow, JobRow, ModelRow, OwnModelRow, PatientRow, RecordingRow
 from db.pseudonyms import patient_codes
+from har_engine.utils.formatting import counted
 from har_studio.core import audit
 from har_studio.core.access import Action
 from har_studio.core.caches import ERASED, WIPED, clear_patient_caches
@@ -19,6 +20,11 @@ from har_studio.services.maintenance import data_lineage
 from har_studio.services.maintenance.data_lineage import TrainedModel
 from har_studio.services.patients.patients import visible_patient
 from har_studio.services.samples.staging import sweep
+from har_studio.services.uploads.cleanup import (
+    erase_uploads,
+    files_that_may_hold,
+    remove_stray_parts,
+)
 
 LEFT_IN_POSTGRESQL = (
     "PostgreSQL deletes rows without overwriting them. Their bytes can stay in its files until its "
@@ -34,6 +40,8 @@ class Erasure:
     models: list[TrainedModel]
     backups: list[str]
     in_sqlite: bool
+    #: How many uploaded files that are not stored yet may be theirs.
+    uploads: int = 0
 
     def remains(self, *, with_ids: bool = False) -> list[tuple[str, list[str]]]:
         """Return sentences on what remains, each with the items that it introduces."""
@@ -51,6 +59,12 @@ class Erasure:
             said.append((warning, kept))
         if not self.models:
             said.append(("No model was trained on them.", []))
+        if self.uploads:
+            waiting = (
+                f"Uploads that are not stored yet go too ({counted(self.uploads, 'file')}), "
+                "because they are theirs or have no patient yet. Whoever sent them is told."
+            )
+            said.append((waiting, []))
         if self.backups:
             said.append(("These backups may still hold them:", self.backups))
         elif self.in_sqlite:
@@ -73,6 +87,7 @@ def erase_patient(studio: Studio, patient: int | str) -> Erasure:
         own = select(RecordingRow.id).filter_by(patient_id=row.id)
         _remove_from_jobs(session, row.pseudonym, set(session.scalars(own)))
         _remove_from_models(session, row, plan.models)
+        erase_uploads(session, row)
         hidden = {"state": "discarded", "patient_id": None, "fingerprint": None}
         session.execute(update(RecordingRow).filter_by(patient_id=row.id).values(hidden))
         audit.record(session, ERASED, row.id, detail=f"recordings: {plan.recordings}")
@@ -92,6 +107,7 @@ def compact(studio: Studio) -> None:
     with studio.reading(Action.ERASE) as session:
         erased = unfinished_erasures(session)
     clear_patient_caches()
+    remove_stray_parts(studio)
     sweep(studio)
     with studio.writing() as session:
         deleted = ~exists().where(OwnModelRow.model_id == ModelRow.id), ~ModelRow.starter
@@ -118,6 +134,7 @@ def _plan(studio: Studio, session: Session, row: PatientRow) -> Erasure:
         data_lineage.models_trained_on(session, row),
         data_lineage.backups_holding(session, studio.database.file, row.id),
         studio.database.is_sqlite,
+        files_that_may_hold(session, row),
     )
 
 

@@ -31,17 +31,8 @@ class Copy:
     other_start: bool
 
 
-def find_copy(
-    studio: Studio,
-    recording: Recording,
-    patient_code: str | None,
-    compared: dict[int, bool] | None = None,
-) -> Copy | None:
-    """Return a stored copy, by preference one with the same start, and then the patient's own.
-
-    `compared` remembers by id which recordings have these samples, for a caller who asks again.
-    """
-    compared = {} if compared is None else compared
+def find_copy(studio: Studio, recording: Recording, patient_code: str | None) -> Copy | None:
+    """Return a stored copy, by preference one with the same start, and then the patient's own."""
     alike = (
         select(RecordingRow, PatientRow)
         .join_from(RecordingRow, PatientRow)
@@ -58,11 +49,17 @@ def find_copy(
             for row, patient in session.execute(query)
         ]
     for copy in sorted(candidates, key=lambda copy: copy.other_start):
-        if copy.id not in compared:
-            compared[copy.id] = _same_samples(StoredSource(studio, copy.id), recording)
-        if compared[copy.id]:
+        if _same_samples(StoredSource(studio, copy.id), recording):
             return copy
     return None
+
+
+def get_copy(studio: Studio, recording_id: int, start: datetime | None) -> Copy | None:
+    """Describe a copy that `find_copy` gave earlier, unless it has been deleted since."""
+    stored = select(RecordingRow, PatientRow).join_from(RecordingRow, PatientRow)
+    with studio.reading(Action.UPLOAD) as session:
+        found = session.execute(stored.where(RecordingRow.id == recording_id)).first()
+        return _describe(found[0], found[1], start) if found else None
 
 
 def has_other_start(row: RecordingRow, zone_name: str | None, start: datetime | None) -> bool:

@@ -60,6 +60,16 @@ class Again:
     replace_labels: bool | None = None
 
 
+class ImportObserver:
+    """Is told of an import's steps inside their transactions. By raising, it undoes the step."""
+
+    def staged(self, session: Session, recording_id: int) -> None:
+        """The hidden recording was added, and its samples are about to be written."""
+
+    def stored(self, session: Session, imported: Imported) -> None:
+        """The recording becomes visible, or was found to be stored already."""
+
+
 @dataclass(frozen=True)
 class _Request:
     fingerprint: str
@@ -92,6 +102,7 @@ def import_recording(
     study: StudyDetails = NO_DETAILS,
     tiers: Mapping[str, Track] | None = None,
     methods: Methods | None = None,
+    observer: ImportObserver | None = None,
 ) -> Imported:
     """Store a recording and queue its analysis. A duplicate returns the stored one's id.
 
@@ -112,7 +123,7 @@ def import_recording(
         patients.clean_code(patient_code, simulated=simulated),
         clean_placement(placement),
         zone_name,
-        supplied_labels(recording, labels),
+        supplied_labels(duration_ms(recording), recording.labels, labels),
         dataset,
         start.replace(tzinfo=start.tzinfo or zone) if start else None,
         again or Again(),
@@ -134,25 +145,31 @@ def import_recording(
     )
     set_start(staged, request.start)
     sweep(studio)
+    observer = observer or ImportObserver()
     with studio.writing() as session:
         if duplicate := _as_duplicate(session, request):
+            observer.stored(session, duplicate)
             return duplicate
         session.add(staged)
+        session.flush()
+        observer.staged(session, staged.id)
     try:
         write_samples(studio, staged.id, recording, trend, progress or (lambda _: None))
         with studio.writing(Action.UPLOAD) as session:
             # Another import may have stored the same file in the meantime.
-            return _as_duplicate(session, request) or _publish(session, staged.id, request)
+            imported = _as_duplicate(session, request) or _publish(session, staged.id, request)
+            observer.stored(session, imported)
+            return imported
     finally:
         with suppress(InputError, DBAPIError):  # If this fails, the next sweep removes it.
             purge(studio, staged.id)
 
 
-def supplied_labels(recording: Recording, given: Track | None) -> Track:
+def supplied_labels(length_ms: int, own: Track | None, given: Track | None) -> Track:
     """Return the labels that an import brings: those given, over the recording's own."""
     labels = Track.of()
-    for track in filter(None, (recording.labels, given)):
-        inside = track.clip(0, duration_ms(recording))
+    for track in filter(None, (own, given)):
+        inside = track.clip(0, length_ms)
         if len(inside) == 0:
             raise InputError(
                 "None of the labels lies within the recording.",

@@ -3,7 +3,6 @@
 from functools import partial
 
 import streamlit as st
-from streamlit.typing import UploadedFile
 
 from har_engine.exchange import LabelFile, Labels
 from har_engine.exchange.layer_choice import LayerChoice, known_tiers
@@ -19,7 +18,7 @@ from har_studio.services.labels.tier_catalogue import get_tier_set
 from har_studio.ui.common.messages import show_warnings
 from har_studio.ui.common.option_wording import CONTROLS, LABEL_TITLES
 from har_studio.ui.common.text import plain
-from har_studio.ui.files.read_once import Memo, read_once
+from har_studio.ui.files.read_once import GivenFile, Memo, read_once
 
 LABEL_FILE_HELP = (
     "A CSV file with `start_s,end_s,label` or `time,label`, or a file from Label Studio, ELAN, "
@@ -33,7 +32,7 @@ _NAMES_WITHOUT_SCROLLING = 4
 def choose_spans(
     studio: Studio,
     memo: Memo,
-    file: UploadedFile,
+    file: GivenFile,
     recording: RecordingFacts,
     encoding: str | None,
 ) -> FileSpans | None:
@@ -43,13 +42,13 @@ def choose_spans(
         value=None,
         step=0.1,
         format="%g",
-        key=f"offset-{file.file_id}",
+        key=offset_key(file),
         placeholder="Found from the file",
         help="Seconds to add to the file's times, in place of any offset that is found. If a video "
         "began 12 s before the recording, enter -12.",
     )
     read = partial(recording.read_labels, encoding=encoding, offset_s=offset_s)
-    found = read_once(memo, "labels", [file], (recording, encoding, offset_s), read)
+    found = read_once(memo, "labels", file, (recording, encoding, offset_s), read)
     known = get_tier_set(studio)
     choice = _choose_layers(found, known, file.file_id)
     layers = {
@@ -70,6 +69,10 @@ def choose_spans(
     if choice.activity is not None:
         activity = label_import.persons_spans(layers[choice.activity], vouch=vouch)
     return FileSpans(activity, {name: track for name, track in tiers.items() if len(track)})
+
+
+def offset_key(file: GivenFile) -> str:
+    return f"offset-{file.file_id}"
 
 
 def _choose_layers(found: LabelFile, known: TierSet, key: str) -> LayerChoice:

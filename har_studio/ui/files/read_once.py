@@ -1,62 +1,69 @@
 """Reading uploaded files once, however often the page is drawn."""
 
-import os
-import re
 import tempfile
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from pathlib import Path, PurePosixPath
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
 
 import streamlit as st
-from streamlit.typing import UploadedFile
 
 from har_engine.errors import InputError
-from har_studio.core.disk import TEMPORARY_DISK, storage_faults
-from har_studio.core.text import WINDOWS_DEVICE
+from har_studio.core.disk import TEMPORARY_DISK, StorageError, storage_faults
+from har_studio.core.text import safe_file_name
+
+#: The limits of files that Streamlit holds in memory. Recordings are sent to disk instead.
+MAX_LABEL_FILE_MB, MAX_DIARY_MB, MAX_DATA_SET_MB = 200, 20, 500
 
 _T = TypeVar("_T")
-_MAX_NAME_BYTES = 150
-# No more is replaced than this system forbids, because messages quote the name.
-_FORBIDDEN = re.compile(r'[<>:"\\|?*\x00-\x1f]' if os.name == "nt" else r"[\x00-\x1f]")
 Memo = dict[str, tuple[Hashable, Any]]
 
 
-def safe_name(file: UploadedFile) -> str:
-    """Return the upload's name made safe as a path. Readers take the sensor from it."""
-    name = _FORBIDDEN.sub("_", PurePosixPath(file.name).name)
-    name = name.encode()[-_MAX_NAME_BYTES:].decode(errors="ignore").strip(". ") or "file"
-    return f"_{name}" if WINDOWS_DEVICE.match(name) else name
+class GivenFile(Protocol):
+    """A file from `st.file_uploader`, or one that was dropped on the Upload page."""
+
+    @property
+    def file_id(self) -> str: ...
+
+    @property
+    def name(self) -> str: ...
+
+    def getvalue(self) -> bytes: ...
 
 
 @contextmanager
-def on_disk(*files: UploadedFile) -> Iterator[Path]:
-    """Write uploads to a temporary file, or folder if several. Their safe names must differ."""
+def on_disk(file: GivenFile) -> Iterator[Path]:
     with storage_faults(TEMPORARY_DISK), tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch, "the upload")
-        folder.mkdir()
-        for file in files:
-            # `getbuffer` would make the upload copy its bytes, and keep the copy.
-            (folder / safe_name(file)).write_bytes(file.getvalue())
-        yield folder if len(files) > 1 else folder / safe_name(files[0])
+        path = Path(scratch, safe_file_name(file.name))
+        # `getbuffer` would make the upload copy its bytes, and keep the copy.
+        path.write_bytes(file.getvalue())
+        yield path
 
 
 def read_once(
-    memo: Memo,
-    role: str,
-    files: Sequence[UploadedFile],
-    options: Hashable,
-    read: Callable[[Path], _T],
+    memo: Memo, role: str, file: GivenFile, options: Hashable, read: Callable[[Path], _T]
 ) -> _T:
-    """Read again only when the files or the options have changed. A refusal is remembered too."""
-    version = (tuple(file.file_id for file in files), options)
+    """Read again only when the file or the options have changed."""
+
+    def from_disk() -> _T:
+        with on_disk(file) as path:
+            return read(path)
+
+    return remembered(memo, role, (file.file_id, options), from_disk)
+
+
+def remembered(memo: Memo, role: str, version: Hashable, read: Callable[[], _T]) -> _T:
+    """Call `read` only when `version` has changed. A refusal is remembered too."""
     if role not in memo or memo[role][0] != version:
-        with st.spinner("Reading the file", show_time=True), on_disk(*files) as path:
+        with st.spinner("Reading the file", show_time=True):
             try:
-                memo[role] = (version, read(path))
+                memo[role] = (version, read())
+            except StorageError:
+                raise
             except InputError as error:
+                error.__cause__ = error.__context__ = None  # Their frames hold the samples.
                 memo[role] = (version, error)
     result: _T | InputError = memo[role][1]
     if isinstance(result, InputError):
-        raise result
+        raise result.with_traceback(None)
     return result

@@ -38,7 +38,7 @@ CHOICES = {
     "encoding": {name: f"{page.title} ({name})" for name, page in CODE_PAGES.items()},
 }
 _EXAMPLES = {"columns": "time,ax,ay,az", "start": "2025-03-14 09:30", "part": "thigh, or 12"}
-_TO_OPEN = "options-to-open"
+_TO_OPEN, _IS_ASKED = "options-to-open", "options-asked-to-open"
 _FIELDS = tuple(field.name for field in fields(ReadOptions))
 
 
@@ -85,11 +85,12 @@ def open_options(key: str, reason: str) -> None:
     if st.session_state.get(f"opened-for-{key}") != reason:
         st.session_state[f"opened-for-{key}"] = reason
         st.session_state.setdefault(_TO_OPEN, set()).add(key)
+        st.session_state[_IS_ASKED] = True
 
 
-def redraw_opened(keys: Sequence[str]) -> None:
+def redraw_opened() -> None:
     """Rerun if options must unfold. Call it last: a rerun forgets widgets not yet drawn."""
-    if st.session_state.get(_TO_OPEN, set()) & set(keys):
+    if st.session_state.pop(_IS_ASKED, False):
         st.rerun()
 
 

@@ -13,7 +13,7 @@ from har_studio.services.recordings.recordings import get_recording
 from har_studio.ui.common import frame
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.text import plain
-from har_studio.ui.files.read_once import on_disk
+from har_studio.ui.files.read_once import MAX_DATA_SET_MB, on_disk
 from har_studio.ui.models.cards import model_title
 from har_studio.ui.models.steps import finish_step, step_key
 
@@ -46,7 +46,11 @@ def _model_form(studio: Studio) -> None:
 
 def _dataset_form(studio: Studio) -> None:
     st.subheader("A public data set", anchor=False)
-    file = st.file_uploader("The published zip of HAPT or MotionSense", key=step_key("data-file"))
+    file = st.file_uploader(
+        "The published zip of HAPT or MotionSense",
+        key=step_key("data-file"),
+        max_upload_size=MAX_DATA_SET_MB,
+    )
     clicked = st.button("Import the recordings", type="primary", disabled=file is None)
     slot = st.empty()
     lines = (

@@ -22,7 +22,7 @@ from har_studio.ui.common.messages import (
 )
 from har_studio.ui.common.option_wording import CONTROLS, DIARY_TITLES
 from har_studio.ui.common.text import plain
-from har_studio.ui.files.read_once import read_once
+from har_studio.ui.files.read_once import MAX_DIARY_MB, read_once
 from har_studio.ui.files.reading_options import option_widget
 
 _HELP = (
@@ -43,7 +43,7 @@ def diary_button(studio: Studio, found: PatientSummary) -> None:
 
 @st.dialog("Import a sleep diary", width="medium")
 def _dialog(studio: Studio, patient_id: int) -> None:
-    file = st.file_uploader("Diary")
+    file = st.file_uploader("Diary", max_upload_size=MAX_DIARY_MB)
     if file is None:
         st.caption(_HELP)
         if st.button("Remove the imported nights", type="tertiary", icon=":material/undo:"):
@@ -77,7 +77,7 @@ def _dialog(studio: Studio, patient_id: int) -> None:
     read = partial(read_diary, dated_by=dated_by, date_order=order, encoding=encoding)
     options, memo = DiaryOptions(patient_id, zone, first_night), state.setdefault("diary", {})
     try:
-        diary = read_once(memo, "diary", [file], (dated_by, order, encoding), read)
+        diary = read_once(memo, "diary", file, (dated_by, order, encoding), read)
         plan = preview_diary(studio, diary, options)
     except InputError as error:
         show_refusal(error)

@@ -26,6 +26,7 @@ from har_studio.ui.files.label_choices import (
     choose_replacing,
     choose_spans,
 )
+from har_studio.ui.files.read_once import MAX_LABEL_FILE_MB
 from har_studio.ui.files.reading_options import option_widget
 from har_studio.ui.review.method_export import method_downloads
 from har_studio.ui.review.saving import edits_are_saved
@@ -77,7 +78,7 @@ def _export_dialog(info: RecordingInfo, view: str, key: str, methods: list[str])
 
 @st.dialog("Import labels", width="medium")
 def _import_dialog(studio: Studio, info: RecordingInfo) -> None:
-    file = st.file_uploader("Label file")
+    file = st.file_uploader("Label file", max_upload_size=MAX_LABEL_FILE_MB)
     if file is None:
         st.caption(LABEL_FILE_HELP)
         return

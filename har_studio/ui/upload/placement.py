@@ -12,7 +12,7 @@ from har_studio.core.studio import Studio
 from har_studio.services.models.catalogue import list_models
 from har_studio.ui.common.messages import show_warnings
 from har_studio.ui.common.text import plain
-from har_studio.ui.upload.cards import Upload
+from har_studio.ui.upload.entries import Ready
 
 _MOST_NAMED = 3
 _TOO_LITTLE = (
@@ -20,27 +20,31 @@ _TOO_LITTLE = (
     "gravity at 12.5 Hz or more."
 )
 _UNCLEAR = "The signal cannot tell where it was worn: its walking is not typical of any one place."
+_NOT_YET = (
+    "The start of the file cannot tell where it was worn. All of it is checked as it is stored."
+)
 _NO_LABELS = (
     "The model for this placement needs gravity in the signal, so it will give no labels. Export "
     "the total acceleration, or label the recording by hand."
 )
 
 
-def advise_on_placement(
-    studio: Studio, uploads: Sequence[Upload], chosen: Placement | None
-) -> None:
+def advise_on_placement(studio: Studio, uploads: Sequence[Ready], chosen: Placement | None) -> None:
     """Suggest a placement where none is chosen, and warn of a chosen one that looks wrong."""
     hints, warnings = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
     for upload in uploads:
-        evidence, placement = upload.evidence, upload.placement or chosen
+        if (seen := upload.seen) is None:
+            continue
+        evidence, placement = seen.evidence, upload.placement or chosen
         if placement is None:
             hint = _UNCLEAR if evidence.probabilities else _TOO_LITTLE
+            hint = hint if seen.is_whole else _NOT_YET
             if region := evidence.suggestion:
                 hint = f"The walking looks like that of a device worn {region.worn}."
             hints[hint].append(upload.name)
         elif warning := evidence.warning(placement):
             warnings[warning].append(upload.name)
-        elif not upload.recording.has_gravity and _needs_gravity(studio, placement):
+        elif not seen.has_gravity and _needs_gravity(studio, placement):
             warnings[_NO_LABELS].append(upload.name)
 
     def about(text: str, names: list[str]) -> str:

@@ -1,100 +1,119 @@
 """What was understood of an uploaded recording, with a plot and its labels."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import replace
 from itertools import chain
-from pathlib import Path
+from typing import NamedTuple
 
 import streamlit as st
-from streamlit.typing import UploadedFile
 
 from har_engine.notices import Notice
-from har_engine.reading import ReadOptions, read_recording
-from har_engine.reading.common.notes import about_the_signal
-from har_engine.recording import Recording, duration_ms, unloaded
 from har_engine.segments import Track
-from har_engine.signal.pyramid import Envelope, envelope
 from har_engine.utils.formatting import duration_text
 from har_studio.charts.recording.stack import CHANNELS, stacked_figure
 from har_studio.charts.time_axis import TimeAxis
 from har_studio.core.studio import Studio
-from har_studio.services.annotation.label_import import NO_ORIGINS, renamed, used_names
-from har_studio.services.annotation.label_options import RecordingFacts
+from har_studio.services.annotation.label_import import NO_ORIGINS, NameMap, renamed, used_names
 from har_studio.services.labels.catalogue import get_label_set, with_new_labels
+from har_studio.services.recordings.importing import supplied_labels
+from har_studio.services.uploads.plans import PlannedLabels
+from har_studio.services.uploads.previews import Preview
 from har_studio.ui.common import frame
 from har_studio.ui.common.messages import show_warnings
 from har_studio.ui.common.option_wording import on_a_card
 from har_studio.ui.common.text import plain, start_text
-from har_studio.ui.files.label_choices import LABEL_FILE_HELP, choose_names, choose_spans
-from har_studio.ui.files.read_once import Memo
+from har_studio.ui.files.label_choices import (
+    LABEL_FILE_HELP,
+    choose_names,
+    choose_spans,
+    offset_key,
+)
+from har_studio.ui.files.read_once import MAX_LABEL_FILE_MB, GivenFile, Memo
 
-_PREVIEW_POINTS = 700
+_COLUMN, _FILE = "Label column", "Label file"
 
 
-def read_signal(path: Path, options: ReadOptions) -> tuple[Recording, Envelope]:
-    recording = read_recording(path, options)
-    return recording, envelope(unloaded(recording, "acc"), _PREVIEW_POINTS)
+class ChosenLabels(NamedTuple):
+    """What the user made of the labels. `supplied` are the column's and the file's together."""
+
+    names: NameMap
+    supplied: Track
+    file: GivenFile | None
+    planned: PlannedLabels | None
 
 
 def show_preview(
     studio: Studio,
     key: str,
     memo: Memo,
-    recording: Recording,
-    outline: Envelope,
+    preview: Preview,
     encoding: str | None,
-    dropped: UploadedFile | None,
+    dropped: GivenFile | None,
     name: str,
-) -> tuple[Recording, Track | None, Mapping[str, Track]] | None:
-    """Draw the preview. Return the recording and its label file's activity and tiers.
+) -> ChosenLabels | None:
+    """Draw the preview, and return its labels, or None while a choice is open.
 
-    It is None while a choice is open. `dropped` is a label file that came with the recording.
+    `dropped` is a label file that came with the recording.
     """
-    length_ms, coverage = duration_ms(recording), recording.coverage["acc"]
+    reading, spans = preview.reading, None
     facts, chart = st.columns([2, 3], gap="medium")
     with facts:
-        sensors = ", ".join(CHANNELS[sensor][0].lower() for sensor in recording.streams)
-        st.markdown(
-            f"**{duration_text(length_ms / 1000)}** at **{coverage.rate_hz:.4g} Hz** · "
-            f"{coverage.rows:,} rows · {start_text(recording.start_time)}  \n{sensors.capitalize()}"
-        )
-        _show_understood(recording.understood)
-        show_warnings(*map(on_a_card, about_the_signal(recording.warnings)))
-        label_file = _label_file(key, dropped)
-        sources = {"Label column": recording.labels}
-        tiers: Mapping[str, Track] = {}
-        if label_file is not None:
-            about = RecordingFacts.of(recording, name)
-            if (spans := choose_spans(studio, memo, label_file, about, encoding)) is None:
+        _show_facts(preview)
+        _show_understood(reading.understood)
+        show_warnings(*map(on_a_card, reading.warnings))
+        sources = {_COLUMN: preview.labels}
+        if (file := _label_file(key, dropped)) is not None:
+            if (spans := choose_spans(studio, memo, file, reading.facts(name), encoding)) is None:
                 return None
-            tiers = spans.tiers
-            if spans.activity or not tiers:
-                sources["Label file"] = spans.activity
+            if spans.activity or not spans.tiers:
+                sources[_FILE] = spans.activity
         tracks = {source: track for source, track in sources.items() if track is not None}
         names = choose_names(studio, key, *tracks.values())
         tracks = {source: renamed(track, names) for source, track in tracks.items()}
         for source, track in tracks.items():
             covered = duration_text(track.duration_ms.sum() / 1000)
-            st.caption(f"The {source.lower()} gives reference labels for {covered}.")
+            so_far = " of this part" * (source == _COLUMN and not reading.is_whole)
+            st.caption(f"The {source.lower()} gives reference labels for {covered}{so_far}.")
         if len(tracks) > 1:
             st.caption("Where both give a label, the file's overwrites the column's.")
-        if recording.labels:
+        if preview.labels:
             st.caption(NO_ORIGINS)
     with chart:
-        axis = TimeAxis(0, length_ms, length_ms, recording.start_time)
+        axis = TimeAxis(0, reading.duration_ms, reading.duration_ms, reading.start_time)
         labels = with_new_labels(get_label_set(studio), chain(*map(used_names, tracks.values())))
-        figure = stacked_figure(axis, {"acc": outline}, tracks, labels)
+        figure = stacked_figure(axis, {"acc": preview.outline}, tracks, labels)
         frame.draw(figure, f"preview-{key}", "Preview of the acceleration")
-    if names:
-        recording = replace(recording, labels=tracks.get("Label column"))
-    return recording, tracks.get("Label file"), tiers
+    length_ms, planned = reading.facts(name).duration_ms, None
+    if file and spans:
+        offset_s = st.session_state[offset_key(file)]
+        planned = PlannedLabels(file.file_id, offset_s, tracks.get(_FILE), spans.tiers)
+    supplied = supplied_labels(length_ms, tracks.get(_COLUMN), tracks.get(_FILE))
+    return ChosenLabels(names, supplied, file, planned)
 
 
-def _label_file(key: str, dropped: UploadedFile | None) -> UploadedFile | None:
+def _show_facts(preview: Preview) -> None:
+    reading = preview.reading
+    length, size = f"**{duration_text(reading.duration_ms / 1000)}**", f"{reading.rows:,} rows"
+    if preview.expected_s:
+        length, size = (
+            f"**The first** {length}",
+            f"about {duration_text(preview.expected_s)} in all",
+        )
+    sensors = ", ".join(CHANNELS[sensor][0].lower() for sensor in reading.sensors)
+    st.markdown(
+        f"{length} at **{reading.rate_hz:.4g} Hz** · {size} · {start_text(reading.start_time)}  \n"
+        f"{sensors.capitalize()}"
+    )
+
+
+def _label_file(key: str, dropped: GivenFile | None) -> GivenFile | None:
     if dropped and st.toggle(f"Use {plain(dropped.name)} as its label file", True, uses_key(key)):
         return dropped
-    return st.file_uploader("Label file (optional)", key=f"labels-{key}", help=LABEL_FILE_HELP)
+    return st.file_uploader(
+        "Label file (optional)",
+        key=f"labels-{key}",
+        help=LABEL_FILE_HELP,
+        max_upload_size=MAX_LABEL_FILE_MB,
+    )
 
 
 def uses_key(key: str) -> str:

@@ -10,7 +10,6 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import BaseRoute, Mount, Route
-from starlette.staticfiles import StaticFiles
 
 from har_engine.errors import InputError
 from har_engine.metrics.agreement import disputes
@@ -30,13 +29,13 @@ from har_studio.services.team.tier_settling import side_of
 from har_studio.web.auth.auth_middleware import asking_studio
 from har_studio.web.editor import messages
 from har_studio.web.request_body import read_body
+from har_studio.web.routing import FOREIGN_WRITE, Modules, is_from_our_page, refusal, route_root
 
 MAX_BODY_BYTES = 64 * 2**20
 #: Enough for any request but one with edits.
 SMALL_BODY_BYTES = 2**16
 #: Room for a million spans, which are arrays of five values. Only an edit is an object.
 _MAX_JSON_MARKS = {b"[,": 6_000_000, b"[": 1_100_000, b"{:": 200_000}
-_WRITE_HEADER = "X-HAR-Studio"
 _ACCOUNT_HEADER = "X-HAR-Studio-Account"
 
 _Milliseconds = Annotated[int, Field(ge=-(2**48), le=2**48)]
@@ -49,7 +48,7 @@ _Channels = Annotated[
 
 
 def editor_routes(base_path: str) -> list[BaseRoute]:
-    root = "/".join(["", *filter(None, base_path.split("/")), "editor"])
+    root = route_root(base_path, "editor")
     recording = [
         _route("POST", "sync", _sync),
         _route("POST", "restore", history.restore),
@@ -66,7 +65,7 @@ def editor_routes(base_path: str) -> list[BaseRoute]:
         _route("POST", "forget", suggestions.forget_rejections),
     ]
     return [
-        Mount(f"{root}/static", _Modules(directory=Path(__file__).with_name("static"))),
+        Mount(f"{root}/static", Modules(directory=Path(__file__).with_name("static"))),
         Mount(f"{root}/recordings/{{id:int}}", routes=recording),
     ]
 
@@ -176,7 +175,7 @@ def _route(method: str, name: str, handler: Callable[..., object]) -> Route:
 
     def respond(request: Request, body: bytes) -> Response:
         if exceeds_counts(body, _MAX_JSON_MARKS):
-            return _refusal(413, "The edit has too many parts. Make it in smaller ones.")
+            return refusal(413, "The edit has too many parts. Make it in smaller ones.")
         try:
             if method == "POST":
                 params = schema.model_validate_json(body, strict=True)
@@ -186,28 +185,28 @@ def _route(method: str, name: str, handler: Callable[..., object]) -> Route:
         except ValidationError as error:
             fault = error.errors()[0]
             where = ".".join(map(str, fault["loc"]))
-            return _refusal(400, f"The request is malformed ({where}: {fault['msg']}).")
+            return refusal(400, f"The request is malformed ({where}: {fault['msg']}).")
         found = handler(asking_studio(request), request.path_params["id"], **dict(params))
         if isinstance(found, bytes):
             return Response(found, media_type="application/octet-stream")
         return JSONResponse(found)
 
     async def endpoint(request: Request) -> Response:
-        if method == "POST" and not _is_from_our_page(request):
-            return _refusal(403, "Only the app's own pages may make changes.")
+        if method == "POST" and not is_from_our_page(request):
+            return refusal(403, FOREIGN_WRITE)
         account = str(asking_studio(request).user_id)
         if request.headers.get(_ACCOUNT_HEADER, "") not in ("", account):
-            return _refusal(401, "This editor was opened by another account.")
+            return refusal(401, "This editor was opened by another account.")
         try:
             body = await _admitted_body(request) if method == "POST" else b""
             if body is None:
                 limit = f"{MAX_BODY_BYTES >> 20} MB"
-                return _refusal(413, f"The edit is over {limit}. Make it in smaller parts.")
+                return refusal(413, f"The edit is over {limit}. Make it in smaller parts.")
             response = await run_in_threadpool(respond, request, body)
         except ClientDisconnect:
-            return _refusal(400, "The request was cut off.")
+            return refusal(400, "The request was cut off.")
         except InputError as error:
-            response = _refusal(400, str(error))
+            response = refusal(400, str(error))
         response.headers["Cache-Control"] = "no-store"
         response.headers[_ACCOUNT_HEADER] = account
         return response
@@ -230,27 +229,3 @@ async def _admitted_body(request: Request) -> bytes | None:
     if body is None:
         await run_in_threadpool(require, studio, Action.LABEL)
     return body
-
-
-def _is_from_our_page(request: Request) -> bool:
-    """Check the origin. A proxy may rewrite the Host header, but leaves Sec-Fetch-Site alone."""
-    headers = request.headers
-    origin_host = headers.get("origin", "").partition("://")[2]
-    same_origin = (
-        origin_host == headers.get("host") or headers.get("sec-fetch-site") == "same-origin"
-    )
-    return same_origin and _WRITE_HEADER in headers
-
-
-def _refusal(status: int, message: str) -> Response:
-    return JSONResponse({"message": message}, status)
-
-
-class _Modules(StaticFiles):
-    def file_response(self, full_path: Any, *args: Any, **kwargs: Any) -> Response:
-        response = super().file_response(full_path, *args, **kwargs)
-        # Checked on every load, so that modules of two versions never meet after an upgrade.
-        response.headers["Cache-Control"] = "no-cache"
-        if Path(full_path).suffix == ".js":  # Some systems register another type for it.
-            response.headers["Content-Type"] = "text/javascript; charset=utf-8"
-        return response

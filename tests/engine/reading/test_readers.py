@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
+from har_studio.ui.upload.groups import group_uploads
 
 from har_engine.errors import Ambiguous, InputError
 from har_engine.reading import ReadOptions, describe, group_files, read_recording, registry
@@ -17,7 +18,6 @@ from har_engine.reading.sensors.unit_conversion import StatedUnit
 from har_engine.reading.timestamps.times import Times
 from har_engine.recording import GRAVITY_MS2
 from har_engine.signal.fingerprint import fingerprint
-from har_studio.ui.upload.groups import group_uploads
 from tests.engine.reading.test_containers import zipped
 from tests.engine.reading.test_read_recording import plain
 

@@ -4,6 +4,7 @@ from datetime import datetime
 from io import BytesIO
 
 import pytest
+from har_studio.ui.upload.groups import group_uploads
 
 from har_engine.errors import Ambiguous, InputError, worded
 from har_engine.exchange import read_labels
@@ -17,7 +18,6 @@ from har_studio.ui.common.option_wording import (
     on_a_card,
     once_stored,
 )
-from har_studio.ui.upload.groups import group_uploads
 
 
 def test_rewording_leaves_file_and_column_names_as_they_are(tmp_path):

@@ -1,41 +1,41 @@
 """Which uploaded files are one recording."""
 
 import os
-import tempfile
+import zlib
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path, PurePosixPath
 
-from streamlit.typing import UploadedFile
-
 from har_engine.reading import group_files
+from har_engine.reading.first_part import END_BYTES
 from har_engine.reading.grouping import format_name, sensors_in
 from har_engine.reading.tabular.files import device_of
 from har_engine.reading.tabular.structure.headers import parse_file_name
-from har_studio.core.disk import TEMPORARY_DISK, storage_faults
-from har_studio.core.text import file_stem
-from har_studio.ui.files.read_once import on_disk, safe_name
-from har_studio.ui.upload.label_files import bare_stem, is_label_file, named_recordings
-
-_END_BYTES = 1 << 17
-#: A larger file is not read merely to see whether it holds labels.
-_MAX_LABEL_BYTES = 20 * 10**6
+from har_studio.core.text import file_stem, safe_file_name
+from har_studio.services.uploads.label_files import bare_stem, is_label_file, named_recordings
+from har_studio.services.uploads.parts import (
+    UploadFile,
+    link_file,
+    scratch_folder,
+    under_their_names,
+)
 
 
 @dataclass(frozen=True)
 class Group:
     """The files of one recording. `guessed` says that names repeat, so upload order may decide."""
 
-    files: tuple[UploadedFile, ...]
+    files: tuple[UploadFile, ...]
     guessed: bool = False
     #: The app or device that several files are from, if it is a known one.
     format: str = ""
     #: A sensor's file that found no accelerometer's among those dropped with it.
     unmatched: bool = False
     #: A label file that was dropped with the recording, and has its name.
-    label_file: UploadedFile | None = None
+    label_file: UploadFile | None = None
 
     @property
     def key(self) -> str:
@@ -68,31 +68,39 @@ class Group:
         return _folder(self.files[0]).name or ("" if self.format else next(sensor_files, ""))
 
 
-def group_uploads(files: Sequence[UploadedFile]) -> list[Group]:
+def group_uploads(files: Sequence[UploadFile]) -> list[Group]:
     """Group uploads into recordings. Sensor files of different folders are never joined."""
-    folders: dict[PurePosixPath, list[UploadedFile]] = {}
+    folders: dict[PurePosixPath, list[UploadFile]] = {}
     for file in files:
-        if "/" not in file.name or not PurePosixPath(file.name).name.startswith("."):
-            folders.setdefault(_folder(file), []).append(file)
+        folders.setdefault(_folder(file), []).append(file)
     return _with_label_files([group for each in folders.values() for group in _grouped(each)])
 
 
-def _folder(file: UploadedFile) -> PurePosixPath:
+def may_belong(file: UploadFile, group: Group) -> bool:
+    """Return whether a file that cannot be looked at yet may be another sensor of a group."""
+    names = [PurePosixPath(file.name).name, *group.names]
+    sensors = [device_of(name) for name in names if parse_file_name(name).signal]
+    is_sensor = parse_file_name(names[0]).signal is not None
+    return (
+        is_sensor and sensors[0] in ("", *sensors[1:]) and _folder(file) == _folder(group.files[0])
+    )
+
+
+def _folder(file: UploadFile) -> PurePosixPath:
     folder = PurePosixPath(file.name).parent
     # phyphox keeps a recording's start in a folder of this name.
     return folder.parent if folder.name == "meta" else folder
 
 
-def _grouped(files: list[UploadedFile]) -> list[Group]:
+def _grouped(files: list[UploadFile]) -> list[Group]:
     if len(files) == 1:
         return [Group((files[0],))]
-    guessed = len({safe_name(file).casefold() for file in files}) < len(files)
-    with storage_faults(TEMPORARY_DISK), tempfile.TemporaryDirectory() as scratch:
-        by_path = {Path(scratch, str(at), safe_name(file)): file for at, file in enumerate(files)}
+    guessed = len({safe_file_name(file.name).casefold() for file in files}) < len(files)
+    with scratch_folder(files[0]) as scratch:
+        by_path = {scratch / file.file_id / safe_file_name(file.name): file for file in files}
         for path, file in by_path.items():
             path.parent.mkdir()
-            whole = path.suffix.lower() == ".gz"  # Cut short, it would count as damaged.
-            path.write_bytes(file.getvalue() if whole else _both_ends(file.getvalue()))
+            _write_outline(file, path)
         return [
             Group(tuple(by_path[path] for path in paths), guessed, format_name(paths))
             if len(paths) > 1
@@ -101,12 +109,18 @@ def _grouped(files: list[UploadedFile]) -> list[Group]:
         ]
 
 
-def _both_ends(content: bytes) -> bytes:
-    """Return a file's first and last lines, which is all that grouping looks at."""
-    if len(content) <= 2 * _END_BYTES:
-        return content
-    head, tail = content[:_END_BYTES], content[-_END_BYTES:]
-    return head[: head.rfind(b"\n") + 1 or None] + tail.partition(b"\n")[2]
+def _write_outline(file: UploadFile, path: Path) -> None:
+    """Write a file's first and last lines, which is all that grouping looks at."""
+    is_packed = path.suffix.lower() == ".gz"
+    if file.is_small and (is_packed or file.size <= 2 * END_BYTES):
+        link_file(file, path)
+        return
+    with file.path.open("rb") as content:
+        head, tail = content.read(END_BYTES), file.read_end()
+    if is_packed:  # Its end cannot be unpacked alone.
+        with suppress(zlib.error):
+            head, tail = zlib.decompressobj(wbits=31).decompress(head, 16 * END_BYTES), b""
+    path.write_bytes(head[: head.rfind(b"\n") + 1 or None] + tail.partition(b"\n")[2])
 
 
 def _lacks_accelerometer(path: Path) -> bool:
@@ -141,8 +155,8 @@ def _known_as(group: Group) -> list[str]:
     return [str(_folder(group.files[0]) / name) for name in names]
 
 
-def _holds_labels(file: UploadedFile) -> bool:
-    if len(file.getvalue()) > _MAX_LABEL_BYTES:
+def _holds_labels(file: UploadFile) -> bool:
+    if not file.is_small:  # It is not read merely to see whether it holds labels.
         return False
-    with on_disk(file) as path:
+    with under_their_names([file]) as path:
         return is_label_file(path)

@@ -1,0 +1,1 @@
+"""The drop zone of the Upload page, and the routes that it sends files to."""
