@@ -1,12 +1,23 @@
-"""Time the import of the day file into SQLite, against `pandas.read_csv`."""
+"""Time the import of the day file into SQLite, against `pandas.read_csv` and `predict`."""
 
 import json
+import sys
 import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.support.common import ROOT, Cost, measure_call, publish, read_csv_s, table
-from benchmarks.support.day_file import day_csv
+import numpy as np
+
+from benchmarks.support.common import (
+    CACHE,
+    Cost,
+    measure,
+    measure_call,
+    publish_chosen,
+    read_csv_s,
+    table,
+)
+from benchmarks.support.day_file import day_csv, thigh_csv
 from har_engine.reading import read_recording
 from har_studio.core.home import DATABASE_FILE
 from har_studio.core.studio import Studio, open_studio
@@ -17,7 +28,7 @@ _RUNS = 3
 
 def scratch_folder() -> tempfile.TemporaryDirectory[str]:
     """Return a folder beside the day file, since the usual temporary one may be in memory."""
-    return tempfile.TemporaryDirectory(dir=ROOT / "benchmarks" / ".cache")
+    return tempfile.TemporaryDirectory(dir=CACHE)
 
 
 def studio_in(folder: str) -> Studio:
@@ -39,7 +50,7 @@ def _fresh_import(path: Path) -> Cost:
         return measure_call(import_file, path, folder)
 
 
-def main() -> None:
+def against_read_csv() -> str:
     path = day_csv()
     pandas_s, one_thread_s = read_csv_s(path), read_csv_s(path, threads=1)
     costs = [_fresh_import(path) for _ in range(_RUNS)]
@@ -55,7 +66,40 @@ def main() -> None:
         (job, f"{s:.2f} s", f"{s / pandas_s:.2f}", f"{s / one_thread_s:.2f}") for job, s in jobs
     ]
     header = ("Job", "Time", "Times `read_csv`", "Times `read_csv` on one thread")
-    publish("speed.md", "import", table(header, rows))
+    return table(header, rows)
+
+
+def _commands_s(path: Path, has_database: bool) -> tuple[float, float, float]:
+    """Return the seconds of `predict`, `import` and `summary`, in turn and in one new home."""
+    with scratch_folder() as home:
+
+        def seconds(*arguments: object) -> float:
+            command = [sys.executable, "-m", "har_studio", *arguments]
+            return measure(command, {"HAR_STUDIO_HOME": home}).wall_s
+
+        if has_database:
+            studio_in(home).database.close()
+        file = (path, "--placement", "thigh")
+        return (
+            seconds("predict", *file),
+            seconds("import", *file, "--patient", "P", "--methods", "default"),
+            seconds("summary", "P"),
+        )
+
+
+def against_predict() -> str:
+    path, rows = thigh_csv(dated=True), []
+    _commands_s(path, False)  # Compiles the kernels, and brings the file into the system's cache.
+    for name, has_database in (("Exists already", True), ("Is made by the import", False)):
+        times_s = np.median([_commands_s(path, has_database) for _ in range(_RUNS)], axis=0)
+        ratio = times_s[1:].sum() / times_s[0]
+        rows.append((name, *(f"{time_s:.2f} s" for time_s in times_s), f"{ratio:.2f}"))
+    return table(("The database", "`predict`", "`import`", "`summary`", "Ratio"), rows)
+
+
+def main() -> None:
+    sections = {"import": against_read_csv, "import-and-summary": against_predict}
+    publish_chosen("speed.md", sections, __doc__)
 
 
 if __name__ == "__main__":

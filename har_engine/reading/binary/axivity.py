@@ -180,23 +180,29 @@ def _seconds(stamps: Ints) -> Ints:
 def _values(blocks: _Blocks, layout: int) -> dict[Signal, Floats]:
     """Return a row for every place in the blocks, in g and deg/s."""
     payload, scales = np.ascontiguousarray(blocks["payload"]), blocks["scales"].astype(np.int64)
+    g_per_count = 2.0 ** -(8 + (scales >> 13))
     if layout == _PACKED:
-        # Three signed axes of 10 bits, and an exponent of 2 bits that they share.
-        words = payload.view("<i4")
-        exponent = (words >> 30) & 3
-        counts = np.stack([(words << up >> 22) << exponent for up in (22, 12, 2)], axis=2)
-    else:
-        axes = layout >> 4
-        counts = payload.view("<i2")[:, : _CAPACITY[layout] * axes].reshape(len(blocks), -1, axes)
+        return {"acc": _unpacked(payload.view("<i4"), g_per_count)}
+    axes = layout >> 4
+    counts = payload.view("<i2")[:, : _CAPACITY[layout] * axes].reshape(len(blocks), -1, axes)
 
     def scaled(first: int, per_count: Floats) -> Floats:
         values = counts[:, :, first : first + 3].astype(np.float32)
         values *= per_count.astype(np.float32)[:, None, None]
         return values.reshape(-1, 3)
 
-    g_per_count = 2.0 ** -(8 + (scales >> 13))
-    if counts.shape[2] == 3:
+    if axes == 3:
         return {"acc": scaled(0, g_per_count)}
     gyro_code = (scales >> 10) & 7
     range_degs = np.where(gyro_code, 8000 / 2.0**gyro_code, 2000)
     return {"acc": scaled(3, g_per_count), "gyro": scaled(0, range_degs / 32768)}
+
+
+def _unpacked(words: Ints, g_per_count: Floats) -> Floats:
+    """Decode three signed axes of 10 bits, and an exponent of 2 bits that they share."""
+    factors = (1 << (words >> 30 & 3)).astype(np.float32)
+    factors *= g_per_count.astype(np.float32)[:, None]
+    values = np.empty((*words.shape, 3), np.float32)
+    for axis, up in enumerate((22, 12, 2)):
+        np.multiply(words << up >> 22, factors, out=values[..., axis], dtype=np.float32)
+    return values.reshape(-1, 3)
