@@ -5,4 +5,4 @@ pages and the command line share.
 """
 
 # Not read from the metadata, which a checkout that was never installed does not have.
-__version__ = "0.1.0"
+__version__ = "0.2.0"

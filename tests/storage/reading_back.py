@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import astuple
 
 import numpy as np
 from sqlalchemy import select
@@ -28,6 +29,7 @@ from har_studio.services.recordings.recordings import list_recordings
 from har_studio.services.samples.signals import StoredSource, signal_view
 from tests.support.annotated import plain
 from tests.support.full_database import PASSWORD
+from tests.support.labelling import tier_spans
 
 
 def read_back(studio):
@@ -36,6 +38,8 @@ def read_back(studio):
             "audit": _rows(session, AuditRow, "at user_id action patient_id recording_id detail"),
             "accounts": _rows(session, UserRow, "name role disabled"),
             "jobs": _jobs(session),
+            "places in the queue": _rows(session, JobRow, "labelled opened_at"),
+            "rejected suggestions": _rows(session, AnnotationRow, "rejected"),
             "submissions": [
                 [row.annotation_id, row.state, row.note, plain(decode_track(row.track))]
                 for row in session.scalars(select(SubmissionRow).order_by(SubmissionRow.id))
@@ -50,6 +54,10 @@ def read_back(studio):
         "patients": [[p.id, p.code, p.name, p.timezone] for p in list_patients(studio)],
         "groups and attributes": [[p.group, p.attributes] for p in list_patients(studio)],
         "visits": [info.visit for info in list_recordings(studio)],
+        "links": [info.link and astuple(info.link) for info in list_recordings(studio)],
+        "wear periods": [info.wear_period_ms for info in list_recordings(studio)],
+        "tiers": [tier_spans(studio, info.id) for info in list_recordings(studio)],
+        "own tiers": [tier_spans(studio.acting_as(user), each) for user, each in annotations],
         "clinician's patients": [patient.id for patient in list_patients(clinician)],
         "recordings": [_recording(studio, info) for info in list_recordings(studio)],
         "annotations": [_annotation(studio.acting_as(user), each) for user, each in annotations],
@@ -73,7 +81,7 @@ def _jobs(session):
     jobs = _rows(session, JobRow, "kind recording_id state request")
     codes = patient_codes(session.connection())
     for job in jobs:
-        if request := job[-1] and dict(job[-1]):
+        if "name" in (request := dict(job[-1] or {})):
             name = name_with_codes(request["name"], request.pop("named", ()), codes)
             job[-1] = request | {"name": name, "patients": [codes[p] for p in request["patients"]]}
     return jobs

@@ -8,14 +8,27 @@ from sqlalchemy import MetaData
 from db.database import Database
 from db.migrate import REVISIONS, upgrade
 from db.models import Base
+from db.queue import claim
 from har_engine.errors import InputError
+from har_engine.linking.clock import Clock
 from har_engine.methods.events import Predicted
 from har_engine.pipeline import analyse
 from har_studio.core.studio import open_studio
 from har_studio.services.analysis.model_choice import model_for
 from har_studio.services.analysis.predictions import get_prediction, list_methods
+from har_studio.services.annotation.labelling import get_annotation
+from har_studio.services.definitions import get_definitions
+from har_studio.services.jobs.worker import run_job
+from har_studio.services.linking.overview import get_link
 from har_studio.services.maintenance.checking import check_file
+from har_studio.services.maintenance.postgresql_move import move_to_postgresql
+from har_studio.services.models.exchange import read_model
+from har_studio.services.models.job_status import list_model_jobs
+from har_studio.services.recordings.recordings import get_recording
 from har_studio.services.samples.signals import StoredSource
+from har_studio.services.summaries.patient import patient_summary
+from har_studio.services.summaries.visits import with_visits
+from tests.storage.cohort import ANNOTATOR, BACK, CODE, HOUR_MS, WAIST
 from tests.storage.reading_back import read_back
 from tests.support.annotated import plain
 from tests.support.full_database import FORMATS, unpack_full_database
@@ -42,6 +55,44 @@ def test_a_model_that_the_release_trained_gives_the_labels_that_it_gave(tmp_path
         method: plain(get_prediction(studio, 1, method)) for method in list_methods(studio, 1)
     }
     assert "context" in found
+
+
+@pytest.mark.only_on("sqlite")
+def test_the_model_file_of_format_0008_gives_the_labels_that_it_gave(tmp_path, backend):
+    studio = open_studio(f"sqlite:///{unpack_full_database(tmp_path, FORMATS / '0008.sqlite.gz')}")
+    model = read_model((FORMATS / "0008.harmodel").read_bytes())
+    events = analyse(StoredSource(studio, 2), model)
+    found = {each.method: plain(each.track) for each in events if isinstance(each, Predicted)}
+    assert len(found) == 7
+    assert found == {method: plain(get_prediction(studio, 2, method)) for method in found}
+
+
+def test_a_linked_pair_visits_and_a_night_of_format_0008_are_summarised(tmp_path, blank_url):
+    file = unpack_full_database(tmp_path, FORMATS / "0008.cohort.sqlite.gz")
+    if blank_url.startswith("postgresql"):
+        move_to_postgresql(file, blank_url)
+    studio = open_studio(blank_url if blank_url.startswith("postgresql") else f"sqlite:///{file}")
+    assert [each.clock for each in get_link(studio, WAIST).members] == [Clock(), Clock(2000, 10)]
+    carried = get_annotation(studio.acting_as(ANNOTATOR), BACK)
+    assert carried.base_method == "combined"
+    assert [span[:3] for span in carried.track.reference()] == [(3000, 7000, "lying")]
+    assert get_recording(studio, BACK).other_methods_due
+    report = with_visits(studio, patient_summary(studio, CODE))
+    assert [visit.name for visit in report.visits] == ["baseline", "week 12"]
+    assert [night.in_bed_ms for night in report.summary.nights] == [((0, 4 * HOUR_MS),)]
+    assert get_definitions(studio).valid_day_h == 9.5
+
+
+@pytest.mark.only_on("sqlite")
+def test_the_jobs_that_the_release_left_waiting_are_finished(tmp_path, backend):
+    file = unpack_full_database(tmp_path, FORMATS / "0007.unfinished.sqlite.gz")
+    studio, kinds = open_studio(f"sqlite:///{file}"), []
+    while held := claim(studio.database):
+        run_job(studio.database.url, held, gives_way=True)
+        kinds.append(held.kind)
+    assert kinds == ["analysis", "training"]
+    assert (get_recording(studio, 4).status, list_methods(studio, 4)) == ("ready", ["context"])
+    assert list_model_jobs(studio)[0].state == "done"
 
 
 @pytest.mark.only_on("postgresql")

@@ -69,7 +69,7 @@ class WorkerPool:
             if time.monotonic() - since >= QUIET_S if since else not keep_ready:
                 _end(process)
                 del self._idle[process]
-        if keep_ready and not self._idle:
+        if keep_ready and not (self._idle or self._busy):
             self._idle[_start_process(preload=True)] = None
 
     def abort(self, held: Claim) -> None:

@@ -11,7 +11,7 @@ from har_studio.core.caches import clear_patient_caches, last_erasure
 from har_studio.core.disk import StorageError, storage_faults
 from har_studio.core.studio import Studio
 from har_studio.services.jobs.pool import WorkerPool
-from har_studio.services.jobs.scheduling import Interrupt, next_step
+from har_studio.services.jobs.scheduling import Interrupt, expects_upload, next_step
 from har_studio.services.samples.movement import queue_outdated
 from har_studio.services.samples.staging import sweep
 from har_studio.services.uploads.cleanup import sweep_uploads
@@ -65,7 +65,7 @@ class _Runner(threading.Thread):
                     self._follow_erasures()
                     outdated = outdated and queue_outdated(self._studio)
                     self._dispatch()
-                    self._pool.rest(keep_ready=False)
+                    self._pool.rest(keep_ready=expects_upload(self._studio.database))
                 if time.monotonic() >= next_sweep:
                     next_sweep = time.monotonic() + _SWEEP_EVERY_S
                     sweep_uploads(self._studio)

@@ -2,16 +2,17 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import exists, func, select
 
 from db.database import Database
-from db.models import JobRow, RecordingRow
+from db.models import JobRow, RecordingRow, UploadFileRow, now
 from db.queue import SHORT_MS, waiting_jobs
 
 _SHORT_BYTES = 32_000_000  # An hour of six axes at 100 Hz, as CSV.
+_ANSWERING_TAKES = timedelta(minutes=5)
 _IS_SHORT = func.coalesce(
     RecordingRow.duration_ms <= SHORT_MS, JobRow.request["bytes"].as_float() <= _SHORT_BYTES, False
 )
@@ -32,6 +33,13 @@ class _Job(NamedTuple):
     labelled: bool
     opened_at: datetime | None
     is_short: bool
+
+
+def expects_upload(database: Database) -> bool:
+    """Return whether files are arriving, or came so lately that their user may yet store them."""
+    is_recent = exists().where(UploadFileRow.written_at > now() - _ANSWERING_TAKES)
+    with database.reading() as session:
+        return bool(session.scalar(select(is_recent)))
 
 
 def next_step(

@@ -1,3 +1,4 @@
+import csv
 import json
 import subprocess
 import sys
@@ -5,23 +6,28 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from operator import itemgetter
 
+import numpy as np
 import pytest
 from sqlalchemy import select
 
 from db.models import JobRow, PredictionRow, RecordingRow, now
 from db.queue import LEASE
 from har_engine.methods import methods_of
+from har_engine.recording import GRAVITY_MS2
+from har_engine.simulation import simulate
 from har_studio.core.codec import decode_track
 from har_studio.core.studio import open_studio
 from har_studio.services.batch_import import cluster
 from har_studio.services.batch_import.cluster import _Task
 from har_studio.services.batch_import.entries import Outcome
 from har_studio.services.maintenance.checking import check_studio
+from tests.support.device_files import cwa
 from tests.support.study import write_walk
 
 ON_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-NAMES = ["a.csv", "b.csv", "missing.csv"]
+NAMES = ["waist.cwa", "back.cwa", "walk.csv", "missing.csv"]
 ONE_FILE = ("import", "a.csv", "--patient", "P1", "--placement", "waist")
 
 
@@ -82,11 +88,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_labels_of_a_local_run(
 ):
     from distributed import Client
 
-    for seed, name in enumerate(NAMES[:2]):
-        write_walk(tmp_path / name, seed)
+    acc = simulate([("sitting", 10), ("sit_to_stand", 2), ("walking", 18)]).streams["acc"]
+    counts = np.rint(acc.values / GRAVITY_MS2 * 256).astype(np.int64)
+    for name, axes in (("waist.cwa", [0, 1, 2]), ("back.cwa", [1, 2, 0])):
+        (tmp_path / name).write_bytes(cwa(counts[:, axes], rate_code=0x49))  # 50 Hz
+    write_walk(tmp_path / "walk.csv", 1)
     manifest, contact = tmp_path / "study.csv", tmp_path / "scheduler.json"
-    lines = "".join(f"{name},P1,waist,baseline,control,walk,10,81\n" for name in NAMES)
-    manifest.write_text(f"path,patient,placement,visit,group,test,distance_m,age\n{lines}")
+    details = ["waist,baseline,,", "lower_back,baseline,,", *["waist,week 12,walk,10"] * 2]
+    lines = "".join(
+        f"{name},{each},P1,control,81\n" for name, each in zip(NAMES, details, strict=True)
+    )
+    manifest.write_text(f"path,placement,visit,test,distance_m,patient,group,age\n{lines}")
     with monkeypatch.context() as patch:
         patch.delenv("HAR_STUDIO_DATABASE_URL")
         patch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))
@@ -95,6 +107,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_labels_of_a_local_run(
         flags += ("--no-nanny", "--nthreads", 1, "--name")
         workers = {name: start(name, "dask", "worker", *flags, name) for name in ("one", "two")}
         command("import", "--manifest", manifest, code=2)
+        command("link", "--all")
         local = predictions(open_studio())
 
     with Client(scheduler_file=str(contact), timeout=120, set_as_default=False) as client:
@@ -105,15 +118,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_labels_of_a_local_run(
         results = json.loads(importing.communicate(timeout=240)[0])
 
     assert importing.returncode == 2
-    assert [each["status"] for each in results] == ["ready", "ready", "refused"]
-    assert len(local) > 10
+    assert [each["status"] for each in results] == ["ready"] * 3 + ["refused"]
+    command("link", results[0]["id"], results[1]["id"])
+    assert [name for name, method, _ in local if method == "combined"] == ["back.cwa", "waist.cwa"]
     assert predictions(studio) == local
     with studio.reading() as session:
         assert session.get(JobRow, job_id).attempts == 2
     assert check_studio(studio) == []
-    header, visit = command("summary", "--all", "--csv", "visits").out.splitlines()
-    assert visit.startswith("P1,baseline,control,81,")
-    assert "walk_10m_speed_m_s" in header
+    first, second = csv.DictReader(command("summary", "--all", "--csv", "visits").out.splitlines())
+    columns = itemgetter("visit", "group", "age", "recordings")
+    assert columns(first) == ("baseline", "control", "81", "2")
+    assert columns(second) == ("week 12", "control", "81", "1")
+    assert float(second["walk_10m_speed_m_s"]) == pytest.approx(10 / 18, abs=0.05)
     logs = "".join(log.read_text() for log in tmp_path.glob("*.log"))
     assert "missing.csv does not exist" in logs
     # Dask logs the arguments of a task that raises, as none did here.

@@ -11,10 +11,11 @@ from har_engine.linking.clock import Clock
 from har_studio.services.analysis.predictions import list_methods, request_other_methods
 from har_studio.services.jobs import analyse, runner
 from har_studio.services.jobs.control import cancel_job, finish_analyses, move_to_front
-from har_studio.services.jobs.scheduling import Interrupt, Start, next_step
+from har_studio.services.jobs.scheduling import Interrupt, Start, expects_upload, next_step
 from har_studio.services.jobs.worker import run_job
 from har_studio.services.linking.links import link_recordings
 from har_studio.services.recordings.recordings import get_recording
+from tests.support.uploads import send
 
 
 @pytest.fixture
@@ -132,6 +133,12 @@ def test_the_order_of_the_queue_and_who_gives_way(studio, store_many):
     assert [step(1), step(2)] == [None, None]
     move_to_front(studio, 2)
     assert [step(), step(1), step(2)] == [Start(2), Interrupt([1]), None]
+
+
+def test_a_worker_is_kept_ready_from_the_first_bytes_of_an_upload(studio):
+    assert not expects_upload(studio.database)
+    send(studio, "walk.csv", b"time,ax,ay,az\n", until=4)
+    assert expects_upload(studio.database)
 
 
 class StubbornPool:

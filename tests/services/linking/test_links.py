@@ -16,6 +16,7 @@ from har_studio.services.linking.offers import link_candidates, worn_together
 from har_studio.services.linking.overview import get_link, linked_channels, linked_view
 from har_studio.services.maintenance.checking import check_studio
 from har_studio.services.maintenance.erasure import erase_patient
+from har_studio.services.models.training_requests import check_training
 from har_studio.services.recordings.exporting import export_labels
 from har_studio.services.recordings.quality.wear_period import WearPeriod, set_wear_period
 from har_studio.services.recordings.recordings import get_recording, update_recording
@@ -53,6 +54,15 @@ def test_recordings_that_overlap_are_offered_and_aligned_by_their_movement(studi
     assert get_link(studio, first) is None
     reference, other = get_link(studio, undated).members
     assert (reference.id, other.clock.offset_ms) == (second, pytest.approx(7000, abs=60))
+
+
+def test_a_linked_pair_is_one_person_to_train_on(studio, store, worn):
+    ids = [store(worn(lag_s), placement="other").id for lag_s in (0, 5)]
+    link_recordings(studio, ids, Clock(5000))
+    relabel(studio, ids[0], 10_000, 30_000, "walking")
+    found = check_training(studio, ids)
+    assert found.seconds_by_label == {"walking": 40}
+    assert (found.people, found.can_score) == (("P1",), False)
 
 
 def test_without_a_match_the_clocks_stand_and_the_link_says_so(studio, store, worn, visit):
