@@ -155,16 +155,19 @@ def _evidence(
     advance: Callable[[float], None],
 ) -> list[AnyArray]:
     """Return each task's evidence. For a long recording it is kept in a temporary file."""
-    found = [Collector(spill_rows=0 if frames > BLOCK_ROWS else frames) for _ in tasks]
+    keys = [task.fitted.recognizer.evidence_key() for task in tasks]
+    distinct = {key: task.fitted.recognizer for key, task in zip(keys, tasks, strict=True)}
+    found = [Collector(spill_rows=0 if frames > BLOCK_ROWS else frames) for _ in distinct]
 
     def of_block(x: Floats) -> list[Floats]:
-        return [task.fitted.recognizer.evidence(x) for task in tasks]
+        return [recognizer.evidence(x) for recognizer in distinct.values()]
 
     for parts in features.map_blocks(of_block, signal):
         for part, so_far in zip(parts, found, strict=True):
             so_far.add(part)
         advance(_EVIDENCE_SHARE * len(tasks) * len(parts[0]) / frames)
-    return [each.finish() for each in found]
+    finished = {key: each.finish() for key, each in zip(distinct, found, strict=True)}
+    return [finished[key] for key in keys]
 
 
 def _results(task: _Task, evidence: AnyArray, frames: Frames) -> Iterator[Event]:

@@ -53,7 +53,7 @@ class RbfSvm:
             columns = np.ascontiguousarray(extended[rows].T)
             for owner, vectors in self._vector_blocks:
                 exponent = self._exponent_weights[vectors] @ columns
-                np.maximum(exponent, -60, out=exponent)  # denormal numbers are slow
+                exponent.clip(-60, np.inf, out=exponent)  # denormal numbers are slow
                 np.exp(exponent, out=exponent)
                 sums[owner, :, rows] += self.coefficients[:, vectors] @ exponent
         i, j = self._pairs.T

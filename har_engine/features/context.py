@@ -19,7 +19,7 @@ from har_engine.features.sliding import sliding_dot, sliding_means, sliding_redu
 from har_engine.recording import GRAVITY_MS2
 from har_engine.signal.blocks import Block
 from har_engine.signal.resample import RATE_HZ
-from har_engine.utils.arrays import Floats
+from har_engine.utils.arrays import Floats, arcsinh
 from har_engine.utils.jit import kernel_with_fallback
 
 ORIENTATION_KNOWN, UPRIGHTNESS = 0, 1
@@ -166,27 +166,27 @@ def _gait(block: Block, motion: Floats) -> Iterator[Floats]:
     for length in (_SECOND + 10, _LONG):
         second, third, fourth = (_means(block, each, length) for each in moments)
         second = second + _FLOOR**2
-        yield np.arcsinh(third / (second * np.sqrt(second)))
+        yield arcsinh(third / (second * np.sqrt(second)))
         yield np.log(fourth / second**2 + 1)
     start = block.starts(_SECOND + 10).start
     for extreme in (np.maximum, np.minimum):
         of_fives = sliding_reduce(extreme, sagittal[:2, start:], 5, 5)
         found = sliding_reduce(extreme, of_fives, (_SECOND + 10) // 5, _HOP // 5)
-        yield np.arcsinh(found[:, : block.frames])
+        yield arcsinh(found[:, : block.frames])
 
 
 def _vertical_motion(block: Block, norm: Floats) -> Iterator[Floats]:
     """Yield vertical speed and change of height, from the norm of the acceleration."""
     excess = norm - GRAVITY_MS2  # Only differences count, so this merely spares rounding.
     level = _means(block, excess, 4 * _SECOND)
-    yield np.arcsinh(3 * (_shifted_means(block, excess, _HOP, _AROUND[1:-1]) - level))
+    yield arcsinh(3 * (_shifted_means(block, excess, _HOP, _AROUND[1:-1]) - level))
     for length in (2 * _SECOND, 4 * _SECOND, 6 * _SECOND, 9 * _SECOND):
         # For a body at rest at both ends, this weighted sum is the double integral.
         time_s = ((np.arange(length) - (length - 1) / 2) / RATE_HZ).astype(np.float32)
         taper = np.minimum(1, 2 * np.hanning(length)).astype(np.float32)
         weights = -5 * time_s * taper / RATE_HZ
         start = block.starts(length).start
-        yield np.arcsinh(sliding_dot(excess, weights, start, _HOP, block.frames))
+        yield arcsinh(sliding_dot(excess, weights, start, _HOP, block.frames))
 
 
 def _dot(first: Floats, second: Floats) -> Floats:

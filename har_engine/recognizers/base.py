@@ -1,7 +1,7 @@
 """The interface of every recognizer."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
@@ -45,6 +45,10 @@ class Recognizer(ABC):
     @abstractmethod
     def evidence(self, x: Floats) -> Floats:
         """Return one row per frame. A row may depend only on its own frame's features."""
+
+    def evidence_key(self) -> Hashable:
+        """Return a key that two recognizers share only if their evidence is the same."""
+        return id(self)
 
     def decide(self, evidence: SameArray) -> SameArray:
         """Turn the evidence of one whole run into scores shaped (frames, labels).

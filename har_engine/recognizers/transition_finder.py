@@ -1,8 +1,8 @@
 """What `std-ta` and `cusum` share: an SVM for basic activities, and a detector of transitions."""
 
 from abc import abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import astuple, dataclass
 from typing import Self
 
 import numpy as np
@@ -97,6 +97,12 @@ class TransitionFinder(Recognizer):
 
     def evidence(self, x: Floats) -> Floats:
         return np.column_stack([self.svm.evidence(x), x[:, STD_COLUMN]])
+
+    def evidence_key(self) -> Hashable:
+        # Detectors that were fitted to the same data have the same SVM, which is most of the work.
+        svm = self.svm
+        parts = svm.columns, *vars(svm.scaler).values(), *astuple(svm.machine)
+        return tuple(np.asarray(each).tobytes() for each in parts)
 
     def transitions(self, evidence: AnyArray) -> Ints:
         """Return each frame's transition as an index into `labels`, or NONE."""

@@ -15,7 +15,7 @@ from har_engine.recognizers.base import learned
 from har_engine.recognizers.common.examples import Examples
 from har_engine.recognizers.forest import OnImportantFeatures
 from har_engine.sequence.mixture_hmm import MixtureHmm
-from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.arrays import Floats, Ints, arcsinh
 from har_engine.utils.chunked import SameArray, mapped
 
 _POSTURES = frozenset({"sitting", "standing"})
@@ -57,7 +57,7 @@ class Decision:
 
     def log_emissions(self, x: Floats) -> Floats:
         """Return a column for each state of each model, relative to the best in the row."""
-        compressed = np.arcsinh(self.scaler(x[:, self.columns]), dtype=np.float64)
+        compressed = arcsinh(self.scaler(x[:, self.columns])).astype(np.float64)
         projected = (compressed - self.centre) @ self.projection
         densities = np.hstack([model.log_emission(projected) for model in self.models])
         # Without a floor, one odd window would outvote its neighbours.
@@ -144,7 +144,7 @@ class Tschmm(OnImportantFeatures):
         rows = _training_rows(examples.y, codes, self.seed)
         x, y = examples.x[np.ix_(rows, columns)], examples.y[rows]
         scaler = Scaler.standard(x)
-        compressed = np.arcsinh(scaler(x), dtype=np.float64)
+        compressed = arcsinh(scaler(x)).astype(np.float64)
         centre = compressed.mean(axis=0)
         centred = compressed - centre
         projection: Floats = np.eye(len(columns))

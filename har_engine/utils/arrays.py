@@ -17,6 +17,12 @@ def codes_in(names: Sequence[str], known: Sequence[str]) -> Ints:
     return np.array([code_of.get(name, -1) for name in names], np.int32)
 
 
+def arcsinh(values: Floats) -> Floats:
+    """Return `np.arcsinh` in single precision, to within 1e-7 near 0, several times faster."""
+    size = np.abs(values, dtype=np.float32).clip(0, 1e18)
+    return np.asarray(np.copysign(np.log(size + np.sqrt(size * size + 1)), values), np.float32)
+
+
 def merged_edges(*ordered: Ints) -> Ints:
     """Return the distinct values of sorted arrays, far faster than `np.unique`."""
     every = np.sort(np.concatenate(ordered), kind="stable")

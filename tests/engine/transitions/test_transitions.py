@@ -171,3 +171,11 @@ def test_one_person_and_a_label_of_three_frames_are_enough(kind, examples):
     names = said(kind().fit(one), one)
 
     assert np.mean(names[y >= 0] == np.array(one.labels)[y[y >= 0]]) > 0.75
+
+
+def test_detectors_share_their_evidence_only_if_they_have_the_same_svm(examples):
+    one, alike = StdTa().fit_basic(examples), Cusum().fit_basic(examples)
+    other = Cusum().fit_basic(examples.take(examples.subjects == 0))
+
+    assert one.evidence_key() == alike.evidence_key() != other.evidence_key()
+    np.testing.assert_array_equal(one.evidence(examples.x), alike.evidence(examples.x))
