@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 from har_engine.datasets.hapt import load_hapt
+from tests.support import economies
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
@@ -23,6 +24,9 @@ def skip_or_fail(reason):
 
 
 def pytest_configure(config):
+    economies.collect_garbage_seldom()
+    economies.share_compiled_sql()
+    economies.hash_passwords_cheaply()
     for marker in (
         "methods(*names): what analysis jobs run beside the default method, or 'all'",
         "both_databases: run on PostgreSQL too, because the SQL or its behaviour differs there",

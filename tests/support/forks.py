@@ -15,8 +15,8 @@ _forks.set_forkserver_preload([__name__, "tests.support.preloaded"])
 class Fork(_forks.Process):
     """Runs a module in a process group of its own, and appends what it prints to two files."""
 
-    def __init__(self, module, arguments, *, cwd, env, stdout, stderr):
-        super().__init__(target=_run, args=(module, arguments, cwd, env, (stdout, stderr)))
+    def __init__(self, module, arguments, *, cwd, env, stdout, stderr, prepare=None):
+        super().__init__(target=_run, args=(module, arguments, cwd, env, (stdout, stderr), prepare))
         self.start()
 
     def poll(self):
@@ -27,7 +27,7 @@ class Fork(_forks.Process):
         return self.exitcode
 
 
-def _run(module, arguments, cwd, env, outputs):
+def _run(module, arguments, cwd, env, outputs, prepare):
     os.setsid()
     os.chdir(cwd)
     os.environ.clear()
@@ -35,5 +35,7 @@ def _run(module, arguments, cwd, env, outputs):
     for stream, path in enumerate(outputs, 1):
         with path.open("a") as file:
             os.dup2(file.fileno(), stream)
+    if prepare:
+        prepare()
     sys.argv = [module, *arguments]
     runpy.run_module(module, run_name="__main__", alter_sys=True)

@@ -5,7 +5,12 @@ from har_engine.simulation import simulate
 from har_engine.utils.jit import stop_using_fallbacks
 from har_studio.services.analysis.model_choice import require_model
 
-if __name__ == "__main__":
+
+def load_kernels():
     stop_using_fallbacks()
     script = [("walking", 20), ("standing", 10), ("stand_to_sit", 3), ("sitting", 20)]
     list(analyse(simulate(script), require_model("waist")))
+
+
+if __name__ == "__main__":
+    load_kernels()

@@ -2,7 +2,6 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
-from argon2 import PasswordHasher
 from sqlalchemy import select, update
 from typer.testing import CliRunner
 
@@ -10,7 +9,7 @@ from db.models import FailedSignInRow, SignInRow, UserRow, now
 from har_engine.errors import InputError
 from har_studio.cli import app
 from har_studio.core.access import Forbidden
-from har_studio.services.accounts import administration, passwords, throttle
+from har_studio.services.accounts import administration, throttle
 from har_studio.services.accounts.administration import add_account, list_accounts
 from har_studio.services.accounts.audit_log import AuditFilter, list_audit
 from har_studio.services.accounts.sign_ins import (
@@ -22,12 +21,6 @@ from har_studio.services.accounts.sign_ins import (
 
 PASSWORD, OTHER = "only for the tests", "another long password"
 HERE = "127.0.0.1"
-
-
-@pytest.fixture(autouse=True)
-def cheap_hashes(monkeypatch):
-    monkeypatch.setattr(passwords, "_hasher", PasswordHasher(1, 8, 1))
-    passwords._decoy_hash.cache_clear()
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 from tests.support.browser.harness import ROOT, Server
+from tests.support.forked_workers import reserve_workers
 from tests.support.forks import Fork
 
 
@@ -10,7 +11,8 @@ class ForkedServer(Server):
         log = {"stdout": self.log, "stderr": self.log}
         # A full garbage collection after every page would take a quarter of the server's time.
         arguments.append("--runner.postScriptGC=false")
-        return Fork("streamlit", [*arguments, *self.flags], cwd=ROOT, env=self.environment, **log)
+        options = {"cwd": ROOT, "env": self.environment, "prepare": reserve_workers, **log}
+        return Fork("streamlit", [*arguments, *self.flags], **options)
 
     def run_command(self, *arguments):
         """Run the command line on this server's home."""
