@@ -22,6 +22,7 @@ from har_studio.ui.common.signed_in import studio_for
 from har_studio.ui.common.text import plain, start_text
 from har_studio.ui.common.welcome import demo_button, demo_guide, welcome
 from har_studio.ui.recordings.dialogs import dialog_buttons, show_notes, show_open_dialog
+from har_studio.ui.upload.progress import point_to_held
 
 ROWS_PER_PAGE = 15
 
@@ -79,6 +80,7 @@ def row(info: RecordingInfo) -> None:
 
 studio = studio_for(Action.LABEL, "Recordings")
 st.title("Recordings", anchor=False)
+point_to_held(studio)
 if not (stored := recordings.count_recordings(studio)):
     welcome(studio)
     st.stop()

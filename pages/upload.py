@@ -84,7 +84,7 @@ with outcomes:
     progress.show_lost(studio, waiting.files)
     if state.opens_analysis and len(state.results) == 1 and not waiting.files:
         (result,) = state.results
-        if not (result.already_stored or result.notes):
+        if not (result.already_stored or result.notes or result.warnings):
             follow_link(
                 frame.ANALYSIS, "Open its analysis", "monitoring", recording=result.recording_id
             )

@@ -409,6 +409,7 @@ case(transfers.add_whole_file, "yyy--", "began upload", given("labels.csv", b"0,
 case(transfers.resumable_files, "yyy--", None)
 case(transfers.remove_files, "yyy--", None, given([999]))
 case(waiting.list_waiting, "yyy--", None)
+case(waiting.count_held, "yyy--", None)
 case(waiting.get_request, "yyy--", None, given(999))
 case(waiting.cancel_upload, "yyy--", None, given(999))
 case(waiting.take_results, "yyy--", None)

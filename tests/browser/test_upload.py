@@ -103,3 +103,50 @@ def test_files_are_joined_questioned_split_and_stored(page, server, tmp_path):
     choose(page, "Preset", "Logger")
     button(page, "Use").click()
     expect(card(page, "later.csv")).to_contain_text("24 s at 25 Hz")
+
+
+def test_an_upload_goes_on_after_a_reload_and_a_restart(page, start_server, tmp_path):
+    server = start_server(flags=["--server.baseUrlPath=har"], root="/har")
+    # Wide rows make a large file of few samples.
+    rows = table("ax ay az", 0).sample(9000, replace=True, random_state=0)
+    rows = rows.assign(time=np.arange(9000) / 50, remark="x" * 1900)
+    content, file = rows.to_csv(index=False).encode(), tmp_path / "week.csv"
+    offsets, is_online = [], False
+
+    def pass_only_the_start(route):
+        offset = int(route.request.headers["upload-offset"])
+        if offset and not is_online:
+            return route.abort()
+        offsets.append(offset)
+        return route.continue_()
+
+    def drop(content):
+        file.write_bytes(content)
+        page.locator("input[type=file]").first.set_input_files(file)
+
+    page.route(re.compile(r"/uploads/files/\d+$"), pass_only_the_start)
+    page.goto(f"{server.url}/upload")
+    drop(content.replace(b"xx", b"yy", 1))  # Its name, size and end are those of the real one.
+    expect(page.get_by_text("The server cannot be reached")).to_be_visible()
+    page.reload()
+    drop(content)
+    expect(page.get_by_text("is not the file that was begun")).to_be_visible()
+    expect(card(page, "week.csv")).to_have_count(2)
+    button(card(page, "week.csv").first, "Remove").click()
+    expect(card(page, "week.csv")).to_have_count(1)
+
+    page.reload()
+    expect(page.get_by_text("Stopped at 2 MB of 17 MB")).to_be_visible()
+    expect(card(page, "week.csv")).to_contain_text("shows only the start")
+    enter(page, "Patient", "P-01")
+    page.get_by_text("other", exact=True).click()
+    button(page, "Store and analyse").click()
+    expect(page.get_by_text("as soon as all of it has arrived")).to_be_visible()
+    drop(content)
+    expect(page.get_by_text("The server cannot be reached")).to_be_visible()
+    server.stop()
+    is_online = True
+    server.start()
+    expect(page.get_by_text("week is stored.")).to_be_visible()
+    (stored,) = list_recordings(server.studio)
+    assert (stored.patient_code, stored.duration_ms, offsets.count(0)) == ("P-01", 180_000, 2)

@@ -28,8 +28,8 @@ from har_studio.services.uploads.plans import (
     Plan,
     StoreRequest,
     are_placed_alike,
-    changed_warnings,
     reasons_to_ask,
+    unseen_warnings,
 )
 from har_studio.services.uploads.previews import Preview, Reading, read_whole, save_preview
 from har_studio.services.uploads.queueing import discard_staged, files_of
@@ -127,7 +127,7 @@ class _Storing(ImportObserver):
     plan: Plan
     share: tuple[float, float]
     _name: str = ""
-    _notes: Sequence[str] = ()
+    _warnings: Sequence[str] = ()
 
     def run(self, study: StudyDetails) -> None:
         plan, labels = self.plan, self.plan.labels
@@ -139,7 +139,7 @@ class _Storing(ImportObserver):
         if recording.labels and plan.names:
             recording = replace(recording, labels=renamed(recording.labels, plan.names))
         self._name = self.upload.group.name_at(reading.start_time)
-        self._notes = [each.finding for each in changed_warnings(plan, reading)]
+        self._warnings = unseen_warnings(plan, reading)
         if plan.part is not None:  # It has a patient of its own, so it shares no group.
             self._name += f" ({plan.part})"
             study = StudyDetails(study.visit, test=study.test)
@@ -164,8 +164,8 @@ class _Storing(ImportObserver):
     def stored(self, session: Session, imported: Imported) -> None:
         """Strike the recording off the request, so that no later attempt stores it again."""
         row, code, part = _leased_row(session, self.lease), self.plan.patient_code, self.plan.part
-        notes = [*imported.notes, *self._notes]
-        result = Result(imported.id, self._name, code, part, imported.already_stored, notes)
+        told = imported.already_stored, imported.notes, self._warnings
+        result = Result(imported.id, self._name, code, part, *told)
         row.results = [*row.results, asdict(result)]
         request = decode(StoreRequest, row.request or b"")
         left = tuple(plan for plan in request.plans if plan.part != part)

@@ -9,10 +9,10 @@ import numpy as np
 
 from har_engine.errors import InputError
 from har_engine.exchange import LabelFile
-from har_engine.notices import Notice
 from har_engine.placements import Placement
 from har_engine.reading import ReadOptions
 from har_engine.reading.common.device_selection import CHOSEN_DEVICE
+from har_engine.signal.screening.results import FAULT_CODE
 from har_engine.utils.formatting import listed_text
 from har_studio.core.codec import encode_track
 from har_studio.services.patients.study_details import NO_DETAILS, StudyDetails
@@ -23,6 +23,8 @@ from har_studio.services.uploads.serialization import StoredTrack
 _RATE_TOLERANCE = 0.1
 _START_TOLERANCE_S = 1.0
 _MOST_NAMED = 5
+#: Warnings about the sensor itself. Most weeks have some, and no answer would change them.
+_SENSOR_WARNINGS = ("gaps", "clipped", "idle_sleep", "asleep_or_stuck", FAULT_CODE)
 
 
 @dataclass(frozen=True)
@@ -74,8 +76,9 @@ def reasons_to_ask(plan: Plan, whole: Reading, unknown_labels: Iterable[str]) ->
     if seen and _choices(seen) != _choices(whole):
         yield "The whole file holds other devices or subjects than its first part."
     known = {(each.code, each.file) for each in (seen.warnings if seen else ())}
-    if any((each.code, each.file) not in known for each in whole.warnings):
-        yield "The whole file gives a warning that the card did not show."
+    doubts = (each for each in whole.warnings if each.code not in _SENSOR_WARNINGS)
+    if any((each.code, each.file) not in known for each in doubts):
+        yield "The whole file gives a new warning about how it was read."
     if whole.evidence.warning(plan.placement) and not (
         seen and seen.evidence.warning(plan.placement)
     ):
@@ -86,9 +89,10 @@ def reasons_to_ask(plan: Plan, whole: Reading, unknown_labels: Iterable[str]) ->
         yield "Its samples are stored already." if whole.copy_id else "Its stored copy is gone."
 
 
-def changed_warnings(plan: Plan, whole: Reading) -> list[Notice]:
-    """Return the warnings that the card showed with other figures, such as a count of gaps."""
-    return [each for each in whole.warnings if plan.seen and each not in plan.seen.warnings]
+def unseen_warnings(plan: Plan, whole: Reading) -> list[str]:
+    """Return the warnings that the card did not show, or showed with other figures."""
+    seen = plan.seen.warnings if plan.seen else ()
+    return [each.finding for each in whole.warnings if each not in seen]
 
 
 def are_placed_alike(first: LabelFile, second: LabelFile) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from db.models import JobRow, PatientRow, UploadFileRow, UploadRow, now
@@ -19,6 +19,8 @@ from har_studio.services.uploads.queueing import delete_upload, files_of, queue_
 from har_studio.services.uploads.serialization import decode, encode
 from har_studio.services.uploads.transfers import UnknownFile
 
+_FAILED = ("failed", "cancelled")
+
 
 @dataclass(frozen=True)
 class Result:
@@ -30,6 +32,8 @@ class Result:
     part: str | None
     already_stored: bool
     notes: Sequence[str]
+    #: Those of the whole file that its card did not show.
+    warnings: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -85,6 +89,15 @@ def list_waiting(studio: Studio) -> Waiting:
             for row, job in session.execute(uploads.order_by(UploadRow.id))
         ]
     return Waiting(tuple(files.values()), tuple(described))
+
+
+def count_held(studio: Studio) -> int:
+    """Count the user's uploads that were not stored as asked."""
+    has_failed = JobRow.state.in_(_FAILED)
+    held = select(func.count()).select_from(UploadRow).outerjoin(JobRow)
+    held = held.where(UploadRow.held_because.is_not(None) | has_failed)
+    with studio.reading(Action.UPLOAD) as session:
+        return session.scalars(held.where(UploadRow.user_id == studio.user_id)).one()
 
 
 def ask_to_preview(studio: Studio, group: Group, options: Sequence[ReadOptions]) -> None:
@@ -176,7 +189,7 @@ def _describe(
     row: UploadRow, job: JobRow | None, files: Mapping[UploadFileRow, UploadFile]
 ) -> Upload:
     own = {file: each.is_label_file for each, file in files.items() if each.upload_id == row.id}
-    failure = job.message if job and job.state in ("failed", "cancelled") else None
+    failure = job.message if job and job.state in _FAILED else None
     is_asked = bool(row.patients) and not row.to_preview and row.held_because is None
     return Upload(
         row.id,

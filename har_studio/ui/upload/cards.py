@@ -30,7 +30,7 @@ from har_studio.ui.upload.stored_copy import ask_about_copy
 
 _ONLY_THE_START = (
     "This card shows only the start. All of the file is checked as it is stored, and if the rest "
-    "raises a question or a warning, it waits here for you."
+    "raises a question, it waits here for your answer."
 )
 
 
@@ -210,5 +210,5 @@ def _show_waiting(source: Source, key: str) -> None:
         return
     now = "The whole file is being read for its preview."
     later = "The preview comes when all of the file has arrived."
-    advice = "If you store it now and it raises a question or a warning, it waits here for you."
+    advice = "If you store it now and it raises a question, it waits here for your answer."
     st.info(f"{now if source.is_complete else later} {advice}", icon=":material/hourglass_top:")

@@ -5,13 +5,21 @@ from functools import partial
 
 import streamlit as st
 
-from har_engine.utils.formatting import listed_text, size_text
+from har_engine.utils.formatting import counted, listed_text, size_text
 from har_studio.core.studio import Studio
 from har_studio.services.uploads.cleanup import KEPT_FOR
 from har_studio.services.uploads.parts import UploadFile
 from har_studio.services.uploads.transfers import remove_files
-from har_studio.services.uploads.waiting import Result, Upload, Waiting, cancel_upload, list_waiting
+from har_studio.services.uploads.waiting import (
+    Result,
+    Upload,
+    Waiting,
+    cancel_upload,
+    count_held,
+    list_waiting,
+)
 from har_studio.ui.common import frame
+from har_studio.ui.common.messages import show_warnings
 from har_studio.ui.common.status import POLL_S
 from har_studio.ui.common.text import plain
 from har_studio.ui.upload.state import upload_state
@@ -33,6 +41,7 @@ def show_results(results: Sequence[Result]) -> None:
             else:
                 st.success(f"**{name}** is stored. Patient: {plain(result.patient_code)}. {notes}")
             frame.link(frame.ANALYSIS, "Open", "monitoring", recording=result.recording_id)
+        show_warnings(*(f"{result.name}: {warning}" for warning in result.warnings))
 
 
 def show_lost(studio: Studio, files: Sequence[UploadFile]) -> None:
@@ -98,3 +107,11 @@ def _steps(waiting: Waiting) -> object:
 
 def _jobs(waiting: Waiting) -> object:
     return [(each.id, each.job_id, each.is_busy, each.is_storing) for each in waiting.uploads]
+
+
+def point_to_held(studio: Studio) -> None:
+    """Tell the user on another page that some of their uploads are not stored."""
+    if held := count_held(studio):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(f"Waiting for your answer, and not stored yet: {counted(held, 'upload')}.")
+            frame.link(frame.UPLOAD, "Answer", "upload")

@@ -60,7 +60,7 @@ def test_it_is_stored_when_its_last_piece_arrives_and_a_copy_is_asked_about(stud
         ({"device": "B"}, {}, "raises a question"),
         ({"device": "B"}, {"part": "A"}, "other devices or subjects"),
         ({"label": "juggling"}, {}, "labels that are not known yet: juggling"),
-        ({"first_s": 500}, {}, "gives a warning"),
+        ({"first_s": 29.98}, {}, "gives a new warning"),
         ({"label": "x" * 101}, {}, "cannot be read as it is"),
     ],
 )
@@ -71,6 +71,12 @@ def test_what_only_the_rest_shows_holds_the_upload(studio, late, options, reason
     assert file.path.exists()
     with suppress(InputError):  # The card has the whole file's preview, or else its refusal.
         assert saved_preview([file], ReadOptions(**options)).reading.is_whole
+
+
+def test_a_late_gap_is_reported_and_holds_nothing_up(studio):
+    store_from_start(studio, long_table(first_s=500))
+    (result,) = take_results(studio)
+    assert result.warnings[0].startswith("Found 1 gap without samples, 470.0 s in all")
 
 
 @pytest.mark.parametrize(("end_s", "is_stored"), [(30, True), (90, False)])
