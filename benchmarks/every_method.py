@@ -50,7 +50,7 @@ def _analyse(home: str) -> None:
 
 
 def _wait_for(studio: Studio, recording_id: int, status: str) -> None:
-    while (found := get_recording(studio, recording_id).status) != status:
+    while (found := get_recording(studio, recording_id).job_status) != status:
         assert found != "failed"
         time.sleep(0.02)
 
@@ -89,7 +89,7 @@ def _beside_others(home: str) -> None:
     _wait_for(studio, day_id, "analysing")
     action_s = _action_s(studio, short_id)
     wait_s = _upload_s(home, _SHORT_DAYS[1])[1]
-    assert get_recording(studio, day_id).status == "analysing"
+    assert get_recording(studio, day_id).job_status == "analysing"
     stop_workers()
     print(wait_alone_s, wait_s, action_alone_s, action_s)
 

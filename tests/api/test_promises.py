@@ -1,11 +1,16 @@
 """The promises of the API page, a line each in promised.txt. Lines are added, never removed."""
 
+import csv
 import inspect
+import io
 import re
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from zipfile import ZipFile
 
+import pytest
+from starlette.routing import Mount
 from typer.main import get_command
 
 from har_engine.clinical.measures import MEASURES
@@ -16,7 +21,17 @@ from har_engine.recognizers import RECOGNIZERS
 from har_engine.sequence import POSTPROCESSORS
 from har_studio import api
 from har_studio.cli import app
+from har_studio.core.studio import open_studio
+from har_studio.reports.csv_export import TABLES, table_columns
+from har_studio.reports.json_export import summary_json
+from har_studio.reports.quality import COLUMNS
+from har_studio.reports.study.archive import study_zip
+from har_studio.server import app_options
+from har_studio.services.study.export import Extras, StudyExport
+from har_studio.services.study.selection import Selection
+from har_studio.services.summaries.patient import patient_summary
 from tests.conftest import ROOT
+from tests.support.full_database import FORMATS, unpack_full_database
 
 PROMISED = set(Path(__file__).with_name("promised.txt").read_text(encoding="utf-8").splitlines())
 NAMES = {
@@ -63,10 +78,49 @@ def command_lines(command, name):
         yield from command_lines(inner, f"{name} {word}")
 
 
-def offered():
+def route_lines(routes, prefix=""):
+    for route in routes:
+        if isinstance(route, Mount):
+            yield from route_lines(route.routes, prefix + route.path)
+        else:
+            yield from (f"route {each} {prefix}{route.path}" for each in route.methods - {"HEAD"})
+
+
+def link_lines():
+    """The pages' addresses, and the names that pages read from an address."""
+    pages = list((ROOT / "pages").glob("*.py"))
+    yield from (f"page /{path.stem}" for path in pages)
+    for path in (*pages, *(ROOT / "har_studio" / "ui").rglob("*.py")):
+        for rest in re.findall(r"query_params\.(?:get|update)(.*)", path.read_text("utf-8")):
+            found = re.findall(r'"([a-z]+)"|([a-z]+)=', rest)
+            yield from (f"page parameter {quoted or named}" for quoted, named in found)
+
+
+def output_lines(studio):
+    """The columns of each table with their places, and the keys of a summary's JSON."""
+    tables = {name: table_columns(table) for name, table in TABLES.items()} | {"quality": COLUMNS}
+    for name, columns in tables.items():
+        yield from (f"column {name} {place} {each}" for place, each in enumerate(columns))
+    export = StudyExport(studio, Selection(recordings=(1,)), Extras(samples=True, notes=True))
+    with ZipFile(io.BytesIO(b"".join(study_zip(export)))) as archive:
+        for file, column, *_ in csv.reader(archive.read("codebook.csv").decode().splitlines()[1:]):
+            is_listed = file.removesuffix(".csv") in TABLES or column in MEASURES
+            if not is_listed and "simulated-" not in column:  # That is a user's own label.
+                yield f"study {file} {column}"
+    summary = summary_json(patient_summary(studio, 1))
+    yield from (f"summary key {key}" for key in summary)
+    yield from (f"definition {key}" for key in summary["settings"])
+
+
+@pytest.fixture(scope="module")
+def offered(tmp_path_factory):
+    file = unpack_full_database(tmp_path_factory.mktemp("promises"), FORMATS / "0008.sqlite.gz")
     sources = "".join(path.read_text("utf-8") for path in (ROOT / "har_studio").rglob("*.py"))
     return {
         *python_names(api, "api"),
+        *route_lines(app_options()["routes"]),
+        *link_lines(),
+        *output_lines(open_studio(f"sqlite:///{file}")),
         *engine_names(),
         *(
             line
@@ -79,12 +133,12 @@ def offered():
     }
 
 
-def test_every_promise_is_kept():
-    assert sorted(PROMISED - offered()) == []
+def test_every_promise_is_kept(offered):
+    assert sorted(PROMISED - offered) == []
 
 
-def test_all_that_is_public_is_promised_on_purpose():
-    assert sorted(offered() - PROMISED) == []
+def test_all_that_is_public_is_promised_on_purpose(offered):
+    assert sorted(offered - PROMISED) == []
 
 
 def test_refusals_are_value_errors_with_a_cause_and_a_remedy():

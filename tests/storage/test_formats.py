@@ -9,6 +9,7 @@ from db.database import Database
 from db.migrate import REVISIONS, upgrade
 from db.models import Base
 from db.queue import claim
+from har_engine.clinical.settings import changed_settings
 from har_engine.errors import InputError
 from har_engine.linking.clock import Clock
 from har_engine.methods.events import Predicted
@@ -17,7 +18,6 @@ from har_studio.core.studio import open_studio
 from har_studio.services.analysis.model_choice import model_for
 from har_studio.services.analysis.predictions import get_prediction, list_methods
 from har_studio.services.annotation.labelling import get_annotation
-from har_studio.services.definitions import get_definitions
 from har_studio.services.jobs.worker import run_job
 from har_studio.services.linking.overview import get_link
 from har_studio.services.maintenance.checking import check_file
@@ -80,7 +80,7 @@ def test_a_linked_pair_visits_and_a_night_of_format_0008_are_summarised(tmp_path
     report = with_visits(studio, patient_summary(studio, CODE))
     assert [visit.name for visit in report.visits] == ["baseline", "week 12"]
     assert [night.in_bed_ms for night in report.summary.nights] == [((0, 4 * HOUR_MS),)]
-    assert get_definitions(studio).valid_day_h == 9.5
+    assert changed_settings(report.summary.definitions)["valid_day_h"] == 9.5
 
 
 @pytest.mark.only_on("sqlite")
