@@ -35,13 +35,12 @@ def timelines() -> None:
     tracks: dict[str, Track] = {"Reference": reference} if len(reference) else {}
     detectors = [name for name in (STD_TA, CUSUM) if name in traced]
     if stored:
-        choices, switch = st.columns([6, 1], vertical_alignment="bottom")
-        with choices:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
             for method in choose_methods(stored, moment.method):
                 if (track := predictions.get_prediction(studio, info.id, method.name)) is not None:
                     tracks[method_title(method.name)] = track
-        if detectors and not switch.toggle("STD-TA at work", value=True):
-            detectors = []
+            if detectors and not st.toggle("STD-TA at work", value=True):
+                detectors = []
     traces = {
         name: trace for name in detectors if (trace := predictions.get_trace(studio, info.id, name))
     }
@@ -64,7 +63,7 @@ def matrices() -> None:
 
 
 studio = studio_for(Action.SEE_METHODS, "Analysis")
-info = open_recording(studio, "Analysis")
+info = open_recording(studio, "Analysis", leads_to_review=True)
 moment = apply_deep_link(info)
 stored = predictions.list_methods(studio, info.id)
 traced = predictions.list_traced(studio, info.id)

@@ -107,7 +107,7 @@ if scope == SET:
         compare(get_recording(studio, chosen[0].id), chosen)
 else:
     with heading:
-        info = open_recording(studio, "Methods")
+        info = open_recording(studio, "Methods", leads_to_review=True)
         show_skipped(studio, info)
         offer_more_methods(studio, info)
     if list_methods(studio, info.id):

@@ -17,10 +17,12 @@ from har_studio.ui.patients.table import patient_table
 ROWS_PER_PAGE = 10
 
 studio = current_studio()
-st.title("Patients", anchor=False)
+top = frame.title_row("Patients")
 if not (stored := count_patients(studio)):
-    welcome(studio)
+    welcome(studio, "Each patient's summary and report are here, once they have a recording.")
     st.stop()
+with top:
+    frame.next_step(frame.STUDY, "compare the groups")
 
 with st.container(horizontal=True, vertical_alignment="center"):
     hint = "Search by code" + " or name" * may(studio, Action.SEE_NAMES)
@@ -42,4 +44,5 @@ with paged(found, ROWS_PER_PAGE, "patient") as offset:
             "Figures are per valid day, over each patient's last 7 days, with the change from the "
             "7 days before. Sedentary time includes sleep."
         )
-        st.caption(plain(RULE))
+        with st.expander("When a change is pointed out", type="compact"):
+            st.caption(plain(RULE))

@@ -17,10 +17,12 @@ from har_studio.ui.quality.table import quality_rows
 ROWS_PER_PAGE = 15
 
 studio = studio_for(Action.LABEL, "Quality")
-st.title("Quality", anchor=False)
+top = frame.title_row("Quality")
 if not (stored := count_recordings(studio)):
-    welcome(studio)
+    welcome(studio, "This page lists each recording's wear, gaps and faults, worst first.")
     st.stop()
+with top:
+    frame.next_step(frame.REVIEW, "correct the labels")
 
 with st.container(horizontal=True, vertical_alignment="center"):
     search, _ = search_box(

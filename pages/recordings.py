@@ -37,7 +37,7 @@ def live_status(recording_id: int) -> None:
 
 def row(info: RecordingInfo) -> None:
     with st.container(border=True, key=f"recording-{info.id}"):
-        about, state, actions = st.columns([15, 8, 13], vertical_alignment="center")
+        about, state, actions = st.columns([9, 4, 5], vertical_alignment="center")
         facts: tuple[str, ...] = (
             f"Patient {plain(info.patient_code)}",
             placement_text(info.placement),
@@ -64,26 +64,28 @@ def row(info: RecordingInfo) -> None:
             if status.is_busy(info):
                 live_status(info.id)
             else:
-                checked = share_text(info.checked_share)
-                st.markdown(
-                    f"{status.badge(info, outdated=info.id in outdated)} :gray[{checked} checked]"
-                )
+                checked = f":small[:gray[{share_text(info.checked_share)}&nbsp;checked]]"
+                st.markdown(f"{status.badge(info, outdated=info.id in outdated)} {checked}")
                 if verdict:
                     st.markdown(status.verdict_badge(verdict.level), help=plain(verdict.reason))
                 if info.other_methods_due:
                     st.caption("Other methods to follow")
-        with actions.container(horizontal=True, vertical_alignment="center"):
+        with actions.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            frame.link(frame.REVIEW, ":primary[**Review**]", "edit", recording=info.id)
             frame.link(frame.ANALYSIS, "Analysis", "monitoring", recording=info.id)
-            frame.link(frame.REVIEW, "Review", "edit", recording=info.id)
-            dialog_buttons(studio, info, has_model=info.status != "no_model" or info.id in outdated)
+            has_model = info.status != "no_model" or info.id in outdated
+            dialog_buttons(studio, info, has_model=has_model, overlaps=bool(offers.get(info.id)))
 
 
 studio = studio_for(Action.LABEL, "Recordings")
-st.title("Recordings", anchor=False)
+top = frame.title_row("Recordings")
 point_to_held(studio)
 if not (stored := recordings.count_recordings(studio)):
-    welcome(studio)
+    welcome(studio, "Every stored recording is listed here, with the state of its labels.")
     st.stop()
+with top:
+    frame.link(frame.QUALITY, "Quality of all", "fact_check")
+    frame.next_step(frame.REVIEW, "correct the labels")
 
 with st.container(horizontal=True, vertical_alignment="center"):
     count = partial(recordings.count_recordings, studio)

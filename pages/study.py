@@ -25,7 +25,7 @@ def chosen_names(title: str, names: list[str], none: str) -> tuple[str, ...]:
 studio = current_studio()
 st.title("Study", anchor=False)
 if not count_recordings(studio):
-    welcome(studio)
+    welcome(studio, "This page compares groups and visits, and has the tables to download.")
     st.stop()
 
 groups, visits = group_names(studio), visit_names(studio)

@@ -56,13 +56,13 @@ def to_withdraw(task: Task) -> None:
 
 studio = studio_for(Action.LABEL, "My work")
 work, flags = my_work(studio), list_flags(studio)
-with st.container(horizontal=True, vertical_alignment="center"):
-    st.title("My work", anchor=False)
+with frame.title_row("My work"):
     if may(studio, Action.ASSIGN) and st.button("Assign recordings", icon=":material/person_add:"):
         assign_dialog(studio)
 if not (work.returned.count or work.assigned.count or work.to_approve.count or flags):
-    st.info("Nothing is waiting for you.")
-    frame.link(frame.RECORDINGS, "See all recordings", "list")
+    awaited = "Submitted labels" if may(studio, Action.APPROVE) else "Returned labels"
+    st.info(f"Nothing is waiting for you. {awaited}, your assignments and open flags appear here.")
+    frame.next_step(frame.RECORDINGS, "choose a recording")
 section("Returned to you", work.returned, to_label)
 section("Assigned to you", work.assigned, to_label)
 section("Awaiting approval", work.to_approve, to_decide)

@@ -42,30 +42,38 @@ def notes_on(period: Period) -> Iterator[str]:
         )
     if any(each.derives_transitions(timeline.labels) for each in modelled):
         yield "The model infers sit-to-stands from changes of posture, so it cannot time them."
-    if (unseen := _unseen_rises(period)) and not period.events.gait_only[block].any():
+    if _has_unseen_rise(period) and not period.events.gait_only[block].any():
         yield (
-            f"The person seems to have got up during {counted(unseen, 'gap')} in the signal. "
-            "Rises inside gaps are not counted, so sit-to-stands may be too few."
+            "The person seems to have got up during a gap in the signal. Rises inside gaps are "
+            "not counted, so sit-to-stands may be too few."
         )
     yield from _night_notes(period.nights)
     if period.undecided_labels:
         yield undecided_text(period.undecided_labels)
     used = _recordings(timeline, timeline.worn_by[:, block])
     yield from _link_notes(used)
-    if len({each.link.key if each.link else each.key for each in used}) == 1:
+    placements: dict[object, set[str]] = {}
+    for each in used:
+        placements.setdefault(_link_or_key(each), set()).add(each.placement)
+    if len(placements) == 1:
         return
-    if len({each.placement for each in used}) > 1:
+    if len(set(map(frozenset, placements.values()))) > 1:
         yield "The recordings come from several placements, whose figures may not be comparable."
     if overlap_ms := _overlap_ms(timeline, block):
         yield f"{duration_text(overlap_ms / 1000)} of overlap between recordings is counted once."
+
+
+def _link_or_key(recording: SummaryInput) -> object:
+    """Return what recordings that were worn together have in common, and no others."""
+    return recording.link.key if recording.link else recording.key
 
 
 def _recordings(timeline: Timeline, owners: Ints) -> list[SummaryInput]:
     return [timeline.placed[owner].recording for owner in np.unique(owners[owners >= 0])]
 
 
-def _unseen_rises(period: Period) -> int:
-    """Count the gaps that start sedentary and end upright, but are too long to count as a rise."""
+def _has_unseen_rise(period: Period) -> bool:
+    """Say whether a gap starts sedentary and ends upright, but is too long to count as a rise."""
     timeline = period.events.timeline
     gaps = Blocks(*true_runs(timeline.has_label((NO_DATA, UNKNOWN))).T)
     gaps = gaps.take(gaps.starting_in(period.block))
@@ -74,7 +82,7 @@ def _unseen_rises(period: Period) -> int:
     rose = timeline.counts_as("sedentary")[gaps.first - 1]
     rose &= timeline.counts_as("upright", "walking")[gaps.stop]
     long = length_ms > 1000 * period.events.definitions.short_gap_s
-    return int(np.count_nonzero(rose & long))
+    return bool((rose & long).any())
 
 
 def _link_notes(used: Sequence[SummaryInput]) -> Iterator[str]:
@@ -111,8 +119,13 @@ def _night_notes(nights: Sequence[Night]) -> Iterator[str]:
 
 
 def _overlap_ms(timeline: Timeline, block: slice) -> int:
-    layers = np.zeros(len(timeline.codes), np.int64)
+    """Return the time that several recordings cover, other than those of one link."""
+    owners, shared = np.full(len(timeline.codes), -1), np.zeros(len(timeline.codes), bool)
+    numbers: dict[object, int] = {}
     for each in timeline.placed:
+        number = numbers.setdefault(_link_or_key(each.recording), len(numbers))
         own = timeline.between(each.start_ms, each.end_ms)
-        layers[own] += each.track.rows_at(timeline.edges_ms[own] - each.offset_ms) >= 0
-    return int(timeline.duration_ms[block] @ (layers[block] > 1))
+        covered = each.track.rows_at(timeline.edges_ms[own] - each.offset_ms) >= 0
+        shared[own] |= covered & (owners[own] >= 0) & (owners[own] != number)
+        owners[own][covered] = number
+    return int(timeline.duration_ms[block] @ shared[block])

@@ -12,7 +12,10 @@ _MOST_NAMED = 6
 def period_verdict(report: PatientSummary) -> Verdict | None:
     """Return the worst verdict behind the days, or without a valid day behind any recording."""
     ids = [
-        each.id for each in report.recordings if each.start_time or not report.summary.valid_days
+        each.id
+        for each in report.recordings
+        if (each.start_time or not report.summary.valid_days)
+        and each.id not in report.test_recordings
     ]
     judged = [key for key in ids if key in report.verdicts]
     found = worst(report.verdicts[key] for key in judged)
@@ -21,6 +24,12 @@ def period_verdict(report: PatientSummary) -> Verdict | None:
     alike = [key for key in judged if report.verdicts[key].level == found.level]
     # Of equal levels, the least confident speaks for all.
     example = min(alike, key=lambda key: report.verdicts[key].confidence or 0)
+    if found.level == "good" and judged == ids:
+        # No recording needs to be looked up, so none is named.
+        return Verdict(
+            "good",
+            f"For the least sure of {len(ids)} recordings: {report.verdicts[example].reason}",
+        )
     info = next(each for each in report.recordings if each.id == example)
     extent = f"This is the lowest verdict, and holds for {len(alike)} of {len(ids)} recordings."
     if alike == ids:

@@ -40,13 +40,13 @@ _LABEL_BASES: dict[LabelBasis, str] = {
 _VOLUNTEERS = {DATA_SETS["hapt"].credit: "UCI HAPT", DATA_SETS["motionsense"].credit: "MotionSense"}
 
 
-def validated_on(models: Iterable[ModelUse]) -> str:
-    """Say on whom these models were validated, in a sentence each."""
-    sentences = dict.fromkeys(_validated_on(model.card) for model in models)
+def validated_on(models: Iterable[ModelUse], *, briefly: bool = False) -> str:
+    """Say on whom these models were validated, and unless `briefly` the score on each data set."""
+    sentences = dict.fromkeys(_validated_on(model.card, briefly) for model in models)
     return " ".join(sentences) or "No activity model lies behind these figures."
 
 
-def _validated_on(card: ModelCard) -> str:
+def _validated_on(card: ModelCard, briefly: bool) -> str:
     people, model = len(card.subjects), f"The model “{card.name}”"
     if not people:
         return f"{model} was erased, and with it the record of how it was validated."
@@ -64,15 +64,14 @@ def _validated_on(card: ModelCard) -> str:
         scored = [used for used in card.data_sets if used.name in card.scores_by_set]
         scored = scored or list(card.data_sets)
         others = [used for used in card.data_sets if used not in scored]
-        return " ".join(
-            (
-                f"{model} was validated on {sum(used.people for used in scored)} people from "
-                "public data, and not on your patients.",
-                *(_data_set_text(card, used) for used in scored),
-                *(["It also learned from the following."] if others else []),
-                *(_data_set_text(card, used) for used in others),
-            )
-        )
+        sentences = [
+            f"{model} was validated on {sum(used.people for used in scored)} people from public "
+            "data, and not on your patients.",
+            *(_data_set_text(card, used) for used in scored),
+            *(["It also learned from the following."] if others else []),
+            *(_data_set_text(card, used) for used in others),
+        ]
+        return sentences[0] if briefly else " ".join(sentences)
     return (
         f"{model} was validated only among the {counted(people, 'person')} whose "
         f"recordings it learned from ({card.protocol.rstrip('.')})."

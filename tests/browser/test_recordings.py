@@ -36,7 +36,7 @@ def test_refused_file_then_edit_search_and_delete(page, server, tmp_path):
     button(page, "Store and analyse").click()
     expect(page.get_by_text("_walk_ was already stored.")).to_be_visible()
 
-    page.get_by_role("link", name="Recordings").first.click()
+    open_from_menu(page, "Recordings")
     row = page.locator("[class*='st-key-recording-']")
     expect(row).to_contain_text("Verdict")
     # These pages add to their own address, which must not cost a press of Back.
@@ -46,9 +46,9 @@ def test_refused_file_then_edit_search_and_delete(page, server, tmp_path):
         settle(page)
         page.go_back()
         expect(row).to_be_visible()
-    first, last = (button(row, name).bounding_box() for name in ("Link", "More"))
+    first, last = row.get_by_role("link").first.bounding_box(), button(row, "More").bounding_box()
     assert last["y"] < first["y"] + first["height"], "the actions fit on one line"
-    button(row, "Edit").click()
+    choose_action(row, "Edit")
     dialog = page.get_by_role("dialog")
     dialog.get_by_label("Name", exact=True).fill(MARKUP)
     dialog.get_by_placeholder("Unknown").fill("yesterday")

@@ -67,7 +67,7 @@ def session_row(session: Session, labels: LabelSet) -> go.Figure:
     if length_ms <= 3 * 60_000:
         unit, unit_ms = "s", 1000
     row = _Row(strip, edges_ms, lambda ms: duration_text(ms / 1000))
-    figure = _figure([row], unit_ms, labels, broad=not exact, height_px=170)
+    figure = _figure([row], unit_ms, labels, broad=not exact, height_px=180)
     figure.update_xaxes(title=f"Time from the start ({unit})", range=[0, length_ms / unit_ms])
     # A legend of several rows then narrows the strip, instead of covering it.
     return figure.update_yaxes(visible=False).update_layout(minreducedheight=24)

@@ -1,7 +1,8 @@
 """The tidy table of a study: a row for each patient and visit."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, get_args
 
 from har_engine.clinical.change.visits import Trials, Visit
@@ -41,6 +42,15 @@ def outcomes(study: Study) -> list[Outcome]:
         *(_total(measure) for measure in measures if measure.group == "falls"),
         *(_of_test(done[column]) for column in sorted(done)),
     ]
+
+
+def leading_outcomes(study: Study, rows: Sequence[PatientVisit]) -> list[Outcome]:
+    """Return the headline figures and tests of these visits. Those that most have come first."""
+    every, counts = {each.column: each for each in outcomes(study)}, Counter[str]()
+    for visit in (row.visit for row in rows):
+        own = (*visit.headlines, "time_in_bed_s", *(each.column for each in visit.tests))
+        counts.update(key for key in dict.fromkeys(own) if every[key].value(visit) is not None)
+    return [every[column] for column, _ in counts.most_common()]
 
 
 def _of_measure(measure: Measure) -> Outcome:

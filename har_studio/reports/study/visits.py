@@ -13,7 +13,8 @@ from har_studio.services.summaries.patient import PatientSummary
 def visit_text(visit: Visit) -> str:
     """Return a text such as `2 Mar 2026 to 8 Mar 2026, 6 valid days`."""
     ends = dict.fromkeys(map(date_text, filter(None, (visit.first, visit.last))))
-    return f"{' to '.join(ends) or 'no clock time'}, {counted(visit.valid_days, 'valid day')}"
+    days = f", {counted(visit.valid_days, 'valid day')}" if visit.valid_days else ""
+    return (" to ".join(ends) or "no clock time") + days
 
 
 def comparison_rows(comparison: Comparison, changes: Iterable[Change]) -> list[list[str]]:
@@ -22,7 +23,14 @@ def comparison_rows(comparison: Comparison, changes: Iterable[Change]) -> list[l
     return [
         ["Measure", *names, "Change", "95% interval", "Reading"],
         *(
-            [e.title, e.before_text, e.after_text, e.difference_text, e.interval_text, e.reading]
+            [
+                e.title,
+                e.before_text,
+                e.after_text,
+                e.difference_text,
+                e.interval_text,
+                e.reading,
+            ]
             for e in changes
         ),
     ]

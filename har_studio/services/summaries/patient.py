@@ -265,7 +265,7 @@ def _warnings(
             about.setdefault(warning, []).append(known_as(each))
     for warning, names in about.items():
         noun = "Recordings" if len(names) > 1 else "Recording"
-        yield f"{noun} {listed_text(names, _MOST_NAMED)}: {warning}"
+        yield f"{noun} {listed_text(list(dict.fromkeys(names)), _MOST_NAMED)}: {warning}"
 
 
 def known_as(info: RecordingInfo) -> str:

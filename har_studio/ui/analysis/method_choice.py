@@ -23,8 +23,7 @@ def choose_methods(stored: Sequence[str], also: str | None = None) -> list[Metho
     first = [methods[0], Method.parse(also) if also and also in stored else _counterpart(methods)]
     variants = [_variant(method) for method in methods]
     variants = sorted(set(variants), key=lambda variant: (variant != _ALONE, variant))
-    left, right = st.columns(2)
-    recognizers = left.multiselect(
+    recognizers = st.multiselect(
         "Recognizers",
         list(dict.fromkeys(method.recognizer for method in methods)),
         default=list(dict.fromkeys(method.recognizer for method in first)),
@@ -32,7 +31,7 @@ def choose_methods(stored: Sequence[str], also: str | None = None) -> list[Metho
         max_selections=_MOST_RECOGNIZERS,
         help="A recognizer labels each short window of the signal.",
     )
-    chosen = right.multiselect(
+    chosen = st.multiselect(
         "Post-processors",
         variants,
         format_func=method_title,

@@ -27,7 +27,9 @@ from har_studio.ui.common.welcome import welcome
 _LAST_OPENED = "last_recording"
 
 
-def open_recording(studio: Studio, title: str, *, shows_edits: bool = False) -> RecordingInfo:
+def open_recording(
+    studio: Studio, title: str, *, shows_edits: bool = False, leads_to_review: bool = False
+) -> RecordingInfo:
     """Draw the page's heading and return its recording, or say why not and stop the page.
 
     With `shows_edits`, the verdict allows for what a person has checked.
@@ -42,7 +44,7 @@ def open_recording(studio: Studio, title: str, *, shows_edits: bool = False) -> 
     if info is None:
         st.title(title, anchor=False)
         if asked is None:
-            welcome(studio)
+            welcome(studio, "This page shows one recording at a time, and none is stored yet.")
         else:
             st.info("There is no such recording. It may have been deleted, or the link is wrong.")
             if may(studio, Action.LABEL):
@@ -52,7 +54,11 @@ def open_recording(studio: Studio, title: str, *, shows_edits: bool = False) -> 
         st.stop()
     st.session_state[_LAST_OPENED] = str(info.id)
     frame.complete_address(recording=info.id)
-    _heading(title, info, recent, info.verdict_as_checked if shows_edits else info.verdict)
+    _heading(title, info, recent)
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        _facts(info, info.verdict_as_checked if shows_edits else info.verdict)
+        if leads_to_review:
+            frame.next_step(frame.REVIEW, "correct the labels", recording=info.id)
     _warnings(studio, info)
     move_to_front_once(studio, title, [info])
     analysis_state(studio, info)
@@ -93,9 +99,7 @@ def _find(studio: Studio, asked: str) -> RecordingInfo | None:
         return None
 
 
-def _heading(
-    title: str, info: RecordingInfo, recent: dict[int, str], verdict: Verdict | None
-) -> None:
+def _heading(title: str, info: RecordingInfo, recent: dict[int, str]) -> None:
     names = recent | {info.id: option_text(info.id, info.name, info.patient_code)}
     key = f"switch-{info.id}"
 
@@ -114,6 +118,9 @@ def _heading(
         on_change=switch,
         label_visibility="collapsed",
     )
+
+
+def _facts(info: RecordingInfo, verdict: Verdict | None) -> None:
     facts = [
         *([SIMULATED_BADGE] if info.simulated else []),
         f"Patient **{plain(info.patient_code)}**",
@@ -122,4 +129,4 @@ def _heading(
         f"{info.rate_hz:.4g} Hz",
         start_text(info.start_time),
     ]
-    st.markdown(" &nbsp;·&nbsp; ".join(facts) + verdict_line(verdict))
+    st.markdown(" &nbsp;·&nbsp; ".join(facts) + verdict_line(verdict), width="stretch")

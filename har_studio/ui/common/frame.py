@@ -18,7 +18,7 @@ from har_studio.web.streamlit_internals import Container
 _ICON = str(Path(__file__).parents[2] / "web" / "icon.svg")
 _BUTTON_STYLE = (
     "display:block;padding:.4rem 1.5rem;border:1px solid #7F8C9966;border-radius:6px;"
-    "color:inherit;text-align:center;text-decoration:none"
+    "color:inherit;font-size:.875rem;line-height:1.6rem;text-align:center;text-decoration:none"
 )
 _EVERY_PAGE = f"""
 <span id="no-room"></span>
@@ -28,6 +28,8 @@ _EVERY_PAGE = f"""
     [data-testid=stTopNavLink] [data-testid=stIconMaterial] {{
         font-size: 1.4rem; width: 1.4rem; height: 1.4rem; color: #2F8FD0;
     }}
+    /* This is the room that the menu's steps need in a narrow window. */
+    [data-testid=stTopNav] + div {{ min-width: 6rem; }}
 </style>
 <script>{Path(__file__).with_name("typed_choice.js").read_text(encoding="utf-8")}</script>
 """
@@ -48,6 +50,7 @@ METHODS = "pages/methods.py"
 REVIEW = "pages/review.py"
 PATIENTS = "pages/patients.py"
 PATIENT = "pages/patient.py"
+STUDY = "pages/study.py"
 MODELS = "pages/models.py"
 
 
@@ -73,6 +76,18 @@ def link(page: str, label: str, icon: str, **query: object) -> None:
     """Draw a link with a Material icon to a page, whose address gets `query`."""
     address = {name: str(value) for name, value in query.items()}
     st.page_link(page, label=label, icon=f":material/{icon}:", query_params=address)
+
+
+def title_row(title: str) -> Container:
+    """Draw a page's title, and return the row in which its links and buttons follow."""
+    row = st.container(horizontal=True, vertical_alignment="center")
+    row.title(title, anchor=False)
+    return row
+
+
+def next_step(page: str, label: str, **query: object) -> None:
+    """Draw the link that leads on to the next step of the work."""
+    link(page, f":primary[**Next: {label}**]", "arrow_forward", **query)
 
 
 def complete_address(**query: object) -> None:

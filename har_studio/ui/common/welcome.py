@@ -11,16 +11,19 @@ from har_studio.ui.common import frame
 _DEMO = "loaded-demo"
 
 
-def welcome(studio: Studio) -> None:
+def welcome(studio: Studio, purpose: str) -> None:
+    """Say what a page is for, and offer the two ways to fill it."""
     if not may(studio, Action.UPLOAD):
         st.info("You have no patients yet. They appear here once an administrator gives you some.")
         return
+    st.write(purpose)
     own, demo = st.columns(2, border=True)
     with own:
         st.subheader("Start with your own recording", anchor=False)
         st.write(
-            "A CSV file with a time and three acceleration columns is enough. A recording from "
-            "the waist, lower back, thigh, wrist or a pocket is labelled at once, with no training."
+            "Bring an Axivity, ActiGraph or GENEActiv file, a phone app's export, or any CSV file "
+            "with a time and three acceleration columns. A recording from the waist, lower back, "
+            "thigh, wrist or a pocket is labelled at once."
         )
         if st.button("Upload a recording", type="primary", icon=":material/upload:"):
             st.switch_page(frame.UPLOAD)

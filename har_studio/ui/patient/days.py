@@ -42,8 +42,8 @@ def show_days(studio: Studio, summary: Summary) -> None:
         skipped = (shown[-1].date - shown[0].date).days >= len(shown)
         note = " Days with nothing recorded have no row." if skipped else ""
         st.caption(
-            "Every ten minutes is shared out by height. Click a moment to see its signal in the "
-            f"timeline, where you can flag it for an annotator.{note}"
+            "Each column is ten minutes, divided among its activities. Click one to see its signal "
+            f"in the timeline, where you can flag it for an annotator.{note}"
         )
 
 

@@ -51,7 +51,10 @@ def _topic(group: Group, summary: Summary, session: Session | None) -> None:
     with numbers:
         figure_list(figures, _measures(figures, group))
         if not session:
-            st.caption("Figures are per valid day. Bouts and rises are those of the whole period.")
+            has_events = group in ("rising", "walking", "sedentary")
+            st.caption(
+                "Figures are per valid day." + " The chart covers the whole period." * has_events
+            )
     with picture:
         if group == "posture":
             _shares(key, figures, summary.labels)

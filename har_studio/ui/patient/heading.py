@@ -36,9 +36,8 @@ def open_summary(studio: Studio) -> PatientSummary:
         st.info("There is no such patient. They may have been deleted, or the link is wrong.")
         frame.link(frame.PATIENTS, "See all patients", "group")
         st.stop()
-    top = st.container(horizontal=True, vertical_alignment="center")
     name = f" :gray[{plain(patient.name)}]" if patient.name else ""
-    top.title(f"Patient {plain(patient.code)}{name}", anchor=False)
+    top = frame.title_row(f"Patient {plain(patient.code)}{name}")
     if patient.simulated:
         top.markdown(SIMULATED_BADGE, width="content")
     with top:
@@ -54,7 +53,7 @@ def open_summary(studio: Studio) -> PatientSummary:
         diary_button(studio, found)
     period = {"first": found.first, "last": found.last} if found.first else {}
     chosen = {"recording": shown.key} if (shown := chosen_session(found)) else {}
-    with top.popover("Download", icon=":material/download:"):
+    with top.popover("Download", type="primary", icon=":material/download:"):
         frame.download(
             "Report (PDF)", "report", patient=patient.id, **period, **chosen, **chosen_pair(found)
         )

@@ -49,11 +49,12 @@ def show_trust(found: PatientSummary, shown: Session | None) -> None:
             st.markdown("**The recording above**")
             figure_list(shown.figures, shown.figures.shown(*TRUST_GROUPS))
     with words:
-        validations = [validated_on([use]) for use in found.models] or [validated_on([])]
-        sentences = [*validations, *model_caveats(found.models), *summary.notes]
-        st.markdown("\n".join(f"- {plain(each)}" for each in dict.fromkeys(sentences)))
+        _bullets([validated_on(found.models, briefly=True), *summary.notes])
         st.markdown(f"**{plain(NOT_A_MEDICAL_DEVICE)}**")
         st.caption(plain(f"Computed by {computed_by(found)}."))
+    if found.models:
+        with st.expander("The models' scores and limits"):
+            _bullets([*(validated_on([use]) for use in found.models), *model_caveats(found.models)])
     if len(found.verdicts) > 1:
         with st.expander("The verdict on each recording"):
             for info in found.recordings:
@@ -66,6 +67,10 @@ def show_trust(found: PatientSummary, shown: Session | None) -> None:
     with st.expander("What the measures mean"):
         for name, sentence in printed_definitions(summary.definitions):
             st.markdown(f"**{plain(name)}.** {plain(sentence)}")
+
+
+def _bullets(sentences: list[str]) -> None:
+    st.markdown("\n".join(f"- {plain(each)}" for each in dict.fromkeys(sentences)))
 
 
 def valid_days_text(found: PatientSummary) -> str:

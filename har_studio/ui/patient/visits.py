@@ -1,5 +1,6 @@
 """Two visits side by side. The address carries the choice as `&before=<name>&after=<name>`."""
 
+import re
 from collections.abc import Sequence
 from textwrap import shorten
 
@@ -15,6 +16,7 @@ from har_studio.ui.common.messages import refusals, show_warnings
 from har_studio.ui.common.text import plain
 
 _MOST_FACTS = 8
+_WITHIN_VALUE = re.compile(r"(?<=[\dh]) (?=[\dhms])")
 
 
 def show_study_details(patient: PatientInfo) -> None:
@@ -87,6 +89,8 @@ def _table(comparison: Comparison, changes: Sequence[Change]) -> None:
     titles, *texts = ([*map(plain, row)] for row in comparison_rows(comparison, changes))
     rows = [[f"**{title}**" for title in titles]]
     for change, (*cells, reading) in zip(changes, texts, strict=True):
+        # In a narrow window a cell then breaks between two values, and not within one.
+        cells[1:] = (_WITHIN_VALUE.sub("\N{NO-BREAK SPACE}", cell) for cell in cells[1:])
         rows.append([*cells, f"**{reading}**" if change.is_clear else f":gray[{reading}]"])
     # The titles are a row, since a visit may have the name of another column.
     st.table(rows, border="horizontal", hide_index=True, hide_header=True)

@@ -57,7 +57,8 @@ def _style() -> str:
         @media (max-width: 1200px) {{
             .st-key-titles {{ display: none; }}
             {cell} {{ flex: 0 0 8.5rem; min-width: 0; margin-block: 0.3rem auto; }}
-            {cell}:first-child, {cell}:nth-child(4):nth-last-child(3) {{ flex-basis: 100%; }}
+            {cell}:first-child {{ flex-basis: 100%; }}
+            {cell}:nth-child(4):nth-last-child(3) {{ flex: 1 1 15rem; }}
             {cell}:not(:has(p, [role=img])) {{ display: none; }}
             {titles}
         }}
@@ -76,15 +77,13 @@ def _row(overview: PatientOverview) -> None:
     labelled = any(overview.figures.get(key) is not None for key in _SHOWN)
     who, last, valid, *figures, trend, review = _columns(row, joined=not labelled)
     name = f" {plain(patient.name)}" if patient.name else ""
-    with who:
+    with who.container(horizontal=True, vertical_alignment="center", gap="xxsmall"):
         title = f":primary[**{plain(patient.code)}**]{name}"
         frame.link(frame.PATIENT, title, "person", patient=patient.id)
-    if patient.group:
-        who.caption(plain(patient.group))
-    if patient.simulated:
-        who.markdown(SIMULATED_BADGE)
-    if labelled and overview.verdict:
-        who.markdown(verdict_badge(overview.verdict))
+        if patient.group:
+            st.caption(plain(patient.group), width="content")
+        if patient.simulated:
+            st.markdown(SIMULATED_BADGE, width="content")
     when = f"{overview.last_recording:%d %b %Y}" if overview.last_recording else "No clock time"
     when = when if overview.recordings else "None"
     last.markdown(f"{when}  \n:small[:gray[{counted(overview.recordings, 'recording')}]]")
@@ -97,7 +96,8 @@ def _row(overview: PatientOverview) -> None:
     if bars := _bars(overview.daily.get("upright_s", ())):
         trend.html(bars)
     if overview.recordings:
-        review.markdown(_review(overview))
+        verdict = [verdict_badge(overview.verdict)] if labelled and overview.verdict else []
+        review.markdown("  \n".join([_review(overview), *verdict]))
     if overview.departures:
         row.markdown("  \n".join(_departure(overview, each) for each in overview.departures))
 
@@ -117,7 +117,7 @@ def _without_activities(overview: PatientOverview) -> str:
     if not overview.recordings:
         return ":gray[Nothing is recorded.]"
     if not overview.valid_days:
-        return ":gray[No day with enough wear. Open the patient for each recording's totals.]"
+        return ":gray[No day with enough wear. Open the patient for totals and tests.]"
     for measure in INTENSITY_HEADLINES:
         if (value := overview.figures.get(measure.key)) is not None:
             why = f":small[:gray[Intensity alone. {plain(overview.reason)}]]"

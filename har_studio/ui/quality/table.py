@@ -76,9 +76,8 @@ def _finding(studio: Studio, info: RecordingInfo, finding: Finding, number: int)
     text = f"{_MARKS[finding.weight]} {plain(finding.text)}"
     if finding.dismissed:
         text = f":gray-badge[Dismissed] :gray[{plain(finding.text)}]"
-    said, actions = st.columns([6, 1], vertical_alignment="center")
-    said.markdown(text)
-    with actions.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        st.markdown(text, width="stretch")
         if finding.span_ms:
             link_to_span(info.id, finding.span_ms, "Show")
         else:

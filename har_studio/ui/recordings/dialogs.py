@@ -30,13 +30,19 @@ _OPEN = "recording_dialog"
 _NOTES = "recording_notes"
 
 
-def dialog_buttons(studio: Studio, info: recordings.RecordingInfo, *, has_model: bool) -> None:
-    """Show a button for each of the usual actions, and a menu of the others."""
+def dialog_buttons(
+    studio: Studio, info: recordings.RecordingInfo, *, has_model: bool, overlaps: bool
+) -> None:
+    """Show the menu of a recording's actions, and a button if it waits to be linked."""
     may_edit = may(studio, Action.EDIT_RECORDINGS)
-    for action, icon in (("Link", ":material/link:"), ("Edit", ":material/tune:")):
-        if may_edit and st.button(action, key=f"{action}-{info.id}", icon=icon, type="tertiary"):
-            frame.page_state()[_OPEN] = (action, info)
+    suggests_link = may_edit and overlaps and not info.link
+    if suggests_link and st.button(
+        "Link", key=f"link-{info.id}", icon=":material/link:", type="tertiary"
+    ):
+        frame.page_state()[_OPEN] = ("Link", info)
     is_offered = {
+        "Edit": may_edit,
+        "Link": may_edit and not suggests_link,
         "Analyse again": has_model and may(studio, Action.ANALYSE),
         "Wear period": may_edit,
         "Clinic test": may_edit,

@@ -9,7 +9,7 @@ import streamlit as st
 from har_engine.utils.formatting import counted
 from har_studio.charts.summary.distribution import Point, distribution
 from har_studio.charts.summary.measures import axis_unit
-from har_studio.reports.study.visit_table import Outcome, outcomes
+from har_studio.reports.study.visit_table import Outcome, leading_outcomes, outcomes
 from har_studio.reports.wording import SIMULATED
 from har_studio.services.study.table import PatientVisit, Study, visit_sequence
 from har_studio.ui.common import frame
@@ -29,8 +29,8 @@ def show_distribution(study: Study, all_groups: Sequence[str]) -> None:
     if not offered:
         st.info("No chosen visit has a valid day, a label or a clinic test yet.")
         return
-    leading = (key for row in rows for key in row.visit.headlines if key in offered)
     kept = frame.page_state().get("outcome")
+    leading = (each.column for each in leading_outcomes(study, rows))
     first = kept if kept in offered else next(leading, next(iter(offered)))
     column = frame.page_state()["outcome"] = st.selectbox(
         "Measure",
@@ -49,7 +49,7 @@ def show_distribution(study: Study, all_groups: Sequence[str]) -> None:
     shown = {point.visit for point in points}
     visits = [name for each in visit_sequence(rows) if (name := each or NO_VISIT) in shown]
     groups = list(dict.fromkeys([*all_groups, *(point.group for point in points)]))
-    chart, table = st.columns([5, 4], gap="medium")
+    chart, table = frame.cells(2, 480, gap="medium")
     with chart:
         figure = distribution(points, groups, visits, outcome.title, outcome.unit, outcome.text)
         frame.draw(figure, "distribution", f"{outcome.title} by visit and group")
@@ -97,7 +97,8 @@ def _cautions(outcome: Outcome, rows: Sequence[PatientVisit]) -> list[str]:
     words = [visit.caveats[outcome.column] for visit in visits if outcome.column in visit.caveats]
     if words:
         cautions.append(f"This measure is {words[0]} in {counted(len(words), 'visit')}.")
-    if poor := sum(visit.verdict in ("unreliable", "check") for visit in visits):
+    # A test is timed from the signal, whatever the labels.
+    if not tests and (poor := sum(each.verdict in ("unreliable", "check") for each in visits)):
         cautions.append(f"The model's labels are in doubt in {counted(poor, 'visit')}.")
     if any(row.patient.simulated for row in rows):
         cautions.append(SIMULATED)

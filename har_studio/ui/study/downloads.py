@@ -7,10 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from har_engine.utils.formatting import counted
+from har_studio.charts.summary.measures import axis_unit
 from har_studio.core.access import Action, may
 from har_studio.core.studio import Studio
 from har_studio.reports.study.methods import left_out_text
-from har_studio.reports.study.visit_table import visit_rows
+from har_studio.reports.study.visit_table import leading_outcomes, visit_rows
 from har_studio.services.recordings.choices import option_text
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.services.study.selection import Selection
@@ -27,15 +28,38 @@ _SAMPLE_BYTES = 15
 def show_table(study: Study, selection: Selection) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader("A row for each patient and visit", anchor=False)
+        everything = st.toggle("All columns")
         with st.container(width=200):
             frame.download("Visits (CSV)", "visits", chosen=_as_query(selection))
-    table = pd.DataFrame(list(visit_rows(study))).dropna(axis="columns", how="all").round(2)
-    pinned = dict.fromkeys(("patient", "visit"), st.column_config.Column(pinned=True))
+    if everything:
+        table = pd.DataFrame(list(visit_rows(study))).dropna(axis="columns", how="all").round(2)
+        about = "Times are in seconds. The CSV also has the columns that are empty here."
+    else:
+        table, about = _main_columns(study), "The CSV has every measure."
+    pinned = dict.fromkeys(table.columns[:2], st.column_config.Column(pinned=True))
     frame.table(table, "visits", "Each patient's visits", column_config=pinned)
-    st.caption(
-        "Measures are means of the valid days, and times are in seconds. The CSV also has the "
-        "columns that are empty here. " + plain(left_out_text(study) if study.left_out else "")
+    left_out = plain(left_out_text(study)) if study.left_out else ""
+    st.caption(f"Measures are means of the valid days, and tests of the trials. {about} {left_out}")
+
+
+def _main_columns(study: Study) -> pd.DataFrame:
+    """Return who and when, and the leading figures under their titles, in units that suit them."""
+    table = pd.DataFrame(
+        {
+            "Patient": row.patient.code,
+            "Visit": row.visit.name,
+            "Group": row.patient.group,
+            "First day": row.visit.first,
+            "Valid days": row.visit.valid_days,
+        }
+        for row in study.rows
     )
+    for outcome in leading_outcomes(study, study.rows):
+        values = pd.Series([outcome.value(row.visit) for row in study.rows], dtype=float)
+        unit, scale = axis_unit(outcome.unit, values.max())
+        title = outcome.title if unit == "count" else f"{outcome.title} ({unit})"
+        table[title] = (values / scale).round(0 if values.max() / scale >= 1000 else 1)
+    return table
 
 
 def show_archive(studio: Studio, study: Study, selection: Selection) -> None:

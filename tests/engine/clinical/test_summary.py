@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from itertools import product
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from har_engine.clinical.bout_lengths import by_length
 from har_engine.clinical.change.visits import daily_spreads
 from har_engine.clinical.definitions import Definitions
+from har_engine.clinical.events.recordings import LinkedInput
 from har_engine.clinical.measures import HEADLINES, INTENSITY_HEADLINES, MEASURES
 from har_engine.clinical.trends import change_text, previous_period, trend
 from har_engine.errors import InputError
@@ -183,7 +185,18 @@ def test_a_note_says_that_a_rise_inside_a_gap_is_not_counted(gap_s, rises, noted
     spans = ("sitting", 60), ("no_data", gap_s), ("walking", 30), ("no_data", 20), ("sitting", 60)
     found = summary_of(recording("2026-05-04 10:00", *spans))
     assert found.total["sit_to_stands"] == rises
-    assert any("got up during 1 gap" in note for note in found.notes) == noted
+    assert any("got up during a gap" in note for note in found.notes) == noted
+
+
+def test_the_same_linked_sensors_at_two_visits_are_neither_unlike_nor_an_overlap():
+    pairs = [
+        replace(recording(day, ("sitting", H)), key=key, placement=at, link=LinkedInput(day, 0))
+        for key, (day, at) in enumerate(product(("2026-05-04", "2026-05-06"), ("thigh", "waist")))
+    ]
+    notes = " ".join(summary_of(*pairs).notes)
+    assert ("several placements" in notes, "overlap" in notes) == (False, False)
+    notes = " ".join(summary_of(*pairs[:3], replace(pairs[3], link=None)).notes)
+    assert ("several placements" in notes, "of overlap" in notes) == (True, True)
 
 
 def test_a_short_test_counts_in_no_day_but_its_fall_is_reported():
