@@ -5,13 +5,14 @@ import streamlit as st
 from har_studio.services.accounts.administration import own_account
 from har_studio.services.accounts.sign_ins import change_password, sign_out
 from har_studio.ui.accounts import forms
+from har_studio.ui.common import frame
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.signed_in import current_studio, current_token
 from har_studio.ui.common.text import plain
 
 studio = current_studio()
 account = own_account(studio)
-st.title("Your account", anchor=False)
+frame.title_row("Your account")
 if account is None:
     forms.explain_working_alone()
     st.stop()

@@ -5,11 +5,12 @@ import streamlit as st
 from har_studio.core.access import Action
 from har_studio.services.accounts.administration import list_accounts
 from har_studio.ui.accounts import forms
+from har_studio.ui.common import frame
 from har_studio.ui.common.messages import show_outcome
 from har_studio.ui.common.signed_in import studio_for
 
 studio = studio_for(Action.MANAGE_ACCOUNTS, "Accounts")
-st.title("Accounts", anchor=False)
+frame.title_row("Accounts")
 if studio.is_local:
     forms.explain_working_alone()
     st.stop()

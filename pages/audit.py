@@ -25,9 +25,9 @@ def cells(entry: audit_log.AuditEntry) -> dict[str, str]:
 
 
 studio = studio_for(Action.READ_AUDIT, "Audit")
-st.title("Audit", anchor=False)
+frame.title_row("Audit")
 accounts, actions = audit_log.audit_choices(studio)
-with st.container(horizontal=True, vertical_alignment="bottom"):
+with st.grid(6, min_column_width=170):
     wanted = audit_log.AuditFilter(
         st.selectbox("Account", accounts, None, key="audit-account", placeholder="Anyone"),
         st.selectbox("Action", actions, None, key="audit-action", placeholder="Any"),
@@ -45,7 +45,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.caption(
         f"{found:,} {'entry' if found == 1 else 'entries'}, the newest first. One entry stands "
         f"for up to {REPEAT_AFTER.seconds // 60} minutes of viewing or editing the same thing. "
-        "The account local is the command line, or someone who worked alone."
+        "The account named *local* is the command line, or someone who worked without accounts."
     )
     with st.container(width="content"):
         frame.download("Download (CSV)", "audit", **wanted.as_query())

@@ -19,7 +19,7 @@ studio = studio_for(Action.TRAIN, "Models")
 # Jobs are read first, so that the model of one that has ended is in the list.
 jobs = list_model_jobs(studio)
 models = list_models(studio)
-st.title("Models", anchor=False)
+frame.title_row("Models")
 in_use_overview(models)
 with st.container():
     show_outcome()

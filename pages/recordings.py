@@ -37,7 +37,7 @@ def live_status(recording_id: int) -> None:
 
 def row(info: RecordingInfo) -> None:
     with st.container(border=True, key=f"recording-{info.id}"):
-        about, state, actions = st.columns([9, 4, 5], vertical_alignment="center")
+        about, state, actions = st.columns([8, 4, 6], vertical_alignment="center")
         facts: tuple[str, ...] = (
             f"Patient {plain(info.patient_code)}",
             placement_text(info.placement),

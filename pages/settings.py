@@ -1,10 +1,11 @@
-"""Add labels, say what they mean, and rename, merge, recolour or remove them."""
+"""The study's labels, tiers and definitions."""
 
 import streamlit as st
 
 from har_engine.labels import BUILTIN_LABELS, label_text
 from har_studio.core.access import Action, may
 from har_studio.services.labels import catalogue
+from har_studio.ui.common import frame
 from har_studio.ui.common.messages import applying
 from har_studio.ui.common.signed_in import studio_for
 from har_studio.ui.settings import own_labels
@@ -16,11 +17,11 @@ studio = studio_for(Action.LABEL, "Settings")
 labels = catalogue.get_label_set(studio)
 added = [name for name in catalogue.list_added(studio) if name in labels]
 locked = not may(studio, Action.CONFIGURE)
-st.title("Settings", anchor=False)
-how = "Reviewers can change them." if locked else "A change reaches every summary at once."
-st.caption(f"All recordings share these labels. {how}")
+frame.title_row("Settings")
 
 st.header("Your labels", anchor=False)
+how = "Reviewers can change them." if locked else "A change reaches every summary at once."
+st.caption(f"Add a label for an activity that is not built in. All recordings share them. {how}")
 with st.container():
     if added:
         own_labels.show_own_labels(studio, labels, added)
@@ -37,9 +38,10 @@ if submitted:
         catalogue.add_label(studio, name, kind, colour, counts_as)
 
 show_tiers(studio)
+show_definitions(studio)
 
 st.header("Built-in labels", anchor=False)
-st.caption("In brackets is what a label counts as.")
+st.caption("The word in brackets is what a label counts as in summaries.")
 built_in = [labels[name] for name in BUILTIN_LABELS if name not in added]
 for column, kind in zip(st.columns(len(KINDS), border=True), KINDS, strict=True):
     with column:
@@ -54,5 +56,3 @@ if not locked:
         args=(studio,),
         disabled=all(label.colour == BUILTIN_LABELS[label.name].colour for label in built_in),
     )
-
-show_definitions(studio)

@@ -23,7 +23,7 @@ def chosen_names(title: str, names: list[str], none: str) -> tuple[str, ...]:
 
 
 studio = current_studio()
-st.title("Study", anchor=False)
+frame.title_row("Study")
 if not count_recordings(studio):
     welcome(studio, "This page compares groups and visits, and has the tables to download.")
     st.stop()

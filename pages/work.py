@@ -22,7 +22,7 @@ def section(title: str, tasks: Tasks, actions: Callable[[Task], None]) -> None:
         return
     st.subheader(f"{title} ({tasks.count})", anchor=False)
     for task in tasks.listed:
-        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        with st.container(border=True, horizontal=True, wrap=False, vertical_alignment="center"):
             facts = (
                 *([] if task.user_id == studio.user_id else [plain(task.person)]),
                 f"Patient {plain(task.patient_code)}",
@@ -39,14 +39,18 @@ def section(title: str, tasks: Tasks, actions: Callable[[Task], None]) -> None:
 
 
 def to_label(task: Task) -> None:
-    frame.link(frame.REVIEW, "Open", "edit", recording=task.recording_id, labels="mine")
+    frame.link(
+        frame.REVIEW, ":primary[**Open**]", "edit", recording=task.recording_id, labels="mine"
+    )
 
 
 def to_decide(task: Task) -> None:
     if task.comparable:
         frame.link(frame.AGREEMENT, "Agreement", "compare_arrows", recording=task.recording_id)
     view = submission_view(task.submission_id)
-    frame.link(frame.REVIEW, "Check", "edit", recording=task.recording_id, labels=view)
+    frame.link(
+        frame.REVIEW, ":primary[**Check**]", "edit", recording=task.recording_id, labels=view
+    )
 
 
 def to_withdraw(task: Task) -> None:

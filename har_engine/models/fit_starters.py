@@ -12,7 +12,7 @@ from har_engine.datasets import motionsense
 from har_engine.datasets.catalogue import DATA_SETS
 from har_engine.datasets.gravity_free import STILL
 from har_engine.labels import UNKNOWN, ordered_labels
-from har_engine.methods import Method, default_method
+from har_engine.methods import Method, default_method, method_title
 from har_engine.models.building import WITHOUT_GRAVITY
 from har_engine.models.card import ModelCard
 from har_engine.models.fitting.cross_validation import CrossValidation
@@ -57,7 +57,8 @@ def _card(data: StarterData) -> ModelCard:
         recordings=(),
         protocol=(
             f"cross-validation by subject on {DATA_SETS[recipe.sources[0].name].title}, with "
-            f"{recipe.folds} folds for {_DEFAULT.recognizer} and {PAPER_FOLDS} for the others"
+            f"{recipe.folds} folds for {method_title(_DEFAULT.name)} and {PAPER_FOLDS} for the "
+            "others"
         ),
         derives_transitions=recipe.derives_transitions,
         caveats=recipe.caveats,

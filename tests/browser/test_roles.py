@@ -28,7 +28,7 @@ def test_a_clinician_reads_the_patient_they_are_given(server, page):
     sign_in(page, server, "clinician-1")
     expect(page.get_by_role("link", name=NAME)).to_be_visible()
     pages = page.get_by_test_id("stTopNavLink").filter(visible=True)
-    expect(pages).to_contain_text(["Patients", "Timeline", "Study", "You"])
+    expect(pages).to_contain_text(["Patients", "Timeline", "Study", "Your account"])
     expect(pages).to_have_count(4)
     pages.filter(has_text="Timeline").click()
     editor = page.get_by_test_id("editor")

@@ -1,6 +1,6 @@
 """A patient's visits and their comparison, in words and as plain data."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 from har_engine.clinical.change.comparison import Change, Comparison
@@ -17,11 +17,12 @@ def visit_text(visit: Visit) -> str:
     return (" to ".join(ends) or "no clock time") + days
 
 
-def comparison_rows(comparison: Comparison, changes: Iterable[Change]) -> list[list[str]]:
+def comparison_rows(comparison: Comparison, changes: Sequence[Change]) -> list[list[str]]:
     """Return a row of titles and a row for each change, whose last cell is its reading."""
     names = (each.name or "" for each in (comparison.before, comparison.after))
+    interval = "95% interval" if any(each.interval_text for each in changes) else ""
     return [
-        ["Measure", *names, "Change", "95% interval", "Reading"],
+        ["Measure", *names, "Change", interval, "Reading"],
         *(
             [
                 e.title,

@@ -32,7 +32,7 @@ def show_figures(pair: AnnotatorComparison, duration_ms: int) -> None:
         st.warning(
             "One of these drafts took in other people's labels, so they are not independent."
         )
-    kappa, same, time, differences = frame.cells(4, 220, border=True)
+    kappa, same, time, differences = frame.cells(4, 170, border=True)
     kappa.metric("Cohen's kappa", _kappa_text(found.kappa), help="1 is full agreement, 0 chance.")
     same.metric("Same label", f"{found.confusion.accuracy:.1%}")
     time.metric("Time that both checked", duration_text(compared_s))
@@ -54,7 +54,7 @@ def show_figures(pair: AnnotatorComparison, duration_ms: int) -> None:
 
 def show_details(pair: AnnotatorComparison) -> None:
     first, second = pair.names
-    left, right = st.columns(2, gap="large")
+    left, right = frame.cells(2, 440, gap="large")
     with left:
         st.subheader("Labels", anchor=False)
         figure = confusion_figure(pair.agreement.confusion, first, second)
@@ -76,9 +76,7 @@ def _boundaries(found: Agreement, first: str, second: str) -> None:
         apart = rows["ms"].abs()
         median = f"a median of **{apart.median():.0f} ms** apart"
         same = int((apart == 0).sum())
-        caveat = (
-            f" At the very same instant, as when both kept the model's: {same}." if same else ""
-        )
+        caveat = f" {same} of them coincide, as when both people kept the model's." * bool(same)
         st.markdown(f"{counted(len(rows), 'pair')} of boundaries, {median}.{caveat}")
         table = (
             rows.assign(apart=apart)
@@ -93,8 +91,8 @@ def _boundaries(found: Agreement, first: str, second: str) -> None:
         st.dataframe(table)
     st.caption(
         f"A pair is the same change within {BOUNDARY_REACH_MS / 1000:g} s. Shift is how much later "
-        f"{second} put it on average. With no counterpart: {found.unmatched[0]} by {first}, "
-        f"{found.unmatched[1]} by {second}."
+        f"{second} put it on average. Boundaries that the other did not mark: "
+        f"{found.unmatched[0]} of {first}, and {found.unmatched[1]} of {second}."
     )
 
 

@@ -23,7 +23,7 @@ _PAGES = {
     "settings": ("Settings", "settings"),
     "accounts": ("Accounts", "manage_accounts"),
     "audit": ("Audit", "history"),
-    "account": ("You", "account_circle"),
+    "account": ("Your account", "account_circle"),
 }
 _LABELLING, _RESULTS = ("upload", "recordings", "review"), ("patients", "study")
 

@@ -87,7 +87,7 @@ def _choose(found: PatientSummary) -> None:
 
 def _table(comparison: Comparison, changes: Sequence[Change]) -> None:
     titles, *texts = ([*map(plain, row)] for row in comparison_rows(comparison, changes))
-    rows = [[f"**{title}**" for title in titles]]
+    rows = [[title and f"**{title}**" for title in titles]]
     for change, (*cells, reading) in zip(changes, texts, strict=True):
         # In a narrow window a cell then breaks between two values, and not within one.
         cells[1:] = (_WITHIN_VALUE.sub("\N{NO-BREAK SPACE}", cell) for cell in cells[1:])

@@ -137,8 +137,8 @@ def _wear(studio: Studio, info: recordings.RecordingInfo) -> None:
     first, last = (moment_text(ms, start) for ms in (0, info.duration_ms))
     unit = plain(info.timezone or start.tzname() or "local time") if start else "s from the start"
     st.write(
-        f"Say when the device of **{plain(info.name)}** was worn. The time before and after, as "
-        "in the post, counts as non-wear. An empty end is that of the recording."
+        f"When was the device of **{plain(info.name)}** worn? The time before and after, such as "
+        "in the mail, counts as non-wear. Leave a field empty to keep that end of the recording."
     )
     with st.form("wear-period", border=False):
         shown = [moment_text(ms, start) for ms in info.wear_period_ms]
@@ -152,7 +152,7 @@ def _wear(studio: Studio, info: recordings.RecordingInfo) -> None:
 
 @st.dialog("Clinic test", on_dismiss=_forget)
 def _test(studio: Studio, info: recordings.RecordingInfo) -> None:
-    st.write(f"Say which test **{plain(info.name)}** is. Its result is on the patient's page.")
+    st.write(f"Which test is **{plain(info.name)}**? Its result goes to the patient's page.")
     with refusals():
         test = clinic_test_fields(recording_test(studio, info.id), str(info.id))
         if st.button("Save", type="primary"):

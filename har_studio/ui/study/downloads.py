@@ -39,7 +39,7 @@ def show_table(study: Study, selection: Selection) -> None:
     pinned = dict.fromkeys(table.columns[:2], st.column_config.Column(pinned=True))
     frame.table(table, "visits", "Each patient's visits", column_config=pinned)
     left_out = plain(left_out_text(study)) if study.left_out else ""
-    st.caption(f"Measures are means of the valid days, and tests of the trials. {about} {left_out}")
+    st.caption(f"A figure is the mean of the valid days, or of a test's trials. {about} {left_out}")
 
 
 def _main_columns(study: Study) -> pd.DataFrame:

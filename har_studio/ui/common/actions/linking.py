@@ -115,7 +115,8 @@ def _joining(studio: Studio, info: RecordingInfo, *, is_linked: bool) -> None:
     if titles:
         offered = worn_together(studio, [info.id]).get(info.id, [])
         key = f"link-with-{info.id}-{list(titles)}"
-        chosen = st.multiselect("Worn together with", titles, offered, titles.__getitem__, key=key)
+        label = "Also worn together with" if is_linked else "Worn together with"
+        chosen = st.multiselect(label, titles, offered, titles.__getitem__, key=key)
     elif not is_linked:
         st.info("The patient has no other recording. Upload the other sensor's file first.")
     with st.container(horizontal=True):
