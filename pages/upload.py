@@ -58,7 +58,9 @@ with actions:
     with st.container(horizontal=True, vertical_alignment="center"):
         # It does not wait for the patient, since a code that is being typed arrives with the click.
         clicked = st.button("Store and analyse", type="primary", disabled=not ready)
-        if missing:
+        if not cards and (waiting.files or state.results):
+            st.caption("Drop the next files when you are ready.")
+        elif missing:
             st.caption(f"Still to do: {', '.join(missing)}.")
         else:
             st.caption(f"{len(ready)} of {len(entries)} ready. Check the preview below first.")

@@ -107,14 +107,13 @@ def _held_card(
         f"{KEPT_FOR.days} days, and need not be sent again.",
         icon=":material/pause_circle:",
     )
-    code, first = None, next(iter(request.plans), None)
-    with st.container():
-        if not st.session_state.get(f"split-{key}"):
-            code, own_placement = own_fields(source, None)
-            placement = own_placement or placement
-    if first and first.part is None:
-        placement = placement or first.placement
+    fields, first = st.container(), next(iter(request.plans), None)
+    code, placement = first and first.patient_code, source.asked_placement or placement
     card = Card(source.group, source.file_ids, card_body(source, keys, code))
+    if any(one.part is None for one in card.ready):
+        with fields:
+            code, own_placement = own_fields(source, None)
+        placement = own_placement or placement
     advise_on_placement(studio, card.ready, placement)
     is_named = all(
         (one.patient_code or code) and (one.placement or placement) for one in card.ready

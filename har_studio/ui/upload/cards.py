@@ -63,7 +63,7 @@ def card_body(source: Source, all_keys: Sequence[str], code: str | None) -> list
 
 def own_fields(source: Source, part: str | None) -> tuple[str | None, Placement | None]:
     """Draw the patient and placement of one recording, which the page's fields do not set."""
-    key = source.key(part)
+    key, asked = source.key(part), source.asked_placement
     with st.container(horizontal=True, vertical_alignment="bottom"):
         typed = st.text_input(
             f"Patient for {plain(source.group.title if part is None else part)}",
@@ -77,7 +77,7 @@ def own_fields(source: Source, part: str | None) -> tuple[str | None, Placement 
             None,
             placement_text,
             key=f"worn-{key}",
-            placeholder="As above",
+            placeholder=placement_text(asked) if asked else "As above",
             width=160,
         )
     return meant_code(source.studio, typed, key), placement

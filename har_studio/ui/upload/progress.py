@@ -25,6 +25,7 @@ from har_studio.ui.common.text import plain
 from har_studio.ui.upload.state import upload_state
 
 _MOST_NAMED = 5
+_SLOW_POLL_S = 5  # The drop zone tells of its own files at once, so this is for other tabs.
 _LOST = {
     "expiry": f"Not stored, and deleted after {KEPT_FOR.days} days",
     "erasure": "Not stored, and deleted when a patient was erased whose data it might have held",
@@ -71,13 +72,13 @@ def follow_uploads(studio: Studio, waiting: Waiting) -> None:
         st.rerun()
     state = upload_state()
     state.is_drawn = False
-    is_arriving = any(not (file.is_complete or file.lost) for file in waiting.files)
-    if is_arriving or any(upload.is_busy for upload in waiting.uploads):
-        _live_progress(studio, _steps(waiting))
+    is_running = any(upload.is_busy and upload.job_id for upload in waiting.uploads)
+    if is_running or any(not (file.is_complete or file.lost) for file in waiting.files):
+        every_s = POLL_S if is_running else _SLOW_POLL_S
+        st.fragment(_live_progress, run_every=every_s)(studio, _steps(waiting))
     state.is_drawn = True
 
 
-@st.fragment(run_every=POLL_S)
 def _live_progress(studio: Studio, drawn: object) -> None:
     waiting = list_waiting(studio)
     for upload in filter(lambda each: each.is_storing and each.files, waiting.uploads):
@@ -94,7 +95,7 @@ def _live_progress(studio: Studio, drawn: object) -> None:
 
 def _state(upload: Upload) -> tuple[float, str]:
     if upload.job_id is None:
-        return 0.0, "it is stored as soon as all of it has arrived. Keep this tab open until then."
+        return 0.0, "it is stored as soon as all of it has arrived."
     doing = "waiting its turn" if upload.progress is None else "being read and stored"
     return upload.progress or 0.0, f"{doing}. You can close this tab."
 

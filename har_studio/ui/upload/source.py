@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
+from har_engine.placements import Placement
 from har_engine.reading import ReadOptions
 from har_studio.core.studio import Studio
 from har_studio.services.uploads import previews
@@ -38,6 +39,10 @@ class Source:
     def file_ids(self) -> list[int]:
         files = self.upload.files if self.upload else (*self.group.files, self.group.label_file)
         return [file.id for file in files if file]
+
+    @property
+    def asked_placement(self) -> Placement | None:
+        return self.request.plans[0].placement if self.request and self.request.plans else None
 
     def key(self, part: str | None) -> str:
         return self.group.key if part is None else f"{self.group.key}-{part.encode().hex()}"

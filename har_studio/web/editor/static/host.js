@@ -71,13 +71,13 @@ export function fillWindow(root, host) {
 
 /**
  * Closes the dialog that covers the page when the server is lost, since the editor works offline.
- * @param {AbortSignal} signal
+ * @param {AbortSignal} signal @param {() => boolean} isWanted
  */
-export function dismissConnectionDialog(signal) {
+export function dismissConnectionDialog(signal, isWanted = () => true) {
   const observer = new MutationObserver(() => {
     for (const dialog of document.querySelectorAll("[role=dialog]")) {
       const close = dialog.querySelector("button[aria-label=Close]");
-      const isOurs = dialog.textContent?.includes("Connection error");
+      const isOurs = dialog.textContent?.includes("Connection error") && isWanted();
       if (isOurs && close instanceof HTMLElement) close.click();
     }
   });

@@ -1,6 +1,7 @@
 /** The drop zone. Its sender outlives it, so an upload goes on while other pages are open. */
 
 import { element, memoizedFill } from "../../editor/static/dom.js";
+import { dismissConnectionDialog } from "../../editor/static/host.js";
 import { chosenFiles, droppedFiles } from "./dropped.js";
 import { Sender } from "./sender.js";
 
@@ -11,7 +12,7 @@ const MOST_ROWS = 4;
 
 /** @type {Sender | undefined} */
 let theSender;
-/** @type {{parent: HTMLElement, data: Data, draw: () => void} | undefined} */
+/** @type {{parent: HTMLElement, data: Data, draw: () => void, end: AbortController} | undefined} */
 let shown;
 
 addEventListener("beforeunload", (event) => {
@@ -31,7 +32,10 @@ export function mount(parent, data, tell) {
     const sheet = element("link");
     Object.assign(sheet, { rel: "stylesheet", href: `${sender.rootUrl}static/upload.css` });
     parent.append(sheet, element("div", "uploader", dropZone(sender), list));
-    shown = { parent, data, draw: transferList(list, sender, () => shown?.data.unfinished ?? []) };
+    const draw = transferList(list, sender, () => shown?.data.unfinished ?? []);
+    shown?.end.abort();
+    shown = { parent, data, draw, end: new AbortController() };
+    dismissConnectionDialog(shown.end.signal, () => sender.isBusy);
   }
   shown.data = data;
   sender.onChange = shown.draw;
@@ -42,6 +46,7 @@ export function mount(parent, data, tell) {
 /** @param {HTMLElement} parent */
 export function unmount(parent) {
   if (shown?.parent !== parent || !theSender) return;
+  shown.end.abort();
   shown = undefined;
   parent.replaceChildren();
   theSender.onChange = theSender.onNews = () => {};
