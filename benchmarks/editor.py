@@ -1,10 +1,14 @@
-"""Time the editor in Chromium: opening a week against ten minutes, and zooming and panning."""
+"""Time the editor in Chromium: opening it against an empty Streamlit page, zooming and panning."""
 
+import argparse
 import os
 import platform
 import re
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +38,21 @@ window.drawn = (wanted) => new Promise((resolve) => {
   requestAnimationFrame(look);
 });
 window.opened = window.drawn();
+window.headed = window.opened.then(async () => {
+  while (!window.timed.getRootNode().host.closest("[data-testid=stMain]")) {
+    await new Promise(requestAnimationFrame);
+  }
+  return window.drawn();
+});
+"""
+_WATCH_TEXT = """
+window.opened = new Promise((resolve) => {
+  const look = () => {
+    if (document.querySelector("[data-testid=stMarkdown] p")) resolve(performance.now());
+    else requestAnimationFrame(look);
+  };
+  requestAnimationFrame(look);
+});
 """
 _MOVE = """async ([startMs, endMs]) => {
   const began = performance.now();
@@ -42,38 +61,65 @@ _MOVE = """async ([startMs, endMs]) => {
 }"""
 
 
-def moves(duration_ms: int) -> Iterator[tuple[int, int]]:
+class EmptyApp(Server):
+    """Streamlit with its default settings, and a page of one line."""
+
+    def launch(self) -> subprocess.Popen[bytes]:
+        Path(self.folder, "empty.py").write_text("import streamlit\nstreamlit.write('Empty')\n")
+        flags = ["--server.headless=true", "--browser.gatherUsageStats=false"]
+        flags += ["--server.address=127.0.0.1", f"--server.port={self.port}"]
+        command = [sys.executable, "-m", "streamlit", "run", "empty.py", *flags]
+        with self.log.open("a") as log:
+            return subprocess.Popen(
+                command, cwd=self.folder, stdout=log, stderr=log, start_new_session=True
+            )
+
+
+def moves(duration_ms: int, count: int) -> Iterator[tuple[int, int]]:
     """Yield zooms to a random place and width, each followed by a pan of half that width."""
     random = np.random.default_rng(0)
-    for _ in range(MOVES // 2):
+    for _ in range(count // 2):
         width = int(np.exp(random.uniform(np.log(_NARROWEST_MS), np.log(duration_ms / 1.5))))
         start = int(random.integers(duration_ms - width - width // 2))
         yield start, start + width
         yield start + width // 2, start + width // 2 + width
 
 
-def open_editor(browser: Browser, server: Server, recording_id: int) -> tuple[Page, float]:
+def _open(browser: Browser, url: str, watch: str) -> tuple[Page, float]:
     """Open a tab with an empty cache, and return it with the milliseconds until it is drawn."""
     page = browser.new_page(viewport={"width": 1366, "height": 768})
-    page.add_init_script(_WATCH)
-    page.goto(f"{server.url}/review?recording={recording_id}")
-    took_ms = page.wait_for_function("window.opened", timeout=_TIMEOUT_MS).json_value()
+    page.add_init_script(watch)
+    page.goto(url)
+    return page, page.wait_for_function("window.opened", timeout=_TIMEOUT_MS).json_value()
+
+
+def open_editor(browser: Browser, server: Server, recording_id: int) -> tuple[Page, float]:
+    page, took_ms = _open(browser, f"{server.url}/review?recording={recording_id}", _WATCH)
+    page.wait_for_function("window.headed", timeout=_TIMEOUT_MS)
     # The queue loads afterwards. Left running, a week's would slow the next opening down.
-    page.evaluate("async () => void (await window.timed.editor.store.queue())")
+    page.evaluate("async () => void (await window.timed.editor.store.assistant.queue())")
     return page, took_ms
 
 
-def measure(browser: Browser, server: Server) -> str:
-    open_editor(browser, server, 1)[0].close()  # The server imports its modules.
+def measure(browser: Browser, server: Server, empty: Server, openings: int, n_moves: int) -> str:
+    # The servers import their modules.
+    open_editor(browser, server, 1)[0].close()
+    _open(browser, empty.url, _WATCH_TEXT)[0].close()
     opening_ms: dict[str, list[float]] = {name: [] for name in LENGTHS_S}
-    moving_ms, spans = {}, {}
-    for turn in range(1, OPENINGS + 1):
+    headed_ms: dict[str, list[float]] = {name: [] for name in LENGTHS_S}
+    empty_ms, moving_ms, spans = [], {}, {}
+    for turn in range(1, openings + 1):
+        page, took_ms = _open(browser, empty.url, _WATCH_TEXT)
+        empty_ms.append(took_ms)
+        page.close()
         for recording_id, (name, length_s) in enumerate(LENGTHS_S.items(), 1):
             page, took_ms = open_editor(browser, server, recording_id)
             opening_ms[name].append(took_ms)
-            if turn == OPENINGS:
+            headed_ms[name].append(page.evaluate("window.headed"))
+            if turn == openings:
                 spans[name] = page.evaluate("window.timed.editor.store.spans.length")
-                moving_ms[name] = [page.evaluate(_MOVE, view) for view in moves(length_s * 1000)]
+                views = moves(length_s * 1000, n_moves)
+                moving_ms[name] = [page.evaluate(_MOVE, view) for view in views]
             page.close()
     short_ms, long_ms = map(np.median, opening_ms.values())
     header = (
@@ -81,6 +127,8 @@ def measure(browser: Browser, server: Server) -> str:
         "Spans",
         "Open, median",
         "Open, slowest",
+        "Times the empty page",
+        "With the heading",
         "Redraw, median",
         "Redraw, 95%",
     )
@@ -89,12 +137,15 @@ def measure(browser: Browser, server: Server) -> str:
             name,
             f"{spans[name]:,}",
             *(f"{ms / 1000:.2f} s" for ms in np.percentile(opening_ms[name], [50, 100])),
+            f"{np.median(opening_ms[name]) / np.median(empty_ms):.2f}",
+            f"{np.median(headed_ms[name]) / 1000:.2f} s",
             *(f"{ms:.0f} ms" for ms in np.percentile(moving_ms[name], [50, 95])),
         )
         for name in LENGTHS_S
     ]
     return (
-        f"{table(header, rows)}\n\nThe week takes {long_ms / short_ms:.2f} times as long to open."
+        f"{table(header, rows)}\n\nThe empty page takes {np.median(empty_ms) / 1000:.2f} s. "
+        f"The week takes {long_ms / short_ms:.2f} times as long to open as the 10 minutes."
         f"\n\nMeasured on {_processor()}, {os.cpu_count()} cores shared by server and browser, "
         f"{platform.system()}, headless Chromium {browser.version}."
     )
@@ -107,14 +158,20 @@ def _processor() -> str:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        Path(folder, "home").symlink_to(cached_database())
-        browser = launch_chromium(playwright)
-        server = Server(Path(folder)).start()
-        try:
-            publish("speed.md", "editor", measure(browser, server))
-        finally:
-            server.stop()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trial", action="store_true", help="fewer turns, and publish nothing")
+    is_trial = parser.parse_args().trial
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        (folder / "home").symlink_to(cached_database())
+        browser = launch_chromium(stack.enter_context(sync_playwright()))
+        servers = Server(folder), EmptyApp(folder)
+        for server in servers:
+            stack.callback(server.start().stop)
+        if is_trial:
+            print(measure(browser, *servers, 3, 10))
+        else:
+            publish("speed.md", "editor", measure(browser, *servers, OPENINGS, MOVES))
 
 
 if __name__ == "__main__":

@@ -66,11 +66,14 @@ class Track:
         return len(self.codes)
 
     def __iter__(self) -> Iterator[Segment]:
-        columns = (self.start_ms, self.end_ms, self.codes, self.confidence, self.origins)
-        for start, end, code, confidence, origin in zip(
-            *(column.tolist() for column in columns), strict=True
-        ):
-            yield Segment(start, end, self.labels[code], confidence, ORIGINS[origin])
+        return map(Segment._make, self.tuples())
+
+    def tuples(self) -> Iterator[tuple[int, int, str, float, Origin]]:
+        """Return the segments as plain tuples, which are much quicker to make."""
+        labels = map(self.labels.__getitem__, self.codes.tolist())
+        origins = map(ORIGINS.__getitem__, self.origins.tolist())
+        times_ms = self.start_ms.tolist(), self.end_ms.tolist()
+        return zip(*times_ms, labels, self.confidence.tolist(), origins, strict=True)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Track) and list(self) == list(other)

@@ -1,5 +1,6 @@
 """The web server. `har-studio serve` and `streamlit run app.py` run the same `st.App`."""
 
+import gc
 import threading
 import webbrowser
 from collections.abc import AsyncIterator
@@ -13,9 +14,12 @@ from starlette.middleware import Middleware
 from har_studio.core.studio import open_studio
 from har_studio.services.jobs.runner import ensure_workers, stop_workers
 from har_studio.ui.common.messages import show_uncaught
+from har_studio.ui.review.whose_labels import chosen_labels
 from har_studio.web.auth.auth_middleware import AuthMiddleware
 from har_studio.web.auth.site import public_origin
+from har_studio.web.compression import NoLocalCompression
 from har_studio.web.downloads import download_routes
+from har_studio.web.editor.first_page import review_page_route
 from har_studio.web.editor.routes import editor_routes
 from har_studio.web.streamlit_internals import (
     ignore_pages_directory,
@@ -45,9 +49,10 @@ def app_options() -> dict[str, Any]:
     base_path = st.get_option("server.baseUrlPath")
     return {
         "lifespan": _lifespan,
-        "middleware": [Middleware(AuthMiddleware)],
+        "middleware": [Middleware(AuthMiddleware), Middleware(NoLocalCompression)],
         "on_script_error": show_uncaught,
         "routes": [
+            review_page_route(base_path, chosen_labels),
             *editor_routes(base_path),
             *download_routes(base_path),
             *upload_routes(base_path),
@@ -66,6 +71,7 @@ async def _lifespan(_app: st.App) -> AsyncIterator[None]:
     ignore_pages_directory()
     log_no_refusals()
     ensure_workers(open_studio())
+    gc.freeze()  # A full garbage collection stops every request, so keep the libraries out of it.
     if not st.get_option("server.headless"):
         _open_browser()
     try:

@@ -121,7 +121,7 @@ export class Person {
   /** Looks through each group, drops the wrong places, and accepts the others as one edit. */
   async takeSuggestions() {
     const { suggestions, store } = this.editor;
-    suggestions.groups = (await store.suggestions()).groups;
+    suggestions.groups = (await store.assistant.suggestions()).groups;
     for (const { members } of suggestions.groups) {
       if (this.aids.includes("close") && !isCloseMatch(members)) continue;
       const right = [];

@@ -40,6 +40,8 @@ from har_studio.services.summaries.visits import with_visits
 from har_studio.web.auth.auth_middleware import asking_studio
 from har_studio.web.routing import route_root
 
+_BLOCK_BYTES = 2**18
+
 
 class File(NamedTuple):
     name: str
@@ -160,6 +162,17 @@ def _wrong_link() -> InputError:
     return InputError("This link names no file.", "Use a download button in the app.")
 
 
+def _blocks(chunks: Iterator[str] | Iterator[bytes]) -> Iterator[bytes]:
+    """Join small chunks. Each one that is sent costs a change of thread, and most are one line."""
+    block = bytearray()
+    for chunk in chunks:
+        block += chunk.encode() if isinstance(chunk, str) else chunk
+        if len(block) >= _BLOCK_BYTES:
+            yield bytes(block)
+            block.clear()
+    yield bytes(block)
+
+
 def _route(path: str, make: Callable[[Studio, Mapping[str, str]], File]) -> Route:
     def endpoint(request: Request) -> Response:
         headers = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
@@ -169,7 +182,7 @@ def _route(path: str, make: Callable[[Studio, Mapping[str, str]], File]) -> Rout
             return PlainTextResponse(str(error), 400, headers)
         headers["Content-Disposition"] = f"attachment; filename*=UTF-8''{quote(file.name, safe='')}"
         if isinstance(file.content, Iterator):
-            return StreamingResponse(file.content, headers=headers, media_type=file.mime)
+            return StreamingResponse(_blocks(file.content), headers=headers, media_type=file.mime)
         return Response(file.content, headers=headers, media_type=file.mime)
 
     return Route(path, endpoint)

@@ -6,9 +6,10 @@ Check this file when Streamlit is upgraded. A test keeps such imports out of all
 import json
 import logging
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
-from streamlit import config, error_util
+from streamlit import config, error_util, file_util
 from streamlit.auth_util import (
     get_cookie_with_chunks,
     get_secrets_auth_section,
@@ -31,6 +32,8 @@ Container = DeltaGenerator
 #: Routes that hold no data. A disconnected tab asks for the first two before it reconnects.
 ROUTES_WITHOUT_DATA = ("/_stcore/health", "/_stcore/host-config", "/auth/login")
 OIDC_CALLBACK_ROUTE = "/oauth2callback"
+#: Streamlit's own scripts, styles and fonts.
+STATIC_ROUTE = "/static/"
 UPLOAD_ROUTE = "/_stcore/upload_file/"
 WEBSOCKET_PROTOCOL = "streamlit"
 
@@ -64,6 +67,19 @@ def is_served() -> bool:
 def binds_its_own_socket() -> bool:
     """Return False when another ASGI server, such as uvicorn, has started the app."""
     return (config._server_mode or "").startswith("starlette-")
+
+
+def index_html(root: str, scripts: str) -> str:
+    """Return the HTML of Streamlit's pages with `scripts` before its own.
+
+    It also names the server's `root`, which Streamlit would find out by trying addresses.
+    """
+    page = Path(file_util.get_static_dir(), "index.html").read_text(encoding="utf-8")
+    address = f"location.origin + {json.dumps(root)}"
+    settings = f"<script>window.__streamlit = {{ BACKEND_BASE_URL: {address} }}</script>"
+    # Streamlit loads sixty modules at once, and the requests of `scripts` would wait behind them.
+    page = page.replace('rel="modulepreload"', 'rel="modulepreload" fetchpriority="low"')
+    return page.replace("</title>", f"</title>{settings}{scripts}", 1)
 
 
 def reload_message() -> bytes:

@@ -26,7 +26,12 @@ from har_studio.services.analysis import model_choice, predictions
 from har_studio.services.annotation import flags, history, label_import, syncing
 from har_studio.services.annotation.assist import review_assist, suggestions
 from har_studio.services.annotation.edits import Edit, Note
-from har_studio.services.annotation.labelling import get_annotation, get_stamp, reference_labels
+from har_studio.services.annotation.labelling import (
+    get_annotation,
+    get_checked_share,
+    get_stamp,
+    reference_labels,
+)
 from har_studio.services.jobs import control
 from har_studio.services.labels import catalogue, removal, renaming, tier_catalogue
 from har_studio.services.linking import links, offers, overview
@@ -313,6 +318,7 @@ case(
     None,
     lambda f, s, i: f(s, i.recording, f"draft-{s.local_user_id}"),
 )
+case(get_checked_share, "yyyy?", None, on("recording"))
 case(get_stamp, "yyyy?", None, on("recording"))
 case(reference_labels, "yyyy?", None, on("recording"))
 case(history.list_history, "yyyy?", None, on("recording"))

@@ -81,9 +81,19 @@ def test_zooming_and_panning_outlast_a_reload(page, server):
     page.keyboard.press("Escape")
     expect(page.get_by_role("dialog")).to_have_count(0)
     assert timeline.view == view
-    page.reload()
-    timeline.detailed()
+    # The editor works before Streamlit has started, and goes on as it is within the page.
+    held = []
+    page.route("**/static/js/index.*.js", lambda route: held.append(route), times=1)
+    page.reload(wait_until="commit")
+    timeline.until("e.feed.isDetailed")
     assert timeline.view == view
+    timeline.click(view[0] + 100, "track")
+    timeline.press("a", "b")
+    held[0].continue_()
+    timeline.detailed().press("c", "Enter")
+    assert timeline.saved().ask("e.store.notes.map((note) => note.text)") == ["bc"]
+    expect(timeline.root).to_have_count(1)
+    page.keyboard.press("Escape")
     page.keyboard.press("?")
     expect(timeline.root.get_by_text("Split at the cursor")).to_be_visible()
     page.keyboard.press("Escape")

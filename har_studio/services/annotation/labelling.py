@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from db.models import SuppliedRow
 from har_engine.labels import NO_DATA, UNKNOWN
+from har_engine.models.verdict import checked_share
 from har_engine.segments import Segment, Track
 from har_engine.utils.arrays import merged_edges
 from har_studio.core.codec import encode_track
@@ -15,6 +16,7 @@ from har_studio.core.studio import Studio
 from har_studio.services.annotation.annotation_log import AnnotationLog, existing_log
 from har_studio.services.annotation.effective_labels import effective_labels, viewed_labels
 from har_studio.services.labels.aliases import read_track
+from har_studio.services.labels.catalogue import label_set
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,12 @@ def get_annotation(studio: Studio, recording_id: int, view: str = "") -> Annotat
         return AnnotationState(
             _labelled(track), _labelled(base), None, labels.revision, labels.tiers
         )
+
+
+def get_checked_share(studio: Studio, recording_id: int, view: str = "") -> float:
+    """Return how much a person has checked of one's own draft, or of the labels of a view."""
+    with studio.reading() as session:
+        return checked_share(viewed_labels(session, recording_id, view).track, label_set(session))
 
 
 def get_stamp(studio: Studio, recording_id: int) -> str:

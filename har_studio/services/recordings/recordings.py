@@ -129,14 +129,14 @@ class RecordingInfo:
         return warning_key(warning.code, warning.finding) in self.dismissed
 
     @property
-    def verdict_as_checked(self) -> Verdict | None:
-        """The verdict on the labels in force, of which a person may have checked some."""
-        return self.verdict and self.verdict.after_checking(self.checked_share)
-
-    @property
     def verdict_on_figures(self) -> Verdict | None:
-        """That verdict, unless the recording is a clinic test, which no model times."""
-        return None if self.is_test else self.verdict_as_checked
+        """The verdict on the labels in force, of which a person may have checked some.
+
+        A clinic test has none, since no model times it.
+        """
+        if self.is_test or self.verdict is None:
+            return None
+        return self.verdict.after_checking(self.checked_share)
 
 
 def list_recordings(

@@ -1,5 +1,7 @@
 """The recording that a page is about. The address carries it, as `?recording=<id>`."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from har_engine.errors import InputError
@@ -28,11 +30,15 @@ _LAST_OPENED = "last_recording"
 
 
 def open_recording(
-    studio: Studio, title: str, *, shows_edits: bool = False, leads_to_review: bool = False
+    studio: Studio,
+    title: str,
+    checked_share: Callable[[int], float] = lambda _: 0,
+    *,
+    leads_to_review: bool = False,
 ) -> RecordingInfo:
     """Draw the page's heading and return its recording, or say why not and stop the page.
 
-    With `shows_edits`, the verdict allows for what a person has checked.
+    The verdict allows for the `checked_share` of the labels on show, given the recording's id.
     """
     recent = recording_choices(studio)
     asked = st.query_params.get("recording")
@@ -56,7 +62,7 @@ def open_recording(
     frame.complete_address(recording=info.id)
     _heading(title, info, recent)
     with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
-        _facts(info, info.verdict_as_checked if shows_edits else info.verdict)
+        _facts(info, info.verdict and info.verdict.after_checking(checked_share(info.id)))
         if leads_to_review:
             frame.next_step(frame.REVIEW, "correct the labels", recording=info.id)
     _warnings(studio, info)

@@ -18,7 +18,8 @@ from har_studio.ui.common.deep_links import follow_link
 from har_studio.ui.common.messages import refusals
 from har_studio.ui.common.text import plain
 from har_studio.ui.review.saving import edits_are_saved
-from har_studio.ui.review.whose_labels import Choice, changed_text, submission_view
+from har_studio.ui.review.whose_labels import changed_text, shown_approval, submission_view
+from har_studio.web.editor.component import Choice
 
 _MOST_PLACES = 3
 
@@ -35,7 +36,7 @@ def decision_buttons(
                 _approve_own_dialog(studio, info, choice, uuid4().hex)
         elif st.button("Submit again" if own and own.submission_id else "Submit", type="primary"):
             _submit_dialog(studio, info, uuid4().hex)
-    elif (approval_id := choice.shown_approval(found)) and st.button("Withdraw approval"):
+    elif (approval_id := shown_approval(choice, found)) and st.button("Withdraw approval"):
         _withdraw_dialog(studio, approval_id)
     for work in found.works:
         if work.state == "submitted" and choice.view == submission_view(work.submission_id):

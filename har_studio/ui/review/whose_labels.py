@@ -1,7 +1,7 @@
 """Whose labels the Review page shows. The address carries it, as `labels=` or `settle=`."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
 
 import streamlit as st
 
@@ -11,9 +11,10 @@ from har_studio.core.studio import Studio
 from har_studio.services.annotation.effective_labels import EFFECTIVE
 from har_studio.services.recordings.recordings import RecordingInfo
 from har_studio.services.team.adjudication import Settling, get_settling, stop_settling
-from har_studio.services.team.people import Work, WorkStatus
+from har_studio.services.team.people import Work, WorkStatus, work_status
 from har_studio.ui.common import frame
 from har_studio.ui.common.text import plain
+from har_studio.web.editor.component import Choice
 
 _MINE = "mine"
 _COLOURS = {
@@ -26,48 +27,51 @@ _COLOURS = {
 _SUBMISSION_WORDS = {"submitted": "to approve", "combined": "submitted"}
 
 
-@dataclass(frozen=True)
-class Choice:
-    """An empty `view` is one's own draft, beside which a `pair` of people may be shown."""
-
-    view: str = ""
-    pair: tuple[int, int] | None = None
-
-    def shown_approval(self, found: WorkStatus) -> int | None:
-        """Return the id of the approved submission on show, if it is in force."""
-        ids = filter(None, (found.approval_id, *found.tier_approval_ids))
-        return next((id for id in ids if self.view in (EFFECTIVE, submission_view(id))), None)
-
-    def shows_earlier_model(self, found: WorkStatus) -> bool:
-        view = submission_view(found.approval_id) if self.view == EFFECTIVE else self.view
-        return view in map(submission_view, found.on_earlier_model)
+def shown_approval(choice: Choice, found: WorkStatus) -> int | None:
+    """Return the id of the approved submission on show, if it is in force."""
+    ids = filter(None, (found.approval_id, *found.tier_approval_ids))
+    return next((id for id in ids if choice.view in (EFFECTIVE, submission_view(id))), None)
 
 
-def whose_labels(studio: Studio, info: RecordingInfo, found: WorkStatus) -> Choice:
-    """Return whose labels to show, and draw the choice and one's review state if there are any."""
+def chosen_labels(studio: Studio, recording_id: int, query: Mapping[str, str]) -> Choice:
+    """Return whose labels the page shows, given the query of its address."""
     if not may(studio, Action.LABEL):
         return Choice(EFFECTIVE)
+    if not may(studio, Action.APPROVE):
+        return Choice()
+    found, settling = work_status(studio, recording_id), get_settling(studio, recording_id)
+    options = _options(studio, found)
+    pair = _linked_pair(found, query) or (settling.user_ids if settling else None)
+    is_others = found.author_id is not None and found.of(studio.user_id) is None
+    chosen = query.get("labels", EFFECTIVE if is_others and not pair else _MINE)
+    if chosen not in options:
+        chosen = EFFECTIVE if EFFECTIVE in options else _MINE
+    return Choice(pair=pair) if chosen == _MINE else Choice(chosen)
+
+
+def whose_labels(studio: Studio, info: RecordingInfo, found: WorkStatus, choice: Choice) -> None:
+    """Draw the choice of labels and one's review state, if there are any."""
+    if not may(studio, Action.LABEL):
+        return
     options, own = _options(studio, found), found.of(studio.user_id)
     settling = get_settling(studio, info.id) if may(studio, Action.COMPARE_ANNOTATORS) else None
     if len(options) == 1 and not settling:
-        return Choice()
+        return
     with st.container(horizontal=True, vertical_alignment="center"):
-        choice = Choice()
         if may(studio, Action.APPROVE):
-            pair = _linked_pair(found) or (settling.user_ids if settling else None)
-            choice = _choose(studio, info.id, found, options, pair)
+            _choice_box(info.id, options, choice.view or _MINE)
         if len(found.works) > 1:
             frame.link(frame.AGREEMENT, "Agreement", "compare_arrows", recording=info.id)
         if choice.view:
             text = "These labels are read only. To edit, choose My draft."
-            if choice.shows_earlier_model(found):
+            view = submission_view(found.approval_id) if choice.view == EFFECTIVE else choice.view
+            if view in map(submission_view, found.on_earlier_model):
                 text += " They were made on an earlier model, which the verdict above is not about."
             st.caption(text, width="content")
         elif settling:
             _show_settling(studio, info.id, settling)
         elif own and own.submission_id:
             st.markdown(_state_text(own))
-    return choice
 
 
 def _show_settling(studio: Studio, recording_id: int, settling: Settling) -> None:
@@ -87,9 +91,9 @@ def changed_text(settling: Settling) -> str:
     return f"{plain(listed_text(settling.changed))} changed labels since. Settle again."
 
 
-def _linked_pair(found: WorkStatus) -> tuple[int, int] | None:
+def _linked_pair(found: WorkStatus, query: Mapping[str, str]) -> tuple[int, int] | None:
     ids = {work.user_id for work in found.works}
-    asked = re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", st.query_params.get("settle", ""))
+    asked = re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", query.get("settle", ""))
     return (int(asked[1]), int(asked[2])) if asked and {*map(int, asked.groups())} <= ids else None
 
 
@@ -103,18 +107,9 @@ def _state_text(work: Work) -> str:
     return f"{badge} :gray[Those labels are frozen. {later} a new draft.]"
 
 
-def _choose(
-    studio: Studio,
-    recording_id: int,
-    found: WorkStatus,
-    options: dict[str, str],
-    pair: tuple[int, int] | None,
-) -> Choice:
-    is_others = found.author_id is not None and found.of(studio.user_id) is None
-    chosen = st.query_params.get("labels", EFFECTIVE if is_others and not pair else _MINE)
-    if chosen not in options:
+def _choice_box(recording_id: int, options: dict[str, str], chosen: str) -> None:
+    if st.query_params.get("labels", chosen) != chosen:
         st.toast("Those labels were submitted again, or the link is wrong.")
-        chosen = EFFECTIVE if EFFECTIVE in options else _MINE
     key = f"labels-{recording_id}-{chosen}"
 
     def switch() -> None:
@@ -130,7 +125,6 @@ def _choose(
         label_visibility="collapsed",
         width=280,
     )
-    return Choice(pair=pair) if chosen == _MINE else Choice(chosen)
 
 
 def submission_view(submission_id: int | None) -> str:

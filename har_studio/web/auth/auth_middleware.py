@@ -1,5 +1,6 @@
 """The middleware that every request passes. All but a few routes need a sign-in."""
 
+import time
 from functools import partial
 from urllib.parse import quote, urlencode
 
@@ -17,11 +18,13 @@ from har_studio.services.accounts.sign_ins import COOKIE, Visitor, identify
 from har_studio.web.auth import websocket_auth
 from har_studio.web.auth.login_routes import LoginRoutes
 from har_studio.web.auth.site import PUBLIC_URL, Site, current_site
-from har_studio.web.streamlit_internals import ROUTES_WITHOUT_DATA, UPLOAD_ROUTE
+from har_studio.web.streamlit_internals import ROUTES_WITHOUT_DATA, STATIC_ROUTE, UPLOAD_ROUTE
 
 _STUDIO = "har_studio.core.studio"
 # Streamlit resumes a session only for the same value: see trustedUserHeaders in its settings.
 _VISITOR_HEADER = "x-har-studio-visitor"
+# A page loads about a hundred of Streamlit's files. They hold no data, so one check serves for all.
+_STATIC_FILES_FOR_S = 10
 _FOREIGN_REQUEST = (
     "This request came from another site, or under a name that the server does not know. "
     f"Behind a proxy, set {PUBLIC_URL}."
@@ -47,6 +50,8 @@ class AuthMiddleware:
         # Read once: a later edit of Streamlit's settings does not move the socket.
         self._site = site or current_site()
         self._login = LoginRoutes(self._site, app)
+        #: Until when each token that was just checked may load Streamlit's files unchecked.
+        self._checked: dict[str | None, float] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -88,7 +93,12 @@ class AuthMiddleware:
             return self._app
         if handler := self._login.handlers.get(path):
             return await handler(request)
+        token, now = request.cookies.get(COOKIE), time.monotonic()
+        if path.startswith(root + STATIC_ROUTE) and self._checked.get(token, now) > now:
+            return self._app
         if visitor := await self._visitor(request.scope):
+            self._checked = {each: until for each, until in self._checked.items() if until > now}
+            self._checked[token] = now + _STATIC_FILES_FOR_S
             studio = request.scope[_STUDIO] = open_studio().acting_as(visitor.user_id)
             if path.startswith(root + UPLOAD_ROUTE):  # Streamlit would take a file from anyone.
                 await run_in_threadpool(require, studio, Action.UPLOAD)

@@ -1,10 +1,11 @@
 """The timeline editor as a Streamlit component. It talks to its own routes, not to the page."""
 
+from dataclasses import dataclass
 from uuid import uuid4
 
 import streamlit as st
 
-from har_studio.services.recordings.recordings import RecordingInfo
+from har_studio.web.routing import route_root
 
 HEADING_KEY, MENU_KEY = "review-heading", "review-menu"
 
@@ -21,12 +22,11 @@ _PAGE_STYLE = f"""<style>
 
 _LOADER = """
 export default function ({ parentElement, data }) {
-  const rootUrl = new URL(data.rootPath, location.origin).href;
-  const main = import(`${rootUrl}static/main.js`);
+  const main = import(new URL(`${data.rootPath}bundle.js`, location.origin).href);
   main.then(
-    async ({ mount }) => {
-      await mount(parentElement, rootUrl, data);
-      if (data.goTo) parentElement.querySelector("[data-testid=editor]")?.editor.goTo(data.goTo);
+    async ({ mount, STYLE }) => {
+      const editor = await mount(parentElement, data, STYLE);
+      if (data.goTo) editor?.goTo(data.goTo);
     },
     () => parentElement.append("The editor could not be loaded. Reload the page."),
   );
@@ -61,6 +61,17 @@ export default function ({ data, setStateValue }) {
 _GO_TO = "editor-go-to"
 
 
+@dataclass(frozen=True)
+class Choice:
+    """Whose labels are shown: a read-only `view`, or else one's own draft.
+
+    Beside the draft, a `pair` of people may be shown.
+    """
+
+    view: str = ""
+    pair: tuple[int, int] | None = None
+
+
 def go_to(start_ms: int, end_ms: int) -> None:
     """Have the open editor select and show a span, when it is next drawn."""
     # The id makes a second request for the same span differ from the first.
@@ -82,15 +93,20 @@ def why_unsaved(key: str) -> str | None:
     return why
 
 
-def timeline_editor(
-    info: RecordingInfo, view: str = "", pair: tuple[int, int] | None = None
-) -> None:
-    """Show one's own draft, perhaps with a `pair` of people to compare, or a read-only `view`."""
+def mount_options(recording_id: int, choice: Choice) -> dict[str, object]:
+    """Return what the editor's `mount` takes."""
+    return {
+        "rootPath": route_root(st.get_option("server.baseUrlPath"), "editor/"),
+        "recordingId": recording_id,
+        "labels": choice.view,
+        "pair": choice.pair,
+    }
+
+
+def timeline_editor(recording_id: int, choice: Choice) -> None:
     st.html(_PAGE_STYLE)
-    base = st.get_option("server.baseUrlPath").strip("/")
     # Registered at each run, because a module outlives the server that first imported it.
     component = st.components.v2.component("timeline_editor", js=_LOADER)
-    root_path = f"/{base}/editor/" if base else "/editor/"
-    data = {"rootPath": root_path, "recordingId": info.id, "labels": view, "pair": pair}
-    key = "-".join(map(str, ["editor", info.id, *filter(None, [view]), *(pair or ())]))
-    component(key=key, data=data | {"goTo": st.session_state.pop(_GO_TO, None)})
+    parts = ["editor", recording_id, *filter(None, [choice.view]), *(choice.pair or ())]
+    data = mount_options(recording_id, choice) | {"goTo": st.session_state.pop(_GO_TO, None)}
+    component(key="-".join(map(str, parts)), data=data)

@@ -38,8 +38,8 @@ def update(
         "stored": found.stored,
         "snapshot": snapshot
         and {
-            "base": list(snapshot.base),
-            "painted": list(snapshot.painted),
+            "base": list(snapshot.base.tuples()),
+            "painted": list(snapshot.painted.tuples()),
             "notes": snapshot.notes,
             "tiers": tiers(snapshot.tiers),
             "tiersBeneath": tiers(snapshot.tiers_beneath),
@@ -115,7 +115,8 @@ def _recording(studio: Studio, recording_id: int, found: Update) -> dict[str, An
             for name, each in linked.items()
         },
         "baseMethod": found.base_method if with_methods else None,
-        "methods": {code: method_title(code) for code in methods},
+        "methods": methods,
+        "methodTitles": {code: method_title(code) for code in methods},
         "readOnly": found.read_only,
         "videoOffsetMs": found.video_offset_ms,
     }

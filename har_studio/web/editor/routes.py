@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, Field, ValidationError, create_model
+from pydantic_core import to_json
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse, Response
+from starlette.responses import Response
 from starlette.routing import BaseRoute, Mount, Route
 
 from har_engine.errors import InputError
@@ -28,6 +29,7 @@ from har_studio.services.team.adjudication import get_settlement
 from har_studio.services.team.tier_settling import side_of
 from har_studio.web.auth.auth_middleware import asking_studio
 from har_studio.web.editor import messages
+from har_studio.web.editor.bundle import send_bundle
 from har_studio.web.request_body import read_body
 from har_studio.web.routing import FOREIGN_WRITE, Modules, is_from_our_page, refusal, route_root
 
@@ -65,6 +67,7 @@ def editor_routes(base_path: str) -> list[BaseRoute]:
         _route("POST", "forget", suggestions.forget_rejections),
     ]
     return [
+        Route(f"{root}/bundle.js", send_bundle),
         Mount(f"{root}/static", Modules(directory=Path(__file__).with_name("static"))),
         Mount(f"{root}/recordings/{{id:int}}", routes=recording),
     ]
@@ -189,7 +192,7 @@ def _route(method: str, name: str, handler: Callable[..., object]) -> Route:
         found = handler(asking_studio(request), request.path_params["id"], **dict(params))
         if isinstance(found, bytes):
             return Response(found, media_type="application/octet-stream")
-        return JSONResponse(found)
+        return Response(to_json(found), media_type="application/json")
 
     async def endpoint(request: Request) -> Response:
         if method == "POST" and not is_from_our_page(request):

@@ -9,8 +9,6 @@ class ForkedServer(Server):
     def launch(self):
         arguments = ["run", "app.py", "--server.headless=true", f"--server.port={self.port}"]
         log = {"stdout": self.log, "stderr": self.log}
-        # A full garbage collection after every page would take a quarter of the server's time.
-        arguments.append("--runner.postScriptGC=false")
         options = {"cwd": ROOT, "env": self.environment, "prepare": reserve_workers, **log}
         return Fork("streamlit", [*arguments, *self.flags], **options)
 

@@ -28,6 +28,8 @@ class Timeline:
         )
 
     def detailed(self):
+        """Wait for the signal, and for the heading, whose arrival can move the editor."""
+        self.page.get_by_test_id("stMain").get_by_test_id("editor").wait_for()
         self.until("e.feed.isDetailed")
         return self
 

@@ -10,7 +10,7 @@ import { within } from "./store/spans.js";
 /** @import { Store } from "./spans.js" */
 
 export class Disputes extends Queue {
-  /** What each of the two checked. @type {Awaited<ReturnType<Store["disputes"]>>["people"]} */
+  /** What each of the two checked. @type {Awaited<ReturnType<Store["assistant"]["disputes"]>>["people"]} */
   people = [];
   /** @type {Map<Item, string[]>} */
   #labels = new Map();
@@ -23,7 +23,7 @@ export class Disputes extends Queue {
 
   /** @override */
   async fetch() {
-    const { people, differences, tierDifferences, cleared } = await this.store.disputes(
+    const { people, differences, tierDifferences, cleared } = await this.store.assistant.disputes(
       ...this.pair,
     );
     this.people = people;

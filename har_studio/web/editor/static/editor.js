@@ -172,7 +172,7 @@ export class Editor {
   /** Shows another method's track, or hides it. @param {string} method */
   async toggleCompared(method) {
     if (!this.compared.delete(method)) {
-      const spans = await this.request(this.store.methodTrack(method));
+      const spans = await this.request(this.store.assistant.methodTrack(method));
       if (spans && this.compared.size < MAX_COMPARED) this.compared.set(method, spans);
     }
     this.setPreferences({ compared: [...this.compared.keys()] });

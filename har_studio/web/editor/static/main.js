@@ -1,18 +1,41 @@
 /** The entry point. Streamlit's component calls `mount` again when its data or theme changes. */
 
 import { element } from "./dom.js";
+import { addEarlyHost } from "./early-host.js";
 import { openStore } from "./store/index.js";
+import { Workspace } from "./workspace.js";
 
-/** @type {WeakMap<ShadowRoot, Promise<import("./workspace.js").Workspace | null>>} */
+/**
+ * @typedef {object} MountOptions
+ * @property {string} rootPath of the editor's routes
+ * @property {number} recordingId
+ * @property {string} labels
+ * @property {[number, number] | null} pair
+ */
+
+/** @type {WeakMap<ShadowRoot, Promise<Workspace | null>>} */
 const mounted = new WeakMap();
+/** The editor that was opened ahead of the component. */
+/** @type {{parent: ShadowRoot, remove(): void, options: MountOptions} | null} */
+let early = null;
 
-/** @typedef {{recordingId: number, labels: string, pair: [number, number] | null}} MountOptions */
+/**
+ * Opens the editor before Streamlit has started.
+ * @param {MountOptions} options @param {string} style
+ * @param {import("./early-host.js").Themes} themes
+ */
+export function mountEarly(options, style, themes) {
+  if (document.querySelector("[class*='st-key-editor-']")) return;
+  early = { ...addEarlyHost(themes, closeEarly), options };
+  mounted.set(early.parent, open(early.parent, options, style));
+}
 
-/** @param {ShadowRoot} parent @param {string} rootUrl @param {MountOptions} options */
-export async function mount(parent, rootUrl, options) {
+/** @param {ShadowRoot} parent @param {MountOptions} options @param {string} style */
+export async function mount(parent, options, style) {
   const known = mounted.get(parent);
   if (known) (await known)?.editor.redraw(true);
-  else mounted.set(parent, open(parent, rootUrl, options));
+  else mounted.set(parent, takeOverOrOpen(parent, options, style));
+  return (await mounted.get(parent))?.editor;
 }
 
 /** @param {ShadowRoot} parent */
@@ -22,25 +45,39 @@ export async function unmount(parent) {
   (await known)?.close();
 }
 
-/** @param {ShadowRoot} parent @param {string} rootUrl @param {MountOptions} options */
-async function open(parent, rootUrl, { recordingId, labels, pair }) {
+async function closeEarly() {
+  const closing = early;
+  early = null;
+  if (!closing) return;
+  await unmount(closing.parent);
+  closing.remove();
+}
+
+/** @param {MountOptions} options */
+const subjectOf = ({ recordingId, labels, pair }) => `${recordingId} ${labels} ${pair}`;
+
+/** @param {ShadowRoot} parent @param {MountOptions} options @param {string} style */
+async function takeOverOrOpen(parent, options, style) {
+  const taken = early && subjectOf(early.options) === subjectOf(options) ? early : null;
+  if (taken) early = null;
+  else await closeEarly();
+  const workspace = taken && (await mounted.get(taken.parent));
+  if (workspace) {
+    parent.append(element("style", "", style));
+    await workspace.moveTo(parent);
+  }
+  taken?.remove();
+  return workspace ?? open(parent, options, style);
+}
+
+/** @param {ShadowRoot} parent @param {MountOptions} options @param {string} style */
+async function open(parent, { rootPath, recordingId, labels, pair }, style) {
   const notice = element("p", "", "Opening the recording…");
-  const sheet = element("link");
-  Object.assign(sheet, { rel: "stylesheet", href: `${rootUrl}static/editor.css` });
-  const styled = new Promise((settled) => {
-    sheet.onload = sheet.onerror = settled;
-  });
-  parent.append(sheet, notice);
+  parent.append(element("style", "", style), notice);
   try {
-    // The server reads the track while the browser loads the rest of the editor.
-    const [store, { Workspace }] = await Promise.all([
-      openStore(rootUrl, recordingId, labels),
-      import("./workspace.js"),
-      styled,
-    ]);
-    const workspace = new Workspace(store, parent.host, pair);
+    const workspace = new Workspace(await openStore(rootPath, recordingId, labels), parent, pair);
     notice.remove();
-    workspace.open(parent);
+    workspace.open();
     return workspace;
   } catch (error) {
     const cause = error instanceof Error ? error.message : "";

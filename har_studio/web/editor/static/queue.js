@@ -6,7 +6,7 @@ import { clip, difference, extent, isGap, lengthOf } from "./store/spans.js";
 
 /** @import { Range } from "./view.js" */
 /** @import { Store } from "./spans.js" */
-/** @typedef {Awaited<ReturnType<Store["queue"]>>[number]} Item */
+/** @typedef {Awaited<ReturnType<Store["assistant"]["queue"]>>[number]} Item */
 
 const RETRY_MS = 3000;
 const EDGES = "Check the edges";
@@ -23,7 +23,7 @@ export class Queue {
   current = null;
   transitionsOnly = false;
   failed = false;
-  /** How far the verdict bears out an estimate. @type {Awaited<ReturnType<Store["estimateBasis"]>>} */
+  /** How far the verdict bears out an estimate. @type {Awaited<ReturnType<Store["assistant"]["estimateBasis"]>>} */
   basis = "none";
   /** @type {import("./estimate.js").Estimate | null} */
   estimate = null;
@@ -58,7 +58,10 @@ export class Queue {
   }
 
   async fetch() {
-    const [items, basis] = await Promise.all([this.store.queue(), this.store.estimateBasis()]);
+    const [items, basis] = await Promise.all([
+      this.store.assistant.queue(),
+      this.store.assistant.estimateBasis(),
+    ]);
     this.basis = basis;
     return items;
   }

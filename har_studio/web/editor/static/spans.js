@@ -3,7 +3,7 @@
 import { within } from "./store/spans.js";
 
 /** @import { Range } from "./view.js" */
-/** @typedef {import("./store/index.js").Store} Store */
+/** @typedef {import("./store/store.js").Store} Store */
 /** @typedef {import("./store/index.js").Span} Span */
 
 /**
@@ -39,11 +39,16 @@ export function drawable(spans, range, msPerPx) {
       column = -1;
     } else if (at !== column || length > longest) {
       if (at === column) kept.pop();
-      kept.push({ ...span, start: at * msPerPx, end: (at + 1) * msPerPx });
+      kept.push(span);
       [column, longest] = [at, length];
     }
   }
-  return kept;
+  // Widened last, since copying each candidate of a week takes longer than drawing does.
+  return kept.map((span) => {
+    if (span.end - span.start >= msPerPx) return span;
+    const start = Math.floor(span.start / msPerPx) * msPerPx;
+    return { ...span, start, end: start + msPerPx };
+  });
 }
 
 /** A label as people read it. @param {string} name */

@@ -151,7 +151,7 @@ export class Suggestions {
   }
 
   async forgetRejections() {
-    const forgotten = this.#editor.store.forgetRejections().then(() => true);
+    const forgotten = this.#editor.store.assistant.forgetRejections().then(() => true);
     if (!(await this.#editor.request(forgotten))) return;
     [this.rejected, this.#asked] = [0, null];
     this.leave();
@@ -163,7 +163,7 @@ export class Suggestions {
     this.#rejections++;
     this.#set(this.groups, (member) => !gone.has(member));
     try {
-      await this.#editor.store.rejectSuggestions(members);
+      await this.#editor.store.assistant.rejectSuggestions(members);
       this.rejected += members.length;
     } catch (error) {
       const why =
@@ -207,7 +207,7 @@ export class Suggestions {
     const [work, rejections] = [this.#work(), this.#rejections];
     if (work === this.#asked) return;
     this.#asking = true;
-    const found = await this.#editor.store.suggestions().catch(() => null);
+    const found = await this.#editor.store.assistant.suggestions().catch(() => null);
     this.#asking = false;
     if (found && !this.current && rejections === this.#rejections) {
       [this.#asked, this.rejected] = [work, found.rejected];

@@ -19,18 +19,20 @@ import { clamp } from "./view.js";
 export class Workspace {
   root = element("div", "editor");
   #lifetime = new AbortController();
+  // In the next frame, since resizing what is observed from inside its callback is an error.
+  #sizes = new ResizeObserver(() => requestAnimationFrame(() => this.#resized()));
   #frame = 0;
   #plotsStale = true;
   #extrasLoaded = false;
   /** The cursor that the video was last told of. @type {number | null} */
   #videoMs = null;
 
-  /** @param {Store} store @param {Element} host @param {[number, number] | null} pair */
-  constructor(store, host, pair) {
+  /** @param {Store} store @param {ShadowRoot} parent @param {[number, number] | null} pair */
+  constructor(store, parent, pair) {
     const { signal } = this.#lifetime;
     const editor = new Editor(store, (plotsToo) => this.#schedule(plotsToo), pair);
     this.editor = editor;
-    this.host = host;
+    this.parent = parent;
     this.timeline = new Timeline(editor);
     this.video = createVideo({
       offsetMs: store.recording.videoOffsetMs,
@@ -72,16 +74,28 @@ export class Workspace {
     dismissConnectionDialog(signal);
     keepLink(editor, signal);
     this.#watchStore();
-    this.#watchSize();
+    window.addEventListener("resize", () => this.#resized(), { signal });
+    signal.addEventListener("abort", () => this.#sizes.disconnect());
   }
 
-  /** @param {ShadowRoot} parent */
-  open(parent) {
-    parent.append(this.root);
-    fillWindow(this.root, this.host);
+  open() {
+    this.#attach();
     followLink(this.editor);
     this.#draw();
     this.root.focus({ preventScroll: true });
+  }
+
+  /** Goes on in another place, as it is. @param {ShadowRoot} parent */
+  async moveTo(parent) {
+    // Moving would break off a drag, and take the list of keys out of the foreground.
+    while (this.root.matches(":active, :has(dialog[open])")) {
+      await new Promise(requestAnimationFrame);
+    }
+    const focused = this.parent.activeElement;
+    this.parent = parent;
+    this.#attach();
+    this.#schedule(true);
+    if (focused instanceof HTMLElement) focused.focus({ preventScroll: true });
   }
 
   close() {
@@ -118,17 +132,17 @@ export class Workspace {
     this.#lifetime.signal.addEventListener("abort", () => unsubscribe());
   }
 
-  #watchSize() {
-    const resized = () => {
-      fillWindow(this.root, this.host);
-      this.#schedule(true);
-    };
-    // In the next frame, since resizing what is observed from inside its callback is an error.
-    const observer = new ResizeObserver(() => requestAnimationFrame(resized));
-    observer.observe(this.timeline.element);
-    observer.observe(this.host.closest("[data-testid=stMainBlockContainer]") ?? document.body);
-    window.addEventListener("resize", resized, { signal: this.#lifetime.signal });
-    this.#lifetime.signal.addEventListener("abort", () => observer.disconnect());
+  #attach() {
+    const { parent, root } = this;
+    parent.append(root);
+    fillWindow(root, parent.host);
+    this.#sizes.observe(this.timeline.element);
+    this.#sizes.observe(parent.host.closest("[data-testid=stMainBlockContainer]") ?? document.body);
+  }
+
+  #resized() {
+    fillWindow(this.root, this.parent.host);
+    this.#schedule(true);
   }
 
   /** @param {number} ms */
@@ -170,7 +184,7 @@ export class Workspace {
     if (!editor.store.recording.readOnly) editor.queue.load();
     editor.suggestions.askSoon();
     for (const method of editor.preferences.compared) {
-      if (method in editor.store.recording.methods) editor.toggleCompared(method);
+      if (editor.store.recording.methods.includes(method)) editor.toggleCompared(method);
     }
   }
 }

@@ -88,7 +88,7 @@ export function drawMethod(pen, editor, row) {
     pen.box(left, right, row.top, row.height, colour, 0.4);
     name(pen, labelText(span.label), left, right, middle);
   });
-  const title = editor.store.recording.methods[row.name] ?? row.name;
+  const title = editor.store.recording.methodTitles[row.name] ?? row.name;
   pen.caption(title.split(" + ")[0], middle);
   // The margin holds only a short name whole.
   if (title.length <= SHORT_NAME) return;

@@ -169,7 +169,7 @@ export async function snap(editor) {
   const { boundary, generation } = editor;
   if (boundary === null) return editor.showMessage(NEEDS_BOUNDARY);
   const found = await editor.request(
-    editor.store.snap(boundary, SNAP_REACH_MS).then((ms) => ({ ms })),
+    editor.store.assistant.snap(boundary, SNAP_REACH_MS).then((ms) => ({ ms })),
   );
   if (!found || editor.generation !== generation || editor.boundary !== boundary) return;
   if (found.ms === null) editor.showMessage("The signal has no clear change near this boundary.");

@@ -124,7 +124,7 @@ function offerText({ store }, { spans, method }) {
     .slice(0, MAX_NAMED)
     .map((span) => `${labelText(span.label)} for ${formatDuration(span.end - span.start)}`);
   if (spans.length > MAX_NAMED) named.push(`and ${spans.length - MAX_NAMED} more`);
-  const title = method && (store.recording.methods[method] ?? method);
+  const title = method && (store.recording.methodTitles[method] ?? method);
   return `${title ? `Take from ${title}` : "Your correction also suggests"}: ${named.join(", ")}`;
 }
 

@@ -68,7 +68,7 @@ export function toolbar(editor, { video, help }) {
       fillChannels([editor.channels, store.recording.linked, editor.preferences.hidden], () =>
         editor.channels.map((name) => channelToggle(editor, name)),
       );
-      const methodCount = Object.keys(store.recording.methods).length;
+      const methodCount = store.recording.methods.length;
       methods.hidden = !methodCount;
       fillMethods([methodCount, ...editor.compared.keys()], () => methodOptions(editor));
       const text = savedText(editor);
@@ -93,8 +93,8 @@ function channelToggle(editor, name) {
 
 /** @param {Editor} editor */
 function methodOptions({ store, compared }) {
-  const titles = store.recording.methods;
-  const others = Object.keys(titles).filter((name) => !compared.has(name));
+  const titles = store.recording.methodTitles;
+  const others = store.recording.methods.filter((name) => !compared.has(name));
   return [
     new Option("Compare with…", ""),
     ...[...compared.keys()].map((name) => new Option(`Hide ${titles[name]}`, name)),

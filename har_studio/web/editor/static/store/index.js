@@ -12,8 +12,6 @@ import { Store } from "./store.js";
  * @typedef {import("./api.js").Envelope} Envelope
  */
 
-export { Store };
-
 /** @type {Map<string, Promise<Store>>} */
 const stores = new Map();
 

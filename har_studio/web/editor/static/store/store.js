@@ -1,6 +1,7 @@
 /** An annotation as the editor uses it: each edit shows at once and is saved in the background. */
 
-import { readSpan, readTiers, writeSpan } from "./api.js";
+import { readSpan } from "./api.js";
+import { Assistant } from "./assistant.js";
 import { changedRanges, invert, isEmpty, newUid, rebase } from "./edits.js";
 import * as operations from "./operations.js";
 import { Replica } from "./replica.js";
@@ -21,7 +22,6 @@ import { TierTrack } from "./tier-track.js";
  * @typedef {import("./spans.js").Span} Span
  * @typedef {import("./spans.js").Range} Range
  * @typedef {import("./edits.js").Edit} Edit
- * @typedef {Range & {label: string, priority: number, tier?: string, reasons: string[], transition: boolean, wrong?: number}} QueueItem
  * @typedef {Range & {revision: number, author: string, at: string, summary: string}} HistoryEntry
  *
  * @typedef {object} Label
@@ -45,7 +45,8 @@ import { TierTrack } from "./tier-track.js";
  * @property {string} placement
  * @property {Record<string, {placement: string, clock: number[]}>} linked channels of linked recordings
  * @property {string | null} baseMethod
- * @property {Record<string, string>} methods each one's name, by its code
+ * @property {string[]} methods
+ * @property {Record<string, string>} methodTitles each method's name, by its code
  * @property {boolean} readOnly
  * @property {number} videoOffsetMs
  */
@@ -78,6 +79,7 @@ export class Store {
     this.labels = update.labels;
     /** @type {import("./tier-track.js").Tier[]} */
     this.tiers = update.tiers;
+    this.assistant = new Assistant(api);
     this.#api = api;
     this.#replica = new Replica(update, outbox);
     this.#saver = new Saver(api, this.#replica, (answer) => this.#answered(answer));
@@ -307,61 +309,6 @@ export class Store {
   /** @param {number} start @param {number} end @param {number} points @param {AbortSignal} [abort] */
   signal(start, end, points, abort) {
     return this.#api.signal(this.recording.channels, start, end, points, abort);
-  }
-
-  /** @param {string} method @returns {Promise<Span[]>} */
-  async methodTrack(method) {
-    return (await this.#api.get("track", { method })).map(readSpan);
-  }
-
-  /** @returns {Promise<QueueItem[]>} */
-  queue() {
-    return this.#api.get("queue");
-  }
-
-  /** @returns {Promise<"sound" | "doubtful" | "none">} */
-  estimateBasis() {
-    return this.#api.get("estimate-basis");
-  }
-
-  /** @param {number} first @param {number} second the two people's ids */
-  async disputes(first, second) {
-    /** @typedef {[number, number, string, string][]} Differences */
-    /** @type {{people: [string, any[]][], tiers: any[], differences: Differences, tierDifferences: Record<string, Differences>, cleared: any[]}} */
-    const found = await this.#api.get("disputes", { first, second });
-    const people = found.people.map(([name, spans], side) => ({
-      name,
-      spans: spans.map(readSpan),
-      tiers: readTiers(found.tiers[side]),
-    }));
-    return { ...found, people, cleared: found.cleared.map(readSpan) };
-  }
-
-  /** @param {number} at @param {number} reach @returns {Promise<number | null>} */
-  snap(at, reach) {
-    return this.#api.get("snap", { at, reach });
-  }
-
-  /** Returns where the signal is like the saved corrections, each group's likeliest spans first. */
-  async suggestions() {
-    /** @type {{groups: {label: string, examples: number, spans: any[]}[], rejected: number}} */
-    const { groups, rejected } = await this.#api.get("alike");
-    /** @param {any[]} spans */
-    const ranked = (spans) =>
-      spans.map(readSpan).sort((one, other) => other.confidence - one.confidence);
-    return {
-      groups: groups.map(({ spans, ...rest }) => ({ ...rest, members: ranked(spans) })),
-      rejected,
-    };
-  }
-
-  /** @param {Span[]} spans */
-  rejectSuggestions(spans) {
-    return this.#api.post("reject", { spans: spans.map(writeSpan) });
-  }
-
-  forgetRejections() {
-    return this.#api.post("forget", {});
   }
 
   /** @param {number} start @param {number} end @returns {Promise<Span[]>} */
