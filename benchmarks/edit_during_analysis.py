@@ -80,12 +80,18 @@ def _phase(studio: Studio) -> tuple[str, JobRow | None]:
     return IDLE, None
 
 
+def _cancel_job(studio: Studio) -> None:
+    if job := _phase(studio)[1]:
+        cancel_job(studio, job.id)
+
+
 def measure(browser: Browser, server: Server, days: float, share: float) -> list[list[str]]:
     """Return a row for each edited recording and phase. `share` shortens the timed periods."""
     studio, annotator = server.studio, Annotator()
     _upload(studio, _SHORT_DAYS)
-    while _phase(studio)[0] != IDLE:
+    while _phase(studio)[0] in (STORING, DEFAULT):
         time.sleep(0.2)
+    _cancel_job(studio)
     annotator.tabs[SHORT] = open_editor(browser, server, 1)[0]
     _upload(studio, days)
     while _phase(studio)[0] == STORING:
@@ -96,10 +102,9 @@ def measure(browser: Browser, server: Server, days: float, share: float) -> list
         annotator.edit(DEFAULT)
     own.wait_for_function("window.timed.editor.queue.all?.length", timeout=120_000)
     annotator.tabs[OWN], until = own, time.monotonic() + share * OTHERS_S
-    while (job := _phase(studio)[1]) and time.monotonic() < until:
+    while _phase(studio)[1] and time.monotonic() < until:
         annotator.edit(OTHERS)
-    if job:
-        cancel_job(studio, job.id)
+    _cancel_job(studio)
     time.sleep(5)  # The worker stops, and the page is drawn without its progress.
     until = time.monotonic() + share * IDLE_S
     while time.monotonic() < until:

@@ -71,7 +71,10 @@ async def _lifespan(_app: st.App) -> AsyncIterator[None]:
     ignore_pages_directory()
     log_no_refusals()
     ensure_workers(open_studio())
-    gc.freeze()  # A full garbage collection stops every request, so keep the libraries out of it.
+    # A garbage collection stops every request. Keep the libraries out of it, and do not start
+    # dozens for the spans of one week.
+    gc.freeze()
+    gc.set_threshold(20_000)
     if not st.get_option("server.headless"):
         _open_browser()
     try:

@@ -87,7 +87,7 @@ def test_zooming_and_panning_outlast_a_reload(page, server):
     page.reload(wait_until="commit")
     timeline.until("e.feed.isDetailed")
     assert timeline.view == view
-    timeline.click(view[0] + 100, "track")
+    timeline.ask("e.selectAt(e.view.start)")
     timeline.press("a", "b")
     held[0].continue_()
     timeline.detailed().press("c", "Enter")

@@ -92,6 +92,8 @@ class Edit:
         return not (self.after or self.added or self.removed or self.tiers)
 
     def renamed(self, names: Mapping[str, str]) -> "Edit":
+        if not names:
+            return self
         before, after = (renamed_spans(spans, names) for spans in (self.before, self.after))
         return replace(self, before=before, after=after)
 

@@ -7,10 +7,10 @@ independently. The subqueries here hold this rule, and belong in a query of reco
 """
 
 import re
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, ScalarSelect, bindparam, func, select, true
+from sqlalchemy import ColumnElement, ScalarSelect, Select, bindparam, func, select, true
 from sqlalchemy.orm import Session, aliased
 
 from db.models import AnnotationRow, PredictionRow, RecordingRow, SubmissionRow, SuppliedRow
@@ -31,7 +31,8 @@ from har_studio.services.labels.aliases import read_track
 from har_studio.services.labels.tier_catalogue import tier_set
 
 EFFECTIVE = "in-force"
-_QUERY = "effective labels query"
+# These queries cost far more to build than to run, so each is built once for each viewer.
+_built_once = lru_cache(maxsize=512)
 
 #: Whose labels lie over the model's. An annotator's draft is `own_draft` to them alone.
 LabelBasis = Literal["approved", "draft", "own_draft", "uploaded", "model", "none"]
@@ -117,14 +118,8 @@ class Labels:
 
 def effective_labels(session: Session, recording_id: int) -> Labels:
     visible_recording(session, recording_id)
-    # A summary asks for many recordings, and the query costs far more to build than to run.
-    if _QUERY not in session.info:
-        session.info[_QUERY] = (
-            select(effective_approval(session), _of_draft(session, "annotator_id"))
-            .select_from(RecordingRow)
-            .where(RecordingRow.id == bindparam("recording"))
-        )
-    approval_id, user_id = session.execute(session.info[_QUERY], {"recording": recording_id}).one()
+    query = _approval_and_author(_only_seen(session))
+    approval_id, user_id = session.execute(query, {"recording": recording_id}).one()
     if approval_id:
         submission = session.get_one(SubmissionRow, approval_id)
         return Labels(_log_of(session, submission), submission, effective=True)
@@ -168,11 +163,25 @@ def _log_of(session: Session, submission: SubmissionRow) -> AnnotationLog:
 
 def effective_approval(session: Session, column: str = "id") -> ScalarSelect[Any]:
     """Return a subquery for a column of the last approved submission, or NULL."""
+    return _of_approval(_only_seen(session), column)
+
+
+@_built_once
+def _approval_and_author(only: int | None) -> Select[Any]:
+    return (
+        select(_of_approval(only, "id"), _of_draft(only, "annotator_id"))
+        .select_from(RecordingRow)
+        .where(RecordingRow.id == bindparam("recording"))
+    )
+
+
+@_built_once
+def _of_approval(only: int | None, column: str) -> ScalarSelect[Any]:
     annotation, submission = aliased(AnnotationRow), aliased(SubmissionRow)
     return (
         select(getattr(submission, column))
         .join_from(annotation, submission, submission.annotation_id == annotation.id)
-        .where(annotation.recording_id == RecordingRow.id, _is_seen(session, annotation))
+        .where(annotation.recording_id == RecordingRow.id, _is_seen(only, annotation))
         # With = instead, SQLite may start from the index of every approval there is.
         .where(submission.state.like("approved"), ~submission.only_tiers)
         .order_by(submission.decided_at.desc(), submission.id.desc())
@@ -184,21 +193,23 @@ def effective_approval(session: Session, column: str = "id") -> ScalarSelect[Any
 
 def effective_checked_ms(session: Session) -> ColumnElement[int]:
     approved = effective_approval(session, "checked_ms")
-    return func.coalesce(approved, _of_draft(session, "checked_ms"), _of_supplied("checked_ms"), 0)
+    drafted = _of_draft(_only_seen(session), "checked_ms")
+    return func.coalesce(approved, drafted, _of_supplied("checked_ms"), 0)
 
 
 def effective_stamp(session: Session) -> list[ScalarSelect[Any]]:
     """Return subqueries that, with the prediction and the label set, identify the labels."""
-    of_draft = (_of_draft(session, name) for name in ("id", "revision", "base_id"))
-    tiers = tiers_stamp(_only_seen(session))
-    return [effective_approval(session), *of_draft, _of_supplied("revision"), *tiers]
+    only = _only_seen(session)
+    of_draft = (_of_draft(only, name) for name in ("id", "revision", "base_id"))
+    return [_of_approval(only, "id"), *of_draft, _of_supplied("revision"), *tiers_stamp(only)]
 
 
-def _of_draft(session: Session, column: str) -> ScalarSelect[Any]:
+@_built_once
+def _of_draft(only: int | None, column: str) -> ScalarSelect[Any]:
     draft = aliased(AnnotationRow)
     return (
         select(getattr(draft, column))
-        .where(draft.recording_id == RecordingRow.id, draft.revision > 0, _is_seen(session, draft))
+        .where(draft.recording_id == RecordingRow.id, draft.revision > 0, _is_seen(only, draft))
         .order_by(draft.checked_ms.desc(), draft.revision.desc(), draft.id)
         .limit(1)
         .correlate(RecordingRow)
@@ -211,9 +222,8 @@ def _of_supplied(column: str) -> ScalarSelect[Any]:
     return found.correlate(RecordingRow).scalar_subquery()
 
 
-def _is_seen(session: Session, annotation: type[AnnotationRow]) -> ColumnElement[bool]:
-    own = annotation.annotator_id == actor_of(session).user_id
-    return own if sees_own_work_only(session) else true()
+def _is_seen(only: int | None, annotation: type[AnnotationRow]) -> ColumnElement[bool]:
+    return true() if only is None else annotation.annotator_id == only
 
 
 def _only_seen(session: Session) -> int | None:

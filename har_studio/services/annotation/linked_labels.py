@@ -6,15 +6,17 @@ faults. Each annotation notes which of its spans were carried, so that they can 
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 from uuid import NAMESPACE_OID, uuid5
 
 import numpy as np
+from sqlalchemy import select
 
+from db.models import EditRow
 from har_engine.labels import NO_DATA, NON_WEAR
 from har_engine.linking.clock import Clock
 from har_engine.placements import placement_text
-from har_engine.segments import Track
+from har_engine.segments import Segment, Track
 from har_engine.utils.arrays import merged_edges, true_runs
 from har_studio.core.codec import decode_tracks, encode_tracks
 from har_studio.services.annotation.edit_summaries import Summary
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
 
 #: The key of the activity, beside those of the tiers.
 _ACTIVITY = ""
+#: In an entry's `change`: where the carried spans that it replaced had come from.
+SOURCES = "sources"
 _EMPTY = Track.of()
 
 
@@ -37,22 +41,24 @@ def carry_edits(log: "AnnotationLog", edits: Sequence[tuple[Edit, Summary]]) -> 
         return
     of_device = _device_labels(log)
     changes = [_changes(edit, of_device) for edit, _ in edits]
-    _note_source(log, changes, None)
+    _note_sources(log, [edit for edit, _ in edits], changes, None)
     where = f", on the {placement_text(log.recording.placement)} recording"
     for row in others:
         other, clock = log.of_recording(row.id).started(), clock_between(log.recording, row)
         moved = [
             {key: _moved(times, clock, other) for key, times in each.items()} for each in changes
         ]
+        copies = []
         for (edit, summary), times in zip(edits, moved, strict=True):
-            if not (copy := _copy(edit, times, clock, other, of_device)).is_empty:
+            copies.append(copy := _copy(edit, times, clock, other, of_device))
+            if not copy.is_empty:
                 start_ms, end_ms = np.clip(clock.times(np.array(summary[1:])), 0, row.duration_ms)
                 other.append(copy, Summary(summary.text + where, int(start_ms), int(end_ms)))
         # A person's label over detected non-wear is a correction of this sensor, and stays its own.
         detected = _having(other.base, of_device)
         sound = [each | {_ACTIVITY: each[_ACTIVITY].without(detected)} for each in moved]
-        _note_source(other, sound, log.recording.id)
         other.save(carry=False)
+        _note_sources(other, copies, sound, log.recording.id)
 
 
 def join_labels(logs: Sequence["AnnotationLog"], author_id: int | None = None) -> None:
@@ -185,16 +191,45 @@ def _uid_of_copy(uid: str, log: "AnnotationLog") -> str:
     return uuid5(NAMESPACE_OID, f"{uid} {log.recording.uid}").hex
 
 
-def _note_source(
-    log: "AnnotationLog", changes: Iterable[dict[str, Track]], source_id: int | None
+def _note_sources(
+    log: "AnnotationLog",
+    edits: Sequence[Edit],
+    changes: Sequence[dict[str, Track]],
+    source_id: int | None,
 ) -> None:
-    """Note that these times were last changed on another recording, or else on this one."""
+    """Note that saved edits changed these times on another recording, or else on this one.
+
+    An undo or a redo brings back the sources too, along with the labels that it brings back.
+    """
     noted = decode_tracks(log.row.carried)
-    for times in changes:
+    for edit, times in zip(edits, changes, strict=True):
+        entry = log.session.scalar(select(EditRow).filter_by(uid=edit.uid))
+        earlier = _sources_before(log, entry) if entry and edit.target else None
+        replaced = {}
         for key, changed in times.items():
-            kept = noted.get(key, _EMPTY).without(changed)
-            noted[key] = kept.overlay(_labelled(changed, str(source_id))) if source_id else kept
+            old = noted.get(key, _EMPTY)
+            if earlier is not None:
+                new = Track.of(Segment(*span) for span in earlier.get(key, ())).within(changed)
+            else:
+                new = _labelled(changed, str(source_id)) if source_id else _EMPTY
+            noted[key] = old.without(changed).overlay(new)
+            if spans := [span[:3] for span in old.within(changed)]:
+                replaced[key] = spans
+        if entry and replaced:
+            entry.change = (entry.change or {}) | {SOURCES: replaced}
     log.row.carried = encode_tracks(noted)
+
+
+def _sources_before(log: "AnnotationLog", replay: EditRow) -> dict[str, list[Any]]:
+    """Return the sources that were replaced by the entry which an undo or a redo reverses."""
+    reversed_change = log.session.scalar(
+        select(EditRow.change)
+        .where(EditRow.annotation_id == log.row.id, EditRow.sequence < replay.sequence)
+        .where((EditRow.uid == replay.target) | (EditRow.target == replay.target))
+        .order_by(EditRow.sequence.desc())
+        .limit(1)
+    )
+    return dict((reversed_change or {}).get(SOURCES, {}))
 
 
 def _store_joined(

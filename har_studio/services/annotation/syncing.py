@@ -33,6 +33,7 @@ from har_studio.services.annotation.edits import (
 )
 from har_studio.services.annotation.effective_labels import viewed_labels
 from har_studio.services.annotation.history import notes_at
+from har_studio.services.annotation.linked_labels import SOURCES
 from har_studio.services.annotation.tiers.tier_log import Tracks
 from har_studio.services.annotation.undo_stacks import is_undoable, stack_tops
 from har_studio.services.labels.aliases import aliases
@@ -224,6 +225,7 @@ def _replayable(change: dict[str, Any], names: Mapping[str, str]) -> dict[str, A
     """Return a logged change with its labels' current names, and with each note once."""
     sides = ("before", "after") if names else ()
     spans = {side: renamed_spans(change[side], names) for side in sides}
+    change.pop(SOURCES, None)
     return change | spans | {"added": list(notes_by_uid(change["added"]).values())}
 
 

@@ -1,5 +1,6 @@
 import random
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from sqlalchemy import select
@@ -36,6 +37,14 @@ def own(studio, recording_id):
     return [(start / 1000, end / 1000, label) for start, end, label, *_ in spans]
 
 
+def replay_edit(studio, recording_id, kind, revision, track):
+    """Undo or redo the edit of a revision, which leads to this track."""
+    with studio.writing() as session:
+        log = own_log(session, recording_id)
+        made = select(EditRow.uid).filter_by(annotation_id=log.row.id, sequence=revision)
+        log.store(replace(log.edit_to(kind, track), target=session.scalar(made)))
+
+
 @pytest.mark.both_databases
 def test_an_edit_holds_for_both_until_it_is_taken_back(studio, pair):
     first, second = pair
@@ -61,12 +70,7 @@ def test_an_undo_and_a_redo_move_the_other_recordings_stacks_too(studio, pair):
         stacks = read_update(studio, second, reach=Reach(10, [])).snapshot.stacks
         return len(stacks["undo"].edits), len(stacks["redo"].edits)
 
-    def replay(kind, revision, track):
-        with studio.writing() as session:
-            log = own_log(session, first)
-            made = select(EditRow.uid).filter_by(annotation_id=log.row.id, sequence=revision)
-            log.store(replace(log.edit_to(kind, track), target=session.scalar(made)))
-
+    replay = partial(replay_edit, studio, first)
     tracks = [get_annotation(studio, first).track]
     relabel(studio, first, 3000, 5000, "running")
     link_recordings(studio, pair, LATER)
@@ -81,6 +85,29 @@ def test_an_undo_and_a_redo_move_the_other_recordings_stacks_too(studio, pair):
     replay("undo", 2, tracks[1])
     replay("undo", 1, tracks[0])
     assert (own(studio, second), depths()) == ([], (1, 0))
+
+
+@pytest.mark.parametrize(
+    ("kinds", "expected"),
+    [
+        (["undo"], [[(10, 15, "running")], [(11, 16, "running")]]),
+        (["undo", "redo"], [[(7, 12, "lying")], [(8, 13, "lying")]]),
+        (["undo", "redo", "undo"], [[(10, 15, "running")], [(11, 16, "running")]]),
+    ],
+)
+@pytest.mark.parametrize("replayed_on", [0, 1])
+def test_a_label_that_undo_brings_back_stays_where_it_was_made(
+    studio, pair, replayed_on, kinds, expected
+):
+    link_recordings(studio, pair, LATER)
+    relabel(studio, pair[0], 10_000, 15_000, "running")
+    tracks = {"undo": get_annotation(studio, pair[replayed_on]).track}
+    relabel(studio, pair[1], 8000, 13_000, "lying")
+    tracks["redo"] = get_annotation(studio, pair[replayed_on]).track
+    for kind in kinds:
+        replay_edit(studio, pair[replayed_on], kind, 2, tracks[kind])
+    set_offset(studio, pair[1], Clock(-1000))
+    assert [own(studio, each) for each in pair] == expected
 
 
 def test_non_wear_is_about_one_sensor(studio, pair):

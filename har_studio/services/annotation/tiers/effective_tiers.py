@@ -7,6 +7,7 @@ person's work.
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, ScalarSelect, bindparam, func, select, true
@@ -56,7 +57,8 @@ def effective_tiers(session: Session, recording_id: int, only: int | None) -> Ch
     return CheckedTiers(tracks, approval_ids)
 
 
-def tiers_stamp(only: int | None) -> list[ScalarSelect[Any]]:
+@lru_cache(maxsize=128)
+def tiers_stamp(only: int | None) -> tuple[ScalarSelect[Any], ...]:
     """Return subqueries for a query of recordings, which change whenever people's tiers do."""
     draft, submission = aliased(AnnotationRow), aliased(SubmissionRow)
     seen: ColumnElement[bool] = true() if only is None else draft.annotator_id == only
@@ -68,4 +70,4 @@ def tiers_stamp(only: int | None) -> list[ScalarSelect[Any]]:
         .where(*own, submission.state.like("approved")),
         select(SuppliedTiersRow.revision).where(SuppliedTiersRow.recording_id == RecordingRow.id),
     )
-    return [query.correlate(RecordingRow).scalar_subquery() for query in queries]
+    return tuple(query.correlate(RecordingRow).scalar_subquery() for query in queries)
