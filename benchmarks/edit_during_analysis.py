@@ -22,6 +22,7 @@ from har_studio.core.studio import Studio
 from har_studio.services.jobs.control import cancel_job
 from har_studio.services.uploads.grouping import Group
 from har_studio.services.uploads.plans import Plan, StoreRequest
+from har_studio.services.uploads.previews import read_whole
 from har_studio.services.uploads.transfers import MAX_PIECE_BYTES, NewFile, add_piece, begin_files
 from har_studio.services.uploads.waiting import ask_to_store
 from tests.support.browser.harness import Server, launch_chromium
@@ -66,7 +67,9 @@ def _upload(studio: Studio, days: float) -> None:
         source.seek(0)
         while piece := source.read(MAX_PIECE_BYTES):
             file = add_piece(studio, file.id, file.received, piece)
-    ask_to_store(studio, Group((file,)), StoreRequest((Plan("HAPT", "waist", ReadOptions()),)))
+    # The job stops to ask about any warning that the user has not seen.
+    seen = read_whole(studio, (file,), ReadOptions(), "HAPT")[1]
+    ask_to_store(studio, Group((file,)), StoreRequest((Plan("HAPT", "waist", seen=seen),)))
 
 
 def _phase(studio: Studio) -> tuple[str, JobRow | None]:

@@ -112,7 +112,7 @@ def _work(preload: bool) -> None:
     """Run the jobs that arrive on standard input. This is a worker's main function."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
     if hasattr(os, "nice"):
-        os.nice(5)  # Pages come first.
+        os.nice(10)  # Pages come first.
     # Take the two pipes for ourselves, so that no library reads from them or prints into them.
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb", 0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

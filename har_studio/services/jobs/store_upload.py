@@ -176,6 +176,7 @@ class _Storing(ImportObserver):
                 session.delete(file)
 
     def _report(self, stored_share: float) -> None:
+        self.studio.database.give_way()  # This is between two transactions of samples.
         done = _READING_SHARE + (1 - _READING_SHARE) * stored_share
         self.lease.report(self.share[0] + self.share[1] * done)
 

@@ -21,7 +21,8 @@ from har_studio.core.studio import Studio
 ABANDONED_AFTER = timedelta(minutes=5)
 _SAMPLES_IN_CHUNK = 16384
 _BINS_IN_CHUNK = 2048
-_CHUNKS_IN_TRANSACTION = 48
+# About 3 MB. An edit that is being saved waits until one such transaction is on the disk.
+_CHUNKS_IN_TRANSACTION = 16
 #: A chunk before it is read: the bin width, the level and its rows.
 _Block = tuple[float, ChunkedStream, slice]
 

@@ -127,13 +127,17 @@ def _assignments() -> Select[Any]:
 
 def _tasks(session: Session, query: Select[Any]) -> Tasks:
     rows: list[Any] = list(session.execute(query.limit(MOST_LISTED)))
-    counted = select(func.count()).select_from(query.order_by(None).subquery())
+    if not rows:
+        return Tasks()
     tasks = [Task(*row) for row in rows]
     worn_ms = _worn_ms(session, [task.recording_id for task in tasks])
     listed = (
         replace(task, checked_share=min(task.checked_ms / max(worn_ms[task.recording_id], 1), 1.0))
         for task in tasks
     )
+    if len(rows) < MOST_LISTED:
+        return Tasks(tuple(listed), len(rows))
+    counted = select(func.count()).select_from(query.order_by(None).subquery())
     return Tasks(tuple(listed), session.scalars(counted).one())
 
 
