@@ -227,7 +227,10 @@ def get_model_use(studio: Studio, recording_id: int) -> ModelUse | None:
 
 
 def model_use(session: Session, model_id: int, recording: RecordingRow) -> ModelUse:
-    card = read_card(session, session.get_one(ModelRow, model_id).card)
+    cards = session.info.setdefault("model cards", {})  # A list asks once for each patient.
+    if model_id not in cards:
+        cards[model_id] = read_card(session, session.get_one(ModelRow, model_id).card)
+    card = cards[model_id]
     seen = has_seen(session, card, recording.patient_id)
     patient = session.get_one(PatientRow, recording.patient_id)
     name = name_with_codes(card.name, card.named, {patient.pseudonym: patient.code})
