@@ -4,7 +4,7 @@ What describes a device and not its wearer is never carried or painted over: gap
 faults. Each annotation notes which of its spans were carried, so that they can follow a new offset.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 from uuid import NAMESPACE_OID, uuid5
@@ -40,8 +40,10 @@ def carry_edits(log: "AnnotationLog", edits: Sequence[tuple[Edit, Summary]]) -> 
     if not others and log.row.carried is None:
         return
     of_device = _device_labels(log)
-    changes = [_changes(edit, of_device) for edit, _ in edits]
-    _note_sources(log, [edit for edit, _ in edits], changes, None)
+    changes = []
+    for edit, _ in edits:
+        changes.append(_sources_after(log, edit, _changes(edit, of_device)))
+        _note_sources(log, edit, changes[-1])
     where = f", on the {placement_text(log.recording.placement)} recording"
     for row in others:
         other, clock = log.of_recording(row.id).started(), clock_between(log.recording, row)
@@ -54,11 +56,11 @@ def carry_edits(log: "AnnotationLog", edits: Sequence[tuple[Edit, Summary]]) -> 
             if not copy.is_empty:
                 start_ms, end_ms = np.clip(clock.times(np.array(summary[1:])), 0, row.duration_ms)
                 other.append(copy, Summary(summary.text + where, int(start_ms), int(end_ms)))
+        other.save(carry=False)
         # A person's label over detected non-wear is a correction of this sensor, and stays its own.
         detected = _having(other.base, of_device)
-        sound = [each | {_ACTIVITY: each[_ACTIVITY].without(detected)} for each in moved]
-        other.save(carry=False)
-        _note_sources(other, copies, sound, log.recording.id)
+        for copy, each in zip(copies, moved, strict=True):
+            _note_sources(other, copy, each | {_ACTIVITY: each[_ACTIVITY].without(detected)})
 
 
 def join_labels(logs: Sequence["AnnotationLog"], author_id: int | None = None) -> None:
@@ -191,45 +193,42 @@ def _uid_of_copy(uid: str, log: "AnnotationLog") -> str:
     return uuid5(NAMESPACE_OID, f"{uid} {log.recording.uid}").hex
 
 
-def _note_sources(
-    log: "AnnotationLog",
-    edits: Sequence[Edit],
-    changes: Sequence[dict[str, Track]],
-    source_id: int | None,
-) -> None:
-    """Note that saved edits changed these times on another recording, or else on this one.
+def _sources_after(log: "AnnotationLog", edit: Edit, times: dict[str, Track]) -> dict[str, Track]:
+    """Return the times that a saved edit changed, labelled with the recording that each is from.
 
-    An undo or a redo brings back the sources too, along with the labels that it brings back.
+    That is the log's own, unless an undo or a redo brings back a label that was carried.
     """
-    noted = decode_tracks(log.row.carried)
-    for edit, times in zip(edits, changes, strict=True):
-        entry = log.session.scalar(select(EditRow).filter_by(uid=edit.uid))
-        earlier = _sources_before(log, entry) if entry and edit.target else None
-        replaced = {}
-        for key, changed in times.items():
-            old = noted.get(key, _EMPTY)
-            if earlier is not None:
-                new = Track.of(Segment(*span) for span in earlier.get(key, ())).within(changed)
-            else:
-                new = _labelled(changed, str(source_id)) if source_id else _EMPTY
-            noted[key] = old.without(changed).overlay(new)
-            if spans := [span[:3] for span in old.within(changed)]:
-                replaced[key] = spans
-        if entry and replaced:
-            entry.change = (entry.change or {}) | {SOURCES: replaced}
+    replaced: Mapping[str, Sequence[Any]] = {}
+    if edit.target:
+        revision = select(EditRow.sequence).filter_by(uid=edit.uid).scalar_subquery()
+        reversed_change = log.session.scalar(
+            select(EditRow.change)
+            .where(EditRow.annotation_id == log.row.id, EditRow.sequence < revision)
+            .where((EditRow.uid == edit.target) | (EditRow.target == edit.target))
+            .order_by(EditRow.sequence.desc())
+            .limit(1)
+        )
+        replaced = (reversed_change or {}).get(SOURCES, {})
+    return {
+        key: _labelled(changed, str(log.recording.id)).overlay(
+            Track.of(Segment(*span) for span in replaced.get(key, ())).within(changed)
+        )
+        for key, changed in times.items()
+    }
+
+
+def _note_sources(log: "AnnotationLog", edit: Edit, sources: dict[str, Track]) -> None:
+    """Note where the spans of a saved edit are from, and keep in its entry what that replaces."""
+    noted, replaced = decode_tracks(log.row.carried), {}
+    for key, new in sources.items():
+        old = noted.get(key, _EMPTY)
+        both = old.overlay(new)
+        noted[key] = both.take(~both.has_label([str(log.recording.id)]))
+        if spans := [span[:3] for span in old.within(new)]:
+            replaced[key] = spans
     log.row.carried = encode_tracks(noted)
-
-
-def _sources_before(log: "AnnotationLog", replay: EditRow) -> dict[str, list[Any]]:
-    """Return the sources that were replaced by the entry which an undo or a redo reverses."""
-    reversed_change = log.session.scalar(
-        select(EditRow.change)
-        .where(EditRow.annotation_id == log.row.id, EditRow.sequence < replay.sequence)
-        .where((EditRow.uid == replay.target) | (EditRow.target == replay.target))
-        .order_by(EditRow.sequence.desc())
-        .limit(1)
-    )
-    return dict((reversed_change or {}).get(SOURCES, {}))
+    if replaced and (entry := log.session.scalar(select(EditRow).filter_by(uid=edit.uid))):
+        entry.change = (entry.change or {}) | {SOURCES: replaced}
 
 
 def _store_joined(
