@@ -13,6 +13,7 @@ from har_engine.recording import GRAVITY_MS2, Recording, Stream
 from har_engine.segments import Segment, Track
 from har_engine.utils.arrays import Floats
 
+#: Scripts that were written for version 0.1 may import these.
 CREDIT, TERMS = DATA_SETS["hapt"].credit, DATA_SETS["hapt"].terms
 
 #: In the order of the data set's activity numbers.

@@ -14,6 +14,7 @@ from har_engine.errors import InputError
 from har_engine.recording import GRAVITY_MS2, Recording, Stream
 from har_engine.segments import Segment, Track
 
+#: Scripts that were written for version 0.1 may import these.
 CREDIT, TERMS = DATA_SETS["motionsense"].credit, DATA_SETS["motionsense"].terms
 
 _LABELS = {
