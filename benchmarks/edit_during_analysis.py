@@ -12,7 +12,7 @@ import numpy as np
 from playwright.sync_api import Browser, Page, sync_playwright
 from sqlalchemy import select
 
-from benchmarks.editor import open_editor
+from benchmarks.editor import EDIT, open_editor
 from benchmarks.support.common import publish, table
 from benchmarks.support.day_file import day_csv
 from db.models import JobRow
@@ -33,15 +33,6 @@ IDLE_S, OTHERS_S = 12, 25
 _SHORT_DAYS = 600 / 86_400
 _PAUSE_S = 0.15
 _LABELS = ("lying", "running", "cycling")
-_EDIT = """async (label) => {
-  const { store } = window.timed.editor;
-  const began = performance.now();
-  if (!store.relabel(0, 1000, label)) throw new Error("The edit changed nothing.");
-  await new Promise((resolve) => {
-    const stop = store.subscribe(() => store.status.state === "saved" && resolve(stop()));
-  });
-  return performance.now() - began;
-}"""
 
 
 class Annotator:
@@ -54,7 +45,7 @@ class Annotator:
 
     def edit(self, phase: str) -> None:
         for name, page in self.tabs.items():
-            self.times_ms[name, phase].append(page.evaluate(_EDIT, next(self._labels[name])))
+            self.times_ms[name, phase].append(page.evaluate(EDIT, next(self._labels[name])))
             time.sleep(_PAUSE_S)
 
 

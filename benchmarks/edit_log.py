@@ -8,7 +8,7 @@ from uuid import uuid4
 import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
-from benchmarks.editor import open_editor
+from benchmarks.editor import EDIT, open_editor
 from benchmarks.support.common import data_file, publish, table
 from har_engine.datasets.hapt import load_hapt
 from har_engine.recording import Recording
@@ -27,16 +27,12 @@ _SPAN_MS = 1000
 _LABELS = ("sitting", "standing", "walking")
 
 # Resolves when the edit is saved and drawn, after which a panel may ask for more.
-_EDIT = """async (label) => {
-  const { store } = window.timed.editor;
+_EDIT = f"""async (label) => {{
   const began = performance.now();
-  store.relabel(0, 1000, label);
-  await new Promise((resolve) => {
-    const stop = store.subscribe(() => store.status.state === "saved" && resolve(stop()));
-  });
+  await ({EDIT})(label);
   await new Promise(requestAnimationFrame);
   return performance.now() - began;
-}"""
+}}"""
 
 
 def _fill(studio: Studio, recording_id: int, count: int) -> None:

@@ -54,6 +54,16 @@ window.opened = new Promise((resolve) => {
   requestAnimationFrame(look);
 });
 """
+#: Resolves with the milliseconds until an edit is saved.
+EDIT = """async (label) => {
+  const { store } = window.timed.editor;
+  const began = performance.now();
+  if (!store.relabel(0, 1000, label)) throw new Error("The edit changed nothing.");
+  await new Promise((resolve) => {
+    const stop = store.subscribe(() => store.status.state === "saved" && resolve(stop()));
+  });
+  return performance.now() - began;
+}"""
 _MOVE = """async ([startMs, endMs]) => {
   const began = performance.now();
   window.timed.editor.view.show(startMs, endMs);

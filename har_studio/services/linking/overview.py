@@ -79,7 +79,9 @@ def get_link(studio: Studio, recording_id: int) -> LinkOverview | None:
 def offset_text(row: RecordingRow, reference: RecordingRow) -> str:
     clock = clock_between(row, reference)
     side = "before" if clock.offset_ms < 0 else "after"
-    text = f"“{row.name}” starts {abs(clock.offset_ms) / 1000:,.2f} s {side} “{reference.name}”. "
+    apart_s = round(abs(clock.offset_ms) / 1000, 2)
+    when = f"{apart_s:,.2f} s {side}" if apart_s else "together with"
+    text = f"“{row.name}” starts {when} “{reference.name}”. "
     text += _BASES[row.link_basis or "person"]
     if (drift_s := abs(clock.drift_ppm) * row.duration_ms / 1e9) >= 0.05:
         text += (

@@ -14,9 +14,9 @@ _PAGE_STYLE = f"""<style>
 [data-testid=stMainBlockContainer]:has(.st-key-{HEADING_KEY}) {{ padding: 3.9rem 1.5rem 0; }}
 .st-key-{HEADING_KEY} {{ position: relative; }}
 .st-key-{HEADING_KEY} h1 {{ padding: 0 0 1rem; font-size: 1.45rem; }}
+.st-key-{MENU_KEY} button {{ min-height: 1.9rem; padding-block: 0; }}
 @media (min-width: 900px) {{
   .st-key-{HEADING_KEY} > :has(> .st-key-{MENU_KEY}) {{ position: absolute; top: 3rem; right: 0; }}
-  .st-key-{MENU_KEY} button {{ min-height: 1.9rem; padding-block: 0; }}
 }}
 </style>"""
 

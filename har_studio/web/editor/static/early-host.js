@@ -5,7 +5,8 @@ import { element } from "./dom.js";
 /** @typedef {Record<"light" | "dark", Record<string, string>>} Themes CSS variables by name */
 
 // Where the usual heading ends, so that the editor hardly moves when the heading arrives.
-const PLACE = "position: absolute; z-index: 1; inset: 167px 22.5px auto";
+const TOP_PX = innerWidth < 900 ? 203 : 167;
+const PLACE = `position: absolute; z-index: 1; inset: ${TOP_PX}px 22.5px auto`;
 const LOOK_EVERY_MS = 250;
 
 /**

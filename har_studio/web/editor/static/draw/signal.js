@@ -142,7 +142,8 @@ function yRange(editor, { name: channel, height }, blocks) {
  * @param {(value: number) => number} yOf
  */
 function drawScale(pen, row, low, high, yOf) {
-  const least = (high - low) / Math.max(row.height / 22, 2.5);
+  // A low row gets closer marks, or it would have only the one at 0.
+  const least = (high - low) / Math.max(row.height / 22, Math.min(row.height / 12, 4), 2.5);
   const decade = 10 ** Math.floor(Math.log10(least));
   const step = decade * ([1, 2, 5].find((factor) => factor * decade >= least) ?? 10);
   const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));

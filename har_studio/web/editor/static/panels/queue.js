@@ -66,7 +66,8 @@ export function queuePanel(editor) {
       const { done } = queue;
       const toGoal = queue.basis === "sound" && !queue.transitionsOnly && queue.estimate;
       const max = toGoal ? done + toGoal.toGo : queue.items.length;
-      Object.assign(bar, { max: max || 1, value: toGoal && !max ? 1 : done });
+      Object.assign(bar, { max: max || 1, value: done });
+      bar.hidden = Boolean(toGoal && !max); // A full bar over "0 done" would puzzle.
       const [lead, ...more] = disputes ? [] : estimateTexts(editor);
       advice.hidden = !lead;
       advice.dataset.canStop = String(queue.canStop);
