@@ -18,7 +18,6 @@ GUARDED = [
     ("POST", "/editor/recordings/1/sync"),
     ("GET", "/editor/bundle.js"),
     ("GET", "/review?recording=1"),
-    ("GET", "/static/js/index.js"),
     ("GET", "/media/0123.png"),
     ("PUT", "/_stcore/upload_file/session/file"),
     ("GET", "/_stcore/metrics"),
@@ -104,6 +103,7 @@ def test_behind_a_tls_proxy_and_under_a_path(start_server):
     env = {"HAR_STUDIO_PUBLIC_URL": f"{PUBLIC}:443/", "STREAMLIT_SERVER_BASE_URL_PATH": "har"}
     server = start_server(env=env, root="/har")
     assert ask(server, "/har/download/days", {"Host": "har.example.org"}).status == 401
+    assert ask(server, "/har/static/js/index.js").status == 401
     assert ask(server, "/har/sign-in", {"Host": "elsewhere.example"}).status == 403
     form = ask(server, "/har/patients?x=1", HTML).getheader("Location")
     assert ask(server, form).status == 503
