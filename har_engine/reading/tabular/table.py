@@ -39,6 +39,8 @@ __all__ = ["Kind", "Table", "read_table", "unreadable_error"]
 
 _UNREADABLE_TO_GIVE_UP = 1000
 _SMALL_BYTES = 2 * MAX_LINE_BYTES
+#: Arrow's work on this much text stays in the CPU's cache.
+_ARROW_BLOCK_BYTES = 1 << 18
 
 _Columns = dict[int, NDArray[Any]]
 
@@ -149,7 +151,7 @@ class _Parser:
                 arrow_csv.ReadOptions(
                     column_names=list(map(str, range(width))),
                     use_threads=False,
-                    block_size=len(block) + 1,
+                    block_size=_ARROW_BLOCK_BYTES,
                 ),
                 arrow_csv.ParseOptions(
                     delimiter=delimiter, quote_char=has_quotes and '"', ignore_empty_lines=False
