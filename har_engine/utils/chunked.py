@@ -13,7 +13,6 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from functools import cached_property, partial
 from io import FileIO
 from typing import Any, TypeVar, cast
@@ -308,7 +307,7 @@ class Collector:
         return self._held[0].itemsize * math.prod(self._held[0].shape[1:])
 
     def _spill(self) -> None:
-        with _explaining_disk_errors():
+        try:
             if self._file is None:
                 self._file = tempfile.TemporaryFile(buffering=0, dir=_temporary_folder())  # noqa: SIM115
                 weakref.finalize(self, self._file.close)
@@ -316,16 +315,21 @@ class Collector:
                 left = self._held.pop(1).reshape(-1).view(np.uint8).data
                 while left:
                     left = left[self._file.write(left) :]
+        except OSError as error:
+            raise _disk_error(error) from error
 
     def _read(self, file: FileIO, first: int, stop: int) -> NDArray[Any]:
         block = np.empty((stop - first, *self._held[0].shape[1:]), self._held[0].dtype)
         left = block.reshape(-1).view(np.uint8).data
-        with self._lock, _explaining_disk_errors():
-            file.seek(first * self._row_bytes)
-            while left:
-                if not (size := file.readinto(left)):
-                    raise OSError("it ends early")
-                left = left[size:]
+        try:
+            with self._lock:
+                file.seek(first * self._row_bytes)
+                while left:
+                    if not (size := file.readinto(left)):
+                        raise OSError("it ends early")
+                    left = left[size:]
+        except OSError as error:
+            raise _disk_error(error) from error
         return block
 
 
@@ -335,13 +339,9 @@ def _temporary_folder() -> str | None:
     return _LARGE_TEMPORARY_FILES if usable and not chosen else None
 
 
-@contextmanager
-def _explaining_disk_errors() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"A long recording needs temporary files, and one failed ({error.strerror or error}).",
-            f"Make room in {_temporary_folder() or 'the temporary folder'}, "
-            "or set TMPDIR to a folder on a larger disk.",
-        ) from error
+def _disk_error(error: OSError) -> InputError:
+    return InputError(
+        f"A long recording needs temporary files, and one failed ({error.strerror or error}).",
+        f"Make room in {_temporary_folder() or 'the temporary folder'}, "
+        "or set TMPDIR to a folder on a larger disk.",
+    )

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from har_engine.errors import InputError
-from har_engine.utils.jit import import_numba_meanwhile
 from har_studio.cli.common import console, options
 from har_studio.cli.common.reading import Source, each_recording, with_reading_flags
 from har_studio.services.models.predicting import judged_track, model_in_file
@@ -19,9 +18,6 @@ if TYPE_CHECKING:
     from har_engine.models.model import Model
     from har_engine.reading import ReadOptions
     from har_engine.recording import Recording
-
-#: A larger file holds hours of signal, for which the compiled kernels are needed.
-_LONG_FILE_BYTES = 30 * 10**6
 
 
 @with_reading_flags
@@ -74,8 +70,6 @@ def predict(
         raise InputError("Several recordings cannot share one output.", "Add --out DIR.")
     chosen = None if method is None else Method.parse(method).name
     model, aliases = _model(placement, model_file)
-    if any(path.is_file() and path.stat().st_size > _LONG_FILE_BYTES for path in paths):
-        import_numba_meanwhile()
     targets = _output_files(paths, out) if out else {}
     taken = set(targets.values())
 

@@ -57,6 +57,8 @@ _PATTERNS = (
 )
 _ZEROED = bytes.maketrans(b"123456789", b"0" * 9)
 _MAX_CHARACTERS = 64
+#: A number too short to be a date and time. Most cells are, and the patterns are slow to compile.
+_NUMBER = re.compile(rb"[-+]?0{0,13}(?:\.0*)?")
 
 
 @dataclass(frozen=True)
@@ -171,7 +173,7 @@ def _fields(form: FieldLayout, text: Any, starts: Any) -> Callable[[str], Any]:
 def _form(shape: bytes) -> FieldLayout | None:
     # Latin-1 keeps positions in bytes. Phones put a narrow space before AM and PM.
     text = shape.lower().replace("\u202f".encode(), b"   ").replace("\xa0".encode(), b"  ")
-    for pattern in _PATTERNS if b"0" in shape else ():
+    for pattern in _PATTERNS if b"0" in shape and not _NUMBER.fullmatch(shape) else ():
         if match := re.fullmatch(rf"[\s']*{pattern}\s*", text.decode("latin-1")):
             words = {name: word for name, word in match.groupdict().items() if word}
             month = _month(words["name"]) if "name" in words else 0

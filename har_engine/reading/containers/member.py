@@ -13,7 +13,7 @@ from typing import IO
 from har_engine.errors import InputError
 from har_engine.reading.common.limits import MAX_COMPRESSION_RATIO, MAX_TEXT_BYTES, SPLIT_REMEDY
 
-CHUNK_BYTES = 1 << 20
+CHUNK_BYTES = 1 << 21
 #: Any file may unpack to this much, whatever its own size.
 _ALWAYS_ALLOWED_BYTES = 1 << 26
 #: About as much as gzip reads beyond what it has unpacked.

@@ -59,8 +59,8 @@ def check_recording(recording: Recording, notes: Notes, *, sleeps: bool) -> None
     for warning, _ in screening.by_kind():
         notes.warn(warning.code, warning.text)
     for sensor, stream in streams.items():
-        peaks = axis_peaks(stream.values)
-        report_clipping(sensor, stream, peaks, notes)
+        peaks, among = axis_peaks(stream.values)
+        report_clipping(sensor, stream, peaks, among, notes)
         if (peaks[:, 0] == peaks[:, 1]).all():
             report_flat(sensor, sleeps, notes)
         elif sensor == "acc":

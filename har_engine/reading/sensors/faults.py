@@ -1,5 +1,7 @@
 """Warning of sensor faults, clipping and idle sleep."""
 
+from itertools import compress
+
 import numpy as np
 
 from har_engine.reading.common.notes import Notes
@@ -8,19 +10,22 @@ from har_engine.recording import GRAVITY_MS2, ChunkedStream, Sensor
 from har_engine.signal.screening import Screening
 from har_engine.signal.screening.clipping import clipped_rows
 from har_engine.utils.arrays import Floats
-from har_engine.utils.chunked import AnyArray, blocks
+from har_engine.utils.chunked import AnyArray, block_rows, blocks
 from har_engine.utils.formatting import counted
 
 
-def axis_peaks(values: AnyArray) -> Floats:
-    """Return the lowest and the highest value of each axis, a row an axis."""
+def axis_peaks(values: AnyArray) -> tuple[Floats, list[slice]]:
+    """Return each axis's lowest and highest value, a row an axis, and the blocks that have any."""
     columns = (np.ascontiguousarray(block.T) for block in blocks(values))
     found = np.array([(axes.min(axis=1), axes.max(axis=1)) for axes in columns])
-    return np.column_stack([found[:, 0].min(axis=0), found[:, 1].max(axis=0)])
+    peaks = np.array([found[:, 0].min(axis=0), found[:, 1].max(axis=0)])
+    return peaks.T, list(compress(block_rows(values), (found == peaks).any(axis=(1, 2))))
 
 
-def report_clipping(sensor: Sensor, stream: ChunkedStream, peaks: Floats, notes: Notes) -> None:
-    rows, limit = clipped_rows(sensor, stream.values, peaks)
+def report_clipping(
+    sensor: Sensor, stream: ChunkedStream, peaks: Floats, among: list[slice], notes: Notes
+) -> None:
+    rows, limit = clipped_rows(sensor, stream.values, peaks, among)
     if len(rows):
         size = (
             f"{limit / GRAVITY_MS2:.2g} g" if sensor == "acc" else f"{np.degrees(limit):.0f} deg/s"

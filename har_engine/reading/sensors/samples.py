@@ -47,7 +47,8 @@ def clean_samples(samples: Samples, notes: Notes) -> Samples | None:
     signal, seconds, codes = samples.signal, samples.times.seconds, samples.label_codes
     sensor, lines = SENSOR_OF[signal], samples.lines
     name = SENSOR_NAMES[sensor]
-    values = mapped(lambda axes: axes.astype(np.float32, copy=False), samples.values)
+    if (values := samples.values).dtype != np.float32:
+        values = mapped(lambda axes: axes.astype(np.float32), values)
     if lines is None:
         lines = mapped(lambda row: row + 1, row_numbers(seconds))
         notes = replace(notes, row_name="sample")

@@ -1,6 +1,6 @@
 """The samples in one table, signal by signal."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -38,13 +38,12 @@ def read_samples(source: Source, signals: list[Signal], request: Request) -> Ite
     sheet, layout, notes = source.sheet, source.layout, request.notes
     clocks = _clocks(source, signals, request)
     _report_columns(source, clocks, notes)
-    kinds: dict[int, Kind] = {
-        column.position: "value" for signal in signals for column in layout.signals[signal].columns
-    }
+    sensors = [_positions(source, signal) for signal in signals]
+    kinds: dict[int, Kind] = {position: "value" for axes in sensors for position in axes}
     kinds |= {c.position: "name" for c in (layout.label, layout.kind, *layout.parts) if c}
     for clock in clocks.values():
         kinds |= clock.kinds
-    table = read_table(sheet, kinds)
+    table = read_table(sheet, kinds, sensors=sensors)
     if count := len(table.unreadable_lines):
         if count > max(3, _MAX_UNREADABLE_SHARE * len(table.lines)) or len(table.lines) < 2:
             raise unreadable_error(sheet, table.first_problem)
@@ -65,6 +64,10 @@ def read_samples(source: Source, signals: list[Signal], request: Request) -> Ite
         yield _signal_samples(source, own_rows, signal, times, notes)
 
 
+def _positions(source: Source, signal: Signal) -> tuple[int, ...]:
+    return tuple(column.position for column in source.layout.signals[signal].columns)
+
+
 def _clocks(source: Source, signals: list[Signal], request: Request) -> dict[Signal, RowClock]:
     columns = {signal: tuple(source.layout.times[signal]) for signal in signals}
     distinct = dict.fromkeys(columns.values())
@@ -80,14 +83,13 @@ def _rows_of(signal: Signal, source: Source, table: Table, clock: RowClock) -> T
         sensors = table.columns[layout.kind.position]
         return _only(table, mapped(partial(np.isin, test_elements=codes), sensors))
     # A channel that is slower than others ends early, and empty cells or zeros fill its columns.
-    positions = [*clock.kinds, *(column.position for column in layout.signals[signal].columns)]
     is_filled = mapped(
-        lambda *cells: np.logical_or.reduce([np.abs(column) > 0 for column in cells]),
-        *(table.columns[at] for at in positions),
+        lambda *cells: (np.abs(np.column_stack(cells)) > 0).any(axis=1),
+        table.sensors[_positions(source, signal)],
+        *(table.columns[at] for at in clock.kinds),
     )
     rows = len(table.lines) - (first_true(reversed_rows(is_filled)) or 0)
-    columns = {at: part_of(cells, 0, rows) for at, cells in table.columns.items()}
-    return replace(table, columns=columns, lines=part_of(table.lines, 0, rows))
+    return _with_rows(table, lambda cells: part_of(cells, 0, rows))
 
 
 def _with_id_column(source: Source, table: Table, times: Times) -> Source | None:
@@ -106,8 +108,13 @@ def _with_id_column(source: Source, table: Table, times: Times) -> Source | None
 
 
 def _only(table: Table, mask: AnyArray) -> Table:
-    columns = {at: selected(cells, mask) for at, cells in table.columns.items()}
-    return replace(table, columns=columns, lines=selected(table.lines, mask))
+    return _with_rows(table, lambda cells: selected(cells, mask))
+
+
+def _with_rows(table: Table, chosen: Callable[[AnyArray], AnyArray]) -> Table:
+    columns = {at: chosen(cells) for at, cells in table.columns.items()}
+    sensors = {axes: chosen(values) for axes, values in table.sensors.items()}
+    return replace(table, columns=columns, sensors=sensors, lines=chosen(table.lines))
 
 
 def _signal_samples(
@@ -115,8 +122,7 @@ def _signal_samples(
 ) -> Samples:
     profile, layout = source.profile, source.layout
     sensor, columns = SENSOR_OF[signal], layout.signals[signal].columns
-    axes = [table.columns.pop(column.position) for column in columns]
-    values = mapped(lambda *cells: np.stack(cells, axis=1), *axes)
+    values = table.sensors.pop(_positions(source, signal))
     if sensor == "acc" and profile.acc_zero:
         values = mapped(lambda counts: counts - profile.acc_zero, values)
     return Samples(

@@ -6,7 +6,7 @@ the odd row is small, and only that is parsed cell by cell.
 
 import csv
 import io
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,17 +56,28 @@ class Table:
     first_problem: str
     #: The unreadable lines without a digit where numbers or times belong, such as a footer.
     prose_lines: Ints
+    #: The values of each sensor by its columns' positions. They are not among the `columns`.
+    sensors: dict[tuple[int, ...], AnyArray]
 
 
 def read_table(
-    sheet: Sheet, kinds: Mapping[int, Kind], check_rows: Callable[[int], None] | None = None
+    sheet: Sheet,
+    kinds: Mapping[int, Kind],
+    check_rows: Callable[[int], None] | None = None,
+    sensors: Collection[tuple[int, ...]] = (),
 ) -> Table:
     """Parse the columns at the given positions. Blank rows are left out.
 
     `check_rows` is given the number of rows so far, and can refuse the file before its end.
+    The columns of each of the `sensors` are kept side by side, as they will be read.
     """
     parser, rows = _Parser(sheet, kinds), 0
-    collectors = {column: Collector(np.empty(0, dtype_of(kind))) for column, kind in kinds.items()}
+    stacked = {axes: Collector(np.empty((0, len(axes)), dtype_of("value"))) for axes in sensors}
+    collectors = {
+        column: Collector(np.empty(0, dtype_of(kind)))
+        for column, kind in kinds.items()
+        if kind != "value" or not any(column in axes for axes in sensors)
+    }
     lines = Collector(np.empty(0, np.int32))
     with np.errstate(over="ignore"):
         for block, parsed in prefetch_map(parser.split, sheet.blocks):
@@ -75,16 +86,19 @@ def read_table(
                 if check_rows:
                     check_rows(rows)
                 lines.add(block_lines)
-                for column, cells in columns.items():
-                    collectors[column].add(cells)
+                for column, collector in collectors.items():
+                    collector.add(columns[column])
+                for axes, collector in stacked.items():
+                    collector.add(np.stack([columns[column] for column in axes], axis=1))
             parser.check_limits()
     return Table(
-        {column: collectors[column].finish() for column in kinds},
+        {column: collector.finish() for column, collector in collectors.items()},
         list(parser.codes),
         lines.finish(),
         np.array(parser.unreadable, np.int32),
         parser.first_problem,
         np.array(parser.prose, np.int32),
+        {axes: collector.finish() for axes, collector in stacked.items()},
     )
 
 

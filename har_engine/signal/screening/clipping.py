@@ -4,17 +4,20 @@ import numpy as np
 
 from har_engine.recording import GRAVITY_MS2, Sensor
 from har_engine.utils.arrays import Floats, Ints
-from har_engine.utils.chunked import AnyArray, block_rows
+from har_engine.utils.chunked import AnyArray
 
 #: Just below the narrowest ranges that sensors have: 2 g and 250 deg/s.
 _MIN_RANGE: dict[Sensor, float] = {"acc": 1.9 * GRAVITY_MS2, "gyro": 4.2}
 _CLIPPED_TIMES = 3
 
 
-def clipped_rows(sensor: Sensor, values: AnyArray, peaks: Floats) -> tuple[Ints, float]:
+def clipped_rows(
+    sensor: Sensor, values: AnyArray, peaks: Floats, among: list[slice]
+) -> tuple[Ints, float]:
     """Return the rows in which a peak value recurs exactly, and the lowest such peak.
 
-    `peaks` has the lowest and the highest value of each axis, a row an axis.
+    `peaks` has the lowest and the highest value of each axis, a row an axis. They are looked for
+    only `among` some ranges of rows.
     """
     high = [
         (axis, peak)
@@ -23,7 +26,7 @@ def clipped_rows(sensor: Sensor, values: AnyArray, peaks: Floats) -> tuple[Ints,
         if abs(peak) >= _MIN_RANGE.get(sensor, np.inf) and lowest < highest
     ]
     met: list[list[Ints]] = [[] for _ in high]
-    for where in block_rows(values) if high else ():
+    for where in among if high else ():
         block = values[where]
         for found, (axis, peak) in zip(met, high, strict=True):
             found.append(np.flatnonzero(block[:, axis] == peak) + where.start)

@@ -92,7 +92,7 @@ def scan(source: SampleSource) -> Scan:
         peaks = np.column_stack([low.min(axis=0), high.max(axis=0)])
         if is_impossible(peaks.T).any():
             impossible.append(_spans_s(acc, is_impossible(acc.values), step_s))
-        if len(rows := clipped_rows("acc", acc.values, peaks)[0]):
+        if len(rows := clipped_rows("acc", axes.T, peaks, [slice(0, None)])[0]):
             clipped.append((len(rows), float(acc.time_s[rows[0]])))
     start_s, end_s, low_g, high_g = map(np.concatenate, zip(*cells, strict=True))
     return Scan(

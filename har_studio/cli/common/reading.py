@@ -10,12 +10,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from har_engine.errors import Ambiguous, InputError
+from har_engine.utils.jit import import_numba_meanwhile
 from har_studio.cli.common.console import REFUSED, say, with_flags
 
 if TYPE_CHECKING:
     from har_engine.reading import ReadOptions
     from har_engine.recording import Recording
 
+#: A larger file holds hours of signal, for which the compiled kernels are needed.
+_LONG_FILE_BYTES = 30 * 10**6
 #: The flag, placeholder and help for each field of ReadOptions, and for a preset of them.
 FLAGS = {
     "rate_hz": ("--rate", "HZ", "The sampling rate of a file without usable times."),
@@ -97,6 +100,8 @@ def each_recording(
 
     if split and reading.part is not None:
         raise InputError("--part takes one part, and --split all of them.", "Drop one of the two.")
+    if any(path.is_file() and path.stat().st_size > _LONG_FILE_BYTES for path in paths):
+        import_numba_meanwhile()
     refused: list[Source] = []
 
     def work(source: Source) -> None:
