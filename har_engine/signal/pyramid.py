@@ -17,6 +17,7 @@ from har_engine.utils.chunked import Collector, block_rows
 _SAMPLES_IN_FINEST_BIN = 16
 _GROWTH = 8
 _TOP_ROWS = 256
+_BLOCKS_AT_ONCE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,7 @@ def _level_above(below: ChunkedStream, width_s: float, *, raw: bool) -> ChunkedS
     # A block's last bin may go on in the next block.
     unfinished = Stream(np.empty(0), np.empty((0, columns), below.values.dtype))
     time_s, values = Collector(unfinished.time_s), Collector(unfinished.values)
-    for rows in block_rows(below.time_s):
+    for rows in block_rows(below.time_s, _BLOCKS_AT_ONCE):
         bins = _binned((_of_samples if raw else _of_level)(below.rows(rows)), width_s)
         joined = Stream(
             np.append(unfinished.time_s, bins.time_s),

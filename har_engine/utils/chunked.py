@@ -106,10 +106,10 @@ AnyArray = NDArray[Any] | ChunkedArray
 SameArray = TypeVar("SameArray", bound=AnyArray)
 
 
-def block_rows(array: AnyArray) -> list[slice]:
-    """Return the range of rows of each block."""
-    firsts = range(0, len(array), BLOCK_ROWS)
-    return [slice(first, min(first + BLOCK_ROWS, len(array))) for first in firsts]
+def block_rows(array: AnyArray, blocks_at_once: int = 1) -> list[slice]:
+    """Return the range of rows of each block, or of several blocks together."""
+    size = BLOCK_ROWS * blocks_at_once
+    return [slice(first, min(first + size, len(array))) for first in range(0, len(array), size)]
 
 
 def blocks(array: AnyArray) -> Iterator[NDArray[Any]]:

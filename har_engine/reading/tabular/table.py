@@ -181,7 +181,7 @@ class _Parser:
         except pa.ArrowInvalid:
             return block, None
         usable = not has_quotes or arrow_cells.has_plain_quotes(block, table.num_rows)
-        return block, table if usable else None
+        return block, table.combine_chunks(arrow_cells.MEMORY_POOL) if usable else None
 
     def _from_arrow(self, table: Any) -> tuple[Ints, _Columns] | None:
         columns: _Columns = {}
