@@ -91,7 +91,7 @@ def link_lines():
     pages = list((ROOT / "pages").glob("*.py"))
     yield from (f"page /{path.stem}" for path in pages)
     for path in (*pages, *(ROOT / "har_studio" / "ui").rglob("*.py")):
-        for rest in re.findall(r"query_params\.(?:get|update)(.*)", path.read_text("utf-8")):
+        for rest in re.findall(r"query(?:_params)?\.(?:get|update)(.*)", path.read_text("utf-8")):
             found = re.findall(r'"([a-z]+)"|([a-z]+)=', rest)
             yield from (f"page parameter {quoted or named}" for quoted, named in found)
 
