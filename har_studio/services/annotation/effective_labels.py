@@ -167,7 +167,7 @@ def effective_approval(session: Session, column: str = "id") -> ScalarSelect[Any
 
 
 @_built_once
-def _approval_and_author(only: int | None) -> Select[Any]:
+def _approval_and_author(only: int | None) -> Select[Any, Any]:
     return (
         select(_of_approval(only, "id"), _of_draft(only, "annotator_id"))
         .select_from(RecordingRow)
