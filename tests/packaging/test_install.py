@@ -39,23 +39,23 @@ def output_of(*command, **options):
 
 
 class Installation:
-    def __init__(self, folder, requirement, methods):
+    def __init__(self, folder, requirement):
         self.prefix = folder / "env"
         venv.create(self.prefix, symlinks=True)
         paths = sysconfig.get_paths("venv", {"base": self.prefix, "platbase": self.prefix})
-        self.scripts = Path(paths["scripts"])
+        self.scripts, self.site = Path(paths["scripts"]), Path(paths["purelib"])
         # A folder named in a .pth file has its own .pth files ignored, and with them the
         # editable install that leads to the checkout.
-        (Path(paths["purelib"]) / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+        (self.site / "libraries.pth").write_text(sysconfig.get_path("purelib"))
         ours = ("HAR_STUDIO_", "PYTHONPATH")
         inherited = {name: text for name, text in os.environ.items() if not name.startswith(ours)}
-        own = {"HAR_STUDIO_HOME": str(folder / "home"), "HAR_STUDIO_METHODS": methods}
+        own = {"HAR_STUDIO_HOME": str(folder / "home"), "HAR_STUDIO_METHODS": "all"}
         self.options = {"cwd": folder, "env": inherited | own}
         offline = ("--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed")
         self.run("python", "-m", "pip", "install", "--no-compile", *offline, requirement)
         # numba takes a compiled kernel only if its source is the same, byte for byte.
         for kernel in (ROOT / "har_engine").rglob("*.nb[ic]"):
-            copy = Path(paths["purelib"], kernel.relative_to(ROOT))
+            copy = self.site / kernel.relative_to(ROOT)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(kernel, copy)
 
@@ -128,10 +128,17 @@ def test_the_wheel_holds_the_packages_and_the_web_app_and_nothing_else(wheel):
     assert [name for name in names if "__pycache__" in name] == []
 
 
-@pytest.mark.parametrize(("source", "methods"), [("wheel", "all"), ("git", "default")])
-def test_an_installed_copy_does_the_main_job(source, methods, request, tmp_path):
-    wanted = request.getfixturevalue("wheel") if source == "wheel" else f"git+{ROOT.as_uri()}"
-    installed = Installation(tmp_path, wanted, methods)
+def test_an_install_from_git_has_the_wheels_files_and_labels_a_recording(wheel, tmp_path):
+    installed = Installation(tmp_path, f"git+{ROOT.as_uri()}")
+    with zipfile.ZipFile(wheel) as archive:
+        assert [name for name in archive.namelist() if not (installed.site / name).exists()] == []
+    write_csv(tmp_path / "visit.csv", simulate(SCRIPT))
+    table = installed.run("har-studio", "predict", "visit.csv", "--placement", "waist")
+    assert (label_at(table, 10), label_at(table, 45)) == ("walking", "lying")
+
+
+def test_an_installed_copy_does_the_main_job(wheel, tmp_path):
+    installed = Installation(tmp_path, wheel)
     for package in PACKAGES:
         found = installed.run("python", "-c", f"import {package}; print({package}.__file__)")
         assert Path(found.strip()).is_relative_to(installed.prefix)
