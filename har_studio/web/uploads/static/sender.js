@@ -19,8 +19,13 @@ const SMALLEST_PIECE = 2 ** 17;
 const PIECE_MS = 2000;
 const TIMEOUT_MS = 90_000;
 const RETRY_MS = 1000;
+/** On a fast link the rest of a file would keep the server too busy to draw the cards. */
+const CARDS_FIRST_MS = 1200;
 const OFFLINE = "The server cannot be reached. The upload goes on by itself when it is back.";
 const SIGNED_OUT = "You are signed out. Sign in again in another tab, and the upload goes on.";
+
+/** @param {number} ms */
+const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));
 
 /** A failure that trying again would not mend. */
 class Refusal extends Error {}
@@ -83,7 +88,7 @@ export class Sender {
         this.#say("");
       } catch (error) {
         this.#say(error instanceof Interruption ? error.message : OFFLINE);
-        await new Promise((resume) => setTimeout(resume, RETRY_MS));
+        await pause(RETRY_MS);
       }
     }
     this.#isRunning = false;
@@ -106,7 +111,9 @@ export class Sender {
     const isOver = isRefused || transfer.held.received === transfer.held.size;
     if (isRefused) this.#sent.delete(transfer.held.id);
     if (isOver) this.transfers = this.transfers.filter((each) => each !== transfer);
-    if (starting ? !this.transfers.some((each) => this.#isStarting(each)) : isOver) this.onNews();
+    const haveCards = starting && !this.transfers.some((each) => this.#isStarting(each));
+    if (haveCards || (isOver && !starting)) this.onNews();
+    if (haveCards && this.transfers.length) await pause(CARDS_FIRST_MS);
   }
 
   /** Whether it lacks bytes that its preview needs. @param {Transfer} transfer */
