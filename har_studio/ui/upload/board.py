@@ -108,7 +108,7 @@ def _held_card(
         icon=":material/pause_circle:",
     )
     fields, first = st.container(), next(iter(request.plans), None)
-    code, placement = first and first.patient_code, source.asked_placement or placement
+    code, placement = first.patient_code if first else None, source.asked_placement or placement
     card = Card(source.group, source.file_ids, card_body(source, keys, code))
     if any(one.part is None for one in card.ready):
         with fields:
