@@ -4,7 +4,8 @@ import pytest
 from playwright.sync_api import Locator, expect, sync_playwright
 
 from tests.support.browser.forked import ForkedServer
-from tests.support.browser.harness import Server, launch_chromium, new_context, when_still
+from tests.support.browser.harness import Server, launch_chromium, when_still
+from tests.support.browser.tabs import Opener
 
 # Generous, because workers yield to everything else. No test waits this long when it passes.
 TIMEOUT_MS = 60_000
@@ -23,6 +24,13 @@ def browser():
         chromium.close()
 
 
+@pytest.fixture(scope="package")
+def opener(browser):
+    opener = Opener(browser)
+    opener.context.set_default_timeout(TIMEOUT_MS)
+    return opener
+
+
 @pytest.fixture
 def mocked_urls():
     """Where a test notes the requests to another host that it has answered itself."""
@@ -30,22 +38,24 @@ def mocked_urls():
 
 
 @pytest.fixture
-def page(browser, mocked_urls):
+def page(opener, mocked_urls):
     """A tab. Its test fails if it asks anything of another host, or if a script throws."""
-    context = new_context(browser)
-    context.set_default_timeout(TIMEOUT_MS)
     faults = []
 
     def is_foreign(url):
         parts = urlsplit(url)
         return parts.scheme not in ("blob", "data") and parts.hostname != "127.0.0.1"
 
-    context.on("request", lambda request: is_foreign(request.url) and faults.append(request.url))
-    tab = context.new_page()
-    tab.on("websocket", lambda socket: is_foreign(socket.url) and faults.append(socket.url))
-    tab.on("pageerror", lambda error: faults.append(error.message))
-    yield tab
-    context.close()
+    def note(request):
+        if is_foreign(request.url):
+            faults.append(request.url)
+
+    opener.context.on("request", note)
+    with opener.new_tab() as tab:
+        tab.on("websocket", note)
+        tab.on("pageerror", lambda error: faults.append(error.message))
+        yield tab
+    opener.context.remove_listener("request", note)
     assert [fault for fault in faults if fault not in mocked_urls] == []
 
 

@@ -1,10 +1,12 @@
-from tests.support.browser.harness import ROOT, Server
+from tests.support.browser.harness import ROOT, USUAL_PORT, Server
 from tests.support.forked_workers import reserve_workers
 from tests.support.forks import Fork
 
 
 class ForkedServer(Server):
     """`streamlit run app.py` as usual, in a process that has already imported the libraries."""
+
+    preferred_port = USUAL_PORT
 
     def launch(self):
         arguments = ["run", "app.py", "--server.headless=true", f"--server.port={self.port}"]

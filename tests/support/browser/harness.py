@@ -24,16 +24,30 @@ ROOT = Path(__file__).resolve().parents[3]
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
+def free_port(preferred=0):
+    try:
+        with socket.create_server(("127.0.0.1", preferred)) as probe:
+            return probe.getsockname()[1]
+    except OSError:
+        if not preferred:
+            raise
+        return free_port()
+
+
+#: The browser keeps its caches by address, so one test's server after another takes this port.
+USUAL_PORT = free_port()
+
+
 class Server:
     """The app on a free port. `way` is `streamlit` (a checkout), `serve` (the CLI) or `uvicorn`."""
+
+    preferred_port = 0
 
     def __init__(self, folder, way="streamlit", flags=(), env=None, root=""):
         self.flags, self.env = flags, env or {}
         self.folder, self.way, self.process = folder, way, None
         self.log = folder / "server.log"
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
+        self.port = free_port(self.preferred_port)
         self.url = f"http://127.0.0.1:{self.port}{root}"
 
     @property

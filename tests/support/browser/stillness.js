@@ -1,5 +1,6 @@
 // Runs before a page's own scripts, and tells a test when Streamlit has finished redrawing.
-{
+// A tab that another opens keeps its first, empty window, in which this would then run twice.
+if (location.href !== "about:blank") {
   // Longer than the delays with which Streamlit's front end batches input and output.
   const QUIET_MS = 100;
   const UNFINISHED = "[data-stale=true], [data-testid=stSkeleton]";
