@@ -15,6 +15,7 @@ from tests.support.browser.harness import (
     chart,
     settle,
     sign_in,
+    visit,
 )
 from tests.support.browser.timeline import Timeline
 from tests.support.full_database import fill_database
@@ -99,9 +100,9 @@ def test_markup_and_formulas_stay_text_in_pages_and_files(page, start_server, tm
     with studio.writing() as session:  # Patient 2 keeps a clinic test, which has no days or bouts.
         session.execute(delete(SuppliedTiersRow).filter_by(recording_id=1))
     server = start_server()
-    sign_in(page, server, account("administrator"))
+    sign_in(page, server, account("administrator"), "/account")
     for path, words in PAGES.items():
-        page.goto(f"{server.url}/{path}")
+        visit(page, f"{server.url}/{path}")
         expect(page.get_by_role("heading").first).to_be_visible()
         for word in words:
             expect(page.get_by_text(marked(word)).first, f"{path}: {word}").to_be_attached()

@@ -184,6 +184,17 @@ def button(scope, name):
     return scope.get_by_role("button").filter(has=page.get_by_text(name, exact=True))
 
 
+def visit(page, url):
+    """Go to an address within the open app, as Back does, without loading its scripts again."""
+    settle(page)
+    move = "url => { history.pushState({}, '', url); dispatchEvent(new PopStateEvent('popstate')) }"
+    left = page.get_by_test_id("stMain").text_content()
+    page.evaluate(move, url)
+    settle(page)
+    assert page.url.startswith(url.rstrip("/"))
+    assert page.get_by_test_id("stMain").text_content() != left
+
+
 def open_from_menu(page, title):
     """Go to a page by the menu, whether it stands in the bar or under "More"."""
     settle(page)
