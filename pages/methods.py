@@ -83,7 +83,7 @@ def compare(first: RecordingInfo, chosen: list[Scorable]) -> None:
     }
     if not scores:
         del sections[DETAIL], sections[UNSEEN]
-    frame.lazy_tabs(sections)
+    frame.tabs(sections)
 
 
 def one_of(recordings: list[Scorable]) -> RecordingInfo:

@@ -46,4 +46,4 @@ sections = {
     "Adapt to a patient": lambda: adaptation_form(studio, placement, base),
     "Import": lambda: import_forms(studio),
 }
-frame.lazy_tabs(sections, default="Versions" if own else "Train", key=step_key(f"tabs-{bool(own)}"))
+frame.tabs(sections, default="Versions" if own else "Train", key=step_key(f"tabs-{bool(own)}"))

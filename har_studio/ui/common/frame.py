@@ -150,18 +150,9 @@ def progress_in(slot: Container, text: str) -> Callable[[float], None]:
     return advance
 
 
-def tabs(sections: Mapping[str, Callable[[], None]]) -> None:
-    """Draw a tab for each title, if there are any, and call its function in it."""
-    for tab, show in zip(
-        st.tabs(list(sections)) if sections else (), sections.values(), strict=True
-    ):
-        with tab:
-            show()
-
-
-def lazy_tabs(sections: Mapping[str, Callable[[], None]], **options: Any) -> None:
-    """Draw a tab for each title, and call the function of the open one only."""
-    drawn = st.tabs(list(sections), on_change="rerun", **options)
+def tabs(sections: Mapping[str, Callable[[], None]], **options: Any) -> None:
+    """Draw a tab for each title, if any, and call the function of the open one only."""
+    drawn = st.tabs(list(sections), on_change="rerun", **options) if sections else ()
     for tab, show in zip(drawn, sections.values(), strict=True):
         if tab.open:
             with tab:

@@ -61,7 +61,7 @@ def show_period(studio: Studio, found: PatientSummary) -> Session | None:
             no_averages_text(summary) if summary.days else "Nothing was recorded on these dates."
         )
     mention_no_falls(found)
-    frame.tabs(_tabs(studio, found, session))
+    frame.tabs(_tabs(studio, found, session), key=f"topics-of-{found.patient.id}")
     return session
 
 

@@ -35,7 +35,7 @@ def show_single_recordings(studio: Studio, found: PatientSummary) -> None:
     """Draw the chosen recording with its own tabs, beside a patient's days."""
     if session := chosen_session(found):
         show_session(studio, found, session)
-        frame.tabs(topic_tabs(found.summary, session))
+        frame.tabs(topic_tabs(found.summary, session), key=f"session-topics-of-{found.patient.id}")
 
 
 def show_session(studio: Studio, found: PatientSummary, session: Session) -> None:
