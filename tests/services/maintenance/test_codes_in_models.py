@@ -75,9 +75,17 @@ def page_text(monkeypatch, studio, name):
     )
     for info in list_models(studio) if name == "models" else ():
         page.session_state[f"card-{info.id}"] = not info.starter
-    assert not page.run().exception
-    tables = [each.value.to_string() for each in page.dataframe]
-    return " ".join([*tables, *(str(getattr(each, "proto", "")) for each in page.main)])
+
+    def drawn():
+        assert not page.run().exception
+        tables = [each.value.to_string() for each in page.dataframe]
+        return [*tables, *(str(getattr(each, "proto", "")) for each in page.main)]
+
+    texts = drawn()
+    for title in [tab.label for tab in page.tabs[1:]] if name == "patient" else ():
+        page.session_state["topics-of-1"] = title
+        texts += drawn()
+    return " ".join(texts)
 
 
 def test_no_page_report_or_file_keeps_an_erased_code(full_database, monkeypatch):
