@@ -13,9 +13,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
+from sqlalchemy import select
 
 from benchmarks.support.common import publish, table
 from benchmarks.support.day_file import day_csv
+from db.models import JobRow
+from db.queue import UNFINISHED
 from har_engine.utils.formatting import size_text
 from har_studio.services.recordings.recordings import list_recordings
 from har_studio.services.uploads.transfers import remove_files
@@ -127,11 +130,19 @@ def wait_until_stored(server: Server) -> None:
         time.sleep(0.5)
 
 
-def wait_until_analysed(server: Server) -> None:
-    while (states := {each.status for each in list_recordings(server.studio)}) != {"ready"}:
-        if not states <= {"queued", "analysing", "ready"}:
-            raise SystemExit(f"An analysis has not finished: {states}")
-        time.sleep(1)
+def wait_for_jobs(server: Server, *, until_labelled: bool = False) -> None:
+    """Wait until every method has run, or only until the default labels are stored."""
+    pending = select(JobRow.state).where(JobRow.state != "done")
+    while True:
+        with server.studio.reading() as session:
+            states = set(
+                session.scalars(pending.where(~JobRow.labelled) if until_labelled else pending)
+            )
+        if not states:
+            return
+        if not states <= set(UNFINISHED):
+            raise SystemExit(f"A job has not finished: {states}")
+        time.sleep(0.5)
 
 
 def measure_memory(browser: Browser, server: Server, short: Path, long: Path) -> str:
@@ -139,14 +150,16 @@ def measure_memory(browser: Browser, server: Server, short: Path, long: Path) ->
     memory.start()
     store(browser, server, short)
     wait_until_stored(server)
-    wait_until_analysed(server)
+    wait_for_jobs(server)
     rows = {"Idle, after a 10-minute upload": memory.at_rest()}
     store(browser, server, long)
     rows["Peak while it arrives"] = memory.peaks()
     wait_until_stored(server)
     rows["Peak while it is stored"] = memory.peaks()
-    wait_until_analysed(server)
-    rows["Peak while it is analysed"] = memory.peaks()
+    wait_for_jobs(server, until_labelled=True)
+    rows["Peak until its default labels"] = memory.peaks()
+    wait_for_jobs(server)
+    rows["Peak while the other methods run"] = memory.peaks()
     rows[f"{_REST_S} s later"] = memory.at_rest()
     cells = [(name, *(f"{mb:.0f} MB" for mb in each)) for name, each in rows.items()]
     return table(("Resident memory", "Web process", "Workers", "Together"), cells)
