@@ -7,7 +7,7 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from har_engine.signal.blocks import BLOCK_FRAMES, Block, Signal
-from har_engine.utils.arrays import Floats
+from har_engine.utils.arrays import Floats, keep_freed_memory
 from har_engine.utils.concurrency import prefetch_map
 
 _Result = TypeVar("_Result")
@@ -34,7 +34,7 @@ class FeatureSet:
         self, use: Callable[[Floats], _Result], signal: Signal, block_frames: int = BLOCK_FRAMES
     ) -> Iterator[_Result]:
         """Yield `use` of each block's features, called in the thread that computed them."""
-        _keep_freed_memory()
+        keep_freed_memory()
         blocks = signal.blocks(self.hop, self.margin, block_frames)
         return prefetch_map(lambda block: use(self._rows(block)), blocks)
 
@@ -43,14 +43,6 @@ class FeatureSet:
 
     def _rows(self, block: Block) -> Floats:
         return np.asarray(self.extract(block), np.float32, self.order)
-
-
-def _keep_freed_memory() -> None:
-    """Stop glibc from giving each block's working memory back, only to fault it in again.
-
-    It keeps twice the size of the largest allocation freed so far, up to 32 MB: see mallopt(3).
-    """
-    np.empty(30 * 2**20, np.uint8)
 
 
 def with_norm(axes: Floats) -> Floats:
