@@ -97,7 +97,7 @@ def ask(local, ids, monkeypatch):
 
 
 def test_every_route_is_listed():
-    routes = [*editor_routes("")[1].routes, *download_routes("")]
+    routes = [*editor_routes("")[-1].routes, *download_routes("")]
     listed = {address.partition("?")[0].removeprefix(EDITOR) for address, *_ in REQUESTS}
     assert listed == {route.path for route in routes}
 

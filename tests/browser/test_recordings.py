@@ -2,9 +2,13 @@ import re
 
 import pytest
 from playwright.sync_api import expect
+from sqlalchemy import select
 
+from db.models import JobRow, RecordingRow
+from db.queue import SHORT_MS
 from har_engine.exchange import FORMATS
 from har_engine.simulation import simulate
+from har_studio.services.jobs.control import cancel_job
 from tests.support.browser.harness import (
     button,
     chart,
@@ -96,6 +100,11 @@ def test_demo_is_marked_as_simulated_everywhere(page, server):
     expect(labelled).to_be_visible()
     settle(page)
     assert rows.filter(has_text="Simulated").count() == rows.count() > 1
+    with server.studio.reading() as session:  # Other methods would wait for the days' labels.
+        days = select(JobRow.id).join(RecordingRow).where(RecordingRow.duration_ms > SHORT_MS)
+        job_ids = session.scalars(days).all()
+    for job_id in job_ids:
+        cancel_job(server.studio, job_id)
 
     labelled.get_by_role("link", name="Analysis").click()
     expect(chart(page, "confusion")).to_have_count(2)

@@ -78,6 +78,6 @@ def test_both_ways_of_starting_have_the_same_settings(page, start_server, way):
     page.emulate_media(color_scheme="dark")
     page.goto(server.url)
     button(page, "Upload a recording").click()
-    expect(page.get_by_text("2GB per file")).to_be_visible()
+    expect(page.get_by_text("Drop recordings here")).to_be_visible()
     expect(page.get_by_test_id("stApp")).to_have_css("background-color", "rgb(17, 22, 28)")
     expect_absent(page.get_by_test_id("stAppDeployButton"))

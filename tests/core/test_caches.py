@@ -12,7 +12,12 @@ WITHOUT_PATIENT_DATA = {
     "har_studio/reports/pdf/fonts.py": "the characters of each font",
     "har_studio/reports/pdf/layout.py": "the heights of sections, during one call",
     "har_studio/services/accounts/passwords.py": "a decoy hash",
+    "har_studio/services/annotation/effective_labels.py": "SQL expressions, without results",
+    "har_studio/services/annotation/tiers/effective_tiers.py": "SQL expressions, without results",
+    "har_studio/services/uploads/serialization.py": "a validator for each type",
     "har_studio/ui/files/reading_options.py": "the names of time zones",
+    "har_studio/web/editor/bundle.py": "the editor's JavaScript",
+    "pages/review.py": "whose labels are shown, during one run of the page",
 }
 
 

@@ -57,13 +57,17 @@ def test_it_is_on_the_page_and_in_every_export(studio, store, monkeypatch):
     monkeypatch.setattr("streamlit.page_link", lambda *_, **__: None)  # It needs app.py's pages.
     page = AppTest.from_file(ROOT / "pages" / "patient.py", default_timeout=90)
     page.query_params["patient"] = str(report.patient.id)
-    assert not page.run().exception
-    shown = {title: text for table in page.table for title, text in table.value.itertuples()}
+    shown, captions = {}, []
+    for topic in [tab.label for tab in page.run().tabs]:
+        page.session_state[f"topics-of-{report.patient.id}"] = topic
+        assert not page.run().exception
+        shown |= {title: text for table in page.table for title, text in table.value.itertuples()}
+        captions += [caption.value.replace("\\", "") for caption in page.caption]
     for group in GROUPS:
         assert f"new {group} 777" in printed.lower().replace(":", "")
         assert shown[f"New {group}"] == "777"
     assert "Unavailable: unmet. It takes 9999 min of wear." in printed
-    assert any("Unavailable: unmet" in caption.value.replace("\\", "") for caption in page.caption)
+    assert any("Unavailable: unmet" in caption for caption in captions)
 
 
 @pytest.mark.filterwarnings("ignore::har_studio.api.DataWarning")

@@ -134,7 +134,7 @@ def test_a_placement_is_suggested_and_a_wrong_one_is_stored_with_a_warning(
     assert page.button_group[0].value is None
 
     page.button_group[0].set_value("wrist").run()
-    assert "lower back, not on the wrist" in page.warning[0].value
+    assert "lower back, not on the wrist" in page.warning[0].value.replace("\\", "")
     press_store(page)
     assert {each.placement for each in list_recordings(studio)} == {"wrist"}
 

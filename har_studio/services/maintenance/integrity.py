@@ -35,6 +35,8 @@ from har_studio.core.codec import (
 from har_studio.core.stored_notices import decode_notice
 from har_studio.services.annotation.annotation_log import AnnotationLog
 from har_studio.services.annotation.history import notes_at
+from har_studio.services.uploads.plans import StoreRequest
+from har_studio.services.uploads.serialization import decode as decode_upload
 
 _FINDINGS: dict[str, Callable[[bytes], object]] = {
     "scored": FrameScores.from_bytes,
@@ -117,6 +119,7 @@ DECODERS: dict[str, Callable[[Any], object]] = {
     ),
     "findings": lambda row: _FINDINGS[row.kind](unpack(row.data)),
     "checkpoints": _decode_checkpoint,
+    "uploads": lambda row: row.request is None or decode_upload(StoreRequest, row.request),
 }
 
 

@@ -64,8 +64,7 @@ def whose_labels(studio: Studio, info: RecordingInfo, found: WorkStatus, choice:
             frame.link(frame.AGREEMENT, "Agreement", "compare_arrows", recording=info.id)
         if choice.view:
             text = "These labels are read only. To edit, choose My draft."
-            view = submission_view(found.approval_id) if choice.view == EFFECTIVE else choice.view
-            if view in map(submission_view, found.on_earlier_model):
+            if is_on_earlier_model(choice.view, found):
                 text += " They were made on an earlier model, which the verdict above is not about."
             st.caption(text, width="content")
         elif settling:
@@ -129,6 +128,12 @@ def _choice_box(recording_id: int, options: dict[str, str], chosen: str) -> None
 
 def submission_view(submission_id: int | None) -> str:
     return f"submission-{submission_id}"
+
+
+def is_on_earlier_model(view: str, found: WorkStatus) -> bool:
+    """Return whether a view shows submitted labels that were made over an earlier model's."""
+    view = submission_view(found.approval_id) if view == EFFECTIVE else view
+    return view in map(submission_view, found.on_earlier_model)
 
 
 def _options(studio: Studio, found: WorkStatus) -> dict[str, str]:

@@ -31,7 +31,7 @@ def verdict(confidence=0.97, codes=(), rate_hz=50, card=CARD, method=None):
         ({"rate_hz": 10}, "check", "10 Hz"),
         ({"rate_hz": 1.6}, "unreliable", "1.6 Hz"),
         ({"card": replace(CARD, scores={"acc": {}})}, "check", "never been scored"),
-        ({"method": "knn"}, "check", "confidence of knn"),
+        ({"method": "knn"}, "check", "confidence of k-NN"),
     ],
 )
 def test_each_fault_gives_its_level_and_reason(changes, level, words):

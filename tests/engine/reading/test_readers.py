@@ -7,7 +7,6 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
-from har_studio.ui.upload.groups import group_uploads
 
 from har_engine.errors import Ambiguous, InputError
 from har_engine.reading import ReadOptions, describe, group_files, read_recording, registry
@@ -18,8 +17,10 @@ from har_engine.reading.sensors.unit_conversion import StatedUnit
 from har_engine.reading.timestamps.times import Times
 from har_engine.recording import GRAVITY_MS2
 from har_engine.signal.fingerprint import fingerprint
+from har_studio.services.uploads.grouping import group_uploads
 from tests.engine.reading.test_containers import zipped
 from tests.engine.reading.test_read_recording import plain
+from tests.support.uploads import send
 
 START = datetime(2025, 3, 4, 9, 30, tzinfo=UTC)
 MAGIC = b"TOY\0"
@@ -115,14 +116,13 @@ def test_without_its_reader_it_is_refused(tmp_path, monkeypatch):
         read(tmp_path, "a.toy", toy())
 
 
-def test_each_dropped_file_of_it_is_a_recording(tmp_path):
+def test_each_dropped_file_of_it_is_a_recording(studio, tmp_path):
     table = plain(header="time,x,y,z").encode()
     # Only its reader tells that the third is not the magnetometer's table.
     contents = {"acc.csv": table, "gyro.csv": table, "mag.txt": MAGIC + b"\n" + table}
     contents["b.toy"] = toy()
-    files = [io.BytesIO(content) for content in contents.values()]
-    for file, (name, content) in zip(files, contents.items(), strict=True):
-        file.name = file.file_id = name
+    files = [send(studio, *each) for each in contents.items()]
+    for name, content in contents.items():
         (tmp_path / name).write_bytes(content)
     expected = [["acc.csv", "gyro.csv"], ["mag.txt"], ["b.toy"]]
     groups = group_files([tmp_path / name for name in contents])

@@ -27,7 +27,7 @@ from har_studio.services.recordings.recordings import get_recording, update_reco
 from har_studio.services.summaries.patient import patient_summary
 from har_studio.services.team.people import work_status
 from har_studio.services.team.submissions import approve, submit
-from har_studio.ui.review.whose_labels import Choice
+from har_studio.ui.review.whose_labels import is_on_earlier_model
 from tests.conftest import ROOT
 from tests.support.annotated import plain
 from tests.support.labelling import confirm, relabel
@@ -105,14 +105,14 @@ def test_an_older_starters_labels_stay_until_the_new_ones_arrive(studio, edited,
 
 def test_approved_labels_do_not_change(studio, edited, finish):
     approve(studio, submit(studio, edited))
-    assert not Choice("in-force").shows_earlier_model(work_status(studio, edited))
+    assert not is_on_earlier_model("in-force", work_status(studio, edited))
     before = get_annotation(studio, edited, "in-force").track
     assert outdated_recordings(studio) == [Outdated(edited, "older_starter", True)]
     analyse_again(studio, [edited])
     finish(edited)
     assert get_annotation(studio, edited, "in-force").track == before
     assert model_names(studio) == ["Older starter"]
-    assert Choice("in-force").shows_earlier_model(work_status(studio, edited))
+    assert is_on_earlier_model("in-force", work_status(studio, edited))
 
 
 def test_a_model_that_cannot_read_it_leaves_the_old_labels(studio, edited, finish, starter):

@@ -207,7 +207,7 @@ def open_from_menu(page, title):
 
 def choose_action(scope, name):
     """Take an action from the menu of a row of the Recordings page."""
-    button(scope, "More").click()
+    scope.get_by_test_id("stMenuButtonButton").click()
     getattr(scope, "page", scope).get_by_role("menuitem", name=name).click()
 
 

@@ -1,16 +1,15 @@
 """The Upload page speaks of its controls, and gives nameless exports a name."""
 
 from datetime import datetime
-from io import BytesIO
 
 import pytest
-from har_studio.ui.upload.groups import group_uploads
 
 from har_engine.errors import Ambiguous, InputError, worded
 from har_engine.exchange import read_labels
 from har_engine.notices import Notice
 from har_engine.reading import ReadOptions, read_recording
 from har_engine.reading.common.notes import about_the_signal
+from har_studio.services.uploads.grouping import group_uploads
 from har_studio.ui.common.option_wording import (
     CONTROLS,
     STORED_CONTROLS,
@@ -18,6 +17,7 @@ from har_studio.ui.common.option_wording import (
     on_a_card,
     once_stored,
 )
+from tests.support.uploads import send
 
 
 def test_rewording_leaves_file_and_column_names_as_they_are(tmp_path):
@@ -106,10 +106,7 @@ def test_every_option_has_a_control():
         ("anna_acc anna_gyro", "time,n,x,y,z", "anna"),
     ],
 )
-def test_files_dropped_together_get_a_telling_name(names, header, stored_as):
-    files = []
-    for name in names.split():
-        files.append(BytesIO(f"{header}\n0,0,0,0,1\n1,1,0,0,1\n".encode()))
-        files[-1].name = files[-1].file_id = f"{name}.csv"
-    (group,) = group_uploads(files)
+def test_files_dropped_together_get_a_telling_name(studio, names, header, stored_as):
+    content = f"{header}\n0,0,0,0,1\n1,1,0,0,1\n".encode()
+    (group,) = group_uploads([send(studio, f"{name}.csv", content) for name in names.split()])
     assert group.name_at(datetime(2025, 3, 14, 9, 30)) == stored_as
