@@ -158,8 +158,9 @@ def measure_memory(browser: Browser, server: Server, short: Path, long: Path) ->
     rows["Peak while it is stored"] = memory.peaks()
     wait_for_jobs(server, until_labelled=True)
     rows["Peak until its default labels"] = memory.peaks()
-    wait_for_jobs(server)
-    rows["Peak while the other methods run"] = memory.peaks()
+    if server.env["HAR_STUDIO_METHODS"] == "all":
+        wait_for_jobs(server)
+        rows["Peak while the other methods run"] = memory.peaks()
     rows[f"{_REST_S} s later"] = memory.at_rest()
     cells = [(name, *(f"{mb:.0f} MB" for mb in each)) for name, each in rows.items()]
     return table(("Resident memory", "Web process", "Workers", "Together"), cells)
@@ -170,11 +171,13 @@ def main() -> None:
     parser.add_argument("--days", type=float, default=7, help="Only 7 is published.")
     parser.add_argument("--runs", type=int, default=7)
     parser.add_argument("--only", choices=("preview", "memory"))
+    parser.add_argument("--methods", choices=("default", "all"), default="all")
     given = parser.parse_args()
     short, long = day_csv(10 / 1440), day_csv(given.days)
     sizes, sections = [size_text(file.stat().st_size) for file in (short, long)], {}
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser, server = launch_chromium(playwright), Server(Path(folder)).start()
+        browser = launch_chromium(playwright)
+        server = Server(Path(folder), env={"HAR_STUDIO_METHODS": given.methods}).start()
         try:
             if given.only != "preview":
                 sections["upload memory"] = measure_memory(browser, server, short, long)
