@@ -89,7 +89,8 @@ def _beside_others(home: str) -> None:
     _wait_for(studio, day_id, "analysing")
     action_s = _action_s(studio, short_id)
     wait_s = _upload_s(home, _SHORT_DAYS[1])[1]
-    assert get_recording(studio, day_id).other_methods_due
+    # The day may be back in the queue by now, having given way to the upload.
+    assert get_recording(studio, day_id).job_status in ("analysing", "queued")
     stop_workers()
     print(wait_alone_s, wait_s, action_alone_s, action_s)
 
