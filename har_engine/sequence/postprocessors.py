@@ -56,7 +56,7 @@ class Hmm(PostProcessor):
 
     def decode(self, observations: Observations, transitions: Floats) -> Decoded:
         emission, edges = observations.label_emission(), observations.edges
-        path = best_path(mapped(np.log, emission), np.log(transitions), edges)
+        path = best_path(mapped(np.log, emission), _rounded_log(transitions), edges)
         return Decoded.of(path, posteriors(emission, transitions, edges))
 
 
@@ -80,7 +80,9 @@ class Lccas(PostProcessor):
 
     def decode(self, observations: Observations, transitions: Floats) -> Decoded:
         emission, edges = observations.score_emission(), observations.edges
-        path = look_ahead_path(mapped(np.log, emission), np.log(transitions), edges, self.horizon)
+        path = look_ahead_path(
+            mapped(np.log, emission), _rounded_log(transitions), edges, self.horizon
+        )
         return Decoded.of(path, posteriors(emission, transitions, edges))
 
 
@@ -106,9 +108,14 @@ class Woody(PostProcessor):
         emission, edges = observations.weighted_emission(), observations.edges
         posterior = collected(posteriors(emission, transitions, edges), like=emission)
         own = Decoded.of(observations.codes, blocks(posterior))
-        path = best_path(mapped(np.log, emission), np.log(transitions), edges)
+        path = best_path(mapped(np.log, emission), _rounded_log(transitions), edges)
         codes = np.where(own.confidence < self.trusted, path, own.codes)
         return Decoded.of(codes, blocks(posterior))
+
+
+def _rounded_log(transitions: Floats) -> Floats:
+    """Return log Q in single precision, so that rounding in Q cannot choose between equal paths."""
+    return np.log(transitions).astype(np.float32).astype(np.float64)
 
 
 DECODERS: dict[Decoder, PostProcessor] = {"hmm": Hmm(), "lccas": Lccas(), "woody": Woody()}

@@ -65,3 +65,16 @@ def test_short_and_undecided_input_leaves_every_transition_possible(recipe, fram
     assert history.min() > 0
     np.testing.assert_allclose(history.sum(axis=2), 1)
     assert np.isfinite(run(recipe, scores).confidence).sum() == frames
+
+
+def test_rounding_in_the_learned_transitions_changes_no_label(recipe):
+    """Q is learned by NumPy or by a compiled kernel, depending on what the process did before."""
+    random = np.random.default_rng(0)
+    # A tree gives neighbouring frames the same scores, and then several paths are equally good.
+    scores = np.repeat(noisy(random.integers(4, size=300)), 3, axis=0)
+    transitions = random.dirichlet(np.full(4, 0.3), 4)
+    rounded = [transitions * (1 + 1e-14 * random.normal(size=(4, 4))) for _ in range(10)]
+
+    paths = {tuple(run(recipe, scores, transitions=each).codes) for each in rounded}
+
+    assert len(paths) == 1
