@@ -55,13 +55,16 @@ class Specialist:
     classes: Ints
 
     def refined(self, probabilities: Floats, inputs: Floats, weight: float) -> Floats:
-        """Divide the probability of its classes among them again. Other classes keep theirs."""
+        """Divide the probability of its classes among them again. Other classes keep theirs.
+
+        A training frame without a gyroscope, whose inputs are partly NaN, is left as it is.
+        """
         before = probabilities[:, self.classes] + np.float32(1e-12)
         own = self.network.output(self.network.hidden(inputs))
         refined = probabilities.copy()
         shares = softmax((1 - weight) * np.log(before) + weight * own)
         refined[:, self.classes] = shares * before.sum(axis=1, keepdims=True)
-        return refined
+        return np.where(np.isnan(own[:, :1]), probabilities, refined)
 
 
 @dataclass(eq=False, kw_only=True)

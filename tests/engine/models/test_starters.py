@@ -11,7 +11,7 @@ from har_engine.datasets.hapt import LABELS
 from har_engine.datasets.people import load_person
 from har_engine.datasets.scoring import Marks
 from har_engine.labels import BUILTIN_LABELS
-from har_engine.methods import method_names
+from har_engine.methods import method_names, methods_of
 from har_engine.methods.events import Predicted
 from har_engine.models.fitting.recipes import RECIPES
 from har_engine.models.model import Inputs
@@ -63,6 +63,17 @@ def test_a_starter_has_every_method_and_its_card_follows_its_recipe(placement):
     for name in RECOGNIZERS:
         labels = set(model.fitted(name, Inputs(("acc",))).recognizer.labels)
         assert labels >= {"running", *(LABELS if card.body_part == "trunk" else ())}
+
+
+@pytest.mark.parametrize("placement", ["waist", "pocket"])
+def test_a_gyroscope_does_not_spoil_the_observation_matrix_or_the_post_processors(placement):
+    model = starter_model(placement)
+    right = np.diag(model.fitted("context", Inputs(("acc", "gyro"))).confusion)
+
+    assert right.min() > 0.8
+    for method in methods_of("context"):
+        both, alone = (model.card.scores[each][method.name] for each in ("acc+gyro", "acc"))
+        assert both["accuracy"] > alone["accuracy"] - 0.01
 
 
 def test_the_terms_of_every_starter_are_listed():

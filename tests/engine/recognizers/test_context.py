@@ -138,3 +138,6 @@ def test_a_label_that_was_never_recorded_with_a_gyroscope_is_found_with_one(peop
     assert stairs not in recognizer.specialist.classes
     climbing = (examples.y == stairs) & (examples.subjects == 3)
     assert np.mean(recognizer.evidence(examples.x[climbing])[:, :-3].argmax(axis=1) == stairs) > 0.8
+    # The observation matrix is counted on the training frames, with a gyroscope or without.
+    without_gyro = recognizer.evidence(x[y == stairs])[:, :-3]
+    assert np.mean(without_gyro.argmax(axis=1) == stairs) > 0.8
