@@ -7,9 +7,11 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from har_engine.utils.arrays import Floats, Ints
+from har_engine.utils.jit import summing_kernel
 
 _ROWS_AT_ONCE, _VECTORS_AT_ONCE = 512, 256  # keeps the kernel matrix in the processor's cache
 _MARGIN_SLOPE = 3.0
+_LEAST_EXPONENT = np.float32(-30)  # Denormal results would be slow.
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +55,7 @@ class RbfSvm:
             columns = np.ascontiguousarray(extended[rows].T)
             for owner, vectors in self._vector_blocks:
                 exponent = self._exponent_weights[vectors] @ columns
-                exponent.clip(-60, np.inf, out=exponent)  # denormal numbers are slow
-                np.exp(exponent, out=exponent)
+                _exponentiate(exponent.reshape(-1))
                 sums[owner, :, rows] += self.coefficients[:, vectors] @ exponent
         i, j = self._pairs.T
         return np.asarray((sums[i, j - 1] + sums[j, i]).T + self.intercepts)
@@ -86,3 +87,20 @@ class RbfSvm:
             for owner, (first, stop) in enumerate(pairwise(edges))
             for start in range(first, stop, _VECTORS_AT_ONCE)
         ]
+
+
+@summing_kernel
+def _exponentiate(values: Floats) -> None:
+    """Replace values of at most about 0 by their exponentials, to 5 digits.
+
+    It raises the Taylor series of a 64th of the value to the 64th power. That vectorises, whereas
+    `np.exp` takes as long as the matrix product before it.
+    """
+    for at in range(len(values)):
+        small = np.maximum(values[at], _LEAST_EXPONENT) * np.float32(1 / 64)
+        power = np.float32(1)
+        for term in range(7, 0, -1):
+            power = np.float32(1) + power * small * np.float32(1 / term)
+        for _ in range(6):
+            power *= power
+        values[at] = power

@@ -26,7 +26,7 @@ def forward_backward(
     """
     alpha, ahead, posterior = np.empty((3, *emission.shape))
     scales = np.empty(len(emission))
-    matrices = _padded(transitions.T), _padded(transitions)
+    matrices = _padded_square(transitions.T), _padded_square(transitions)
     _sweep(np.ascontiguousarray(emission), *matrices, edges, alpha, ahead, posterior, scales)
     return posterior, alpha[:-1].T @ ahead[1:] * transitions, float(np.log(scales).sum())
 
@@ -62,6 +62,11 @@ def _padded(matrix: Floats) -> Floats:
     return longer
 
 
+def _padded_square(matrix: Floats) -> Floats:
+    """Pad both ways, so that a row fills whole vector registers."""
+    return _padded(_padded(matrix.T).T)
+
+
 def _sweep_numpy(
     emission: Floats,
     incoming: Floats,
@@ -78,12 +83,12 @@ def _sweep_numpy(
         for t in range(first, stop):
             scales[t] = vector @ emission[t]
             alpha[t] = vector * emission[t] / scales[t]
-            vector = incoming[:states] @ alpha[t]
+            vector = incoming[:states, :states] @ alpha[t]
         vector = np.ones(states)
         for t in range(stop - 1, first - 1, -1):
             posterior[t] = alpha[t] * vector
             ahead[t] = vector * emission[t] / scales[t] if t > first else 0
-            vector = outgoing[:states] @ ahead[t]
+            vector = outgoing[:states, :states] @ ahead[t]
 
 
 @kernel_with_fallback(_sweep_numpy, up_to=200_000, summing=True)
@@ -99,7 +104,7 @@ def _sweep(
 ) -> None:
     """Fill the last four arguments. `ahead` is the scaled emission times the backward vector."""
     states = emission.shape[1]
-    vector, weights = np.empty(len(outgoing)), np.empty(states)
+    vector, weights = np.empty(len(outgoing)), np.zeros(len(outgoing))
     for sequence in range(len(edges) - 1):
         first, stop = edges[sequence], edges[sequence + 1]
         vector[:] = 1 / states
@@ -233,6 +238,6 @@ def _best_ahead(log_emission: Floats, log_transitions: Floats, horizon: int) -> 
             for j in range(states):
                 gain, cost = gains[j], log_transitions[i, j]
                 for t in range(frames - 1):
-                    value = gain[t] + cost
-                    best[t] = value if value > best[t] else best[t]
+                    # `max` would compile to a masked store, which is slow on AMD's processors.
+                    best[t] = np.maximum(best[t], gain[t] + cost)
     return onward
