@@ -157,6 +157,21 @@ def test_a_file_from_earlier_is_not_stored_with_new_ones_unless_it_is_ticked(stu
     assert [each.name for each in list_recordings(studio)] == ["walk"]
 
 
+@pytest.mark.parametrize("stored", [2, 1])
+def test_a_card_keeps_its_own_placement_even_when_the_others_are_removed(studio, upload, stored):
+    page = upload("P-1", {"ankle.csv": table()})
+    choices = [one for one in page.selectbox if one.label.startswith("Placement of")]
+    assert len(choices) == 2
+    choices[1].set_value("ankle").run()
+    if stored == 1:
+        next(one for one in page.button if one.label == "Remove").click().run()
+
+    press_store(page)
+
+    found = sorted((one.name, one.placement) for one in list_recordings(studio))
+    assert found == [("ankle", "ankle"), ("walk", "other")][:stored]
+
+
 def test_a_card_that_was_not_on_the_page_is_not_stored(studio, upload):
     page = upload("P-1")
     send(studio, "late.csv", table())

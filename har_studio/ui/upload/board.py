@@ -46,12 +46,14 @@ def show_cards(
     cards = []
     for source in sources:
         with st.container(border=True, key=f"card-{source.group.key}"):
-            card_heading(source)
             if source.upload and source.upload.held_because:
+                card_heading(source, asks_placement=False)
                 _held_card(source, source.upload, keys, placement)
             else:
+                own = card_heading(source, asks_placement=len(sources) > 1)
                 is_earlier = source.group.files[0].id in earlier
-                cards.append(_card(source, keys, code, unstarted, is_earlier=is_earlier))
+                card = _card(source, keys, code, unstarted, is_earlier=is_earlier)
+                cards.append(card.worn_at(own))
     return cards
 
 

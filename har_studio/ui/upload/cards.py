@@ -34,10 +34,23 @@ _ONLY_THE_START = (
 )
 
 
-def card_heading(source: Source) -> None:
-    group = source.group
+def card_heading(source: Source, *, asks_placement: bool) -> Placement | None:
+    """Draw the heading, and return the placement that was chosen for this card alone."""
+    group, placement, key = source.group, None, f"placement-{source.group.key}"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(plain(group.title), anchor=False)
+        # A choice stays when the other cards go.
+        if asks_placement or st.session_state.get(key):
+            placement = st.selectbox(
+                f"Placement of {plain(group.title)}",
+                list(PLACEMENTS),
+                None,
+                placement_text,
+                key=key,
+                placeholder="Placement as above",
+                label_visibility="collapsed",
+                width=200,
+            )
         remove = partial(remove_files, source.studio, source.file_ids)
         st.button("Remove", f"remove-{group.key}", on_click=remove, icon=":material/close:")
     if len(group.files) > 1:
@@ -46,6 +59,7 @@ def card_heading(source: Source) -> None:
         show_warnings("Some names were uploaded twice. Check that these files belong together.")
     if group.unmatched:
         st.caption("No accelerometer's file here matches this one in both its name and its times.")
+    return placement
 
 
 def card_body(source: Source, all_keys: Sequence[str], code: str | None) -> list[Entry]:

@@ -16,8 +16,8 @@ _CHANGED = "Its card has only just appeared or changed. Check it, then store it.
 class Ready:
     """A recording that can be stored. Nothing is `seen` of one that needs the whole file first.
 
-    A `part` of a split file has a patient of its own, and may have a placement. `is_new` says that
-    this run is the first to show it so, and that a press of a button cannot have been meant for it.
+    It may have a placement of its own, and a `part` of a split file has a patient. `is_new` says
+    that this run is the first to show it so, and that a button cannot have been pressed for it.
     """
 
     name: str
@@ -53,6 +53,14 @@ class Card:
     @property
     def ready(self) -> list[Ready]:
         return [entry for entry in self.entries if isinstance(entry, Ready)]
+
+    def worn_at(self, placement: Placement | None) -> "Card":
+        """Give this placement to the recordings that have none of their own."""
+        entries = [
+            replace(one, placement=one.placement or placement) if isinstance(one, Ready) else one
+            for one in self.entries
+        ]
+        return replace(self, entries=entries)
 
     def as_shown(self) -> "Card":
         """Skip what was not on the page when its button was pressed."""

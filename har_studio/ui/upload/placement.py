@@ -54,6 +54,8 @@ def advise_on_placement(studio: Studio, uploads: Sequence[Ready], chosen: Placem
         lines = (plain(about(*each)) for each in hints.items())
         st.info("  \n".join(lines), icon=":material/directions_walk:")
     show_warnings(*(about(*each) for each in warnings.items()))
+    if len(uploads) > 1 and (warnings or len(hints) > 1):
+        st.caption("If the sensors were worn in different places, choose each one on its card.")
 
 
 def _needs_gravity(studio: Studio, placement: Placement) -> bool:
