@@ -1,6 +1,7 @@
 """Running a model's methods on a recording."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +29,7 @@ from har_engine.transitions.derived import with_derived_transitions
 from har_engine.utils.arrays import Floats
 from har_engine.utils.chunked import BLOCK_ROWS, AnyArray, Collector
 from har_engine.utils.concurrency import prefetch_map, single_blas_thread
+from har_engine.utils.memory import release_freed_memory
 
 _EVIDENCE_SHARE = 0.7  # of a recognizer's time, for the progress bar
 _TASKS_AT_ONCE = 2  # Each holds tracks that grow with the recording.
@@ -133,11 +135,13 @@ def _run_pass(
         yield from (Skipped(task.name, _TOO_SHORT) for task in tasks)
         return
     evidence = _evidence(signal, features, tasks, len(frames), advance)
+    release_freed_memory()
     background = _background(signal.source)
     lazy = (_results(task, evidence.pop(0), frames) for task in tasks)
     # A lone task may be the default method, whose first labels should not wait for its others.
-    results = prefetch_map(list, lazy, _TASKS_AT_ONCE) if tasks[1:] else lazy
+    results = _computed_ahead(lazy) if tasks[1:] else lazy
     for task, events in zip(tasks, results, strict=True):
+        release_freed_memory()
         for event in events:
             if isinstance(event, Predicted):
                 track = background.overlay(event.track).clip(0, duration_ms(signal.source))
@@ -145,6 +149,16 @@ def _run_pass(
                 advance((1 - _EVIDENCE_SHARE) / len(task.methods))
             else:
                 yield event
+
+
+def _computed_ahead(tasks: Iterable[Iterator[Event]]) -> Iterator[Iterator[Event]]:
+    """Compute the next tasks' events in threads, and let go of each once it is taken."""
+
+    def emptying(events: deque[Event]) -> Iterator[Event]:
+        while events:
+            yield events.popleft()
+
+    return map(emptying, prefetch_map(deque, tasks, _TASKS_AT_ONCE, ahead=_TASKS_AT_ONCE - 1))
 
 
 def _evidence(

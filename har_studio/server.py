@@ -11,6 +11,7 @@ from typing import Any
 import streamlit as st
 from starlette.middleware import Middleware
 
+from har_engine.utils.memory import share_one_heap
 from har_studio.core.studio import open_studio
 from har_studio.services.jobs.runner import ensure_workers, stop_workers
 from har_studio.ui.common.messages import show_uncaught
@@ -46,6 +47,7 @@ def serve(port: int, address: str, open_browser: bool) -> None:
 
 def app_options() -> dict[str, Any]:
     """Return the keyword arguments of the `st.App`: its hooks, routes and middleware."""
+    share_one_heap()
     base_path = st.get_option("server.baseUrlPath")
     return {
         "lifespan": _lifespan,

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.optimize import nnls
+import scipy  # It loads a subpackage on first use, and labelling needs none of these.
 
 from har_engine.utils.arrays import Floats, Ints
 
@@ -30,7 +29,7 @@ def lpp(x: Floats, y: Ints, dimensions: int) -> Floats:
 
 
 def pca(x: Floats, y: Ints, dimensions: int) -> Floats:
-    return np.asarray(linalg.eigh(x.T @ x)[1][:, ::-1][:, :dimensions])
+    return np.asarray(scipy.linalg.eigh(x.T @ x)[1][:, ::-1][:, :dimensions])
 
 
 def correlation(x: Floats, y: Ints, dimensions: int) -> Floats:
@@ -51,8 +50,8 @@ def lasso_weights(target: Floats, rows: Floats, penalty: float) -> Floats:
     """Return the w >= 0 that minimises |target - w rows|² / 2 + penalty * sum(w)."""
     # With w >= 0 the penalty is linear, so completing the square leaves plain least squares.
     lower = np.linalg.cholesky(rows @ rows.T + 1e-6 * np.eye(len(rows)))
-    shifted = linalg.solve_triangular(lower, rows @ target - penalty, lower=True)
-    return np.asarray(nnls(lower.T, shifted, maxiter=100 * len(rows))[0])
+    shifted = scipy.linalg.solve_triangular(lower, rows @ target - penalty, lower=True)
+    return np.asarray(scipy.optimize.nnls(lower.T, shifted, maxiter=100 * len(rows))[0])
 
 
 def whitening(x: Floats, y: Ints, shrinkage: float) -> Floats:
@@ -62,7 +61,7 @@ def whitening(x: Floats, y: Ints, shrinkage: float) -> Floats:
     residuals /= scale
     # Fewer rows than features say little about how the features vary together.
     shrinkage = max(shrinkage, x.shape[1] / (x.shape[1] + len(x)))
-    values, vectors = linalg.eigh(residuals.T @ residuals / len(x))
+    values, vectors = scipy.linalg.eigh(residuals.T @ residuals / len(x))
     return np.asarray(vectors / np.sqrt((1 - shrinkage) * values + shrinkage) / scale[:, None])
 
 
@@ -76,11 +75,11 @@ def _nearest(x: Floats) -> Ints:
 def _preserve_locality(x: Floats, near: Ints, weights: Floats, dimensions: int) -> Floats:
     """Solve X L X' a = lambda X D X' a for the vectors with the smallest lambda."""
     starts = np.arange(len(x) + 1) * near.shape[1]
-    graph: Any = sparse.csr_array((weights.ravel(), near.ravel(), starts), (len(x), len(x)))
+    graph: Any = scipy.sparse.csr_array((weights.ravel(), near.ravel(), starts), (len(x), len(x)))
     graph = (graph + graph.T) / 2
     spread = (x.T * graph.sum(axis=1)) @ x
     # As L = D - W, these have the largest eigenvalues for X W X'. In that form the ridge ranks
     # directions without variance last instead of first.
     ridge = (_RIDGE * np.trace(spread) / len(spread) + 1e-9) * np.eye(len(spread))
-    vectors = linalg.eigh(x.T @ (graph @ x), spread + ridge)[1][:, ::-1][:, :dimensions]
+    vectors = scipy.linalg.eigh(x.T @ (graph @ x), spread + ridge)[1][:, ::-1][:, :dimensions]
     return np.asarray(vectors / np.linalg.norm(vectors, axis=0))

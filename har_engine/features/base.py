@@ -7,8 +7,9 @@ from typing import Literal, TypeVar
 import numpy as np
 
 from har_engine.signal.blocks import BLOCK_FRAMES, Block, Signal
-from har_engine.utils.arrays import Floats, keep_freed_memory
+from har_engine.utils.arrays import Floats
 from har_engine.utils.concurrency import prefetch_map
+from har_engine.utils.memory import keep_freed_memory
 
 _Result = TypeVar("_Result")
 

@@ -60,6 +60,10 @@ class Frames:
         return (self.start_ms + self.end_ms) // 2
 
     def track(self, codes: Ints, labels: tuple[str, ...], confidence: Floats) -> Track:
+        # In two steps, so that the first one's working arrays are freed before the second.
+        return self._segments(codes, labels, confidence).merged()
+
+    def _segments(self, codes: Ints, labels: tuple[str, ...], confidence: Floats) -> Track:
         begins = np.append(True, codes[1:] != codes[:-1])
         begins[self.edges[:-1]] = True
         first = np.flatnonzero(begins)
@@ -70,7 +74,7 @@ class Frames:
         means = np.add.reduceat(certainty, first) * self.hop_ms / (end_ms - start_ms)
         by_model = np.zeros(len(first), np.int8)
         codes = codes[first].astype(np.int32)
-        return Track(start_ms, end_ms, codes, labels, means.astype(np.float32), by_model).merged()
+        return Track(start_ms, end_ms, codes, labels, means.astype(np.float32), by_model)
 
 
 @dataclass(frozen=True, eq=False)

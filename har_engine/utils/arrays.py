@@ -40,11 +40,3 @@ def equal_runs(values: NDArray[Any]) -> Ints:
         return np.empty((0, 2), np.int64)
     edges = np.concatenate([[0], np.flatnonzero(values[1:] != values[:-1]) + 1, [len(values)]])
     return np.column_stack([edges[:-1], edges[1:]])
-
-
-def keep_freed_memory() -> None:
-    """Stop glibc from giving each block's working memory back, only to fault it in again.
-
-    It keeps twice the size of the largest allocation freed so far, up to 32 MB: see mallopt(3).
-    """
-    np.empty(30 * 2**20, np.uint8)

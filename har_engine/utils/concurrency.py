@@ -49,10 +49,14 @@ def run_both(first: Callable[[], _Item], second: Callable[[], _Result]) -> tuple
 
 
 def prefetch_map(
-    function: Callable[[_Item], _Result], items: Iterable[_Item], threads: int = _THREADS
+    function: Callable[[_Item], _Result],
+    items: Iterable[_Item],
+    threads: int = _THREADS,
+    ahead: int | None = None,
 ) -> Iterator[_Result]:
     """Like `map`, but compute the next few results in threads while the caller uses this one.
 
+    They are as many as the threads, unless `ahead` gives another number.
     An `InputError` from `items` is raised after the results that precede it.
     """
     pending: deque[Future[_Result]] = deque()
@@ -67,7 +71,7 @@ def prefetch_map(
             except InputError as error:
                 input_error = error
                 break
-            if len(pending) > threads:
+            if len(pending) > (threads if ahead is None else ahead):
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

@@ -97,7 +97,7 @@ def each_recording(
     """Work through all recordings, even if some are refused, and return the exit code."""
     from har_engine.reading import read_recording
     from har_engine.reading.common.device_selection import ASK
-    from har_engine.utils.arrays import keep_freed_memory
+    from har_engine.utils.memory import keep_freed_memory
 
     keep_freed_memory()
     if split and reading.part is not None:

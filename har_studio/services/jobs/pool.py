@@ -19,6 +19,7 @@ from subprocess import PIPE, Popen
 from typing import IO, NamedTuple
 
 from db.queue import Claim
+from har_engine.utils.memory import share_one_heap
 from har_studio.core.disk import StorageError
 from har_studio.services.jobs.worker import run_job
 
@@ -110,6 +111,7 @@ def _start_process(*, preload: bool = False) -> Popen[bytes]:
 
 def _work(preload: bool) -> None:
     """Run the jobs that arrive on standard input. This is a worker's main function."""
+    share_one_heap()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
     if hasattr(os, "nice"):
         os.nice(10)  # Pages come first.

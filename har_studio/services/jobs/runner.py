@@ -7,6 +7,7 @@ import threading
 import time
 
 from db.queue import Claim, claim, release
+from har_engine.utils.memory import release_freed_memory
 from har_studio.core.caches import clear_patient_caches, last_erasure
 from har_studio.core.disk import StorageError, storage_faults
 from har_studio.core.studio import Studio
@@ -86,6 +87,7 @@ class _Runner(threading.Thread):
     def _collect(self) -> None:
         while ended := self._pool.next_ended():
             held, outcome = ended
+            release_freed_memory()  # An upload's pieces and previews are done with.
             if outcome.error:
                 _log.warning("The worker of job %d stopped: %s", held.job_id, outcome.error)
                 release(self._studio.database, held, crashed=outcome.crashed)

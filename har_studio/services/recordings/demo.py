@@ -8,7 +8,6 @@ from har_studio.core.access import Action, require
 from har_studio.core.studio import Studio
 from har_studio.services.patients.patients import SIMULATED_CODE
 from har_studio.services.patients.study_details import StudyDetails
-from har_studio.services.recordings.importing import import_recording
 
 # Until late March its clocks show UTC, in which the simulated days are laid out.
 _ZONE = "Europe/London"
@@ -21,8 +20,9 @@ def is_demo_day(simulated: bool, duration_ms: int) -> bool:
 
 def load_demo(studio: Studio, progress: Callable[[float], None] = lambda _: None) -> list[int]:
     """Store the simulated recordings, once each, and return their ids, the clinic visit's first."""
-    # The simulation is slow to import, and every analysis asks `is_demo_day`.
+    # These are slow to import, and every analysis asks `is_demo_day`.
     from har_engine.simulation.demo import DEMO_RECORDINGS, demo_parts
+    from har_studio.services.recordings.importing import import_recording
 
     require(studio, Action.UPLOAD)
     ids: list[int] = []
