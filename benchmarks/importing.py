@@ -23,7 +23,7 @@ from har_studio.core.home import DATABASE_FILE
 from har_studio.core.studio import Studio, open_studio
 from har_studio.services.recordings.importing import import_recording
 
-_RUNS = 3
+_RUNS = 5
 
 
 def scratch_folder() -> tempfile.TemporaryDirectory[str]:

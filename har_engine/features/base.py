@@ -18,7 +18,8 @@ _Result = TypeVar("_Result")
 class FeatureSet:
     """A feature extractor with one row per `hop` samples and `margin` samples of context.
 
-    `order` is the memory layout of a block's rows, in NumPy's terms.
+    `order` is the memory layout of a block's rows, in NumPy's terms. More `block_frames` need more
+    memory, but leave the threads fewer calls at which to wait for each other.
     """
 
     name: str
@@ -26,17 +27,18 @@ class FeatureSet:
     margin: int
     extract: Callable[[Block], Floats]
     order: Literal["C", "F"] = "C"
+    block_frames: int = BLOCK_FRAMES
 
-    def in_blocks(self, signal: Signal, block_frames: int = BLOCK_FRAMES) -> Iterator[Floats]:
+    def in_blocks(self, signal: Signal, block_frames: int | None = None) -> Iterator[Floats]:
         """Yield the features block by block. Other threads compute the next blocks meanwhile."""
         return self.map_blocks(lambda rows: rows, signal, block_frames)
 
     def map_blocks(
-        self, use: Callable[[Floats], _Result], signal: Signal, block_frames: int = BLOCK_FRAMES
+        self, use: Callable[[Floats], _Result], signal: Signal, block_frames: int | None = None
     ) -> Iterator[_Result]:
         """Yield `use` of each block's features, called in the thread that computed them."""
         keep_freed_memory()
-        blocks = signal.blocks(self.hop, self.margin, block_frames)
+        blocks = signal.blocks(self.hop, self.margin, block_frames or self.block_frames)
         return prefetch_map(lambda block: use(self._rows(block)), blocks)
 
     def of(self, signal: Signal) -> Floats:

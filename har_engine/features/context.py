@@ -203,5 +203,5 @@ def _log_rms(power: Floats) -> Floats:
 
 
 CONTEXT_FEATURES = FeatureSet(
-    "surroundings", hop=_HOP, margin=RHYTHM_MARGIN, extract=_extract, order="F"
+    "surroundings", hop=_HOP, margin=RHYTHM_MARGIN, extract=_extract, order="F", block_frames=4096
 )

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -77,6 +78,8 @@ def _options(
 
 
 def main() -> None:
+    # The engine has threads of its own. BLAS's would only spin beside them as NumPy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(20_000)  # At the usual 700, collecting takes much of the time of imports.
     # Collecting the libraries' objects at exit would take half a second.
     atexit.register(gc.freeze)

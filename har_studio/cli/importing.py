@@ -1,6 +1,8 @@
 """The `import` command."""
 
 from dataclasses import replace
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from har_engine.recording import Recording
     from har_studio.services.batch_import.file_import import FileDetails
 
+_STEPS = "har_engine.clinical.movement.steps"
 _PART = "{part}"
 _TEST_HELP = (
     "The clinic test that it is: tug, chair-stand-5, chair-stand-30s, chair-stand (any number of "
@@ -162,6 +165,7 @@ def import_files(
 
 
 def _import_here(paths: list[Path], details: "FileDetails", split: bool, as_json: bool) -> int:
+    from har_engine.utils.concurrency import run_both
     from har_studio.core.studio import open_studio
     from har_studio.services.batch_import.file_import import store_file, wait_for_analysis
     from har_studio.services.recordings.importing import Imported
@@ -177,7 +181,8 @@ def _import_here(paths: list[Path], details: "FileDetails", split: bool, as_json
             return store_file(studio, recording, source.name, own, warner(source), progress)
 
     def store_and_analyse(source: Source, recording: "Recording") -> None:
-        stored = store(source, recording)
+        # Storing leaves a core free, and the step counter takes a while to load SciPy.
+        stored, _ = run_both(partial(store, source, recording), partial(import_module, _STEPS))
         known = stored.already_stored
         say(f"{source} {'is already' if known else 'was'} stored as recording {stored.id}.")
         warn(source, stored.notes)
