@@ -27,6 +27,7 @@ _CANDIDATES = 4
 _WINDOW_S = (10, 120)
 _WINDOWS = (12, 240)
 _REACH_S = 15
+_NEAR_MS = 60_000
 _MOST_DRIFT_PPM = 200
 #: Over a shorter time, a quartz clock drifts by less than can be measured here.
 _DRIFT_FROM_S = 2 * 3600
@@ -79,7 +80,8 @@ def find_alignment(reference: Floats, other: Floats, expected_ms: float | None =
     """Return the clock that takes `other` to the time of `reference`. Both are envelopes.
 
     `expected_ms` is the offset that the devices' own clocks give. It is tried beside the best lags
-    of the whole recordings, and returned if nothing matches at all.
+    of the whole recordings, and returned if nothing matches at all. A sure match near it wins,
+    since movement that repeats itself, as on a test rig, fits as well at other lags.
     """
     lags_s = [] if expected_ms is None else [round(expected_ms / 1000)]
     best = Alignment(Clock(expected_ms or 0.0))
@@ -88,7 +90,12 @@ def find_alignment(reference: Floats, other: Floats, expected_ms: float | None =
     lags_s += _best_lags_s(_by_second(reference), _by_second(other))
     reference, other = _detail(reference), _detail(other)
     found = (_fitted(np.array(list(_matches(reference, other, lag)))) for lag in lags_s)
-    return max((best, *found), key=lambda each: each.agreeing)
+
+    def merit(each: Alignment) -> tuple[bool, int]:
+        off_ms = np.inf if expected_ms is None else abs(each.clock.offset_ms - expected_ms)
+        return each.is_sure and off_ms <= _NEAR_MS, each.agreeing
+
+    return max((best, *found), key=merit)
 
 
 def _by_second(envelope: Floats) -> Floats:

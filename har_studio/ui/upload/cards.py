@@ -42,7 +42,7 @@ def card_heading(source: Source, *, asks_placement: bool) -> Placement | None:
         # A choice stays when the other cards go.
         if asks_placement or st.session_state.get(key):
             placement = st.selectbox(
-                f"Placement of {plain(group.title)}",
+                "Placement of this recording",
                 list(PLACEMENTS),
                 None,
                 placement_text,

@@ -30,6 +30,15 @@ def test_a_known_offset_is_found_both_ways(offset_ms):
         assert found.clock == Clock(pytest.approx(true_ms, abs=50), 0)
 
 
+def test_movement_that_repeats_itself_is_matched_where_the_clocks_say():
+    reference, other = (np.tile(movement_envelope(sensor(1300, seed)), 23) for seed in (1, 2))
+
+    found = find_alignment(reference, other, expected_ms=3000)
+
+    assert found.is_sure
+    assert found.clock.offset_ms == pytest.approx(0, abs=100)
+
+
 def test_a_drift_is_followed():
     found = align(sensor(36_000, 1), sensor(36_000, 2, Clock(7000, -80)))
     assert found.is_sure
