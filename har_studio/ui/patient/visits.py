@@ -59,9 +59,10 @@ def show_visits(found: PatientSummary) -> None:
     if comparison.leading:
         _table(comparison, comparison.leading)
         st.caption(comparison.explanation)
+        show_warnings(*comparison.cautions)
     else:
-        st.info("These visits share no daily figure and no clinic test, so nothing is compared.")
-    show_warnings(*comparison.cautions)
+        nothing = "These visits share no daily figure and no clinic test."
+        st.info(" ".join([nothing, *map(plain, comparison.cautions)]))
     others = [each for each in comparison.changes.values() if each not in comparison.leading]
     if others := [each for each in others if each.before.mean or each.after.mean]:
         with st.expander("The other measures at these visits"):

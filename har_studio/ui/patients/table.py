@@ -117,7 +117,7 @@ def _without_activities(overview: PatientOverview) -> str:
     if not overview.recordings:
         return ":gray[Nothing is recorded.]"
     if not overview.valid_days:
-        return ":gray[No day with enough wear. Open the patient for totals and tests.]"
+        return ":gray[None of the last 7 days has enough wear. Open the patient for more.]"
     for measure in INTENSITY_HEADLINES:
         if (value := overview.figures.get(measure.key)) is not None:
             why = f":small[:gray[Intensity alone. {plain(overview.reason)}]]"

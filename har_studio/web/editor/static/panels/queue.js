@@ -14,7 +14,7 @@ import { counted } from "./suggestions.js";
 const MAX_LISTED = 30;
 const MAX_NAMED = 3;
 const NOTABLE_SURPRISE = 1.3;
-const COMBINED = "That is from the linked sensors together, and the verdict from this one alone.";
+const COMBINED = "That is for the linked sensors together. The verdict is for this sensor alone.";
 const KEYS =
   "Enter confirms all of it. To correct a span, click it or press →, then a label's key.";
 
