@@ -157,9 +157,8 @@ def _store(
         owner = {"recording_id": recording_id, "model_id": register_model(session, model)}
         if session.scalar(select(table.id).filter_by(**owner, **key)) is None:
             session.add(table(**owner, **key, **content))
-        if verdict:
+        if verdict:  # It comes with the first labels, and later methods never replace those.
             store_verdict(session, verdict, **owner)
-        if isinstance(event, Predicted):
             show_model(session, visible_recording(session, recording_id), owner["model_id"])
 
 
